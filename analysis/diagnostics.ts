@@ -1,0 +1,33 @@
+/** A place in the user's project. The path is relative to the root, with forward slashes. */
+export interface Location {
+  file: string;
+  line: number;
+}
+
+/** Something the user should know that does not stop the run. */
+export interface Diagnostic extends Location {
+  code: string;
+  message: string;
+}
+
+/** The run cannot go on, and the cause lies in the project or in the options. Nothing has been written. */
+export class MigrationError extends Error {
+  override name = 'MigrationError';
+
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly location?: Location,
+  ) {
+    super(location ? `${location.file}:${location.line}: ${message}` : message);
+  }
+}
+
+/** The call itself is wrong: an unknown value for an option, or a path that matches nothing. */
+export class UsageError extends MigrationError {
+  override name = 'UsageError';
+
+  constructor(message: string) {
+    super('usage', message);
+  }
+}

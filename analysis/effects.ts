@@ -1,0 +1,49 @@
+import { ts } from 'ts-morph';
+import { words } from './collections.js';
+import { bindingOf, isReassigned, isReference } from './scope.js';
+import { calledName, contains, isAccess, isAssignment, isFunction, isIncrement, unwrap } from './syntax.js';
+
+const PURE_FUNCTIONS = words('Number String Boolean BigInt parseInt parseFloat');
+const PURE_METHODS = words(`toLowerCase toUpperCase trim toString toISOString getTime slice split join replace includes
+  parseInt parseFloat floor ceil round min max abs keys values getDataValue`);
+
+function hasOwnEffect(node: ts.Node): boolean {
+  if (ts.isCallExpression(node)) {
+    const callee = unwrap(node.expression);
+    if (ts.isIdentifier(callee)) return !PURE_FUNCTIONS.has(callee.text) || bindingOf(callee) !== undefined;
+    const [first] = node.arguments;
+    const isPureMap =
+      calledName(node) === 'map' && first !== undefined && (ts.isArrowFunction(first) || first.getText() === 'Number');
+    return !isPureMap && !PURE_METHODS.has(calledName(node) ?? '');
+  }
+  // The current time differs from one evaluation to the next.
+  if (ts.isNewExpression(node)) return node.expression.getText() !== 'Date' || !node.arguments?.length;
+  return (
+    isAssignment(node) ||
+    isIncrement(node) ||
+    ts.isAwaitExpression(node) ||
+    ts.isYieldExpression(node) ||
+    ts.isDeleteExpression(node) ||
+    ts.isTaggedTemplateExpression(node)
+  );
+}
+
+/** Whether evaluating it twice, or not at all, could change anything. The parts in `except` are not looked at. */
+export function hasEffect(node: ts.Node, except: ReadonlySet<ts.Node> = new Set()): boolean {
+  return !except.has(node) && (hasOwnEffect(node) || (node.forEachChild((child) => hasEffect(child, except)) ?? false));
+}
+
+/** Whether its variables mean the same if it is evaluated later. */
+export function isStable(node: ts.Node): boolean {
+  return !contains(node, (part) => {
+    const binding = ts.isIdentifier(part) && isReference(part) && bindingOf(part);
+    return binding ? isReassigned(binding) : false;
+  });
+}
+
+/** A variable, `this`, or a path of properties from one. */
+export function isPath(node: ts.Expression): boolean {
+  const inner = unwrap(node);
+  if (isAccess(inner)) return isPath(inner.expression) && !hasEffect(inner) && !contains(inner, isFunction);
+  return ts.isIdentifier(inner) || inner.kind === ts.SyntaxKind.ThisKeyword;
+}

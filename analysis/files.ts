@@ -1,0 +1,76 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import ignore, { type Ignore } from 'ignore';
+
+const NEVER_SOURCE = new Set(['node_modules', '.git']);
+
+interface IgnoreFile {
+  folder: string;
+  rules: Ignore;
+}
+
+function ignoreFileIn(folder: string): IgnoreFile[] {
+  const file = path.join(folder, '.gitignore');
+  return fs.existsSync(file) ? [{ folder, rules: ignore().add(fs.readFileSync(file, 'utf8')) }] : [];
+}
+
+/** The ignore files between the top of the git checkout and the root, outermost first. */
+function ignoreFilesAbove(root: string): IgnoreFile[] {
+  const found: IgnoreFile[] = [];
+  for (let folder = root; !fs.existsSync(path.join(folder, '.git'));) {
+    if (path.dirname(folder) === folder) return [];
+    folder = path.dirname(folder);
+    found.unshift(...ignoreFileIn(folder));
+  }
+  // Someone who names an ignored folder as the root still means it.
+  return isIgnored(root, true, found) ? [] : found;
+}
+
+function isIgnored(file: string, isFolder: boolean, ignoreFiles: IgnoreFile[]): boolean {
+  return ignoreFiles.reduce((ignored, { folder, rules }) => {
+    const result = rules.test(relativePath(folder, file) + (isFolder ? '/' : ''));
+    return result.ignored || (ignored && !result.unignored);
+  }, false);
+}
+
+export function relativePath(from: string, to: string): string {
+  return path.relative(from, to).split(path.sep).join('/');
+}
+
+export function isInside(root: string, file: string): boolean {
+  const relative = relativePath(root, file);
+  return relative !== '..' && !relative.startsWith('../') && !path.isAbsolute(relative);
+}
+
+/** Every file under the root that git would not ignore, as sorted relative paths. Links are not followed. */
+export function listFiles(root: string): string[] {
+  const files: string[] = [];
+  const visit = (folder: string, inherited: IgnoreFile[]): void => {
+    const ignoreFiles = [...inherited, ...ignoreFileIn(folder)];
+    for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+      const file = path.join(folder, entry.name);
+      if (NEVER_SOURCE.has(entry.name) || isIgnored(file, entry.isDirectory(), ignoreFiles)) continue;
+      if (entry.isDirectory()) visit(file, ignoreFiles);
+      else if (entry.isFile()) files.push(relativePath(root, file));
+    }
+  };
+  visit(root, ignoreFilesAbove(root));
+  return files.sort();
+}
+
+export function isSourcePath(file: string): boolean {
+  return /\.([cm]?[jt]s|[jt]sx)$/.test(file) && !/\.(d\.[cm]?ts|min\.js)$/.test(file);
+}
+
+export function isTypeScriptPath(file: string): boolean {
+  return /\.([cm]?ts|tsx)$/.test(file);
+}
+
+export function isTestPath(file: string): boolean {
+  return /(^|\/)(tests?|__tests__|__mocks__|specs?|e2e)\/|[.-](test|spec)\.\w+$/.test(file);
+}
+
+/** Migrations and seeders describe the database as it once was, so today's models say nothing about them. */
+export function isMigrationPath(file: string): boolean {
+  return /(^|\/)(migrations?|seeders)\//.test(file);
+}

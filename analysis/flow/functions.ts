@@ -1,0 +1,120 @@
+import { ts } from 'ts-morph';
+import type { FunctionNode } from '../syntax.js';
+import type { Cell } from './cell.js';
+import { PlainObject } from './objects.js';
+import type { Call, Exposure, Property } from './thing.js';
+import type { World } from './world.js';
+
+export class FunctionThing extends PlainObject {
+  readonly parameters: Cell[];
+  readonly returned = this.world.cell();
+  readonly self = this.world.cell();
+  /** The calls that may run it. A call of `map` or `then` counts for its callback. */
+  readonly callers = new Set<ts.Node>();
+  /** Code that we do not see may call it. */
+  calledFromOutside = false;
+  /** It reads `arguments`, which the graph does not follow. */
+  usesArguments = false;
+  private readonly hasRest: boolean;
+
+  constructor(
+    world: World,
+    readonly node: FunctionNode,
+  ) {
+    super(world);
+    this.parameters = declaredParameters(node).map(() => world.cell());
+    this.hasRest = node.parameters.at(-1)?.dotDotDotToken !== undefined;
+    if (this.hasRest) this.parameters.at(-1)!.add(world.listAt(node));
+    world.solver.whenSettled(
+      () => this.callers.size > 0 || this.calledFromOutside || this.callFromOutside('', node),
+      true,
+    );
+  }
+
+  private pass(index: number, value: Cell): void {
+    const isRest = this.hasRest && index >= this.parameters.length - 1;
+    const parameter = isRest ? this.world.listAt(this.node).unnamed : this.parameters[index];
+    if (parameter) value.into(parameter);
+  }
+
+  override call({ node, args, spread, self, result }: Call): void {
+    this.callers.add(node);
+    args.forEach((value, index) => this.pass(index, value));
+    if (spread) this.parameters.forEach((_, index) => this.pass(index, spread));
+    self?.into(this.self);
+    this.returned.into(result);
+    if (this.usesArguments) for (const value of args) this.world.expose(value, { how: 'escaped', node });
+  }
+
+  override construct(call: Call): void {
+    const instance = this.world.objectAt(this.node);
+    call.result.add(instance);
+    this.call({ ...call, self: this.world.cell(instance) });
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const [self, ...args] = call.args;
+    if (name === 'call') this.call({ ...call, self, args });
+    else if (name === 'apply')
+      this.call({ ...call, self, args: [], spread: args[0] && this.world.read(args[0], { node: call.node }) });
+    else if (name !== 'bind') super.callMethod(name, call);
+    else {
+      self?.into(this.self);
+      call.result.add(this);
+      // Bound arguments shift the later ones, so no position can be trusted.
+      for (const value of args.length > 0 ? [...args, ...this.parameters] : [])
+        for (const parameter of this.parameters) value.into(parameter);
+    }
+  }
+
+  override expose(exposure: Exposure): void {
+    super.expose(exposure);
+    if (exposure.how === 'escaped' || exposure.how === 'leaked') this.callFromOutside(exposure.to ?? '', exposure.node);
+  }
+
+  private callFromOutside(owner: string, node: ts.Node): void {
+    const given = this.world.cell(this.world.outsider(owner, true));
+    this.calledFromOutside = true;
+    this.parameters.forEach((_, index) => this.pass(index, given));
+    // Express does nothing with what a handler returns.
+    if (owner !== 'express') this.world.expose(this.returned, { how: 'leaked', node });
+  }
+}
+
+/** TypeScript's `this` parameter takes no argument. */
+export function declaredParameters(node: FunctionNode): ts.ParameterDeclaration[] {
+  return node.parameters.filter(({ name }) => !ts.isIdentifier(name) || name.text !== 'this');
+}
+
+/** A class. All of its instances are one thing, which also holds the methods. */
+export class ClassThing extends PlainObject {
+  readonly instance = new PlainObject(this.world);
+  readonly base = this.world.cell();
+  /** What `this` is in its methods. */
+  readonly receivers = this.world.cell(this.instance);
+  initialiser?: FunctionThing;
+
+  constructor(world: World, node: ts.Node) {
+    super(world);
+    this.slot('prototype').add(this.instance);
+    this.instance.slot('constructor').add(this);
+    this.inherit(this.base);
+    this.instance.inherit(world.read(this.base, { name: 'prototype', node }));
+  }
+
+  override read(property: Property, into: Cell): void {
+    if (property.name === 'prototype') into.add(this.instance);
+    else super.read(property, into);
+  }
+
+  override call(call: Call): void {
+    const self = call.self ?? this.receivers;
+    if (this.initialiser) this.initialiser.call({ ...call, self, result: this.world.cell() });
+    else this.base.each((base) => base.call({ ...call, self, result: this.world.cell() }));
+  }
+
+  override construct(call: Call): void {
+    call.result.add(this.instance);
+    this.call({ ...call, self: undefined });
+  }
+}

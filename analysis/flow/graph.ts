@@ -1,0 +1,90 @@
+import { ts } from 'ts-morph';
+import { entry } from '../collections.js';
+import type { Project } from '../project.js';
+import type { Binding } from '../scope.js';
+import type { Source } from '../source.js';
+import { accessedName, isAccess, isAssignment, unwrap, walk, type FunctionNode } from '../syntax.js';
+import type { Cell } from './cell.js';
+import { visitDeclaration } from './declarations.js';
+import { visitExpression } from './expressions.js';
+import { FunctionThing, type ClassThing } from './functions.js';
+import { ModuleLinks } from './links.js';
+import type { Thing } from './thing.js';
+import { World } from './world.js';
+
+/** What an ORM adds to the graph: its package, and what evaluating the definitions has already found out. */
+export interface Domain {
+  packageThing(specifier: string): Thing | undefined;
+  /** Stands for a file that is kept out of the graph. */
+  fileThing(source: Source): Thing | undefined;
+  /** The thing for a class that is a model. */
+  classThing(node: ts.ClassLikeDeclaration): ClassThing | undefined;
+  /** What a computed key turned out to store, as in `db[model.name] = model`. */
+  computedWrites(node: ts.Node): [key: string, thing: Thing][] | undefined;
+  computedImports(node: ts.Node): Iterable<Source> | undefined;
+}
+
+function storedNames(sources: ReadonlySet<Source>): Set<string> {
+  const names = new Set(['user', 'locals']);
+  for (const { tree } of sources)
+    walk(tree, (node) => {
+      const target = isAssignment(node) && unwrap(node.left);
+      const name = target && isAccess(target) && accessedName(target);
+      if (name) names.add(name);
+    });
+  return names;
+}
+
+/**
+ * Where objects travel in a project: through variables, calls, returns, containers and properties. It ignores the
+ * order of statements and does not tell one call of a function from another, so it errs towards "may reach".
+ */
+export class FlowGraph {
+  readonly world: World;
+  readonly links: ModuleLinks;
+  readonly classes = new Map<ts.Node, ClassThing>();
+  domain!: Domain;
+  private readonly cells = new Map<ts.Node, Cell>();
+  private readonly variables = new Map<Binding, Cell>();
+  private readonly functions = new Map<ts.Node, FunctionThing>();
+
+  constructor(
+    readonly project: Project,
+    readonly sources: ReadonlySet<Source>,
+  ) {
+    this.world = new World(storedNames(sources));
+    this.links = new ModuleLinks(this);
+  }
+
+  solve(domain: Domain): void {
+    this.domain = domain;
+    for (const { tree } of this.sources) this.visit(tree);
+    this.world.solver.solve();
+  }
+
+  /** What an expression may be. For use once the graph is solved. */
+  thingsAt(node: ts.Node): Thing[] {
+    return [...(this.cells.get(node)?.things ?? [])];
+  }
+
+  /** Adds an expression to the graph, once. */
+  value(node: ts.Expression): Cell {
+    return entry(this.cells, node, () => visitExpression(this, node));
+  }
+
+  visit(node: ts.Node): void {
+    if (ts.isTypeNode(node) || visitDeclaration(this, node)) return;
+    node.forEachChild((child) => {
+      if (ts.isExpression(child) && child !== (node as ts.NamedDeclaration).name) this.value(child);
+      else this.visit(child);
+    });
+  }
+
+  variable(binding: Binding): Cell {
+    return entry(this.variables, binding, () => this.world.cell());
+  }
+
+  functionAt(node: FunctionNode): FunctionThing {
+    return entry(this.functions, node, () => new FunctionThing(this.world, node));
+  }
+}

@@ -1,0 +1,163 @@
+import type { ts } from 'ts-morph';
+import { entry, words } from '../collections.js';
+import type { Cell } from './cell.js';
+import { Thing, type Call, type Exposure, type Property } from './thing.js';
+
+/** Every object that is made at one place in the code. */
+export class PlainObject extends Thing {
+  private readonly named = new Map<string, Cell>();
+  /** What was stored under keys that are not known. */
+  readonly unnamed = this.world.cell();
+  private readonly slotWatchers: ((name: string, slot: Cell) => void)[] = [];
+  private readonly reads = new Map<string, Cell>();
+  private everything?: Cell;
+  private parents?: Cell;
+  private readonly exposures = new Set<string>();
+  private readonly copies = new Set<Thing>();
+
+  slot(name: string): Cell {
+    let slot = this.named.get(name);
+    if (!slot) {
+      this.named.set(name, (slot = this.world.cell()));
+      for (const watch of this.slotWatchers) watch(name, slot);
+    }
+    return slot;
+  }
+
+  private eachSlot(watch: (name: string, slot: Cell) => void): void {
+    this.slotWatchers.push(watch);
+    for (const [name, slot] of [...this.named]) watch(name, slot);
+  }
+
+  /** The values of all its properties. */
+  get values(): Cell {
+    if (!this.everything) {
+      const everything = (this.everything = this.world.cell());
+      this.unnamed.into(everything);
+      this.eachSlot((name, slot) => name === 'prototype' || slot.into(everything));
+    }
+    return this.everything;
+  }
+
+  /** What it holds under the names written so far. For use once the graph is solved. */
+  get contents(): Thing[] {
+    return [this.unnamed, ...this.named.values()].flatMap((cell) => [...cell.things]);
+  }
+
+  /** Makes properties that are read here be looked for there too. Call it before any is read. */
+  inherit(parents: Cell): void {
+    this.parents = parents;
+  }
+
+  read(property: Property, into: Cell): void {
+    const { name } = property;
+    if (name === undefined) return this.values.into(into);
+    const found = entry(this.reads, name, () => {
+      const cell = this.world.cell();
+      this.slot(name).into(cell);
+      this.unnamed.into(cell);
+      if (name !== 'prototype') this.parents?.each((parent) => parent.read(property, cell));
+      return cell;
+    });
+    found.into(into);
+  }
+
+  override write({ name }: Property, value: Cell): void {
+    value.into(name === undefined ? this.unnamed : this.slot(name));
+  }
+
+  override expose(exposure: Exposure): void {
+    const key = `${exposure.how} ${exposure.to}`;
+    if (exposure.how === 'inspected' || this.exposures.has(key)) return;
+    this.exposures.add(key);
+    this.values.each((thing) => thing.expose({ ...exposure, nested: true }));
+  }
+
+  override copyInto(target: Thing, node: ts.Node): void {
+    if (target === this || this.copies.has(target)) return;
+    this.copies.add(target);
+    this.unnamed.each((thing) => target.write({ node }, this.world.cell(thing)));
+    this.eachSlot((name, slot) => target.write({ name, node }, slot));
+  }
+
+  protected override callMissingMethod(name: string | undefined, call: Call): void {
+    if (name !== 'hasOwnProperty' && name !== 'toString') super.callMissingMethod(name, call);
+  }
+}
+
+const KEEPS_ITEMS = words('filter reverse slice sort splice toReversed toSorted toSpliced concat values fill with');
+const MOVES_ITEMS = words('reverse shift sort splice unshift');
+const GIVES_ITEM = words('at find findLast get pop shift');
+const STORES_ARGUMENTS = words('add concat fill push set splice toSpliced unshift with');
+const VISITS = words('every filter find findIndex findLast findLastIndex flatMap forEach map some');
+
+/** An array, a Map or a Set. The positions of an array literal are told apart, so that tuples keep their parts. */
+export class List extends PlainObject {
+  override read(property: Property, into: Cell): void {
+    if (property.name === undefined || /^\d+$/.test(property.name)) super.read(property, into);
+    else if (property.name !== 'length') this.slot(property.name).into(into);
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const { world, values } = this;
+    const { node, args, result } = call;
+    const apply = (...given: Cell[]): Cell => world.apply(args[0], given, node);
+    const fresh = (): List => {
+      const list = world.listAt(node);
+      result.add(list);
+      return list;
+    };
+    if (name === undefined) return super.callMethod(name, call);
+
+    const visited = VISITS.has(name) ? apply(values, world.nothing, world.cell(this)) : world.nothing;
+    if (KEEPS_ITEMS.has(name)) values.into(fresh().unnamed);
+    if (MOVES_ITEMS.has(name)) values.into(this.unnamed);
+    if (GIVES_ITEM.has(name)) values.into(result);
+    if (STORES_ARGUMENTS.has(name)) {
+      const target = name === 'concat' ? fresh() : this;
+      for (const given of world.argumentsOf(call))
+        (name === 'concat' ? world.flatten(given) : given).into(target.unnamed);
+    }
+    switch (name) {
+      case 'map':
+        return visited.into(fresh().unnamed);
+      case 'flatMap':
+        return world.flatten(visited).into(fresh().unnamed);
+      case 'flat':
+        return world.flatten(values, args.length > 0).into(fresh().unnamed);
+      case 'entries':
+      case 'keys': {
+        const list = fresh();
+        if (name === 'entries') list.unnamed.add(world.tupleAt(node, [world.nothing, values]));
+        else values.into(list.unnamed);
+        return;
+      }
+      case 'sort':
+      case 'toSorted':
+        return void apply(values, values);
+      case 'reduce':
+      case 'reduceRight':
+        (args[1] ?? values).into(result);
+        return apply(result, values, world.nothing, world.cell(this)).into(result);
+      case 'join':
+      case 'toString':
+        return world.expose(values, { how: 'inspected', node });
+    }
+    if (!(name in Array.prototype || name in Map.prototype || name in Set.prototype)) super.callMethod(name, call);
+  }
+}
+
+/** Parsed input and plain copies: objects all the way down, none of them a row unless one is put there. */
+export class Data extends List {
+  override read(property: Property, into: Cell): void {
+    into.add(this);
+    if (property.name === undefined) this.values.into(into);
+    else this.slot(property.name).into(into);
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    this.unnamed.add(this);
+    if (name !== undefined && name in Array.prototype) super.callMethod(name, call);
+    else this.world.callPrimitiveMethod(name, call);
+  }
+}

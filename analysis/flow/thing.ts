@@ -1,0 +1,76 @@
+import type { ts } from 'ts-morph';
+import type { Cell } from './cell.js';
+import type { World } from './world.js';
+
+/** A property that is read or written. It has no name when it is computed or is an element. */
+export interface Property {
+  name?: string;
+  node: ts.Node;
+}
+
+export interface Call {
+  node: ts.Node;
+  args: Cell[];
+  /** Spread arguments, which may land on any parameter. */
+  spread?: Cell;
+  self?: Cell;
+  result: Cell;
+}
+
+/** The ways for a value to be used that the graph cannot follow further. */
+export interface Exposure {
+  how:
+    | 'serialised' // turned into JSON
+    | 'leaked' // left where code that we do not see may pick it up
+    | 'escaped' // handed to a package, which may do anything with it
+    | 'inspected' // its own keys, class or string form are looked at
+    | 'typed'; // given a named TypeScript type
+  node: ts.Node;
+  /** The package that it was handed to. */
+  to?: string;
+  /** It is inside the value that was exposed. */
+  nested?: boolean;
+}
+
+/** An object that the analysis follows. Primitives are not followed. */
+export abstract class Thing {
+  constructor(protected readonly world: World) {}
+
+  abstract read(property: Property, into: Cell): void;
+
+  write(_property: Property, _value: Cell): void {}
+
+  remove(_property: Property): void {}
+
+  call(call: Call): void {
+    this.world.outside.call(call);
+  }
+
+  construct(call: Call): void {
+    this.call(call);
+  }
+
+  callMethod(name: string | undefined, call: Call): void {
+    const { world } = this;
+    const method = world.cell();
+    this.read({ name, node: call.node }, method);
+    const self = call.self ?? world.cell(this);
+    method.each((callee) => callee.call({ ...call, self }));
+    world.solver.whenSettled(() => method.things.size > 0 || this.callMissingMethod(name, call));
+  }
+
+  /** No method of that name was found, so it is a built-in one or comes from somewhere we do not see. */
+  protected callMissingMethod(name: string | undefined, call: Call): void {
+    this.world.outside.callMethod(name, call);
+  }
+
+  expose(_exposure: Exposure): void {}
+
+  /** `{ ...this }` and `Object.assign(target, this)`. */
+  copyInto(target: Thing, node: ts.Node): void {
+    const values = this.world.cell();
+    this.expose({ how: 'inspected', node });
+    this.read({ node }, values);
+    target.write({ node }, values);
+  }
+}

@@ -1,0 +1,127 @@
+import type { ts } from 'ts-morph';
+import { entry, words } from '../collections.js';
+import { Solver, type Cell } from './cell.js';
+import { Global } from './globals.js';
+import { Data, List, PlainObject } from './objects.js';
+import { Outsider } from './outside.js';
+import type { Call, Exposure, Property, Thing } from './thing.js';
+
+/** A property read or a method call on a value whose origin is not known. */
+export interface OutsideUse {
+  name?: string;
+  node: ts.Node;
+  receiver?: Outsider;
+  called: boolean;
+}
+
+const PROMISE_METHODS = words('then catch finally');
+
+/** The things of one analysis, and the operations that the graph is built from. */
+export class World {
+  readonly solver = new Solver();
+  /** Stays empty. */
+  readonly nothing = this.cell();
+  readonly outsideUses: OutsideUse[] = [];
+  private readonly outsiders = new Map<string, Thing>();
+  private readonly shared = new Map<string, Cell>();
+  private readonly made = {
+    object: new Map<ts.Node, PlainObject>(),
+    list: new Map<ts.Node, List>(),
+    tuple: new Map<ts.Node, List>(),
+    data: new Map<ts.Node, Data>(),
+  };
+  /** A value of which nothing is known. */
+  readonly outside = this.outsider('', true);
+  /** `req.body` and the like. */
+  readonly input = new Data(this);
+
+  /** `storedNames` are the property names that the project assigns somewhere. */
+  constructor(readonly storedNames: ReadonlySet<string>) {}
+
+  cell(...things: Thing[]): Cell {
+    return this.solver.cell(...things);
+  }
+
+  outsider(owner: string, given: boolean, property?: string): Outsider {
+    return entry(
+      this.outsiders,
+      `${owner} ${given} ${property}`,
+      () => new Outsider(this, owner, given, property),
+    ) as Outsider;
+  }
+
+  global(path: string): Thing {
+    return entry(this.outsiders, path, () =>
+      Global.knows(path.split('.')[0]!) ? new Global(this, path) : this.outsider(path, false),
+    );
+  }
+
+  sharedProperty(name: string): Cell {
+    return entry(this.shared, name, () => this.cell());
+  }
+
+  objectAt(node: ts.Node): PlainObject {
+    return entry(this.made.object, node, () => new PlainObject(this));
+  }
+
+  listAt(node: ts.Node): List {
+    return entry(this.made.list, node, () => new List(this));
+  }
+
+  dataAt(node: ts.Node): Data {
+    return entry(this.made.data, node, () => new Data(this));
+  }
+
+  tupleAt(node: ts.Node, parts: Cell[]): List {
+    const tuple = entry(this.made.tuple, node, () => new List(this));
+    parts.forEach((part, index) => part.into(tuple.slot(String(index))));
+    return tuple;
+  }
+
+  read(from: Cell, property: Property): Cell {
+    const into = this.cell();
+    from.each((thing) => thing.read(property, into));
+    return into;
+  }
+
+  expose(value: Cell, exposure: Exposure): void {
+    value.each((thing) => thing.expose(exposure));
+  }
+
+  apply(callee: Cell | undefined, args: Cell[], node: ts.Node): Cell {
+    const result = this.cell();
+    callee?.each((thing) => thing.call({ node, args, result }));
+    return result;
+  }
+
+  argumentsOf({ args, spread }: Call): Cell[] {
+    return spread ? [...args, spread] : args;
+  }
+
+  /** The items of the lists among these things, and the other things as they are. */
+  flatten(value: Cell, deep = false): Cell {
+    const items = this.cell();
+    const take = (thing: Thing): void => (thing instanceof List ? thing.values.into(items) : items.add(thing));
+    value.each(take);
+    if (deep) items.each(take);
+    return items;
+  }
+
+  /** A promise is not told apart from its result, so `then` is handled where it is written, whatever the receiver. */
+  chainPromise(name: string | undefined, receiver: Cell, { node, args, result }: Call): boolean {
+    if (name === undefined || !PROMISE_METHODS.has(name)) return false;
+    const [onResult, onError] = name === 'then' ? args : [undefined, args[0]];
+    if (onResult) this.apply(onResult, [receiver], node).into(result);
+    else receiver.into(result);
+    const handled = this.apply(onError, [this.cell(this.outsider('error', false))], node);
+    if (name !== 'finally') handled.into(result);
+    return true;
+  }
+
+  /** A method on a string, a number or something that nothing is known to flow into. */
+  callPrimitiveMethod(name: string | undefined, call: Call): void {
+    this.outsideUses.push({ name, node: call.node, called: true });
+    for (const value of this.argumentsOf(call)) this.expose(value, { how: 'escaped', node: call.node });
+    call.result.add(this.outsider('primitive', false));
+  }
+}

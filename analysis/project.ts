@@ -1,0 +1,132 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { ts } from 'ts-morph';
+import { entry } from './collections.js';
+import { MigrationError, UsageError } from './diagnostics.js';
+import { isInside, isSourcePath, listFiles, relativePath } from './files.js';
+import { importsOf, packageOf, type Import } from './imports.js';
+import { readSource, type Source } from './source.js';
+
+export interface Manifest {
+  type?: string;
+  dependencies?: Record<string, string>;
+  devDependencies?: Record<string, string>;
+}
+
+function readManifest(root: string, file: string): Manifest | undefined {
+  if (!fs.existsSync(file)) return undefined;
+  try {
+    return JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '')) as Manifest;
+  } catch (error) {
+    const location = { file: relativePath(root, file), line: 1 };
+    throw new MigrationError('parse-error', `this is not valid JSON: ${(error as Error).message}`, location);
+  }
+}
+
+function readCompilerOptions(root: string): ts.CompilerOptions {
+  const file = ['tsconfig.json', 'jsconfig.json'].map((name) => path.join(root, name)).find(fs.existsSync);
+  if (!file) return {};
+  const read = (name: string): string | undefined => (fs.existsSync(name) ? fs.readFileSync(name, 'utf8') : undefined);
+  const host = { useCaseSensitiveFileNames: true, readDirectory: () => [], fileExists: fs.existsSync, readFile: read };
+  return ts.parseJsonConfigFileContent(ts.readConfigFile(file, read).config ?? {}, host, root).options;
+}
+
+/** The user's files, parsed once, and how they import each other. */
+export class Project {
+  readonly root: string;
+  /** Every file that git does not ignore, source or not. */
+  readonly paths: string[];
+  readonly sources = new Map<string, Source>();
+  readonly compilerOptions: ts.CompilerOptions;
+  private readonly imports = new Map<Source, Import[]>();
+  private readonly resolved = new Map<string, Source | null>();
+  private readonly manifests = new Map<string, Manifest>();
+
+  constructor(root: string) {
+    if (!fs.statSync(root, { throwIfNoEntry: false })?.isDirectory())
+      throw new UsageError(`the root ${root} is not a folder`);
+    this.root = fs.realpathSync(root);
+    this.paths = listFiles(this.root);
+    this.compilerOptions = readCompilerOptions(this.root);
+    for (const file of this.paths.filter(isSourcePath)) this.sources.set(file, readSource(this.root, file));
+  }
+
+  absolute(file: string): string {
+    return path.resolve(this.root, file);
+  }
+
+  sourceOf(node: ts.Node): Source {
+    return this.sources.get(node.getSourceFile().fileName)!;
+  }
+
+  /** The text of a file under the root, ignored by git or not. */
+  read(file: string): string | undefined {
+    const absolute = this.absolute(file);
+    const isFile = isInside(this.root, absolute) && fs.statSync(absolute, { throwIfNoEntry: false })?.isFile();
+    return isFile ? fs.readFileSync(absolute, 'utf8') : undefined;
+  }
+
+  /** The package.json that governs a folder. */
+  manifest(folder = '.'): Manifest {
+    const absolute = this.absolute(folder);
+    const parent = path.dirname(absolute);
+    return entry(
+      this.manifests,
+      absolute,
+      () =>
+        readManifest(this.root, path.join(absolute, 'package.json')) ??
+        (parent === absolute ? {} : this.manifest(parent)),
+    );
+  }
+
+  dependsOn(name: string, folder = '.'): boolean {
+    const { dependencies, devDependencies } = this.manifest(folder);
+    return name in { ...dependencies, ...devDependencies };
+  }
+
+  importsOf(source: Source): Import[] {
+    return entry(this.imports, source, () => importsOf(source.tree));
+  }
+
+  /** The first place in a file that imports a package. */
+  importOf(source: Source, name: string): Import | undefined {
+    return this.importsOf(source).find(({ specifier }) => packageOf(specifier) === name);
+  }
+
+  /** The project's own file that a specifier names. */
+  resolve(from: Source, specifier: string): Source | undefined {
+    const find = (): Source | null => {
+      const known = (file: string): Source | undefined => this.sources.get(relativePath(this.root, file));
+      const host = {
+        fileExists: (file: string) =>
+          known(file) !== undefined || (file.endsWith('package.json') && fs.existsSync(file)),
+        readFile: (file: string) => this.read(file),
+      };
+      const options = { ...this.compilerOptions, moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true };
+      const found = ts.resolveModuleName(specifier, this.absolute(from.path), options, host).resolvedModule;
+      return (found && known(found.resolvedFileName)) ?? null;
+    };
+    return entry(this.resolved, `${path.posix.dirname(from.path)}\0${specifier}`, find) ?? undefined;
+  }
+
+  dependenciesOf(source: Source): Source[] {
+    return this.importsOf(source).flatMap(({ specifier }) => this.resolve(source, specifier) ?? []);
+  }
+
+  /** These files and all that import them, directly or not. */
+  withDependents(sources: Iterable<Source>): Set<Source> {
+    const importers = new Map<Source, Source[]>();
+    for (const source of this.sources.values())
+      for (const target of this.dependenciesOf(source)) entry(importers, target, () => []).push(source);
+    const found = new Set(sources);
+    for (const source of found) for (const importer of importers.get(source) ?? []) found.add(importer);
+    return found;
+  }
+
+  /** These files and all that they import, directly or not. */
+  withDependencies(sources: Iterable<Source>): Set<Source> {
+    const found = new Set(sources);
+    for (const source of found) for (const target of this.dependenciesOf(source)) found.add(target);
+    return found;
+  }
+}

@@ -1,0 +1,78 @@
+import { fieldOf, keysOf, type DataModel, type Field, type Model } from '../schema-converters/data-model.js';
+import { lowerFirst } from '../schema-converters/names.js';
+import { isIgnored } from '../schema-converters/prisma/print.js';
+import type { Layout } from './layout.js';
+import { runtimeLibrary } from './library.js';
+import { moduleText } from './module-text.js';
+
+const text = (value: unknown): string => JSON.stringify(value);
+
+/** The function that turns what Prisma reads from a column into what Sequelize gave, where the two differ. */
+export function readerOf(field: Field): string | undefined {
+  switch (field.kind) {
+    case 'bigint':
+      return '(value) => value.toString()';
+    case 'decimal':
+      return `(value) => value.toFixed(${field.scale ?? ''})`;
+    case 'day':
+      return 'dayText';
+    case 'time':
+      return 'timeText';
+    case 'bytes':
+      return '(value) => Buffer.from(value)';
+    case 'enum': {
+      const { values } = field.enum!;
+      if (values.every(({ name, value }) => name === value)) return undefined;
+      return `(name) => (({ ${values.map(({ name, value }) => `${name}: ${text(value)}`).join(', ')} }) as const)[name]`;
+    }
+    default:
+      return undefined;
+  }
+}
+
+function resultFields(model: Model): string[] {
+  return model.fields.flatMap((field) => {
+    const reader = readerOf(field);
+    if (!reader) return [];
+    const value = field.list ? `row.${field.name}.map(${reader})` : `unlessNull(row.${field.name}, ${reader})`;
+    return `${field.name}: { needs: { ${field.name}: true }, compute: (row) => ${value} }`;
+  });
+}
+
+function uniqueKeys(model: Model): string {
+  const keys = keysOf(model).map(({ name, fields, message }) => {
+    const columns = fields.map((field) => `${field}: ${text(fieldOf(model, field)!.column)}`);
+    return `{ name: ${text(name)}, columns: { ${columns.join(', ')} }${message ? `, message: ${text(message)}` : ''} }`;
+  });
+  return `${model.name}: [${keys.join(', ')}]`;
+}
+
+/** The extensions that make Prisma Client answer as Sequelize did, and whatever else the client module imports. */
+export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<string> {
+  const models = dataModel.models.filter((model) => !isIgnored(model));
+  const results = models.flatMap((model) => {
+    const fields = resultFields(model);
+    return fields.length > 0 ? `${lowerFirst(model.name)}: {\n${fields.join(',\n')} }` : [];
+  });
+  const library = runtimeLibrary();
+  library.add(`
+    import { Prisma } from '@prisma/client';
+
+    const uniqueKeys: Record<string, UniqueKey[]> = {\n${models.map(uniqueKeys).join(',\n')} };
+
+/** Keeps the errors${results.length > 0 ? ' and the column values' : ''} that the application knows from Sequelize. */
+const likeSequelize = Prisma.defineExtension({
+      query: {
+        $allModels: {
+          $allOperations: ({ model, operation, args, query }) =>
+            runQuery({ model, operation, args: args as Operation['args'] }, () => query(args), uniqueKeys),
+        },
+      },
+      ${results.length > 0 ? `result: {\n${results.join(',\n')} },` : ''}
+    });`);
+  return moduleText(
+    library,
+    dataModel.provider === 'sqlite' ? ['likeSequelize', 'withSequelizeDates'] : ['likeSequelize'],
+    layout,
+  );
+}

@@ -1,0 +1,142 @@
+import { entry } from '../analysis/collections.js';
+import { keyFields, type DataModel, type Field, type Model, type ValueKind } from '../schema-converters/data-model.js';
+import { lowerFirst, Names } from '../schema-converters/names.js';
+import type { Layout } from './layout.js';
+import { runtimeLibrary, type Library } from './library.js';
+import { moduleText } from './module-text.js';
+
+export type FilterRole = 'match' | 'except' | 'key' | 'filter';
+export type ModelRole = 'new' | 'newMany' | 'changes' | 'update' | 'save';
+
+/** For each kind of column: the word in its helpers' names, and how a value in a filter is converted. */
+const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; operand: string }> = {
+  int: { word: 'Int', operand: 'intOperand' },
+  bigint: { word: 'BigInt', operand: 'bigIntOperand' },
+  float: { word: 'Float', operand: "operandOf(toFloat, 'double precision', 'number')" },
+  decimal: { word: 'Decimal', operand: "operandOf(toDecimal, 'numeric', 'number')" },
+  text: { word: 'Text', operand: 'textOperand' },
+  uuid: { word: 'Uuid', operand: "operandOf(toUuid, 'uuid')" },
+  boolean: { word: 'Boolean', operand: 'booleanOperand' },
+  date: { word: 'Date', operand: 'dateOperand' },
+  day: { word: 'Day', operand: "operandOf(toDay, 'date', 'number')" },
+  time: { word: 'Time', operand: "operandOf(toTime, 'time without time zone')" },
+  bytes: { word: 'Bytes', operand: "operandOf(toBytes, 'bytea')" },
+  json: { word: 'Json', operand: '' },
+};
+
+const SQLITE_OPERANDS: Partial<Record<ValueKind, string>> = { int: 'looseIntOperand', text: 'looseTextOperand' };
+
+const text = (value: unknown): string => JSON.stringify(value);
+
+/** An object key that stays an own property whatever its text. */
+const keyText = (name: string): string => (name === '__proto__' ? `[${text(name)}]` : text(name));
+
+/** Every helper that a converted site may call. The user's project gets only those that are called. */
+export class Helpers {
+  private readonly library: Library = runtimeLibrary();
+  private readonly taken = new Names(this.library.names);
+  private readonly names = new Map<string, string>();
+
+  /** All names are given out at once, so that they do not depend on which sites a run converts. */
+  constructor(private readonly dataModel: DataModel) {
+    const declarations = ["import type { Prisma } from '@prisma/client';"];
+    const declare: Declare = (key, name, value) =>
+      entry(this.names, key, () => {
+        const free = this.taken.take(name);
+        declarations.push(`const ${free} = ${value};`);
+        return free;
+      });
+    for (const model of dataModel.models) for (const field of model.fields) this.declareForField(field, declare);
+    for (const model of dataModel.models) this.declareForModel(model, declare);
+    this.library.add(declarations.join('\n'));
+  }
+
+  private wordOf(field: Field): string {
+    return field.enum?.name ?? KINDS[field.kind as keyof typeof KINDS].word;
+  }
+
+  private declareForField(field: Field, declare: Declare): void {
+    if (field.kind === 'unsupported') return;
+    const word = this.wordOf(field);
+    let operand = field.kind === 'enum' ? '' : KINDS[field.kind].operand;
+    if (field.enum) {
+      const names = field.enum.values.map(({ name, value }) => `${keyText(value)}: ${text(name)}`);
+      const type = /^[a-z_\d]+$/.test(field.enum.databaseName)
+        ? field.enum.databaseName
+        : `"${field.enum.databaseName}"`;
+      operand = `operandOf(${declare(`cast ${word}`, `to${word}`, `enumOf(${text(type)}, { ${names.join(', ')} })`)}, ${text(type)})`;
+    }
+    if (this.dataModel.provider === 'sqlite') operand = SQLITE_OPERANDS[field.kind] ?? operand;
+    if (operand === '') return;
+    declare(`match ${word}`, `match${word}`, `matchOf(${operand})`);
+    declare(`except ${word}`, `except${word}`, `exceptOf(${operand})`);
+    declare(`key ${word}`, `${lowerFirst(word)}Key`, `keyOf(${operand})`);
+    declare(`filter ${word}`, `${lowerFirst(word)}Filter`, `filterOf(${operand})`);
+  }
+
+  private declareForModel(model: Model, declare: Declare): void {
+    const { name } = model;
+    const fields = model.fields.filter(({ kind }) => kind !== 'unsupported');
+    const namesOf = (test: (field: Field) => unknown): string[] => fields.filter(test).map((field) => field.name);
+    const unchecked = namesOf((field) => !field.nullable && !field.checkedForNull);
+    const optional = {
+      unchecked: unchecked.length > 0 ? unchecked : undefined,
+      autoIncrement: namesOf((field) => field.default?.kind === 'autoincrement')[0],
+      createdAt: namesOf((field) => field.timestamp === 'createdAt')[0],
+      updatedAt: namesOf((field) => field.timestamp === 'updatedAt')[0],
+    };
+    const columns = fields.map(
+      (field) => `${field.name}: ${field.list ? `listOf(${this.cast(field)})` : this.cast(field)}`,
+    );
+    const properties = [
+      `model: ${text(model.originalName)}`,
+      `name: ${text(model.table)}`,
+      `key: ${text(keyFields(model).map((field) => field.name))}`,
+      `columns: { ${columns.join(', ')} }`,
+      `required: ${text(namesOf((field) => !field.nullable))}`,
+      `defaulted: ${text(namesOf((field) => field.default ?? field.timestamp))}`,
+      ...Object.entries(optional).flatMap(([key, value]) => (value ? `${key}: ${text(value)}` : [])),
+    ];
+    const table = declare(`table ${name}`, `${lowerFirst(name)}Table`, `{\n${properties.join(',\n')} }`);
+    const [create, update] = [`Prisma.${name}CreateManyInput`, `Prisma.${name}UncheckedUpdateManyInput`];
+    declare(`new ${name}`, `new${name}`, `(values: unknown) => newRow<${create}>(${table}, values)`);
+    declare(`newMany ${name}`, `new${name}List`, `(list: unknown) => newRows<${create}>(${table}, list)`);
+    declare(
+      `changes ${name}`,
+      `${lowerFirst(name)}Changes`,
+      `(values: unknown) => changes<${update}>(${table}, values)`,
+    );
+    declare(
+      `update ${name}`,
+      `update${name}Row`,
+      `<Row extends object>(row: Row, values: unknown, write: Write<${update}>) => updateRow(${table}, row, values, write)`,
+    );
+    declare(
+      `save ${name}`,
+      `save${name}Row`,
+      `<Row extends object>(row: Row, write: Write<${update}>) => saveRow(${table}, row, write)`,
+    );
+  }
+
+  cast(field: Field): string {
+    return this.names.get(`cast ${this.wordOf(field)}`) ?? `to${this.wordOf(field)}`;
+  }
+
+  forField(role: FilterRole, field: Field): string {
+    return this.names.get(`${role} ${this.wordOf(field)}`)!;
+  }
+
+  forModel(role: ModelRole, model: Model): string {
+    return this.names.get(`${role} ${model.name}`)!;
+  }
+
+  has(name: string): boolean {
+    return this.library.has(name);
+  }
+
+  text(names: string[], layout: Layout): Promise<string> {
+    return moduleText(this.library, names, layout);
+  }
+}
+
+type Declare = (key: string, name: string, value: string) => string;

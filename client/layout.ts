@@ -1,0 +1,72 @@
+import path from 'node:path/posix';
+import { ts } from 'ts-morph';
+import { isTypeScriptPath } from '../analysis/files.js';
+import { usesModuleSyntax } from '../analysis/imports.js';
+import type { Project } from '../analysis/project.js';
+import type { Source } from '../analysis/source.js';
+import { styleOf, type Style } from '../analysis/style.js';
+
+export type ClientFile = 'client' | 'extensions' | 'helpers';
+
+/** Where the generated files go, and the language that they are written in. */
+export class Layout {
+  readonly schema: string;
+  readonly config: string;
+  readonly typescript: boolean;
+  /** `import` and `export`, as opposed to `require`. */
+  readonly modules: boolean;
+  readonly style: Style;
+  /** The folder with the application's package.json. */
+  readonly home: string;
+  private readonly folder: string;
+  private readonly extension: string;
+
+  /** They follow the file that makes the old ORM's connection. */
+  constructor(
+    private readonly project: Project,
+    private readonly example: Source,
+  ) {
+    let home = path.dirname(example.path);
+    while (home !== '.' && !project.paths.includes(`${home}/package.json`)) home = path.dirname(home);
+    this.home = home;
+    this.schema = path.join(home, 'prisma/schema.prisma');
+    this.typescript = isTypeScriptPath(example.path);
+    this.modules = this.typescript || usesModuleSyntax(example.tree);
+    this.style = styleOf(example);
+    this.folder = path.join(home, path.relative(home, example.path).startsWith('src/') ? 'src/prisma' : 'prisma');
+    this.extension = path.extname(example.path).replace(/x$/, '');
+    // A .ts config would be swept up by a tsconfig.json that has no `include`, and move its rootDir.
+    this.config = path.join(home, 'prisma.config.mjs');
+  }
+
+  path(file: ClientFile): string {
+    return path.join(this.folder, file + this.extension);
+  }
+
+  /** Whether Node itself loads a file as an ES module. */
+  private isNative(file: string): boolean {
+    return (
+      /\.m[jt]s$/.test(file) || (!/\.c[jt]s$/.test(file) && this.project.manifest(path.dirname(file)).type === 'module')
+    );
+  }
+
+  /** Whether a file can load the client. CommonJS cannot load an ES module, nor plain Node a TypeScript file. */
+  isReachableFrom({ path: file, tree }: Source): boolean {
+    if (!file.startsWith(this.home === '.' ? '' : `${this.home}/`)) return false;
+    if (this.typescript && !isTypeScriptPath(file) && !this.project.compilerOptions.allowJs) return false;
+    return usesModuleSyntax(tree) || !this.isNative(this.path('client'));
+  }
+
+  specifier(file: ClientFile, from: string): string {
+    const relative = path.relative(path.dirname(from), path.join(this.folder, file));
+    const { moduleResolution, allowImportingTsExtensions } = this.project.compilerOptions;
+    const source = this.project.sources.get(from) ?? this.example;
+    const habit = this.project.importsOf(source).find(({ specifier }) => specifier.startsWith('.'))?.specifier ?? '';
+    const isBundled =
+      moduleResolution === ts.ModuleResolutionKind.Bundler || (habit !== '' && !/\.[cm]?[jt]s$/.test(habit));
+    const needsExtension = this.extension.length > 3 || /\.[jt]s$/.test(habit) || (this.isNative(from) && !isBundled);
+    const keepsTs = allowImportingTsExtensions && /\.[cm]?ts$/.test(habit);
+    const extension = keepsTs ? this.extension : this.extension.replace('ts', 'js');
+    return (relative.startsWith('.') ? relative : `./${relative}`) + (needsExtension ? extension : '');
+  }
+}

@@ -1,0 +1,108 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { ts } from 'ts-morph';
+import { importedNames, specifierOf } from '../analysis/imports.js';
+import { bindingOf, isReference } from '../analysis/scope.js';
+import { parse } from '../analysis/source.js';
+import { walk } from '../analysis/syntax.js';
+
+/** One top-level function, constant or type that a generated file may need. */
+export interface Declaration {
+  name: string;
+  /** TypeScript, with its comment and without `export`. */
+  text: string;
+  uses: string[];
+  isType: boolean;
+}
+
+/** Declarations by name, from which a file takes only those that it needs. */
+export class Library {
+  private readonly declarations = new Map<string, Declaration>();
+  /** The package that each imported name comes from. */
+  readonly packages = new Map<string, { from: string; isType: boolean }>();
+
+  add(text: string): void {
+    const tree = parse('library.ts', text);
+    for (const statement of tree.statements) {
+      if (ts.isImportDeclaration(statement)) {
+        const from = specifierOf(statement) ?? (statement.moduleSpecifier as ts.StringLiteral).text;
+        if (from.startsWith('.')) continue;
+        for (const { local } of importedNames(statement))
+          this.packages.set(local.text, { from, isType: statement.importClause!.isTypeOnly });
+        continue;
+      }
+      const named = ts.isVariableStatement(statement) ? statement.declarationList.declarations[0]! : statement;
+      const name = (named as ts.NamedDeclaration).name!.getText();
+      const uses = new Set<string>();
+      walk(statement, (node) => {
+        if (!ts.isIdentifier(node) || !isReference(node)) return;
+        const binding = bindingOf(node);
+        if (!binding || !ts.findAncestor(binding, (each) => each === statement)) uses.add(node.text);
+      });
+      const isType = ts.isInterfaceDeclaration(statement) || ts.isTypeAliasDeclaration(statement);
+      this.declarations.set(name, {
+        name,
+        text: statement
+          .getFullText()
+          .trim()
+          .replace(/^export /m, ''),
+        uses: [...uses],
+        isType,
+      });
+    }
+  }
+
+  /** Takes these names from another generated file. */
+  importFrom(from: string, names: string[]): void {
+    for (const name of names) {
+      this.declarations.delete(name);
+      this.packages.set(name, { from, isType: false });
+    }
+  }
+
+  has(name: string): boolean {
+    return this.declarations.has(name) || this.packages.has(name);
+  }
+
+  get names(): string[] {
+    return [...this.declarations.keys(), ...this.packages.keys()];
+  }
+
+  /** The named declarations and all that they use, each after those it uses. */
+  closure(names: Iterable<string>): Declaration[] {
+    const [seen, needed] = [new Set<string>(), [] as Declaration[]];
+    const take = (name: string): void => {
+      const declaration = this.declarations.get(name);
+      if (!declaration || seen.has(name)) return;
+      seen.add(name);
+      declaration.uses.forEach(take);
+      needed.push(declaration);
+    };
+    const wanted = new Set(names);
+    for (const name of this.declarations.keys()) if (wanted.has(name)) take(name);
+    return needed;
+  }
+}
+
+const RUNTIME_FILES = [
+  'refusals',
+  'values',
+  'filters',
+  'data',
+  'rows',
+  'links',
+  'errors',
+  'readers',
+  'connection',
+  'sqlite',
+];
+
+/** The declarations under client/runtime, which ship as source. */
+export function runtimeLibrary(): Library {
+  const home = path.dirname(createRequire(import.meta.url).resolve('orm-to-prisma/package.json'));
+  const library = new Library();
+  for (const file of RUNTIME_FILES)
+    library.add(fs.readFileSync(path.join(home, 'client/runtime', `${file}.ts`), 'utf8'));
+  return library;
+}

@@ -1,0 +1,56 @@
+import { format } from 'prettier/standalone';
+import * as estree from 'prettier/plugins/estree';
+import * as babel from 'prettier/plugins/babel';
+import { ts } from 'ts-morph';
+import { entry, unique } from '../analysis/collections.js';
+import type { Layout } from './layout.js';
+import type { Library } from './library.js';
+
+function withoutTypes(text: string): string {
+  const compilerOptions = {
+    target: ts.ScriptTarget.ESNext,
+    module: ts.ModuleKind.Preserve,
+    alwaysStrict: false,
+    ignoreDeprecations: '6.0',
+  };
+  return ts.transpileModule(text, { compilerOptions }).outputText.replace(/^"use strict";\s*/, '');
+}
+
+export function formatted(text: string, { style }: Layout): Promise<string> {
+  return format(text, {
+    parser: 'babel-ts',
+    plugins: [babel, estree],
+    singleQuote: style.quote === "'",
+    semi: style.semicolons,
+    useTabs: style.indent === '\t',
+    tabWidth: style.indent === '\t' ? 4 : style.indent.length,
+    trailingComma: style.trailingCommas ? 'all' : 'none',
+    bracketSpacing: style.bracketSpacing,
+    endOfLine: style.lineEnd === '\n' ? 'lf' : 'crlf',
+    printWidth: style.width,
+  });
+}
+
+/** A module that exports the named declarations, in the project's language, module system and style. */
+export function moduleText(library: Library, exported: string[], layout: Layout): Promise<string> {
+  const declarations = library.closure(exported).filter(({ isType }) => layout.typescript || !isType);
+  const imports = new Map<string, string[]>();
+  for (const name of unique(declarations.flatMap(({ uses }) => uses)).sort()) {
+    const source = library.packages.get(name);
+    if (source && (layout.typescript || !source.isType))
+      entry(imports, source.from, () => []).push(source.isType ? `type ${name}` : name);
+  }
+  const head = [...imports]
+    .sort(([a], [b]) => Number(a.startsWith('.')) - Number(b.startsWith('.')) || a.localeCompare(b))
+    .map(([from, names]) =>
+      layout.modules
+        ? `import { ${names.join(', ')} } from '${from}';`
+        : `const { ${names.join(', ')} } = require('${from}');`,
+    );
+  const body = declarations.map(({ name, text }) => {
+    const code = layout.typescript ? text : withoutTypes(text);
+    return layout.modules && exported.includes(name) ? code.replace(/^(?=const |function |async )/m, 'export ') : code;
+  });
+  const tail = layout.modules ? [] : [`module.exports = { ${exported.toSorted().join(', ')} };`];
+  return formatted([head.join('\n'), ...body, ...tail].join('\n\n'), layout);
+}

@@ -1,0 +1,86 @@
+import { ValidationError, ValidationErrorItem } from 'sequelize';
+import { refuse, refuseAsDatabase } from './refusals.js';
+import { toText, type Cast } from './values.js';
+
+export type Values = Record<string, unknown>;
+
+export interface Table {
+  model: string;
+  name: string;
+  key: string[];
+  columns: Record<string, Cast<unknown>>;
+  /** Columns that refuse null, and those among them that are filled in when they are left out. */
+  required: string[];
+  defaulted: string[];
+  /** Required columns that only the database checks. */
+  unchecked?: string[];
+  autoIncrement?: string;
+  createdAt?: string;
+  updatedAt?: string;
+}
+
+export function violation(
+  message: string,
+  type: string,
+  path: string,
+  values: Values,
+  key: string,
+): ValidationErrorItem {
+  const Item = ValidationErrorItem as new (...parts: unknown[]) => ValidationErrorItem;
+  return new Item(message, type, path, values[path] ?? null, values, key);
+}
+
+/** Refuses values that the model does not allow. Only the named columns are looked at. */
+export function validated<T>(table: Table, values: Values, names: string[]): T {
+  const errors = names.flatMap((name) => {
+    const value = values[name];
+    if (value == null && table.required.includes(name) && !table.unchecked?.includes(name))
+      return violation(`${table.model}.${name} cannot be null`, 'notNull Violation', name, values, 'is_null');
+    if (table.columns[name] === toText && Object(value) === value && !(value instanceof Uint8Array))
+      return violation(`${name} cannot be an array or an object`, 'string violation', name, values, 'not_a_string');
+    return [];
+  });
+  return errors.length > 0 ? refuse(new ValidationError('', errors)) : converted(table, values, names);
+}
+
+export function converted<T>(table: Table, values: Values, names: string[]): T {
+  const data: Values = {};
+  for (const name of names) {
+    if (values[name] == null && table.required.includes(name))
+      return refuseAsDatabase(
+        '23502',
+        `null value in column "${name}" of relation "${table.name}" violates not-null constraint`,
+      );
+    if (values[name] !== undefined) data[name] = table.columns[name]!(values[name]);
+  }
+  return data as T;
+}
+
+/** The columns of a new row, less those that are left to their defaults. Keys that name no column are ignored. */
+export function newColumns(table: Table, values: Values): string[] {
+  const isLeftOut = (name: string): boolean =>
+    name === table.createdAt || name === table.updatedAt
+      ? !values[name]
+      : values[name] === undefined || (values[name] === null && name === table.autoIncrement);
+  return Object.keys(table.columns).filter((name) => !(table.defaulted.includes(name) && isLeftOut(name)));
+}
+
+/** The data for `create`. */
+export function newRow<T>(table: Table, given: unknown): T {
+  const values = { ...(given as Values), ...(table.updatedAt && { [table.updatedAt]: undefined }) };
+  return validated(table, values, newColumns(table, values));
+}
+
+/** The data for `createMany`, which only the database checks. */
+export function newRows<T>(table: Table, list: unknown): T[] {
+  if (list != null && !(list as unknown[]).length) return [];
+  if (!Array.isArray(list)) return refuse(new TypeError('records.map is not a function'));
+  return list.map((given) => converted(table, { ...given }, newColumns(table, { ...given })));
+}
+
+/** The data for `updateMany`. */
+export function changes<T>(table: Table, given: unknown): T {
+  const values = { ...(given as Values) };
+  const names = Object.keys(table.columns).filter((name) => values[name] !== undefined && name !== table.updatedAt);
+  return validated(table, values, names);
+}

@@ -1,0 +1,36 @@
+import type { Cast } from './values.js';
+
+/** The key of a row, or the key that was given in its place. */
+export function idOf(target: unknown, key = 'id'): unknown {
+  const isRow =
+    typeof target === 'object' && target !== null && !(target instanceof Date || target instanceof Uint8Array);
+  return isRow ? (target as Record<string, unknown>)[key] : target;
+}
+
+/** The keys of one row, of several or of none. */
+export function idsOf(targets: unknown, key = 'id'): unknown[] {
+  return Array.isArray(targets) ? targets.map((target) => idOf(target, key)) : targets ? [idOf(targets, key)] : [];
+}
+
+/** The keys that already have the column's type. Only these are recognised among the existing links. */
+export function exactIds<Key>(ids: unknown[], convert: Cast<Key>): Key[] {
+  return ids
+    .map(convert)
+    .filter(
+      (key, index) =>
+        key != null &&
+        String(key) === String(ids[index]) &&
+        (typeof key === 'number') === (typeof ids[index] === 'number'),
+    );
+}
+
+/** The arguments that link a row to each of some keys. Links that exist are kept; a key given twice is an error. */
+export function newLinks<From extends object, Name extends string, Key>(
+  from: From,
+  name: Name,
+  ids: unknown[],
+  convert: Cast<Key>,
+): { data: (From & Record<Name, Key>)[]; skipDuplicates: boolean } {
+  const data = ids.map((id) => ({ ...from, [name]: convert(id) }) as From & Record<Name, Key>);
+  return { data, skipDuplicates: new Set(exactIds(ids, convert)).size === ids.length };
+}

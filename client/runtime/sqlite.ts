@@ -1,0 +1,43 @@
+export interface Statement {
+  args: unknown[];
+  argTypes: { scalarType: string }[];
+}
+
+export interface Queryable {
+  queryRaw(statement: Statement): Promise<{ rows: unknown[][]; columnTypes: number[] }>;
+  executeRaw(statement: Statement): Promise<number>;
+  startTransaction?(...options: never[]): Promise<Queryable>;
+}
+
+export function withStoredDates(statement: Statement): Statement {
+  const isDate = (arg: unknown, index: number): boolean =>
+    arg != null && statement.argTypes[index]?.scalarType === 'datetime';
+  const stored = (arg: unknown): string =>
+    new Date(arg as string).toISOString().replace('T', ' ').replace('Z', ' +00:00');
+  return {
+    ...statement,
+    args: statement.args.map((arg, index) => (isDate(arg, index) ? stored(arg) : arg)),
+    argTypes: statement.argTypes.map((type) =>
+      type.scalarType === 'datetime' ? { ...type, scalarType: 'string' } : type,
+    ),
+  };
+}
+
+/** SQLite keeps dates as text. Both ORMs must spell them alike, or each misses the rows that the other wrote. */
+export function withSequelizeDates<T extends Queryable>(connection: T): T {
+  const { queryRaw, executeRaw, startTransaction } = connection;
+  connection.executeRaw = (statement) => executeRaw.call(connection, withStoredDates(statement));
+  connection.queryRaw = async (statement) => {
+    const result = await queryRaw.call(connection, withStoredDates(statement));
+    const DATE_TIME = 10;
+    const read = (value: unknown, column: number): unknown =>
+      result.columnTypes[column] === DATE_TIME && typeof value === 'string'
+        ? value.replace(/^(\S+) (\S+) ?/, '$1T$2')
+        : value;
+    return { ...result, rows: result.rows.map((row) => row.map(read)) };
+  };
+  if (startTransaction)
+    connection.startTransaction = async (...options) =>
+      withSequelizeDates(await startTransaction.apply(connection, options));
+  return connection;
+}

@@ -1,0 +1,50 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import picomatch from 'picomatch';
+import { UsageError } from '../analysis/diagnostics.js';
+import { isInside, relativePath } from '../analysis/files.js';
+import type { Project } from '../analysis/project.js';
+import { ACCEPTABLE } from '../transforms/reasons.js';
+
+export interface Options {
+  /** The project's folder. Default: the current one. */
+  root?: string;
+  /** The files, folders or globs whose call sites are rewritten, relative to the root. Default: all. */
+  paths?: string[];
+  /** Work everything out, and write nothing. */
+  dryRun?: boolean;
+  /** Write though the git tree has uncommitted changes. */
+  force?: boolean;
+  /** The codes of known differences to convert in spite of. */
+  accept?: string[];
+  /** The ORM to move from, where a project has more than one. */
+  from?: 'sequelize' | 'mongoose';
+  /** The database, where it cannot be told from the code. */
+  provider?: string;
+}
+
+export function acceptedCodes({ accept = [] }: Options): Set<string> {
+  const unknown = accept.find((code) => !(ACCEPTABLE as string[]).includes(code));
+  if (unknown !== undefined) throw new UsageError(`--accept takes one of ${ACCEPTABLE.join(', ')}; not "${unknown}"`);
+  return new Set(accept);
+}
+
+/** Whether a file is among those that the paths name. */
+export function selection(project: Project, { paths = [] }: Options): (file: string) => boolean {
+  if (paths.length === 0) return () => true;
+  const selected = new Set<string>();
+  for (const given of paths) {
+    const named = path.resolve(project.root, given);
+    const absolute = fs.existsSync(named) ? fs.realpathSync(named) : named;
+    if (!isInside(project.root, absolute)) throw new UsageError(`${given} is outside the root ${project.root}`);
+    const relative = relativePath(project.root, absolute);
+    const isGlobbed = relative === '' ? () => true : picomatch(relative, { dot: true });
+    const matches = [...project.sources.keys()].filter(
+      (file) => file === relative || file.startsWith(`${relative}/`) || isGlobbed(file),
+    );
+    if (matches.length === 0)
+      throw new UsageError(`${given} matches no source file under ${project.root} that git does not ignore`);
+    for (const file of matches) selected.add(file);
+  }
+  return (file) => selected.has(file);
+}

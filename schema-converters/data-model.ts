@@ -1,0 +1,186 @@
+import type { Location } from '../analysis/diagnostics.js';
+
+/** The models of an application, free of any ORM's way of defining them. */
+export interface DataModel {
+  provider: Provider;
+  models: Model[];
+}
+
+export const PROVIDERS = ['postgresql', 'sqlite'] as const;
+export type Provider = (typeof PROVIDERS)[number];
+
+export interface Model {
+  /** The Prisma model: PascalCase and singular. */
+  name: string;
+  /** What the old ORM calls it. */
+  originalName: string;
+  table: string;
+  location: Location;
+  fields: Field[];
+  primaryKey?: Index;
+  uniques: Index[];
+  indexes: Index[];
+  foreignKeys: ForeignKey[];
+  associations: Association[];
+  behaviour: Behaviour;
+  /** Why no query on this model can be trusted to Prisma. */
+  obstacles: Obstacle[];
+}
+
+/** What a column holds, as far as reading and writing it from JavaScript goes. */
+export type ValueKind =
+  | 'int'
+  | 'bigint'
+  | 'float'
+  | 'decimal'
+  | 'text'
+  | 'uuid'
+  | 'boolean'
+  | 'date'
+  | 'day'
+  | 'time'
+  | 'bytes'
+  | 'json'
+  | 'enum'
+  | 'unsupported';
+
+export interface ColumnType {
+  kind: ValueKind;
+  /** The database's own type, as Prisma spells it after `@db.`; or its SQL, for an unsupported one. */
+  native?: string;
+  list?: boolean;
+  /** Digits after the point, for a decimal that has a fixed number of them. */
+  scale?: number;
+  enum?: Enum;
+}
+
+export interface Enum {
+  name: string;
+  databaseName: string;
+  values: { name: string; value: string }[];
+}
+
+export type Default =
+  | { kind: 'value'; value: unknown }
+  | { kind: 'autoincrement' | 'now' | 'uuid' }
+  /** An SQL expression. The old ORM sends it with each insert, so the table itself may lack it. */
+  | { kind: 'sql'; sql: string }
+  /** Made by code that Prisma has no counterpart for. */
+  | { kind: 'computed' };
+
+export interface Field extends ColumnType {
+  name: string;
+  column: string;
+  nullable: boolean;
+  /** The old ORM refuses a missing value itself, before the database can. */
+  checkedForNull: boolean;
+  default?: Default;
+  timestamp?: 'createdAt' | 'updatedAt';
+}
+
+export interface Index {
+  /** Its name in the database. */
+  name: string;
+  fields: string[];
+  descending?: string[];
+  method?: string;
+  /** The old ORM's message when a unique key is violated. */
+  message?: string;
+}
+
+export type ReferentialAction = 'Cascade' | 'SetNull' | 'SetDefault' | 'Restrict' | 'NoAction';
+
+export interface ForeignKey {
+  /** Its name in the database. */
+  name: string;
+  model: Model;
+  field: Field;
+  target: Model;
+  targetField: Field;
+  onDelete: ReferentialAction;
+  onUpdate: ReferentialAction;
+  /** The relation field on `model`, and its opposite on `target`. */
+  forward: Relation;
+  back: Relation;
+}
+
+/** A relation field of the Prisma schema. */
+export interface Relation {
+  name: string;
+  list: boolean;
+  nullable: boolean;
+}
+
+export type AccessorKind = 'get' | 'count' | 'has' | 'create' | 'add' | 'remove' | 'set';
+
+/** A way from one model to another, under the name that the application's code uses. */
+export interface Association {
+  name: string;
+  kind: 'belongsTo' | 'hasOne' | 'hasMany' | 'belongsToMany';
+  aliased: boolean;
+  /** It adds conditions of its own, as a polymorphic association does. */
+  scoped: boolean;
+  target: Model;
+  /** The two ends that are compared, directly or through the join table. */
+  sourceField: Field;
+  targetField: Field;
+  /** Leads to the target, or to the join rows. Absent where the database has no foreign key. */
+  relation?: Relation;
+  through?: Through;
+  accessors: Map<string, AccessorKind>;
+}
+
+export interface Through {
+  model: Model;
+  sourceField: Field;
+  targetField: Field;
+  /** Leads from a join row to the target. */
+  relation?: Relation;
+}
+
+/** What a model does beyond describing a table. */
+export interface Behaviour {
+  hooks: Set<string>;
+  validatedFields: Set<string>;
+  validatesRows: boolean;
+  /** Names that are read or written through the user's code, virtual attributes included. */
+  getters: Set<string>;
+  setters: Set<string>;
+  /** The user's own members on rows and on the model. */
+  methods: Set<string>;
+  statics: Set<string>;
+  defaultScope: boolean;
+  softDeletes: boolean;
+  versioned: boolean;
+}
+
+export interface Obstacle {
+  code: 'unreadable-model' | 'model-option' | 'connection-options';
+  detail: string;
+}
+
+export function fieldOf(model: Model, name: string | undefined): Field | undefined {
+  return model.fields.find((field) => field.name === name);
+}
+
+export function associationOf(model: Model, name: string | undefined): Association | undefined {
+  return model.associations.find((association) => association.name === name);
+}
+
+export function keyFields(model: Model): Field[] {
+  return model.primaryKey?.fields.map((name) => fieldOf(model, name)!) ?? [];
+}
+
+/** The primary key and the unique keys. */
+export function keysOf(model: Model): Index[] {
+  return model.primaryKey ? [model.primaryKey, ...model.uniques] : model.uniques;
+}
+
+/** Whether these fields together pick out at most one row. */
+export function isUnique(model: Model, fields: string[]): boolean {
+  return keysOf(model).some((key) => key.fields.every((name) => fields.includes(name)));
+}
+
+export function isToMany(association: Association): boolean {
+  return association.kind === 'hasMany' || association.kind === 'belongsToMany';
+}

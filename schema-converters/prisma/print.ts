@@ -1,0 +1,191 @@
+import { lookUp } from '../../analysis/collections.js';
+import {
+  fieldOf,
+  keysOf,
+  type DataModel,
+  type Enum,
+  type Field,
+  type ForeignKey,
+  type Index,
+  type Model,
+  type Provider,
+  type Relation,
+  type ValueKind,
+} from '../data-model.js';
+import { prismaConstraintName } from '../names.js';
+
+const SCALARS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, string> = {
+  int: 'Int',
+  bigint: 'BigInt',
+  float: 'Float',
+  decimal: 'Decimal',
+  text: 'String',
+  uuid: 'String',
+  boolean: 'Boolean',
+  date: 'DateTime',
+  day: 'DateTime',
+  time: 'DateTime',
+  bytes: 'Bytes',
+  json: 'Json',
+};
+
+const INDEX_METHODS: Record<string, string> = {
+  hash: 'Hash',
+  gin: 'Gin',
+  gist: 'Gist',
+  spgist: 'SpGist',
+  brin: 'Brin',
+};
+
+const quote = (text: string): string => JSON.stringify(text);
+const present = (parts: (string | false | undefined)[]): string[] => parts.filter((part) => typeof part === 'string');
+const withArguments = (name: string, parts: (string | false | undefined)[]): string =>
+  present(parts).length > 0 ? `${name}(${present(parts).join(', ')})` : name;
+
+function literal(field: Field, value: unknown): string {
+  if (field.kind === 'json' && !field.list) return quote(JSON.stringify(value));
+  if (Array.isArray(value)) return `[${value.map((item) => literal({ ...field, list: false }, item)).join(', ')}]`;
+  if (field.enum) return field.enum.values.find((each) => each.value === value)!.name;
+  const isNumeric = ['int', 'bigint', 'float', 'decimal', 'boolean'].includes(field.kind);
+  return isNumeric ? String(value) : quote(String(value));
+}
+
+function defaultOf(field: Field): string | undefined {
+  const given = field.default;
+  if (!given || given.kind === 'computed') return undefined;
+  if (given.kind === 'value') return literal(field, given.value);
+  return given.kind === 'sql' ? `dbgenerated(${quote(given.sql)})` : `${given.kind}()`;
+}
+
+class ModelPrinter {
+  constructor(
+    private readonly model: Model,
+    private readonly dataModel: DataModel,
+  ) {}
+
+  print(): string {
+    const { model } = this;
+    const incoming = this.dataModel.models.flatMap((each) => each.foreignKeys).filter((key) => key.target === model);
+    const blockAttributes = present([
+      ...keysOf(model).map((key) => key.fields.length > 1 && this.key(key, '@@')),
+      ...model.indexes.map((index) => this.index(index)),
+      model.table !== model.name && `@@map(${quote(model.table)})`,
+      isIgnored(model) && '@@ignore',
+    ]);
+    const lines = [
+      ...model.fields.map((field) => this.field(field)),
+      ...model.foreignKeys.map((key) => this.forward(key)),
+      ...incoming.map((key) => this.back(key)),
+      ...(blockAttributes.length > 0 ? ['', ...blockAttributes] : []),
+    ];
+    return `model ${model.name} {\n${lines.join('\n')}\n}`;
+  }
+
+  /** The `map:` argument, where the database's name is not the one Prisma would choose. */
+  private mapped(name: string, fields: string[], suffix: string): string | false {
+    if (this.dataModel.provider === 'sqlite' && suffix !== 'idx') return false;
+    const columns = fields.map((field) => fieldOf(this.model, field)!.column);
+    return name !== prismaConstraintName(this.model.table, columns, suffix) && `map: ${quote(name)}`;
+  }
+
+  private fieldList({ fields, descending }: Index): string {
+    return `[${fields.map((name) => (descending?.includes(name) ? `${name}(sort: Desc)` : name)).join(', ')}]`;
+  }
+
+  private key(key: Index, prefix: '@' | '@@'): string {
+    const isPrimary = key === this.model.primaryKey;
+    return withArguments(prefix + (isPrimary ? 'id' : 'unique'), [
+      prefix === '@@' ? this.fieldList(key) : Boolean(key.descending?.length) && 'sort: Desc',
+      isPrimary ? this.mapped(key.name, [], 'pkey') : this.mapped(key.name, key.fields, 'key'),
+    ]);
+  }
+
+  private index(index: Index): string {
+    const method = this.dataModel.provider === 'postgresql' && lookUp(INDEX_METHODS, index.method);
+    return withArguments('@@index', [
+      this.fieldList(index),
+      this.mapped(index.name, index.fields, 'idx'),
+      method && `type: ${method}`,
+    ]);
+  }
+
+  private field(field: Field): string {
+    const type =
+      field.kind === 'unsupported'
+        ? `Unsupported(${quote(field.native!)})`
+        : field.kind === 'enum'
+          ? field.enum!.name
+          : SCALARS[field.kind];
+    const value = defaultOf(field);
+    return present([
+      field.name,
+      type + (field.list ? '[]' : field.nullable ? '?' : ''),
+      ...keysOf(this.model).map((key) => key.fields.length === 1 && key.fields[0] === field.name && this.key(key, '@')),
+      value !== undefined && `@default(${value})`,
+      field.timestamp === 'updatedAt' && '@updatedAt',
+      field.column !== field.name && `@map(${quote(field.column)})`,
+      field.native !== undefined && field.kind !== 'unsupported' && `@db.${field.native}`,
+    ]).join(' ');
+  }
+
+  /** Prisma needs a name where two models are related in more than one way, or a model to itself. */
+  private relationName({ model, target, forward }: ForeignKey): string | false {
+    const between = [
+      ...model.foreignKeys.filter((key) => key.target === target),
+      ...target.foreignKeys.filter((key) => key.target === model),
+    ];
+    return between.length > 1 && quote(`${model.name}_${forward.name}`);
+  }
+
+  private relationField(relation: Relation, other: Model, parts: (string | false)[]): string {
+    return present([
+      relation.name,
+      other.name + (relation.list ? '[]' : relation.nullable ? '?' : ''),
+      present(parts).length > 0 && withArguments('@relation', parts),
+      isIgnored(other) && !isIgnored(this.model) && '@ignore',
+    ]).join(' ');
+  }
+
+  private forward(key: ForeignKey): string {
+    return this.relationField(key.forward, key.target, [
+      this.relationName(key),
+      `fields: [${key.field.name}]`,
+      `references: [${key.targetField.name}]`,
+      key.onDelete !== (key.field.nullable ? 'SetNull' : 'Restrict') && `onDelete: ${key.onDelete}`,
+      key.onUpdate !== 'Cascade' && `onUpdate: ${key.onUpdate}`,
+      this.mapped(key.name, [key.field.name], 'fkey'),
+    ]);
+  }
+
+  private back(key: ForeignKey): string {
+    const isHasOne = this.model.associations.some((each) => each.kind === 'hasOne' && each.relation === key.back);
+    const note =
+      isHasOne && key.back.list ? `// A list, because nothing makes ${key.model.name}.${key.field.name} unique.\n` : '';
+    return note + this.relationField(key.back, key.model, [this.relationName(key)]);
+  }
+}
+
+/** Prisma Client has no model for a table whose rows it cannot tell apart. */
+export function isIgnored(model: Model): boolean {
+  const isUsable = (name: string): boolean =>
+    !fieldOf(model, name)!.nullable && fieldOf(model, name)!.kind !== 'unsupported';
+  return !keysOf(model).some((key) => key.fields.every(isUsable));
+}
+
+function printEnum({ name, databaseName, values }: Enum): string {
+  const lines = values.map((each) =>
+    each.name === each.value ? each.name : `${each.name} @map(${quote(each.value)})`,
+  );
+  return `enum ${name} {\n${lines.join('\n')}\n\n@@map(${quote(databaseName)})\n}`;
+}
+
+function preamble(provider: Provider): string {
+  return `generator client {\nprovider = "prisma-client-js"\n}\n\ndatasource db {\nprovider = ${quote(provider)}\n}`;
+}
+
+/** The schema's text, not yet formatted. */
+export function printSchema(dataModel: DataModel): string {
+  const models = dataModel.models.map((model) => new ModelPrinter(model, dataModel).print());
+  const enums = dataModel.models.flatMap((model) => model.fields.flatMap((field) => field.enum ?? []));
+  return [preamble(dataModel.provider), ...models, ...enums.map(printEnum)].join('\n\n');
+}

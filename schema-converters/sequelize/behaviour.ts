@@ -1,0 +1,40 @@
+import { Class, Lookup, type Obj } from '../../analysis/evaluate/values.js';
+import type { Behaviour } from '../data-model.js';
+import type { Definition } from './replay.js';
+
+/** The names that the user's classes add, up to the library's own base class. */
+function ownMembers(object: Obj | undefined): string[] {
+  return !object || object instanceof Lookup ? [] : [...object.properties.keys(), ...ownMembers(object.parent)];
+}
+
+function instanceFields(handle: Obj | undefined): string[] {
+  return handle instanceof Class ? [...handle.fields, ...instanceFields(handle.parent)] : [];
+}
+
+export function hookNames(hooks: Record<string, unknown[]>): string[] {
+  return Object.keys(hooks).filter((name) => hooks[name]!.length > 0);
+}
+
+export function behaviourOf({ real, handle, connection }: Definition): Behaviour {
+  const hooks = new Set([...hookNames(real.options.hooks), ...hookNames(connection.real.options.hooks)]);
+  // With `hooks: true`, Sequelize destroys the children itself, one by one.
+  if (
+    Object.values(real.associations).some(({ options }) => options.useHooks && /cascade/i.test(options.onDelete ?? ''))
+  )
+    hooks.add('beforeDestroy');
+  const methods = new Set([...ownMembers(handle.prototype), ...instanceFields(handle)]);
+  methods.delete('constructor');
+  const virtuals = [...real._virtualAttributes];
+  return {
+    hooks,
+    validatedFields: new Set(Object.keys(real.rawAttributes).filter((name) => real.rawAttributes[name]!.validate)),
+    validatesRows: Object.keys(real.options.validate).length > 0,
+    getters: new Set([...Object.keys(real.prototype._customGetters), ...virtuals]),
+    setters: new Set([...Object.keys(real.prototype._customSetters), ...virtuals]),
+    methods,
+    statics: new Set(ownMembers(handle)),
+    defaultScope: Object.keys(real._scope ?? {}).length > 0,
+    softDeletes: real._timestampAttributes.deletedAt !== undefined,
+    versioned: real._versionAttribute !== undefined,
+  };
+}

@@ -1,0 +1,63 @@
+import type { ts } from 'ts-morph';
+import { words } from '../../analysis/collections.js';
+import { candidatesOf, Obj, Unknown, type Value } from '../../analysis/evaluate/values.js';
+import { where } from '../../analysis/source.js';
+import type { Obstacle } from '../data-model.js';
+import { modelOptionsFrom } from './arguments.js';
+
+/** Options that change what every query does. */
+const QUERY_OPTIONS = words('schema searchPath omitNull typeValidation operatorsAliases replication query');
+
+/** What the arguments of `new Sequelize(…)` say. The credentials among them are never kept. */
+export interface ConnectionSettings {
+  define: Record<string, unknown>;
+  hooks: string[];
+  /** Each dialect that the options or the URL may name. */
+  dialects: string[];
+  usesSsl: boolean;
+  /** On SQLite, the database may be one that only this connection sees. */
+  inMemory: boolean;
+  obstacles: Obstacle[];
+}
+
+type Get = (object: Value, key: string) => Value;
+
+function splitArguments(args: Value[]): { url?: Value; options?: Value } {
+  const [first, second] = args;
+  if (args.length > 2) return { options: args[3] };
+  if (args.length === 2) return { url: first, options: typeof second === 'string' ? undefined : second };
+  return typeof first === 'string' || (first instanceof Unknown && first.primitive)
+    ? { url: first }
+    : { options: first };
+}
+
+export function connectionSettings(args: Value[], node: ts.Node, get: Get): ConnectionSettings {
+  const { url, options } = splitArguments(args);
+  const option = (name: string, from = options): Value => (from == null ? undefined : get(from, name));
+  const unreadable: string[] = [];
+  const define = modelOptionsFrom((name) => option(name, option('define') ?? null), unreadable, []);
+  const hooks = option('hooks');
+  if (hooks instanceof Unknown) unreadable.push('hooks');
+
+  const obstacles: Obstacle[] = [];
+  const stop = (detail: string): number =>
+    obstacles.push({ code: 'connection-options', detail: `${detail} at ${where(node)}` });
+  const set = [...QUERY_OPTIONS].filter((name) =>
+    candidatesOf(option(name)).some((value) => value && value !== 'public'),
+  );
+  if (candidatesOf(option('quoteIdentifiers')).includes(false)) set.push('quoteIdentifiers');
+  if (set.length > 0) stop(`the connection sets ${set.join(', ')}`);
+  else if (unreadable.length > 0) stop("the connection's options are only known at run time");
+
+  const texts = (value: Value): string[] => candidatesOf(value).filter((each) => typeof each === 'string');
+  return {
+    define,
+    hooks: hooks instanceof Obj ? [...hooks.properties.keys()] : [],
+    dialects: [...texts(option('dialect')), ...texts(url).flatMap((text) => /^\s*(\w+):/.exec(text)?.[1] ?? [])],
+    usesSsl: [option('ssl'), option('ssl', option('dialectOptions') ?? null)].flatMap(candidatesOf).some(Boolean),
+    inMemory:
+      [...texts(option('storage')), ...texts(url)].some((text) => text.includes(':memory:')) ||
+      (url ?? option('storage')) === undefined,
+    obstacles,
+  };
+}

@@ -1,0 +1,73 @@
+import type { ts } from 'ts-morph';
+
+/** New code, before it is laid out. A string is printed as it is. */
+export type Code =
+  | string
+  | Code[]
+  | { kind: 'source'; node: ts.Node }
+  | { kind: 'string'; value: string }
+  | { kind: 'imported'; from: 'client' | 'helpers'; name: string }
+  | { kind: 'object'; properties: Property[]; from?: ts.Node }
+  | { kind: 'array'; items: Code[] }
+  | { kind: 'call'; callee: Code; args: Code[] }
+  | { kind: 'arrow'; parameter: string; body: Code; immediate?: boolean };
+
+/** A property without a key is a spread. */
+export interface Property {
+  key?: string;
+  value: Code;
+  /** The source that it stands for, whose comments it takes over. */
+  from?: ts.Node;
+}
+
+/** New code in the place of a node. */
+export interface Replacement {
+  node: ts.Node;
+  code: Code;
+}
+
+export const source = (node: ts.Node): Code => ({ kind: 'source', node });
+export const string = (value: string): Code => ({ kind: 'string', value });
+export const array = (items: Code[]): Code => ({ kind: 'array', items });
+export const call = (callee: Code, ...args: Code[]): Code => ({ kind: 'call', callee, args });
+export const arrow = (parameter: string, body: Code): Code => ({ kind: 'arrow', parameter, body });
+export const helper = (name: string): Code => ({ kind: 'imported', from: 'helpers', name });
+export const then = (promise: Code, next: Code): Code => call([promise, '.then'], next);
+
+export function object(properties: (Property | false | undefined)[], from?: ts.Node): Code {
+  return { kind: 'object', properties: properties.filter((property) => typeof property === 'object'), from };
+}
+
+/** An object with these keys, less those whose value is undefined. */
+export function record(values: Record<string, Code | undefined>): Code {
+  return object(Object.entries(values).map(([key, value]) => value !== undefined && { key, value }));
+}
+
+export const isIdentifierName = (name: string): boolean => /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name);
+
+export function member(owner: Code, name: string): Code {
+  return isIdentifierName(name) ? [owner, `.${name}`] : [owner, '[', string(name), ']'];
+}
+
+/** The code and all its parts, in the order they are printed. */
+export function partsOf(code: Code): Exclude<Code, string | Code[]>[] {
+  if (typeof code === 'string') return [];
+  if (Array.isArray(code)) return code.flatMap(partsOf);
+  switch (code.kind) {
+    case 'object':
+      return [code, ...code.properties.flatMap(({ value }) => partsOf(value))];
+    case 'array':
+      return [code, ...partsOf(code.items)];
+    case 'call':
+      return [code, ...partsOf([code.callee, ...code.args])];
+    case 'arrow':
+      return [code, ...partsOf(code.body)];
+    default:
+      return [code];
+  }
+}
+
+/** The user's own expressions that the code keeps. */
+export function sourcesIn(code: Code): ts.Node[] {
+  return partsOf(code).flatMap((part) => (part.kind === 'source' ? [part.node] : []));
+}

@@ -1,0 +1,24 @@
+import type { ts } from 'ts-morph';
+import { hasEffect, isStable } from '../../analysis/effects.js';
+import { awaitOf } from '../../analysis/promises.js';
+import { leave } from '../reasons.js';
+import { partsOf, sourcesIn, type Code } from './code.js';
+
+const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\s+/g, ' ').slice(0, 60)}\``;
+
+/** Leaves a call unless the new code evaluates each of the user's expressions that has an effect once, and in order. */
+export function checkEvaluation(call: ts.CallExpression, code: Code): void {
+  const kept = sourcesIn(code);
+  const dropped = [call.expression, ...call.arguments].find((part) => hasEffect(part, new Set(kept)));
+  if (dropped) leave('side-effect', `a part of ${excerpt(dropped)} would not be evaluated`);
+
+  const withEffects = kept.filter((node) => hasEffect(node));
+  const outOfOrder = withEffects.find((node, index) => index > 0 && node.pos <= withEffects[index - 1]!.pos);
+  if (outOfOrder) leave('side-effect', `${excerpt(outOfOrder)} would be evaluated twice or out of order`);
+
+  const delayed = partsOf(code).flatMap((part) =>
+    part.kind === 'arrow' && !part.immediate ? sourcesIn(part.body) : [],
+  );
+  const tooLate = delayed.find((node) => hasEffect(node) || !(awaitOf(call) ?? isStable(node)));
+  if (tooLate) leave('side-effect', `${excerpt(tooLate)} would be evaluated later`);
+}

@@ -1,0 +1,72 @@
+import type { Project } from '../../analysis/project.js';
+import type { Source } from '../../analysis/source.js';
+import { entry } from '../../analysis/collections.js';
+
+/** The imports that are about to be removed, by file. */
+export type Removals = Map<Source, Set<string>>;
+
+/** Loading such a file does something that the rest of the program may count on. */
+const HAS_EFFECTS = /dotenv|process\.env\.\w+\s*=[^=]|\.(sync|authenticate)\(|\bglobal(This)?\./;
+const SETS_ENVIRONMENT = /dotenv|process\.env\.\w+\s*=[^=]/;
+
+export interface Definitions {
+  /** The files that make the connection. */
+  connections: Set<Source>;
+  /** Those, and the files that define models. */
+  all: Set<Source>;
+}
+
+/**
+ * Importing a model also defines it, for `sync()` and for associations, and may load the environment. This takes
+ * out of `removals` the imports that some entry point needs for that, and returns them.
+ */
+export function importsToKeep(project: Project, removals: Removals, definitions: Definitions): Removals {
+  const edges = (source: Source): { specifier: string; target: Source }[] =>
+    project.importsOf(source).flatMap(({ specifier }) => {
+      const target = project.resolve(source, specifier);
+      return target ? { specifier, target } : [];
+    });
+  const isRemoved = (source: Source, specifier: string): boolean => removals.get(source)?.has(specifier) ?? false;
+  /** The files in the order that they finish loading, each with the imports that led to it. */
+  const load = (root: Source, after: boolean): Map<Source, [Source, string][]> => {
+    const [seen, order] = [new Set([root]), new Map<Source, [Source, string][]>()];
+    const visit = (source: Source, trail: [Source, string][]): void => {
+      for (const { specifier, target } of edges(source))
+        if (!seen.has(target) && !(after && isRemoved(source, specifier)) && seen.add(target))
+          visit(target, [...trail, [source, specifier]]);
+      order.set(source, trail);
+    };
+    visit(root, []);
+    return order;
+  };
+
+  const imported = new Set([...project.sources.values()].flatMap((source) => project.dependenciesOf(source)));
+  const affected = [...project.withDependents(removals.keys())];
+  const kept: Removals = new Map();
+  // An entry point that its tests import is still an entry point, so files with effects of their own count too.
+  for (const root of affected.filter((source) => !imported.has(source) || /\.listen\(|\.sync\(/.test(source.text))) {
+    const before = load(root, false);
+    for (;;) {
+      const missed = missedFile([...before.keys()], [...load(root, true).keys()], definitions);
+      const step = missed && before.get(missed)!.find(([source, specifier]) => isRemoved(source, specifier));
+      if (!step) break;
+      removals.get(step[0])!.delete(step[1]);
+      entry(kept, step[0], () => new Set()).add(step[1]);
+    }
+  }
+  return kept;
+}
+
+/** A file that is no longer loaded though it matters, or that sets the environment later than it did. */
+function missedFile(before: Source[], after: Source[], { connections, all }: Definitions): Source | undefined {
+  const stillConnects = after.some((source) => connections.has(source));
+  const loaded = new Set(after);
+  return before.find((source, position) => {
+    if (!loaded.has(source)) return HAS_EFFECTS.test(source.text) || (stillConnects && all.has(source));
+    if (!SETS_ENVIRONMENT.test(source.text)) return false;
+    const earlier = new Set(before.slice(0, position));
+    return after
+      .slice(0, after.indexOf(source))
+      .some((other) => !earlier.has(other) && other.text.includes('process.env'));
+  });
+}

@@ -1,0 +1,119 @@
+import type { ts } from 'ts-morph';
+import type { Helpers } from '../../client/helpers.js';
+import { array, call, helper, object, record, source, string, type Code, type Property } from '../edits/code.js';
+import {
+  isEntry,
+  visibleIncludes,
+  type Data,
+  type Filter,
+  type Include,
+  type Ordering,
+  type Page,
+  type Selection,
+  type Value,
+} from '../query.js';
+import { filterCode } from './filters.js';
+import { valueCode } from './values.js';
+
+type Places = Page['places'];
+
+function orderingCode({ path, field, direction, nulls }: Ordering): Code {
+  const sort = nulls && field.nullable ? record({ sort: string(direction), nulls: string(nulls) }) : string(direction);
+  return path.reduceRight<Code>((inner, { name }) => record({ [name]: inner }), record({ [field.name]: sort }));
+}
+
+/** The arguments of Prisma's methods, from the parts of a query. */
+export class Arguments {
+  constructor(private readonly helpers: Helpers) {}
+
+  where(filter: Filter, places?: Places): Property[] {
+    const from = places?.where;
+    return filter.length > 0 ? [{ key: 'where', value: filterCode(filter, this.helpers, from), from }] : [];
+  }
+
+  /** `select`, `omit` and `include`. */
+  selection(selection: Selection, places?: Places, extra: Property[] = []): Property[] {
+    const { fields, model } = selection;
+    const relations = [...visibleIncludes(selection).map((include) => this.include(include)), ...extra];
+    const flags = (names: string[]): Property[] => [...new Set(names)].map((key) => ({ key, value: 'true' }));
+    const part = (key: string, properties: Property[], from: ts.Node | undefined): Property[] =>
+      properties.length > 0 ? [{ key, value: object(properties, from), from }] : [];
+    const names = fields?.map(({ field }) => field.name);
+    if (names && !selection.byExclusion) return part('select', [...flags(names), ...relations], places?.select);
+    const omitted = names ? model.fields.map(({ name }) => name).filter((name) => !names.includes(name)) : [];
+    return [...part('omit', flags(omitted), places?.select), ...part('include', relations, places?.include)];
+  }
+
+  page({ order, take, skip, places }: Page): Property[] {
+    const count = (value: Value, guard: string): Code =>
+      value.fits ? valueCode(value, this.helpers) : call(helper(guard), valueCode(value, this.helpers));
+    const orderings = order.map(orderingCode);
+    return [
+      orderings.length > 0 && {
+        key: 'orderBy',
+        value: orderings.length > 1 ? array(orderings) : orderings[0]!,
+        from: places?.orderBy,
+      },
+      take && { key: 'take', value: count(take, 'toCount'), from: places?.take },
+      skip && { key: 'skip', value: count(skip, 'toOffset'), from: places?.skip },
+    ].filter((property) => typeof property === 'object');
+  }
+
+  /** The arguments that read an include's rows; for a many-to-many, its join rows, each with its target. */
+  included(include: Include, owner: Filter = []): Property[] {
+    const { association, selection, filter, join, places } = include;
+    const target = association.through?.relation;
+    if (!target || !join) {
+      // A parent that is kept has passed this filter already.
+      const trims = association.relation!.list || !include.required;
+      return [...this.where(trims ? filter : [], places), ...this.selection(selection, places), ...this.page(include)];
+    }
+    const targetFilter: Filter = filter.length > 0 ? [{ kind: 'relation', relation: target, filter }] : [];
+    const targetArguments = this.selection(selection, places);
+    const order = include.order.map((ordering) => ({ ...ordering, path: [target, ...ordering.path] }));
+    return [
+      ...this.where([...owner, ...join.filter, ...targetFilter]),
+      ...this.selection(join.selection, undefined, [
+        { key: target.name, value: targetArguments.length > 0 ? inOrder(targetArguments) : 'true' },
+      ]),
+      ...this.page({ ...include, order }),
+    ];
+  }
+
+  private include(include: Include): Property {
+    const properties = this.included(include);
+    const { from } = include;
+    return {
+      key: include.association.relation!.name,
+      value: properties.length > 0 ? inOrder(properties, from) : 'true',
+      from,
+    };
+  }
+
+  /** The values as the user's code has them. */
+  values({ parts, from }: Data): Code {
+    const [only] = parts;
+    if (only && !isEntry(only) && parts.length === 1 && !from) return source(only.spread);
+    return object(
+      parts.map((part) =>
+        isEntry(part)
+          ? { key: part.name, value: valueCode(part.value, this.helpers), from: part.from }
+          : { value: source(part.spread), from: part.spread },
+      ),
+      from,
+    );
+  }
+
+  data(data: Data, role: 'new' | 'changes'): Code {
+    return data.fits ? this.values(data) : call(helper(this.helpers.forModel(role, data.model)), this.values(data));
+  }
+}
+
+/** An argument object whose keys stand in the order that the source had them. A new key goes first. */
+export function inOrder(properties: Property[], from?: ts.Node): Code {
+  const position = (property: Property): number => property.from?.pos ?? (property.key === 'where' ? -1 : Infinity);
+  return object(
+    properties.toSorted((a, b) => (position(a) === position(b) ? 0 : position(a) - position(b))),
+    from,
+  );
+}

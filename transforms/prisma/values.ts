@@ -1,0 +1,39 @@
+import { ts } from 'ts-morph';
+import type { Helpers } from '../../client/helpers.js';
+import { call, helper, member, source, string, type Code } from '../edits/code.js';
+import type { Value } from '../query.js';
+
+function templateText(text: string): string {
+  return JSON.stringify(text)
+    .slice(1, -1)
+    .replaceAll('\\"', '"')
+    .replace(/`|\$\{/g, '\\$&');
+}
+
+function textCode(parts: (string | ts.Expression)[]): Code {
+  const [first = ''] = parts;
+  if (parts.length <= 1) return typeof first === 'string' ? string(first) : call('String', source(first));
+  return ['`', parts.map((part) => (typeof part === 'string' ? templateText(part) : ['${', source(part), '}'])), '`'];
+}
+
+/** The value as the user's code has it, before any conversion. */
+export function valueCode(value: Value, helpers: Helpers): Code {
+  switch (value.kind) {
+    case 'source':
+      return source(value.node);
+    case 'constant':
+      return typeof value.value === 'string' ? string(value.value) : String(value.value);
+    case 'property':
+      return member(
+        ts.isLeftHandSideExpression(value.object) ? source(value.object) : ['(', source(value.object), ')'],
+        value.name,
+      );
+    case 'text':
+      return textCode(value.parts);
+    default: {
+      const key = value.key.name === 'id' ? [] : [string(value.key.name)];
+      const ids = call(helper(value.kind === 'id' ? 'idOf' : 'idsOf'), source(value.target), ...key);
+      return value.kind === 'exactIds' ? call(helper('exactIds'), ids, helper(helpers.cast(value.key))) : ids;
+    }
+  }
+}

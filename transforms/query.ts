@@ -1,0 +1,176 @@
+import type { ts } from 'ts-morph';
+import type { Association, Field, Model, Relation } from '../schema-converters/data-model.js';
+
+/** What a call asks of the database, free of any ORM's way of saying it. */
+export type Query =
+  | Find
+  | { kind: 'findAndCount'; find: Find }
+  | { kind: 'findLinked'; owner: Clause; include: Include }
+  | { kind: 'findOrCreate'; find: Find; data: Data }
+  | { kind: 'count'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node; expected?: Value }
+  | { kind: 'create'; data: Data; link?: { relation: Relation; field: Field; owner: Value }; assignTo?: Assignment }
+  | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; skipDuplicates: boolean }
+  | { kind: 'upsert'; data: Data; key: Entry[] }
+  | { kind: 'update'; data: Data; filter: Filter; returning: boolean; places?: Page['places']; from?: ts.Node }
+  | { kind: 'delete'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node }
+  | { kind: 'updateRow'; row: Row; data: Data }
+  | { kind: 'saveRow' | 'deleteRow'; row: Row }
+  | { kind: 'reloadRow'; row: Row; selection: Selection }
+  | { kind: 'link'; model: Model; owner: Entry; field: Field; targets: Value }
+  /** One after the other. The results are not used. */
+  | { kind: 'sequence'; first: Query; second: Query };
+
+/** The place in the source that a part came from. It keeps its comments, and its line breaks where it had them. */
+export interface Placed {
+  from?: ts.Node;
+}
+
+export interface Find extends Page, Placed {
+  kind: 'find';
+  many: boolean;
+  filter: Filter;
+  selection: Selection;
+  /** The hasOne whose every match repeats the parent in the result, as a join does. */
+  repeatsFor?: Include;
+}
+
+export interface Page {
+  /** Where each argument came from, so that they keep their order. */
+  places?: Partial<Record<'where' | 'select' | 'include' | 'orderBy' | 'take' | 'skip', ts.Node>>;
+  order: Ordering[];
+  take?: Value;
+  skip?: Value;
+}
+
+export interface Ordering {
+  /** The to-one relations that lead to the field. */
+  path: Relation[];
+  field: Field;
+  direction: 'asc' | 'desc';
+  nulls?: 'first' | 'last';
+}
+
+export interface Selection {
+  model: Model;
+  /** Absent when all fields are read. */
+  fields?: { field: Field; as: string }[];
+  /** The fields were given as those to leave out. */
+  byExclusion?: boolean;
+  includes: Include[];
+}
+
+export interface Include extends Page, Placed {
+  association: Association;
+  selection: Selection;
+  filter: Filter;
+  /** Parents without a match are dropped. The parent's filter says so too. */
+  required: boolean;
+  /** It only filters, and is not in the result. */
+  hidden: boolean;
+  /** Loaded by a query of its own. */
+  separate: boolean;
+  /** Which row a hasOne gives when the database has several. */
+  keeps?: 'first' | 'last';
+  join?: { selection: Selection; filter: Filter };
+}
+
+/** All of its clauses must hold. */
+export type Filter = Clause[];
+
+export type Clause = Placed &
+  (
+    | { kind: 'field'; field: Field; conditions: Condition[] }
+    | { kind: 'and' | 'or'; filters: Filter[] }
+    | { kind: 'not'; filter: Filter }
+    | { kind: 'relation'; relation: Relation; filter: Filter }
+  );
+
+export type Comparison = 'equals' | 'not' | 'in' | 'notIn' | 'gt' | 'gte' | 'lt' | 'lte';
+export type Pattern = 'contains' | 'startsWith' | 'endsWith' | 'equals';
+
+export type Condition = Placed &
+  (
+    | { operator: Comparison; value: Value; pattern?: undefined }
+    /** A value, or any in a list; the opposite of that; and one key, or none. */
+    | { operator: 'match' | 'except' | 'key'; value: Value; pattern?: undefined }
+    | { operator: 'like'; value: Value; pattern: Pattern; insensitive: boolean; negated: boolean }
+  );
+
+/** A value in a query. It fits when Prisma is sure to take it as it is and to mean the same by it. */
+export type Value = { fits: boolean } & (
+  | { kind: 'source'; node: ts.Expression }
+  | { kind: 'constant'; value: string | number | boolean | null }
+  | { kind: 'property'; object: ts.Expression; name: string }
+  | { kind: 'text'; parts: (string | ts.Expression)[] }
+  /** The keys of rows or keys: of one; of any number; or only of those that have the column's own type. */
+  | { kind: 'id' | 'ids' | 'exactIds'; target: ts.Expression; key: Field }
+);
+
+export interface Entry extends Placed {
+  name: string;
+  /** Absent for a key that names no column. */
+  field?: Field;
+  value: Value;
+}
+
+export interface Data extends Placed {
+  model: Model;
+  parts: (Entry | { spread: ts.Expression })[];
+  fits: boolean;
+}
+
+/** A row in hand, and the filter that finds it again. */
+export interface Row {
+  model: Model;
+  node: ts.Expression;
+  filter: Filter;
+}
+
+/** A foreign key on a row in hand that is to point at a new row. */
+export interface Assignment {
+  row: Row;
+  field: Field;
+  key: Field;
+}
+
+export const isEntry = (part: Data['parts'][number]): part is Entry => 'name' in part;
+
+export const wholeRow = (model: Model): Selection => ({ model, includes: [] });
+
+export const visibleIncludes = ({ includes }: Selection): Include[] => includes.filter(({ hidden }) => !hidden);
+
+export function selects({ fields }: Selection, field: Field): boolean {
+  return !fields || fields.some((each) => each.field === field && each.as === field.name);
+}
+
+export function whereField(
+  field: Field,
+  operator: Comparison | 'match' | 'except' | 'key',
+  value: Value,
+  from?: ts.Node,
+): Clause {
+  return { kind: 'field', field, conditions: [{ operator, value }], from };
+}
+
+/** What the rows of a query's result hold. */
+export function selectionOf(query: Query): Selection | undefined {
+  switch (query.kind) {
+    case 'find':
+      return query.selection;
+    case 'findAndCount':
+    case 'findOrCreate':
+      return query.find.selection;
+    case 'findLinked':
+      return query.include.selection;
+    case 'create':
+    case 'upsert':
+      return wholeRow(query.data.model);
+    case 'update':
+      return query.returning ? wholeRow(query.data.model) : undefined;
+    case 'createMany':
+    case 'link':
+      return wholeRow(query.model);
+    default:
+      return undefined;
+  }
+}

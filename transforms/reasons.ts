@@ -1,0 +1,197 @@
+export interface ReasonText {
+  /** Why a site stays on the old ORM. */
+  cause: string;
+  next: string;
+  /** The site can be converted with a known change in behaviour, under `--accept`. */
+  acceptable?: true;
+}
+
+const BY_HAND = 'Convert the call by hand.';
+
+export const REASONS = {
+  // What the model does
+  'model-hooks': {
+    cause: 'The model has a hook that this call fires.',
+    next: 'Move the hook into a Prisma Client extension or into the callers.',
+  },
+  'model-validators': {
+    cause: 'The model validates a value that this call writes.',
+    next: 'Validate in the caller, then remove `validate` from the model.',
+  },
+  'model-getters': {
+    cause: 'The result shows a value that a getter or a virtual attribute makes.',
+    next: 'Select other attributes, or compute the value in the caller.',
+  },
+  'model-setters': {
+    cause: 'A setter changes a value that this call writes.',
+    next: 'Compute the value in the caller.',
+  },
+  'model-to-json': {
+    cause: 'The result is serialised, and the model has its own toJSON.',
+    next: 'Build the response in the caller, and take care to hide the same fields.',
+  },
+  'model-scope': {
+    cause: 'A default or named scope applies to this call.',
+    next: "Write the scope's conditions into the call.",
+  },
+  'model-paranoid': {
+    cause: 'The model is soft-deleted.',
+    next: 'Convert the call by hand, with a condition on the deletion time.',
+  },
+  'model-version': {
+    cause: 'The model uses optimistic locking.',
+    next: 'Convert the call by hand, with a condition on the version.',
+  },
+  'model-option': { cause: 'The model has a feature that Prisma lacks.', next: 'See the diagnostic for the model.' },
+  'model-handed-over': {
+    cause: 'The model is mocked, or is passed to a package that may change it.',
+    next: 'Remove the mock or the plugin first.',
+  },
+  'unreadable-model': {
+    cause: 'A part of the model is only known at run time.',
+    next: 'Define it with constants, at the top level or in a factory that the index calls.',
+  },
+  'connection-options': {
+    cause: "The connection's options change every query, or could not be read.",
+    next: 'Check that they change nothing that Prisma would miss.',
+    acceptable: true,
+  },
+  'computed-default': {
+    cause: 'The call relies on a default that the model makes in code.',
+    next: 'Pass the value in the call.',
+  },
+  'sql-default': {
+    cause:
+      'The call relies on a default that Sequelize sends as SQL. Prisma leaves it to the table, which may lack it.',
+    next: 'Pass the value, or make sure that the table has the default.',
+    acceptable: true,
+  },
+  'column-type': { cause: 'Prisma cannot read, write or filter a column of this type in the same way.', next: BY_HAND },
+  'decimal-scale': {
+    cause: 'A DECIMAL with no scale would lose its trailing zeros: "10.50" is read as "10.5".',
+    next: 'Give the column a scale.',
+    acceptable: true,
+  },
+  'array-null': {
+    cause: 'Prisma reads a NULL array as [], and cannot write NULL to one.',
+    next: 'Set `allowNull: false` on the attribute.',
+    acceptable: true,
+  },
+  'sqlite-loose-types': {
+    cause: 'SQLite takes a value of the wrong type, which Prisma refuses; and `create` would return more keys.',
+    next: 'Check the types of the values before the call.',
+    acceptable: true,
+  },
+
+  // What the call says
+  transaction: {
+    cause: 'The call is part of a transaction.',
+    next: 'Convert the whole transaction by hand, with `prisma.$transaction`.',
+  },
+  'row-lock': { cause: 'The call locks rows.', next: 'Convert it by hand, with `$queryRaw`.' },
+  'raw-sql': {
+    cause: 'The call uses SQL text or SQL functions.',
+    next: 'Convert it by hand, with `$queryRaw` or an aggregate.',
+  },
+  'unknown-method': { cause: 'No rule covers this method.', next: BY_HAND },
+  'unknown-option': { cause: 'No rule covers an option of this call.', next: BY_HAND },
+  'unknown-operator': { cause: 'No rule covers an operator of this filter.', next: BY_HAND },
+  'unknown-attribute': {
+    cause: 'The call names something that is no attribute or association of the model.',
+    next: 'Correct the name, or convert the call by hand.',
+  },
+  'dynamic-options': { cause: "The call's options are built at run time.", next: 'Write them out in the call.' },
+  'dynamic-filter': {
+    cause: 'The filter is built at run time, or a value in it may change what it means.',
+    next: 'Write the conditions out in the call.',
+  },
+  'side-effect': {
+    cause: 'An argument would be evaluated twice, later, in another order or not at all.',
+    next: 'Put the argument in a constant first.',
+  },
+  'unordered-limit': {
+    cause: 'A page with no order comes in physical order from Sequelize, and in key order from Prisma.',
+    next: 'Add an `order`.',
+    acceptable: true,
+  },
+  'joined-rows': {
+    cause: 'Sequelize counts, pages or sorts the joined rows here, and Prisma the parent rows.',
+    next: 'Add `distinct: true` or `separate: true`, or convert the call by hand.',
+  },
+  'has-one-duplicates': {
+    cause: 'Nothing makes this hasOne unique. With two related rows Sequelize repeats the parent, and Prisma does not.',
+    next: 'Make the foreign key unique.',
+    acceptable: true,
+  },
+  association: { cause: 'No rule covers this use of the association.', next: BY_HAND },
+  'upsert-key': {
+    cause: 'Which key the upsert conflicts on is only known at run time.',
+    next: 'Write the values out, with exactly one key that is always present.',
+  },
+  'error-details': {
+    cause: "A handler reads a part of Sequelize's error that Prisma does not have, such as the SQL.",
+    next: "Change the handler to read the error's name, message, `errors` or `fields`.",
+    acceptable: true,
+  },
+
+  // Where the call stands
+  'unresolved-receiver': {
+    cause: 'This looks like a call on a model or a row, but which one could not be worked out.',
+    next: 'Import the model directly.',
+  },
+  'mixed-receiver': {
+    cause: 'The receiver may be one of several models, or something else altogether.',
+    next: 'Give each its own call.',
+  },
+  'module-system': {
+    cause: 'This file cannot import the client module.',
+    next: 'Bring it into the same package, language and module system as the models.',
+  },
+  'migration-file': { cause: 'Migrations and seeders are not rewritten.', next: 'Leave it.' },
+
+  // Where the rows go
+  'row-needs-instance': {
+    cause: 'A row from this call reaches code that needs a Sequelize instance.',
+    next: 'Convert or change that code first.',
+  },
+  'row-escapes': {
+    cause: 'A row from this call is handed to code that cannot be checked.',
+    next: 'Hand over `row.toJSON()` or single values.',
+  },
+  'row-typed': {
+    cause: 'A row from this call is given a named TypeScript type.',
+    next: 'Remove the annotation, or convert the call and the type by hand.',
+  },
+  'row-stays': { cause: 'The row comes from Sequelize.', next: 'Convert the call that loads it first.' },
+  'other-files': {
+    cause: 'The call can only move together with calls in files that were not named.',
+    next: 'Name those files too.',
+  },
+} as const satisfies Record<string, ReasonText>;
+
+export type Reason = keyof typeof REASONS;
+
+export const reasonText = (reason: Reason): ReasonText => REASONS[reason];
+
+export const ACCEPTABLE = (Object.keys(REASONS) as Reason[]).filter((reason) => reasonText(reason).acceptable);
+
+/** Thrown by a rule that will not convert a site. */
+export class Leave {
+  constructor(
+    readonly reason: Reason,
+    readonly detail: string,
+  ) {}
+}
+
+export function leave(reason: Reason, detail: string): never {
+  throw new Leave(reason, detail);
+}
+
+export function attempt<T>(run: () => T): T | Leave {
+  try {
+    return run();
+  } catch (error) {
+    if (error instanceof Leave) return error;
+    throw error;
+  }
+}

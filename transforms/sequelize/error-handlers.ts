@@ -1,0 +1,48 @@
+import { ts } from 'ts-morph';
+import { words } from '../../analysis/collections.js';
+import { isMigrationPath } from '../../analysis/files.js';
+import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { bindingOf } from '../../analysis/scope.js';
+import { enclosingFunction, isWithin, rootOf, walk } from '../../analysis/syntax.js';
+
+/** What the client's errors have on `parent` and `original`. */
+const KEPT_DRIVER_DETAILS = words('code message constraint name stack');
+
+/** A handler's read of something that only Sequelize's own errors have. */
+export interface DetailRead {
+  node: ts.Node;
+  /** The block whose errors it handles. Absent for a shared handler, which may get any error. */
+  guards?: ts.Node;
+}
+
+function readsDetail({ name, expression }: ts.PropertyAccessExpression): boolean {
+  const owner = ts.isPropertyAccessExpression(expression) ? expression.name.text : '';
+  if (owner === 'parent' || owner === 'original') return !KEPT_DRIVER_DETAILS.has(name.text);
+  return name.text === 'sql' || name.text === 'parameters' || owner === 'instance';
+}
+
+export function findDetailReads(graph: FlowGraph): DetailRead[] {
+  const reads: DetailRead[] = [];
+  for (const { tree, text, path } of graph.sources) {
+    if (isMigrationPath(path) || !/\.(parent|original|sql|parameters|instance)\b/.test(text)) continue;
+    walk(tree, (node) => {
+      const root = ts.isPropertyAccessExpression(node) && readsDetail(node) ? rootOf(node) : undefined;
+      if (!root || !ts.isIdentifier(root)) return;
+      const clause = bindingOf(root)?.parent.parent;
+      if (clause && ts.isCatchClause(clause)) reads.push({ node, guards: clause.parent.tryBlock });
+      else if (/^(e|ex|err|error|exception)$|Err(or)?$/.test(root.text)) reads.push({ node });
+    });
+  }
+  return reads;
+}
+
+/** Whether an error that is thrown at a place may come up to a block, through the functions that call each other. */
+export function mayReach(graph: FlowGraph, place: ts.Node, block: ts.Node): boolean {
+  const places = new Set([place]);
+  for (const each of places) {
+    if (isWithin(each, block)) return true;
+    const owner = enclosingFunction(each);
+    for (const caller of owner ? [owner, ...graph.functionAt(owner).callers] : []) places.add(caller);
+  }
+  return false;
+}

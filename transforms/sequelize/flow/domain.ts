@@ -1,0 +1,168 @@
+import { ts } from 'ts-morph';
+import { entry } from '../../../analysis/collections.js';
+import { isMigrationPath } from '../../../analysis/files.js';
+import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
+import { List } from '../../../analysis/flow/objects.js';
+import type { Call, Thing } from '../../../analysis/flow/thing.js';
+import type { World } from '../../../analysis/flow/world.js';
+import { packageOf } from '../../../analysis/imports.js';
+import { where, type Source } from '../../../analysis/source.js';
+import { booleanOf, propertyOf } from '../../../analysis/syntax.js';
+import type { Model } from '../../../schema-converters/data-model.js';
+import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/internals.js';
+import type { SequelizeModels } from '../../../schema-converters/sequelize/read.js';
+import { Leave, type Reason } from '../../reasons.js';
+import { Findings } from './findings.js';
+import { ConnectionThing, GeneratedThing, LibraryThing } from './library.js';
+import type { RowShape } from './methods.js';
+import { ModelThing } from './model.js';
+import { RowThing } from './row.js';
+
+/** Teaches the flow graph what Sequelize's models and rows do. */
+export class SequelizeDomain implements Domain {
+  readonly world: World;
+  readonly findings = new Findings();
+  readonly library: LibraryThing;
+  readonly connection: ConnectionThing;
+  /** Any connection but the models' own, such as one that a test makes. */
+  readonly otherConnection: ConnectionThing;
+  private readonly models = new Map<Model | ts.Node, ModelThing>();
+  private readonly rows = new Map<ts.Node, Map<string, RowThing>>();
+  private readonly lists = new Map<RowThing, List>();
+
+  constructor(
+    private readonly graph: FlowGraph,
+    readonly origins: SequelizeModels,
+    private readonly generated: ReadonlySet<string>,
+  ) {
+    this.world = graph.world;
+    this.library = new LibraryThing(this, '');
+    this.connection = new ConnectionThing(this);
+    this.otherConnection = new ConnectionThing(this);
+    this.otherConnection.models.unnamed.add(this.world.outside);
+    for (const model of origins.dataModel.models)
+      this.connection.models.slot(model.originalName).add(this.modelThing(model));
+  }
+
+  modelThing(model: Model): ModelThing {
+    return entry(this.models, model, () => {
+      const [node] = [...this.origins.definedAt].find(([, models]) => models.includes(model))!;
+      return new ModelThing(this, model, node);
+    });
+  }
+
+  private unknownModel(node: ts.Node): ModelThing {
+    return entry(this.models, node, () => new ModelThing(this, undefined, node));
+  }
+
+  definedAt(node: ts.Node, connection: ConnectionThing): ModelThing[] {
+    const models = connection === this.connection ? this.origins.definedAt.get(node) : undefined;
+    return (models ?? [undefined]).map((model) => (model ? this.modelThing(model) : this.unknownModel(node)));
+  }
+
+  row(model: Model, origin: ts.Node, path: string[] | undefined): RowThing {
+    const rows = entry(this.rows, origin, () => new Map<string, RowThing>());
+    return entry(rows, `${model.name} ${path?.join()}`, () => new RowThing(this, model, origin, path));
+  }
+
+  listOf(row: RowThing): List {
+    return entry(this.lists, row, () => {
+      const list = new List(this.world);
+      list.unnamed.add(row);
+      return list;
+    });
+  }
+
+  /** The join model whose row sits on the targets of a many-to-many under this name. */
+  joinModelOf(target: Model, name: string): Model | undefined {
+    const join = this.origins.dataModel.models.find(({ originalName }) => originalName === name);
+    return join?.foreignKeys.some((key) => key.target === target) ? join : undefined;
+  }
+
+  giveRows(model: Model | undefined, shape: RowShape, { node, result }: Call): void {
+    const { world } = this;
+    if (shape === 'none') return;
+    if (!model) return result.add(world.outside);
+    const isRaw =
+      ts.isCallExpression(node) &&
+      shape !== 'first of pair' &&
+      node.arguments.some((each) => booleanOf(propertyOf(each, 'raw')));
+    if (isRaw) {
+      this.row(model, node, []).note('read', node);
+      return result.add(world.dataAt(node));
+    }
+    const row = this.row(model, node, []);
+    if (shape === 'one' || shape === 'list') return result.add(shape === 'one' ? row : this.listOf(row));
+    const holder = shape === 'page' ? world.objectAt(node) : world.tupleAt(node, []);
+    holder
+      .slot(shape === 'page' ? 'rows' : shape === 'first of pair' ? '0' : '1')
+      .add(shape === 'first of pair' ? row : this.listOf(row));
+    result.add(holder);
+  }
+
+  /** Sequelize gets the arguments: it may call the functions among them, and tells instances from plain rows. */
+  handOver(call: Call): void {
+    for (const value of this.world.argumentsOf(call))
+      this.world.expose(value, { how: 'escaped', node: call.node, to: 'sequelize' });
+  }
+
+  stop(model: Model, reason: Reason, detail: string): void {
+    entry(this.findings.obstacles, model, () => new Leave(reason, detail));
+  }
+
+  /** A hook or an association that evaluation never reached is missing from the models that it would change. */
+  checkReplayed(method: string, { node, args }: Call, models = this.origins.dataModel.models): void {
+    if (method === 'init' && ts.isCallExpression(node)) {
+      const connection = propertyOf(node.arguments[1], 'sequelize');
+      const [model] = models;
+      if (connection && model)
+        this.graph
+          .value(connection)
+          .each(
+            (thing) =>
+              thing === this.otherConnection &&
+              this.stop(model, 'unreadable-model', `it is also defined on another connection at ${where(node)}`),
+          );
+    }
+    if (this.origins.replayed.has(node) || isMigrationPath(node.getSourceFile().fileName)) return;
+    const stop = (each: Model): void =>
+      this.stop(each, 'unreadable-model', `the ${method} at ${where(node)} could not be followed`);
+    models.forEach(stop);
+    if (ASSOCIATION_METHODS.has(method))
+      args[0]?.each((thing) => thing instanceof ModelThing && thing.model && stop(thing.model));
+  }
+
+  packageThing(specifier: string): Thing | undefined {
+    return specifier === 'sequelize'
+      ? this.library
+      : packageOf(specifier) === 'sequelize'
+        ? this.world.outsider('sequelize', false)
+        : undefined;
+  }
+
+  fileThing({ path }: Source): Thing | undefined {
+    return this.generated.has(path) ? new GeneratedThing(this.world) : undefined;
+  }
+
+  classThing(node: ts.ClassLikeDeclaration): ModelThing | undefined {
+    const [model, ...others] = this.origins.definedAt.get(node) ?? [];
+    if (model && others.length === 0) return this.modelThing(model);
+    const heritage = node.heritageClauses?.[0]?.types[0]?.expression.getText() ?? '';
+    const mayBeModel = /(^|\.)Model$/.test(heritage) && /sequelize/i.test(node.getSourceFile().text);
+    return this.origins.definedAt.has(node) || (mayBeModel && !this.origins.baseClasses.has(node))
+      ? this.unknownModel(node)
+      : undefined;
+  }
+
+  computedWrites(node: ts.Node): [string, Thing][] | undefined {
+    const writes = this.origins.evaluator.computedWrites
+      .get(node)
+      ?.map(([key, value]) => [key, this.origins.modelOf(value)] as const);
+    if (!writes?.some(([, model]) => model)) return undefined;
+    return writes.map(([key, model]) => [key, model ? this.modelThing(model) : this.world.outside]);
+  }
+
+  computedImports(node: ts.Node): Iterable<Source> | undefined {
+    return this.origins.evaluator.modules.computedImports.get(node);
+  }
+}

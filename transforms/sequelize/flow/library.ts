@@ -1,0 +1,129 @@
+import { ts } from 'ts-morph';
+import { entry, words } from '../../../analysis/collections.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
+import { Thing, type Call, type Property } from '../../../analysis/flow/thing.js';
+import { stringOf } from '../../../analysis/syntax.js';
+import { isHookName } from '../../../schema-converters/sequelize/internals.js';
+import type { SequelizeDomain } from './domain.js';
+import { ModelThing, ScopedModel } from './model.js';
+
+const SQL_BUILDERS = words('literal fn col cast where and or json');
+
+/** A part of the `sequelize` package, known by its path from the package's root, such as `Op.gt`. */
+export class LibraryThing extends Thing {
+  private readonly members = new Map<string, Thing>();
+
+  constructor(
+    private readonly domain: SequelizeDomain,
+    readonly path: string,
+  ) {
+    super(domain.world);
+  }
+
+  get operator(): string | undefined {
+    return this.path.startsWith('Op.') ? this.path.slice('Op.'.length) : undefined;
+  }
+
+  /** What `literal(…)`, `fn(…)` and the like return. */
+  get isSql(): boolean {
+    return SQL_BUILDERS.has(this.path);
+  }
+
+  member(name: string): Thing {
+    if (this.path === '' && (name === 'Sequelize' || name === 'default')) return this;
+    if (this.path !== '' && this.path !== 'Op') return this.world.outsider('sequelize', false);
+    return entry(
+      this.members,
+      name,
+      () => new LibraryThing(this.domain, this.path === '' ? name : `${this.path}.${name}`),
+    );
+  }
+
+  read({ name }: Property, into: Cell): void {
+    // The base class adds nothing to the user's own members.
+    if (this.path !== 'Model') into.add(this.member(name ?? '[computed]'));
+  }
+
+  override call(call: Call): void {
+    this.domain.handOver(call);
+    if (this.path === 'useCLS') this.domain.checkReplayed(this.path, call);
+    call.result.add(this.isSql ? this : this.world.outsider('sequelize', false));
+  }
+
+  override construct(call: Call): void {
+    if (this.path !== '') return this.call(call);
+    this.domain.handOver(call);
+    call.result.add(
+      this.domain.origins.connections.includes(call.node) ? this.domain.connection : this.domain.otherConnection,
+    );
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    if (this.path !== 'Model' || name === undefined) return this.member(name ?? '[computed]').call(call);
+    // `super.init(…)` or `super.findAll(…)` in a model.
+    call.self?.each((self) => {
+      const model = self instanceof ScopedModel ? self.unscoped : self;
+      if (model instanceof ModelThing) model.callBuiltIn(name, call);
+    });
+  }
+}
+
+/** The result of `new Sequelize(…)`. */
+export class ConnectionThing extends PlainObject {
+  readonly models = new PlainObject(this.world);
+
+  constructor(private readonly domain: SequelizeDomain) {
+    super(domain.world);
+  }
+
+  override read(property: Property, into: Cell): void {
+    const { name } = property;
+    if (name === 'models') into.add(this.models);
+    else if (name === 'Sequelize' || name === 'constructor') into.add(this.domain.library);
+    else if (name === 'Op' || SQL_BUILDERS.has(name ?? '')) into.add(this.domain.library.member(name!));
+    else super.read(property, into);
+  }
+
+  override expose(): void {}
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const { domain, world } = this;
+    const { node, result } = call;
+    if (name === undefined || !ts.isCallExpression(node) || SQL_BUILDERS.has(name)) return super.callMethod(name, call);
+    if (name === 'model') return this.models.read({ name: stringOf(node.arguments[0]), node }, result);
+    if (name === 'query' || name === 'transaction')
+      domain.findings.sites.set(node, { node, method: name, on: 'connection' });
+    if (name === 'transaction') {
+      const transaction = world.cell(world.outsider('sequelize', false));
+      transaction.into(result);
+      return world.apply(call.args.at(-1), [transaction], node).into(result);
+    }
+    if (name === 'define') for (const thing of domain.definedAt(node, this)) result.add(thing);
+    else if (name === 'sync') domain.findings.syncs.add(node);
+    else if (name === 'addHook' || isHookName(name)) domain.checkReplayed(name, call);
+    else if (name !== 'query') return super.callMethod(name, call);
+    domain.handOver(call);
+    if (name === 'query') result.add(world.outsider('sequelize', true));
+  }
+
+  protected override callMissingMethod(_name: string | undefined, call: Call): void {
+    this.domain.handOver(call);
+    call.result.add(this.world.outsider('sequelize', false));
+  }
+}
+
+/** The files that this tool wrote. What their functions return is Prisma's, and what they are given stays safe. */
+export class GeneratedThing extends Thing {
+  read(_property: Property, into: Cell): void {
+    into.add(this);
+  }
+
+  override call({ result }: Call): void {
+    result.add(this.world.outsider('@prisma/client', false));
+  }
+
+  override callMethod(_name: string | undefined, call: Call): void {
+    this.call(call);
+  }
+}

@@ -1,0 +1,55 @@
+import { words } from '../../../analysis/collections.js';
+import type { Association, AccessorKind, Model } from '../../../schema-converters/data-model.js';
+import { BaseModel } from '../../../schema-converters/sequelize/internals.js';
+
+/** The shape in which a method gives its rows. */
+export type RowShape = 'one' | 'list' | 'page' | 'first of pair' | 'list second of pair' | 'none';
+
+/** Every static method that reaches the database. */
+export const MODEL_METHODS: Record<string, RowShape> = {
+  findAll: 'list',
+  findOne: 'one',
+  findByPk: 'one',
+  findById: 'one',
+  findAndCountAll: 'page',
+  findOrCreate: 'first of pair',
+  findOrBuild: 'first of pair',
+  findCreateFind: 'first of pair',
+  create: 'one',
+  bulkCreate: 'list',
+  upsert: 'first of pair',
+  update: 'list second of pair',
+  count: 'none',
+  destroy: 'none',
+  truncate: 'none',
+  restore: 'none',
+  increment: 'none',
+  decrement: 'none',
+  aggregate: 'none',
+  min: 'none',
+  max: 'none',
+  sum: 'none',
+};
+
+/** The methods of a row that reach the database, besides the accessors. */
+export const ROW_METHODS = words('save update destroy reload restore increment decrement');
+
+/** What gives a row's values without reaching the database. */
+export const VIEW_METHODS = words('toJSON get getDataValue');
+
+const BUILT_IN_MEMBERS = new Set([
+  ...Object.getOwnPropertyNames(BaseModel.prototype),
+  ...words('dataValues _previousDataValues _changed _options isNewRecord uniqno rawAttributes hasOwnProperty'),
+]);
+
+export function accessorOf(model: Model, name: string): { association: Association; kind: AccessorKind } | undefined {
+  const association = model.associations.find(({ accessors }) => accessors.has(name));
+  return association && { association, kind: association.accessors.get(name)! };
+}
+
+/** Whether a Sequelize instance has a member that a plain row lacks. */
+export function isInstanceMember(model: Model, name: string): boolean {
+  return BUILT_IN_MEMBERS.has(name) || model.behaviour.methods.has(name) || accessorOf(model, name) !== undefined;
+}
+
+export const isBuiltInMember = (name: string): boolean => BUILT_IN_MEMBERS.has(name);

@@ -1,0 +1,141 @@
+import { ts } from 'ts-morph';
+import { lookUp, words } from '../../../analysis/collections.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import { ClassThing } from '../../../analysis/flow/functions.js';
+import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
+import { where } from '../../../analysis/source.js';
+import { associationOf, type Association, type Model } from '../../../schema-converters/data-model.js';
+import { ASSOCIATION_METHODS, BaseModel, isHookName } from '../../../schema-converters/sequelize/internals.js';
+import type { Reason } from '../../reasons.js';
+import type { SequelizeDomain } from './domain.js';
+import { MODEL_METHODS } from './methods.js';
+
+const REDEFINING_METHODS = words('init addHook removeHook addScope removeAttribute refreshAttributes');
+const SCOPING_METHODS = words('scope unscoped schema');
+
+/** A model class. One that is not in the schema has no `model`. */
+export class ModelThing extends ClassThing {
+  private scopedTwin?: ScopedModel;
+
+  constructor(
+    private readonly domain: SequelizeDomain,
+    readonly model: Model | undefined,
+    node: ts.Node,
+  ) {
+    super(domain.world, node);
+    // `this` in the model's own methods is an instance that no converted call can have made.
+    this.receivers.things.clear();
+    this.receivers.add(model ? domain.row(model, node, undefined) : this.world.outside);
+  }
+
+  private stop(reason: Reason, what: string, node: ts.Node): void {
+    if (this.model) this.domain.stop(this.model, reason, `${what} at ${where(node)}`);
+  }
+
+  override read(property: Property, into: Cell): void {
+    const { name } = property;
+    if (name === 'sequelize') into.add(this.domain.connection);
+    else if (name === 'associations' && this.model) into.add(new AssociationTable(this.domain, this.model));
+    else super.read(property, into);
+  }
+
+  override write(property: Property, value: Cell): void {
+    const { name, node } = property;
+    if (lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!))
+      this.stop('model-handed-over', `${name} is replaced`, node);
+    super.write(property, value);
+  }
+
+  override expose({ how, node, to, nested }: Exposure): void {
+    const isPassed = how === 'escaped' && !nested && to !== 'sequelize' && to !== 'error';
+    if (isPassed)
+      this.stop(
+        'model-handed-over',
+        `${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`,
+        node,
+      );
+  }
+
+  override construct(call: Call): void {
+    this.domain.handOver(call);
+    this.domain.giveRows(this.model, 'one', call);
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const { domain, model } = this;
+    const { node, result } = call;
+    if (name === undefined || !ts.isCallExpression(node)) return this.query('[computed]', call);
+    const isBuiltIn = name in BaseModel && !model?.behaviour.statics.has(name);
+    if (!isBuiltIn) return super.callMethod(name, { ...call, self: call.self ?? this.world.cell(this) });
+    this.callBuiltIn(name, call);
+    if (SCOPING_METHODS.has(name)) result.add((this.scopedTwin ??= new ScopedModel(domain, this)));
+  }
+
+  /** Sequelize's own method, whether or not the model overrides it. */
+  callBuiltIn(name: string, call: Call): void {
+    const { domain, model } = this;
+    const { node, result } = call;
+    if (lookUp(MODEL_METHODS, name)) return this.query(name, call);
+    domain.handOver(call);
+    if (name === 'build' || name === 'bulkBuild') domain.giveRows(model, name === 'build' ? 'one' : 'list', call);
+    if (name === 'sync') domain.findings.syncs.add(node);
+    if (name === 'init') result.add(this);
+    for (const association of domain.origins.associatedAt.get(node) ?? [])
+      result.add(new AssociationThing(domain, association));
+    const defines = ASSOCIATION_METHODS.has(name) || REDEFINING_METHODS.has(name) || isHookName(name);
+    if (defines) domain.checkReplayed(name, call, model ? [model] : []);
+  }
+
+  private query(method: string, call: Call): void {
+    const { node } = call;
+    if (ts.isCallExpression(node)) this.domain.findings.sites.set(node, { node, method, on: 'model' });
+    this.domain.handOver(call);
+    this.domain.giveRows(this.model, lookUp(MODEL_METHODS, method) ?? 'one', call);
+  }
+}
+
+/** `Model.scope(…)`, and the like. */
+export class ScopedModel extends Thing {
+  constructor(
+    domain: SequelizeDomain,
+    readonly unscoped: ModelThing,
+  ) {
+    super(domain.world);
+  }
+
+  read(property: Property, into: Cell): void {
+    this.unscoped.read(property, into);
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    this.unscoped.callMethod(name, { ...call, self: this.world.cell(this) });
+  }
+}
+
+/** What `Post.belongsTo(…)` returns. */
+export class AssociationThing extends Thing {
+  constructor(
+    domain: SequelizeDomain,
+    readonly association: Association,
+  ) {
+    super(domain.world);
+  }
+
+  read(_property: Property, into: Cell): void {
+    into.add(this.world.outside);
+  }
+}
+
+class AssociationTable extends Thing {
+  constructor(
+    private readonly domain: SequelizeDomain,
+    private readonly model: Model,
+  ) {
+    super(domain.world);
+  }
+
+  read({ name }: Property, into: Cell): void {
+    const association = associationOf(this.model, name);
+    into.add(association ? new AssociationThing(this.domain, association) : this.world.outsider('sequelize', false));
+  }
+}

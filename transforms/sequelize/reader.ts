@@ -1,0 +1,185 @@
+import { ts } from 'ts-morph';
+import { unique } from '../../analysis/collections.js';
+import type { Diagnostic } from '../../analysis/diagnostics.js';
+import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { Outsider } from '../../analysis/flow/outside.js';
+import type { Thing } from '../../analysis/flow/thing.js';
+import { knownValue, type Known } from '../../analysis/known-values.js';
+import { diagnostic } from '../../analysis/source.js';
+import { accessedName, contains, isAccess, receiverOf, unwrap } from '../../analysis/syntax.js';
+import { fieldOf, keyFields, type Model, type Provider } from '../../schema-converters/data-model.js';
+import { selectionOf, selects, type Include, type Query, type Selection } from '../query.js';
+import { attempt, leave, Leave, type Reason } from '../reasons.js';
+import type { Findings, FoundSite } from './flow/findings.js';
+import { ModelThing, ScopedModel } from './flow/model.js';
+import { RowThing } from './flow/row.js';
+import type { Context } from './rules/context.js';
+import { modelQuery, rowQuery } from './rules/index.js';
+import { excerpt } from './rules/options.js';
+
+const KNOWN_TYPES: Partial<Record<string, Known['type']>> = {
+  int: 'int',
+  float: 'float',
+  text: 'text',
+  uuid: 'text',
+  boolean: 'boolean',
+  date: 'date',
+};
+
+/** Turns the sites that were found into queries, each once, and answers what the rules ask about rows. */
+export class SiteReader {
+  /** What the rules have to say about a site, should it be converted. */
+  readonly warnings = new Map<ts.Node, Diagnostic[]>();
+  private readonly queries = new Map<ts.Node, Query | Leave | undefined>();
+
+  constructor(
+    readonly graph: FlowGraph,
+    readonly findings: Findings,
+    readonly provider: Provider,
+    private readonly accepted: ReadonlySet<string>,
+  ) {}
+
+  differs = (reason: Reason, detail: string): void => {
+    if (!this.accepted.has(reason)) leave(reason, detail);
+  };
+
+  known = (node: ts.Expression): Known | undefined =>
+    knownValue(node, (access) => this.knownProperty(access.expression, accessedName(access)));
+
+  /** What an expression may be. `req.user` is only what the project stores there. */
+  thingsAt(node: ts.Node): Thing[] {
+    return this.graph.thingsAt(node).filter((thing) => !(thing instanceof Outsider && thing.isAccountedFor));
+  }
+
+  /** The rows that an expression may be, when it can be nothing else. */
+  rowsAt(node: ts.Expression): RowThing[] {
+    const things = this.thingsAt(node);
+    if (!things.every((thing) => thing instanceof RowThing))
+      leave('mixed-receiver', `${excerpt(node)} is not always a Sequelize row`);
+    return things;
+  }
+
+  /** The models that a site's receiver may be, or be a row of. */
+  modelsOf({ node }: FoundSite): Model[] {
+    const things = this.thingsAt(receiverOf(node) ?? node).map((thing) =>
+      thing instanceof ScopedModel ? thing.unscoped : thing,
+    );
+    return unique(
+      things.flatMap((thing) => (thing instanceof ModelThing || thing instanceof RowThing ? (thing.model ?? []) : [])),
+    );
+  }
+
+  /** A query is undefined while it is being read, which a loop in the flow of rows may come back to. */
+  queryAt(node: ts.Node): Query | Leave | undefined {
+    const site = this.findings.sites.get(node);
+    if (site && !this.queries.has(node)) {
+      this.queries.set(node, undefined);
+      this.queries.set(
+        node,
+        attempt(() => this.read(site)),
+      );
+    }
+    return this.queries.get(node);
+  }
+
+  /** What such a row holds. `null` when the call that it comes from has no rows at that place. */
+  selectionAt({ origin, path }: RowThing): Selection | null | undefined {
+    const query = this.queryAt(origin);
+    if (!query || query instanceof Leave || !path) return undefined;
+    let selection = selectionOf(query);
+    let last: Include | undefined = query.kind === 'findLinked' ? query.include : undefined;
+    for (const name of path) {
+      const join = last?.association.through?.model.originalName === name ? last.join?.selection : undefined;
+      last = selection?.includes.find(({ association, hidden }) => association.name === name && !hidden);
+      selection = last?.selection ?? join;
+    }
+    return selection ?? null;
+  }
+
+  assignedOn(rows: RowThing[]): string[] {
+    const uses = rows.flatMap((row) => this.findings.usesOf(row.origin).filter((use) => use.row === row));
+    return unique(uses.flatMap(({ kind, name }) => (kind === 'write' && name !== undefined ? name : [])));
+  }
+
+  private knownProperty(owner: ts.Expression, name: string | undefined): Known | undefined {
+    const inner = unwrap(owner);
+    const rows = this.thingsAt(isAccess(inner) && accessedName(inner) === 'dataValues' ? inner.expression : owner);
+    const answers = rows.map((row) =>
+      row instanceof RowThing && name !== undefined ? this.knownField(row, name) : undefined,
+    );
+    const [first] = answers;
+    if (!first || answers.some((answer) => answer?.type !== first.type)) return undefined;
+    return { type: first.type, nullable: answers.some((answer) => answer!.nullable) };
+  }
+
+  private knownField(row: RowThing, name: string): Known | undefined {
+    const field = fieldOf(row.model, name);
+    const type = field && !field.list && !row.model.behaviour.getters.has(name) ? KNOWN_TYPES[field.kind] : undefined;
+    const selection = type && this.selectionAt(row);
+    if (!field || !selection || !selects(selection, field)) return undefined;
+    const isKey = keyFields(row.model).includes(field);
+    const mayChange = this.findings.usesOf(row.origin).some(({ kind, name: used, row: other }) => {
+      if (other !== row) return false;
+      if (kind === 'write' || kind === 'delete') return used === name || used === undefined;
+      return (
+        !isKey &&
+        (kind === 'member' ||
+          kind === 'escaped' ||
+          (kind === 'operation' && /^(update|set|increment|decrement)/.test(used!)))
+      );
+    });
+    return mayChange ? undefined : { type, nullable: field.nullable };
+  }
+
+  private requireUsable(model: Model): void {
+    const obstacle = this.findings.obstacles.get(model);
+    if (obstacle) throw obstacle;
+    for (const { code, detail } of model.obstacles) this.differs(code, detail);
+  }
+
+  private context(call: ts.CallExpression): Context {
+    const warnings: Diagnostic[] = [];
+    this.warnings.set(call, warnings);
+    return {
+      call,
+      provider: this.provider,
+      known: this.known,
+      differs: this.differs,
+      thingsAt: (node) => this.thingsAt(node),
+      knownProperty: (row, name) => this.knownProperty(row, name),
+      requireUsable: (model) => this.requireUsable(model),
+      warn: (code, node, message) => void warnings.push(diagnostic(code, node, message)),
+    };
+  }
+
+  private read(site: FoundSite): Query {
+    const { node, method, on } = site;
+    const receiver = receiverOf(node);
+    if (on === 'connection') leave(method === 'query' ? 'raw-sql' : 'transaction', `it calls sequelize.${method}`);
+    const [model, ...others] = this.modelsOf(site);
+    if (!receiver || !model)
+      return leave('unresolved-receiver', `${excerpt(receiver ?? node)} is no model or row that could be read`);
+    if (others.length > 0)
+      leave(
+        'mixed-receiver',
+        `${excerpt(receiver)} may be of ${[model, ...others].map(({ name }) => name).join(' or ')}`,
+      );
+    if (ts.isOptionalChain(node)) leave('unknown-method', 'it is called with `?.`');
+    if (on === 'row') {
+      const rows = this.rowsAt(receiver);
+      const selections = (): (Selection | undefined)[] => rows.map((row) => this.selectionAt(row) ?? undefined);
+      return rowQuery(
+        { model, node: receiver, assigned: this.assignedOn(rows), selections },
+        method,
+        this.context(node),
+      );
+    }
+    const things = this.thingsAt(receiver);
+    if (things.some((thing) => thing instanceof ScopedModel))
+      leave('model-scope', `it is called on ${excerpt(receiver)}`);
+    const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);
+    if (things.length > 1 || isComputed)
+      leave('mixed-receiver', `${excerpt(receiver)} is not always ${model.originalName}`);
+    return modelQuery(model, method, this.context(node));
+  }
+}

@@ -1,0 +1,153 @@
+import { ts } from 'ts-morph';
+import { where } from '../../analysis/source.js';
+import { readerOf } from '../../client/extensions.js';
+import { fieldOf, keyFields, type Model } from '../../schema-converters/data-model.js';
+import { selectionOf, visibleIncludes, type Query, type Selection } from '../query.js';
+import { leave } from '../reasons.js';
+import type { RowUse } from './flow/findings.js';
+import { isInstanceMember } from './flow/methods.js';
+import type { SiteReader } from './reader.js';
+import { requireCarried } from './rules/behaviour.js';
+import { fits } from './rules/values.js';
+import type { Strays } from './strays.js';
+
+/** A selection and all those inside it. */
+function selectionsIn(selection: Selection): Selection[] {
+  return [
+    selection,
+    ...visibleIncludes(selection).flatMap(({ selection: inner, join }) => [
+      ...selectionsIn(inner),
+      ...(join ? [join.selection] : []),
+    ]),
+  ];
+}
+
+/** Decides whether plain rows will do in all the places that the rows of one call reach. */
+export class RowUses {
+  constructor(
+    private readonly reader: SiteReader,
+    private readonly strays: Strays,
+  ) {}
+
+  /** The uses of the rows that a call really gives: `post.author` is no row unless it was included. */
+  of(origin: ts.Node): RowUse[] {
+    return this.reader.findings.usesOf(origin).filter(({ row }) => this.reader.selectionAt(row) !== null);
+  }
+
+  check(origin: ts.Node, query: Query): void {
+    if (!selectionOf(query)) return;
+    const uses = this.of(origin);
+    for (const use of uses) this.checkUse(use, uses);
+  }
+
+  private checkUse(use: RowUse, all: RowUse[]): void {
+    const { row, kind, name, node, to } = use;
+    const at = `at ${where(node)}`;
+    const selection =
+      this.reader.selectionAt(row) ??
+      leave('row-needs-instance', `a row is reached through too many associations ${at}`);
+    switch (kind) {
+      case 'member':
+        return leave('row-needs-instance', `${name} is used on a row ${at}`);
+      case 'inspected':
+        return leave('row-needs-instance', `the keys, class or text of a row are used ${at}`);
+      case 'escaped':
+        return leave('row-escapes', `a row is passed to ${to || 'code that could not be followed'} ${at}`);
+      case 'typed':
+        return leave('row-typed', `a row is typed as ${node.getText().slice(0, 40)} ${at}`);
+      case 'write':
+      case 'delete':
+        return to === 'dataValues' ? this.checkValuesWrite(use, all) : this.checkAssignment(use);
+      case 'leaked':
+        for (const { model } of selectionsIn(selection)) this.checkStrays(model, at);
+        return this.checkSerialised(selection, at);
+      case 'serialised':
+        return this.checkSerialised(selection, at);
+      case 'read':
+        return name === undefined ? this.checkShown(selection) : this.checkRead(selection, name, at);
+    }
+  }
+
+  private checkStrays(model: Model, at: string): void {
+    const stray = this.strays.memberUses.find(({ name }) => isInstanceMember(model, name) && !fieldOf(model, name));
+    if (stray)
+      leave(
+        'row-needs-instance',
+        `a row leaves the analysis ${at}, and ${stray.name} is used on an unknown value at ${where(stray.node)}`,
+      );
+  }
+
+  private checkSerialised(selection: Selection, at: string): void {
+    const { behaviour, originalName } = selection.model;
+    if (behaviour.methods.has('toJSON') || behaviour.methods.has('get'))
+      leave('model-to-json', `${originalName} has its own toJSON, and a row may be serialised ${at}`);
+    this.checkShown(selection);
+  }
+
+  /** All the values of the rows are seen. */
+  private checkShown(selection: Selection): void {
+    for (const { model, fields, byExclusion } of selectionsIn(selection)) {
+      const shown = fields?.map(({ field }) => field) ?? model.fields;
+      const isShown = (name: string): boolean =>
+        shown.some((field) => field.name === name) || (!fieldOf(model, name) && (!fields || byExclusion === true));
+      const getter = [...model.behaviour.getters].find(isShown);
+      if (getter) leave('model-getters', `${model.originalName}.${getter} has a getter or is virtual`);
+      for (const field of shown) requireCarried(model, field, this.reader, true);
+    }
+  }
+
+  private checkRead({ model, fields }: Selection, name: string, at: string): void {
+    if (model.behaviour.getters.has(name))
+      leave('model-getters', `${model.originalName}.${name} has a getter or is virtual, and is read ${at}`);
+    const field = fields ? fields.find(({ as }) => as === name)?.field : fieldOf(model, name);
+    if (field) requireCarried(model, field, this.reader, true);
+  }
+
+  /** Sequelize ignores some assignments to a row, and converts others. */
+  private checkAssignment({ row: { model }, name, node }: RowUse): void {
+    const field = fieldOf(model, name);
+    const at = `at ${where(node)}`;
+    if (name !== undefined && model.behaviour.setters.has(name))
+      leave('model-setters', `${model.originalName}.${name} has a setter, and is assigned ${at}`);
+    if (!field || field.timestamp || keyFields(model).includes(field))
+      leave('row-needs-instance', `${name ?? 'a computed property'} is assigned on a row ${at}`);
+    if (field.kind !== 'date' && field.kind !== 'day' && field.kind !== 'boolean') return;
+    const { parent } = node;
+    const value =
+      ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken
+        ? parent.right
+        : undefined;
+    const isDate = value && field.kind === 'date' && ts.isNewExpression(value) && value.expression.getText() === 'Date';
+    if (!isDate && !(value && fits(this.reader.known(value), { ...field, nullable: true }, true)))
+      leave('row-needs-instance', `Sequelize converts what is assigned to ${name} ${at}`);
+  }
+
+  /** A change to `dataValues` shows in JSON. It is not saved, and an extra key cannot be read from the row itself. */
+  private checkValuesWrite({ row, name, node, kind }: RowUse, all: RowUse[]): void {
+    const field = fieldOf(row.model, name);
+    const isSaved = all.some(
+      (use) => use.row === row && use.kind === 'operation' && /^(save|update|reload|set|create)/.test(use.name!),
+    );
+    const isReadDirectly =
+      !field &&
+      all.some((use) => use.row === row && use.kind === 'read' && use.name === name && this.readsInstance(use));
+    if (
+      name === undefined ||
+      (isSaved && field) ||
+      isReadDirectly ||
+      (kind === 'delete' && (!field || readerOf(field)) && this.hasReaders(row.model))
+    )
+      leave('row-needs-instance', `dataValues is changed at ${where(node)}`);
+  }
+
+  private hasReaders(model: Model): boolean {
+    return model.fields.some(readerOf);
+  }
+
+  readsInstance({ node, row }: RowUse): boolean {
+    return ts.isCallExpression(node)
+      ? false
+      : ts.isBindingElement(node) ||
+          this.reader.thingsAt((node as ts.PropertyAccessExpression).expression ?? node).includes(row);
+  }
+}

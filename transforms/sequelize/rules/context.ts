@@ -1,0 +1,22 @@
+import type { ts } from 'ts-morph';
+import type { Thing } from '../../../analysis/flow/thing.js';
+import type { Known } from '../../../analysis/known-values.js';
+import type { Model, Provider } from '../../../schema-converters/data-model.js';
+import type { Reason } from '../../reasons.js';
+
+/** What a rule may ask about the code around its call. */
+export interface Context {
+  provider: Provider;
+  call: ts.CallExpression;
+  /** What an expression may be. */
+  thingsAt(node: ts.Node): Thing[];
+  known(node: ts.Expression): Known | undefined;
+  /** What `row.name` is sure to be. */
+  knownProperty(row: ts.Expression, name: string): Known | undefined;
+  /** Leaves the site, unless the user has accepted this difference. */
+  differs(reason: Reason, detail: string): void;
+  /** Leaves the site if nothing on this model may move. */
+  requireUsable(model: Model): void;
+  /** Tells the user of something in a site that is converted. */
+  warn(code: string, node: ts.Node, message: string): void;
+}

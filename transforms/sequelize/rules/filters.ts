@@ -1,0 +1,121 @@
+import { ts } from 'ts-morph';
+import { lookUp } from '../../../analysis/collections.js';
+import { isNull, keyOf, unwrap } from '../../../analysis/syntax.js';
+import type { Field, Model } from '../../../schema-converters/data-model.js';
+import { whereField, type Clause, type Filter } from '../../query.js';
+import { leave } from '../../reasons.js';
+import { LibraryThing } from '../flow/library.js';
+import type { Context } from './context.js';
+import { match, OPERATORS, type Position } from './operators.js';
+import { excerpt, itemsOf, pairsOf, requireField, type Pair } from './options.js';
+import { NULL, requireNoSql } from './values.js';
+
+const TOP: Position = { underOr: false, underNot: false };
+
+function operatorOf(name: ts.PropertyName, context: Context): string | undefined {
+  if (!ts.isComputedPropertyName(name) || keyOf(name) !== undefined) return undefined;
+  const [thing, ...others] = context.thingsAt(name.expression);
+  const operator = thing instanceof LibraryThing && others.length === 0 ? thing.operator : undefined;
+  return operator ?? leave('dynamic-filter', `the key ${excerpt(name)} is only known at run time`);
+}
+
+function literalPairs(node: ts.Expression, context: Context): Pair[] {
+  const pairs = pairsOf(node);
+  if (!pairs) requireNoSql(node, context);
+  return pairs ?? leave('dynamic-filter', `${excerpt(node)} is not a plain object literal`);
+}
+
+/** Sequelize drops an empty part of OR and NOT, or turns it into "false". */
+function filled(filters: Filter[], node: ts.Node): Filter[] {
+  if (filters.length === 0 || filters.some((filter) => filter.length === 0))
+    leave('dynamic-filter', `${excerpt(node)} has an empty part`);
+  return filters;
+}
+
+/** Comparisons on one field go into one object where their operators differ. */
+function merged(clauses: Clause[], from: ts.Node): Clause[] {
+  const conditions = clauses.flatMap((clause) => (clause.kind === 'field' ? clause.conditions : []));
+  const operators = new Set<string>(conditions.map(({ operator }) => operator));
+  const [first] = clauses;
+  const standsAlone = ['like', 'match', 'except'].some((operator) => operators.has(operator));
+  const canMerge =
+    clauses.length === 1 || (operators.size === clauses.length && conditions.length === clauses.length && !standsAlone);
+  return canMerge && first?.kind === 'field' ? [{ ...first, conditions, from }] : clauses;
+}
+
+class FilterReader {
+  constructor(
+    private readonly model: Model,
+    private readonly context: Context,
+  ) {}
+
+  filter(node: ts.Expression, position: Position): Filter {
+    const items = itemsOf(node);
+    if (items) return items.flatMap((item) => this.filter(item, position));
+    return literalPairs(node, this.context).flatMap((pair) => this.pair(pair, position));
+  }
+
+  private pair({ name, value }: Pair, position: Position): Clause[] {
+    const operator = operatorOf(name, this.context);
+    if (operator === undefined) return this.field(requireField(this.model, keyOf(name), name), value, position);
+    if (operator === 'and') return this.filter(value, position);
+    if (operator === 'not')
+      return [
+        { kind: 'not', filter: filled([this.filter(value, { ...position, underNot: true })], value)[0]!, from: value },
+      ];
+    if (operator !== 'or') return leave('unknown-operator', `Op.${operator} stands where an attribute should`);
+    const inner = { ...position, underOr: true };
+    const filters =
+      itemsOf(value)?.map((item) => this.filter(item, inner)) ??
+      literalPairs(value, this.context).map((pair) => this.pair(pair, inner));
+    return [{ kind: 'or', filters: filled(filters, value), from: value }];
+  }
+
+  private field(field: Field, node: ts.Expression, position: Position): Clause[] {
+    if (field.kind === 'json' || field.kind === 'unsupported' || field.list) return this.nullTest(field, node);
+    if (!ts.isObjectLiteralExpression(unwrap(node))) return match({ field, node, context: this.context, ...position });
+    const pairs = literalPairs(node, this.context);
+    const isGroup = ({ name }: Pair): boolean => ['or', 'and'].includes(operatorOf(name, this.context) ?? '');
+    // Beside Op.or or Op.and, Sequelize ignores the other operators.
+    if (pairs.length === 0 || (pairs.length > 1 && pairs.some(isGroup)))
+      leave('unknown-operator', `${excerpt(node)} is empty, or mixes a group with other operators`);
+    return merged(
+      pairs.flatMap((pair) => this.operation(field, pair, position)),
+      node,
+    );
+  }
+
+  private operation(field: Field, { name, value }: Pair, position: Position): Clause[] {
+    const operator = operatorOf(name, this.context);
+    if (operator === 'or' || operator === 'and') {
+      const inner = { ...position, underOr: position.underOr || operator === 'or' };
+      const filters =
+        itemsOf(value)?.map((item) => this.field(field, item, inner)) ??
+        literalPairs(value, this.context).map((pair) => this.operation(field, pair, inner));
+      return operator === 'and' ? filters.flat() : [{ kind: 'or', filters: filled(filters, value), from: value }];
+    }
+    const rule =
+      lookUp(OPERATORS, operator) ??
+      leave('unknown-operator', `it uses ${operator ? `Op.${operator}` : excerpt(name)}`);
+    return rule({ field, node: value, context: this.context, ...position });
+  }
+
+  /** The only filter on a JSON column that has a rule. */
+  private nullTest(field: Field, node: ts.Expression): Clause[] {
+    const [pair, ...others] = pairsOf(node) ?? [];
+    const operator =
+      pair && others.length === 0 && isNull(pair.value)
+        ? operatorOf(pair.name, this.context)
+        : isNull(node)
+          ? 'is'
+          : undefined;
+    const test = lookUp({ is: 'equals', eq: 'equals', ne: 'not', not: 'not' } as const, operator);
+    if (field.kind !== 'json' || field.list || !field.nullable || !test)
+      leave('column-type', `it filters on ${field.name}`);
+    return [whereField(field, test, NULL, node)];
+  }
+}
+
+export function readFilter(node: ts.Expression | undefined, model: Model, context: Context): Filter {
+  return node ? new FilterReader(model, context).filter(node, TOP) : [];
+}

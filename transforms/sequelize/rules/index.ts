@@ -1,0 +1,37 @@
+import { lookUp } from '../../../analysis/collections.js';
+import type { Model } from '../../../schema-converters/data-model.js';
+import type { Query } from '../../query.js';
+import { leave } from '../../reasons.js';
+import { accessorOf } from '../flow/methods.js';
+import { readAccessor } from './accessors.js';
+import type { Context } from './context.js';
+import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
+import { ROW_RULES, type Receiver } from './rows.js';
+import { bulkCreate, create, destroy, findOrCreate, update, upsert } from './writes.js';
+
+const MODEL_RULES = {
+  findAll,
+  findOne,
+  findByPk,
+  findAndCountAll,
+  findOrCreate,
+  count,
+  create,
+  bulkCreate,
+  update,
+  destroy,
+  upsert,
+};
+
+const noRule = (method: string): never => leave('unknown-method', `${method} has no rule`);
+
+export function modelQuery(model: Model, method: string, context: Context): Query {
+  return (lookUp(MODEL_RULES, method) ?? noRule(method))(model, context);
+}
+
+export function rowQuery(receiver: Receiver, method: string, context: Context): Query {
+  const accessor = accessorOf(receiver.model, method);
+  return accessor
+    ? readAccessor(receiver, accessor.association, accessor.kind, context)
+    : (lookUp(ROW_RULES, method) ?? noRule(method))(receiver, context);
+}

@@ -1,0 +1,113 @@
+import { ts } from 'ts-morph';
+import { lookUp, words } from '../../../analysis/collections.js';
+import { booleanOf, keyOf, unwrap } from '../../../analysis/syntax.js';
+import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
+import { leave, type Reason } from '../../reasons.js';
+import type { Context } from './context.js';
+
+/** Options that no rule takes, and that have a better reason than "unknown". */
+const REFUSED: Record<string, Reason> = {
+  transaction: 'transaction',
+  lock: 'row-lock',
+  skipLocked: 'row-lock',
+  group: 'raw-sql',
+  having: 'raw-sql',
+  replacements: 'raw-sql',
+  bind: 'raw-sql',
+  on: 'raw-sql',
+};
+
+/** They only change what Sequelize prints, or matter only to soft-deleted models, whose calls stay. */
+const WITHOUT_EFFECT = words('logging benchmark paranoid');
+
+/** Everything that Sequelize's finders take. They ignore any other key. */
+const FINDER_OPTIONS =
+  words(`where attributes paranoid include order limit offset transaction lock raw logging benchmark
+  having searchPath rejectOnEmpty plain scope group through defaults distinct primary exception type hooks force name
+  nest subQuery useMaster skipLocked replacements bind col tableHint indexHints retry mapToModel model instance`);
+
+export const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\s+/g, ' ').slice(0, 50)}\``;
+
+/** A property of an object literal. */
+export interface Pair {
+  name: ts.PropertyName;
+  value: ts.Expression;
+}
+
+/** The properties of an object literal that has nothing but plain properties. */
+export function pairsOf(node: ts.Expression): Pair[] | undefined {
+  const object = unwrap(node);
+  if (!ts.isObjectLiteralExpression(object)) return undefined;
+  const pairs = object.properties.flatMap((property) =>
+    ts.isPropertyAssignment(property)
+      ? { name: property.name, value: property.initializer }
+      : ts.isShorthandPropertyAssignment(property)
+        ? { name: property.name, value: property.name }
+        : [],
+  );
+  const keys = pairs.map(({ name }) => keyOf(name) ?? name.getText());
+  return pairs.length === object.properties.length && new Set(keys).size === keys.length ? pairs : undefined;
+}
+
+/** The items of an array literal that has no spread and no hole. */
+export function itemsOf(node: ts.Expression): ts.Expression[] | undefined {
+  const list = unwrap(node);
+  const isPlain =
+    ts.isArrayLiteralExpression(list) &&
+    !list.elements.some((item) => ts.isSpreadElement(item) || ts.isOmittedExpression(item));
+  return isPlain ? [...list.elements] : undefined;
+}
+
+export class Options {
+  private readonly values = new Map<string, ts.Expression>();
+  readonly node?: ts.Expression;
+
+  /** Stops at any option that is not `understood`. For a finder on a model, a stray attribute is ignored as Sequelize does. */
+  constructor(given: ts.Expression | undefined, understood: string, context: Context, finderOn?: Model) {
+    if (!given) return;
+    this.node = unwrap(given);
+    const literal = ts.isObjectLiteralExpression(this.node) ? this.node.properties : [];
+    for (const name of literal.map((property) => property.name && keyOf(property.name))) {
+      const reason = lookUp(REFUSED, name);
+      if (reason && (reason !== 'transaction' || !literal.some((each) => each.name?.getText() === 'lock')))
+        leave(reason, `it has the option ${name}`);
+    }
+    for (const { name, value } of pairsOf(given) ??
+      leave('dynamic-options', `${excerpt(given)} is not a plain object literal`)) {
+      const key = keyOf(name) ?? leave('dynamic-options', `the key ${excerpt(name)} is computed`);
+      if (words(understood).has(key)) this.values.set(key, value);
+      else if (finderOn && fieldOf(finderOn, key) && !FINDER_OPTIONS.has(key))
+        context.warn(
+          'ignored-option',
+          name,
+          `Sequelize ignored "${key}" here, and the converted call has no such condition either. Was it meant to be inside \`where\`?`,
+        );
+      else if (!WITHOUT_EFFECT.has(key)) leave('unknown-option', `it has the option ${key}`);
+    }
+  }
+
+  get(name: string): ts.Expression | undefined {
+    return this.values.get(name);
+  }
+
+  flag(name: string): boolean | undefined {
+    const node = this.get(name);
+    return node && (booleanOf(node) ?? leave('dynamic-options', `${name} is ${excerpt(node)}, not true or false`));
+  }
+}
+
+export function requireField(model: Model, name: string | undefined, node: ts.Node): Field {
+  if (name === undefined) return leave('dynamic-options', `${excerpt(node)} is not a plain attribute name`);
+  if (model.behaviour.getters.has(name) && !fieldOf(model, name))
+    leave('model-getters', `${model.originalName}.${name} is virtual`);
+  return fieldOf(model, name) ?? leave('unknown-attribute', `${model.originalName} has no attribute "${name}"`);
+}
+
+/** The call's arguments, when it has no more than a rule takes. */
+export function argumentsOf({ call }: Context, most: number): (ts.Expression | undefined)[] {
+  const spread = call.arguments.find(ts.isSpreadElement);
+  if (spread) leave('dynamic-options', `its arguments are spread from ${excerpt(spread)}`);
+  if (call.arguments.length > most)
+    leave('unknown-option', `it has the extra argument ${excerpt(call.arguments[most]!)}`);
+  return [...call.arguments];
+}

@@ -1,0 +1,92 @@
+import type { ts } from 'ts-morph';
+import { propertyOf, stringOf } from '../../../analysis/syntax.js';
+import { isToMany, isUnique } from '../../../schema-converters/data-model.js';
+import type { Include, Ordering, Page, Selection, Value } from '../../query.js';
+import { leave } from '../../reasons.js';
+import type { Context } from './context.js';
+import { associationFor } from './includes.js';
+import { excerpt, itemsOf, pairsOf, requireField, type Options } from './options.js';
+import { requireNoSql } from './values.js';
+
+const DIRECTION = /^(?:(ASC|DESC)(?: |$))?(?:NULLS (FIRST|LAST))?$/i;
+
+function includeAt(node: ts.Expression, selection: Selection, context: Context): Include {
+  const [model, alias] = pairsOf(node) ? [propertyOf(node, 'model'), propertyOf(node, 'as')] : [node];
+  const association = associationFor(model ?? node, alias, selection.model, context);
+  const include = selection.includes.find((each) => each.association === association && !each.separate);
+  return include ?? leave('unknown-attribute', `it orders by ${excerpt(node)}, which is not joined`);
+}
+
+/** One item of `order`, and the to-many include whose rows it sorts, if it does not sort the parents. */
+function readOrdering(
+  item: ts.Expression,
+  root: Selection,
+  context: Context,
+): { ordering: Ordering; within?: Include } {
+  const parts = itemsOf(item) ?? [item];
+  const last = stringOf(parts.at(-1));
+  const direction = parts.length > 1 && last ? DIRECTION.exec(last) : null;
+  const steps = parts.slice(0, direction ? -1 : undefined);
+  const name = steps.pop() ?? leave('dynamic-options', 'an order is empty');
+  if (stringOf(name) === undefined) leave('dynamic-options', `the order ${excerpt(item)} is only known at run time`);
+  let [selection, path, within] = [root, [] as Ordering['path'], undefined as Include | undefined];
+  for (const step of steps) {
+    const include = includeAt(step, selection, context);
+    const { association, filter, required } = include;
+    if (isToMany(association) && (within ?? path.length > 0))
+      leave('joined-rows', `${excerpt(item)} orders by a nested list`);
+    if (isToMany(association)) within = include;
+    else if (association.relation!.list || (filter.length > 0 && !required))
+      leave('joined-rows', `${excerpt(item)} orders by a hasOne or a filtered include`);
+    else path = [...path, association.relation!];
+    selection = include.selection;
+  }
+  const field = requireField(selection.model, stringOf(name), name);
+  const nulls = direction?.[2]?.toLowerCase() as Ordering['nulls'];
+  if (
+    field.kind === 'json' ||
+    field.kind === 'unsupported' ||
+    field.list ||
+    (nulls && path.length > 0 && !field.nullable)
+  )
+    leave('column-type', `it orders by ${field.name}`);
+  return { ordering: { path, field, direction: /^desc/i.test(direction?.[1] ?? '') ? 'desc' : 'asc', nulls }, within };
+}
+
+function countValue(node: ts.Expression | undefined, context: Context): Value | undefined {
+  if (!node) return undefined;
+  requireNoSql(node, context);
+  const { value } = context.known(node) ?? {};
+  const fits = Number.isInteger(value) && Number(value) >= 0;
+  if (!fits && context.provider === 'sqlite')
+    context.differs('sqlite-loose-types', `${excerpt(node)} may be negative or no number`);
+  return { kind: 'source', node, fits };
+}
+
+/** `order`, `limit` and `offset`. `isSingle`: the filter allows one parent at the most. */
+export function readPage(options: Options, selection: Selection, context: Context, isSingle = false): Page {
+  const given = options.get('order');
+  if (given) requireNoSql(given, context);
+  const order: Ordering[] = [];
+  let sortedList: Include | undefined;
+  for (const item of given
+    ? (itemsOf(given) ?? leave('dynamic-options', `the order ${excerpt(given)} is not written out`))
+    : []) {
+    const { ordering, within } = readOrdering(item, selection, context);
+    const ownFields = order.filter(({ path }) => path.length === 0).map(({ field }) => field.name);
+    const parentsAreSorted =
+      isSingle ||
+      isUnique(
+        selection.model,
+        ownFields.filter((name) => !selection.model.fields.find((field) => field.name === name)!.nullable),
+      );
+    if (within && (!parentsAreSorted || (sortedList ?? within) !== within))
+      leave('joined-rows', `${excerpt(item)} sorts the parents by their children`);
+    sortedList ??= within;
+    (within?.order ?? order).push(ordering);
+  }
+  const [take, skip] = [countValue(options.get('limit'), context), countValue(options.get('offset'), context)];
+  if ((take ?? skip) && order.length === 0 && !isSingle)
+    context.differs('unordered-limit', `it has ${take ? 'a limit' : 'an offset'} and no order`);
+  return { order, take, skip, places: { orderBy: given, take: options.get('limit'), skip: options.get('offset') } };
+}

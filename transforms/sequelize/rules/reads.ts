@@ -1,0 +1,152 @@
+import type { ts } from 'ts-morph';
+import { isToMany, isUnique, keyFields, type Model } from '../../../schema-converters/data-model.js';
+import { whereField, type Filter, type Find, type Include, type Query, type Selection } from '../../query.js';
+import { leave } from '../../reasons.js';
+import { requirePlain } from './behaviour.js';
+import type { Context } from './context.js';
+import { readFilter } from './filters.js';
+import { joined, readSelection } from './includes.js';
+import { argumentsOf, Options } from './options.js';
+import { readPage } from './pages.js';
+import { operand } from './values.js';
+
+export const FIND_ONE_OPTIONS = 'where attributes include order offset raw nest';
+export const FIND_ALL_OPTIONS = `${FIND_ONE_OPTIONS} limit distinct`;
+
+const repeats = ({ association }: Include): boolean => isToMany(association);
+const isLooseHasOne = ({ association }: Include): boolean =>
+  association.kind === 'hasOne' && association.relation!.list;
+
+/** Whether a filter names one row by a key. A value that may be a list does not count. */
+function namesOneRow(model: Model, filter: Filter): boolean {
+  const isOne = (clause: Filter[number]): string[] =>
+    clause.kind === 'field' &&
+    clause.conditions.some(
+      ({ operator, value }) =>
+        operator === 'key' || operator === 'equals' || (operator === 'match' && (value.fits || !clause.field.nullable)),
+    )
+      ? [clause.field.name]
+      : [];
+  return isUnique(model, filter.flatMap(isOne));
+}
+
+/** Decides which row each hasOne without a unique key gives, in this statement and in those of separate includes. */
+function settleHasOnes(
+  selection: Selection,
+  isList: boolean,
+  context: Context,
+  mayRepeat = false,
+): Include | undefined {
+  const includes = joined(selection);
+  const loose = includes.filter(isLooseHasOne);
+  const groups = includes.some(repeats);
+  for (const include of loose) include.keeps = groups ? 'last' : 'first';
+  for (const each of [selection, ...includes.map((include) => include.selection)].flatMap((parent) => parent.includes))
+    if (each.separate) settleHasOnes(each.selection, true, context);
+  const [first, ...others] = loose;
+  if (!first || groups || !isList) return undefined;
+  if (mayRepeat && others.length === 0 && selection.includes.includes(first) && !first.hidden) return first;
+  context.differs('has-one-duplicates', `${first.association.name} may have several rows`);
+  return undefined;
+}
+
+/** With a limit and a list among the includes, Sequelize pages in a subquery that sees only some of the joins. */
+function requireSoundPaging({ selection, order }: Find): void {
+  const includes = joined(selection);
+  if (!includes.some(repeats)) return;
+  const isDeep = includes.some((include) => include.required && !selection.includes.includes(include));
+  if (isDeep || order.some(({ path }) => path.length > 0))
+    leave('joined-rows', 'it pages over joined lists with a nested condition or order');
+}
+
+/** A finder. `given` is what the receiver or the first argument adds to the filter. */
+export function readFind(model: Model, options: Options, many: boolean, context: Context, given: Filter = []): Find {
+  requirePlain(model, 'find', context);
+  const { selection, required } = readSelection(options, model, context);
+  const own = [...given, ...readFilter(options.get('where'), model, context)];
+  const isSingle = namesOneRow(model, own);
+  const page = readPage(options, selection, context, isSingle && !many);
+  if (selection.fields?.length === 0) leave('unknown-attribute', 'it selects no attribute');
+  if (options.flag('raw') && selection.includes.length > 0) leave('unknown-option', '`raw` flattens the included rows');
+  if (options.flag('raw') && context.provider === 'sqlite')
+    leave('unknown-option', 'on SQLite, `raw` gives dates as text and booleans as numbers');
+  const places = {
+    ...page.places,
+    where: options.get('where'),
+    select: options.get('attributes'),
+    include: options.get('include'),
+  };
+  const find: Find = {
+    kind: 'find',
+    many,
+    filter: [...own, ...required],
+    selection,
+    ...page,
+    places,
+    from: options.node,
+  };
+  const isPaged = Boolean(page.take ?? page.skip);
+  if (isPaged || (!many && !isSingle)) requireSoundPaging(find);
+  find.repeatsFor = settleHasOnes(selection, many || isPaged, context, many && !isPaged);
+  return find;
+}
+
+export function findAll(model: Model, context: Context): Query {
+  const [options] = argumentsOf(context, 1);
+  return readFind(model, new Options(options, FIND_ALL_OPTIONS, context, model), true, context);
+}
+
+export function findOne(model: Model, context: Context): Query {
+  const [options] = argumentsOf(context, 1);
+  return readFind(model, new Options(options, FIND_ONE_OPTIONS, context, model), false, context);
+}
+
+export function findByPk(model: Model, context: Context): Query {
+  const [id, given] = argumentsOf(context, 2);
+  const options = new Options(given, 'attributes include order raw nest', context);
+  context.requireUsable(model);
+  const [key, ...others] = keyFields(model);
+  if (!id || !key || others.length > 0)
+    return leave('unknown-option', 'findByPk has no argument, or the key has several columns');
+  return readFind(model, options, false, context, [whereField(key, 'key', operand(id, key, false, context), id)]);
+}
+
+/** A count over joins counts each joined row, unless it is `distinct`. */
+function requireCountable(selection: Selection, options: Options, context: Context): void {
+  const includes = joined(selection);
+  if (options.flag('distinct')) {
+    if (keyFields(selection.model).length > 1)
+      leave('joined-rows', '`distinct` counts only the first column of the key');
+    return;
+  }
+  const list = includes.find(repeats);
+  if (list) leave('joined-rows', `it counts a row once for each of its ${list.association.name}`);
+  const loose = includes.find(isLooseHasOne);
+  if (loose) context.differs('has-one-duplicates', `${loose.association.name} may have several rows`);
+}
+
+export function readCount(
+  model: Model,
+  node: ts.Expression | undefined,
+  context: Context,
+  given: Filter = [],
+): Query & { kind: 'count' } {
+  const options = new Options(node, 'where include distinct', context);
+  requirePlain(model, 'count', context);
+  const { selection, required } = readSelection(options, model, context);
+  requireCountable(selection, options, context);
+  const filter = [...given, ...readFilter(options.get('where'), model, context), ...required];
+  return { kind: 'count', model, filter, places: { where: options.get('where') }, from: options.node };
+}
+
+export function count(model: Model, context: Context): Query {
+  return readCount(model, argumentsOf(context, 1)[0], context);
+}
+
+export function findAndCountAll(model: Model, context: Context): Query {
+  const options = new Options(argumentsOf(context, 1)[0], FIND_ALL_OPTIONS, context, model);
+  const find = readFind(model, options, true, context);
+  requirePlain(model, 'count', context);
+  requireCountable(find.selection, options, context);
+  return { kind: 'findAndCount', find };
+}

@@ -1,0 +1,65 @@
+import type { ts } from 'ts-morph';
+import { Data, List, PlainObject } from '../../../analysis/flow/objects.js';
+import type { Thing } from '../../../analysis/flow/thing.js';
+import type { Known } from '../../../analysis/known-values.js';
+import type { Field } from '../../../schema-converters/data-model.js';
+import type { Value } from '../../query.js';
+import { leave } from '../../reasons.js';
+import { LibraryThing } from '../flow/library.js';
+import { RowThing } from '../flow/row.js';
+import type { Context } from './context.js';
+import { excerpt } from './options.js';
+
+/** Whether Prisma takes such a value for a field as it is. */
+export function fits(known: Known | undefined, field: Field, allowNull: boolean): boolean {
+  if (!known || field.list || field.kind === 'json' || (known.nullable && !(allowNull && field.nullable))) return false;
+  if (known.type === 'null') return true;
+  switch (field.kind) {
+    case 'text':
+    case 'uuid':
+      return known.type === 'text' && !String(known.value).includes('\0');
+    case 'int':
+      return known.type === 'int' && (field.native !== 'SmallInt' || Math.abs(Number(known.value ?? 0)) < 2 ** 15);
+    case 'float':
+      return known.type === 'int' || known.type === 'float';
+    case 'enum':
+      return field.enum!.values.some(({ name, value }) => value === known.value && name === value);
+    default:
+      return known.type === field.kind;
+  }
+}
+
+/** Everything in a value, however deep. */
+function contentsOf(things: Thing[]): Set<Thing> {
+  const found = new Set(things);
+  for (const thing of found)
+    if (thing.constructor === PlainObject || thing instanceof List)
+      for (const part of (thing as PlainObject).contents) found.add(part);
+  return found;
+}
+
+export function requireNoSql(node: ts.Expression, context: Context): void {
+  const holdsSql = [...contentsOf(context.thingsAt(node))].some(
+    (thing) => thing instanceof LibraryThing && thing.isSql,
+  );
+  if (holdsSql) leave('raw-sql', `${excerpt(node)} may hold SQL`);
+}
+
+/** A value that a column is compared with. An object that the application built may be operators, so it stops the rule. */
+export function operand(node: ts.Expression, field: Field, allowNull: boolean, context: Context): Value {
+  requireNoSql(node, context);
+  const things = context
+    .thingsAt(node)
+    .flatMap((thing) => (thing.constructor === List ? (thing as List).contents : thing));
+  const isBuilt = (thing: Thing): boolean =>
+    thing instanceof RowThing || (thing instanceof PlainObject && !(thing instanceof Data || thing instanceof List));
+  if (things.some(isBuilt)) leave('dynamic-filter', `${excerpt(node)} may be an object`);
+  return { kind: 'source', node, fits: fits(context.known(node), field, allowNull) };
+}
+
+/** `row.name`, as the value for a field. */
+export function rowValue(row: ts.Expression, name: string, field: Field, allowNull: boolean, context: Context): Value {
+  return { kind: 'property', object: row, name, fits: fits(context.knownProperty(row, name), field, allowNull) };
+}
+
+export const NULL: Value = { kind: 'constant', value: null, fits: true };

@@ -1,0 +1,121 @@
+import { ts } from 'ts-morph';
+import { lookUp, words } from '../../analysis/collections.js';
+import type { FlowGraph } from '../../analysis/flow/graph.js';
+import type { OutsideUse } from '../../analysis/flow/world.js';
+import { packageOf } from '../../analysis/imports.js';
+import { where } from '../../analysis/source.js';
+import {
+  accessedName,
+  isAccess,
+  propertyOf,
+  receiverOf,
+  rootOf,
+  stringOf,
+  unwrap,
+  walk,
+} from '../../analysis/syntax.js';
+import type { Model } from '../../schema-converters/data-model.js';
+import { isHookName } from '../../schema-converters/sequelize/internals.js';
+import type { SequelizeDomain } from './flow/domain.js';
+import { accessorOf, isBuiltInMember, MODEL_METHODS, ROW_METHODS } from './flow/methods.js';
+
+/** Only a Sequelize model has these. */
+const TELLING_STATICS = words('findAll findByPk findAndCountAll findOrCreate findOrBuild findCreateFind bulkCreate');
+/** Only a row is likely to have these; `get`, `set`, `update` and `destroy` are on many things. */
+const TELLING_MEMBERS = words(
+  'dataValues save reload toJSON getDataValue setDataValue isNewRecord changed previous increment decrement',
+);
+const OTHER_ORMS = words('@prisma/client mongoose mongodb typeorm knex');
+const NEVER_ROWS = words('express fastify error primitive');
+
+/** Uses of Sequelize on values whose origin the flow graph does not know. */
+export interface Strays {
+  /** Members that only an instance has. A row that leaves the analysis may turn up at any of them. */
+  memberUses: { name: string; node: ts.Node }[];
+}
+
+function ownerOf({ node }: OutsideUse): ts.Expression | undefined {
+  return ts.isCallExpression(node) ? receiverOf(node) : isAccess(node) ? node.expression : undefined;
+}
+
+function looksLikeModelCall(name: string, node: ts.CallExpression, models: Model[]): boolean {
+  if (!lookUp(MODEL_METHODS, name)) return false;
+  const receiver = unwrap(receiverOf(node) ?? node);
+  const last = (isAccess(receiver) ? accessedName(receiver) : receiver.getText())?.replace(/(Model|Repository)$/, '');
+  const isNamed = models.some((model) => model.name === last || (model.originalName === last && isAccess(receiver)));
+  return TELLING_STATICS.has(name) || isNamed || node.arguments.some((argument) => propertyOf(argument, 'where'));
+}
+
+function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolean {
+  const { name, receiver, node, called } = use;
+  const owner = ownerOf(use);
+  if (receiver && (!receiver.given || receiver.isAccountedFor)) return false;
+  const isOwn = (model: Model): boolean =>
+    accessorOf(model, name) !== undefined || (model.behaviour.methods.has(name) && !isBuiltInMember(name));
+  if (TELLING_MEMBERS.has(name) || models.some(isOwn))
+    return receiver !== undefined || owner === undefined || rootOf(owner).kind !== ts.SyntaxKind.ThisKeyword;
+  if (!receiver || NEVER_ROWS.has(receiver.owner) || !called || !owner || !ts.isCallExpression(node)) return false;
+  if (name === 'get') return propertyOf(node.arguments[0], 'plain') !== undefined;
+  return (
+    (name === 'update' || name === 'destroy' || name === 'set') &&
+    ts.isIdentifier(owner) &&
+    !/^(req|res|ctx|app|socket|stream)/.test(owner.text)
+  );
+}
+
+/** A model file that a test mocks is no longer what the code under test calls. */
+function stopMockedModels(graph: FlowGraph, domain: SequelizeDomain, models: Model[]): void {
+  const { project } = graph;
+  for (const source of graph.sources) {
+    if (!/\.(mock|doMock|unstable_mockModule)\(|proxyquire/.test(source.text)) continue;
+    walk(source.tree, (node) => {
+      if (
+        !ts.isCallExpression(node) ||
+        !/(\.(mock|doMock|unstable_mockModule)|^proxyquire)$/.test(node.expression.getText())
+      )
+        return;
+      const specifier = stringOf(node.arguments[0]) ?? '';
+      const mocked = project.resolve(source, specifier);
+      const isProxy = node.expression.getText() === 'proxyquire';
+      const files = new Set([...project.withDependencies(mocked ? [mocked] : [])].map(({ path }) => path));
+      const holdsModels =
+        mocked &&
+        (isProxy ||
+          domain.origins.connections.some((each) => each.getSourceFile() === mocked.tree) ||
+          /(^|\/)models?(\/|\.)/.test(mocked.path));
+      const isIndex = mocked && /(^|\/)index\.\w+$/.test(mocked.path);
+      for (const model of models) {
+        const isMocked =
+          packageOf(specifier) === 'sequelize' ||
+          model.location.file === mocked?.path ||
+          (holdsModels && (isIndex || files.has(model.location.file)));
+        if (isMocked) domain.stop(model, 'model-handed-over', `${specifier} is mocked at ${where(node)}`);
+      }
+    });
+  }
+}
+
+/** Adds the calls on unknown receivers to the sites, and stops the models that unknown code may change. */
+export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
+  const { models } = domain.origins.dataModel;
+  const { sites } = domain.findings;
+  const memberUses: Strays['memberUses'] = [];
+  for (const use of graph.world.outsideUses) {
+    const { name, node, receiver } = use;
+    if (name === undefined || OTHER_ORMS.has(receiver?.owner ?? '')) continue;
+    const call = use.called && ts.isCallExpression(node) ? node : undefined;
+    const onRow = mayBeOnRow({ ...use, name }, models);
+    // What Sequelize hands to a hook is its own instance, never a row of ours.
+    if (onRow && receiver?.owner !== 'sequelize') memberUses.push({ name, node });
+    if (!call || receiver?.isAccountedFor) continue;
+    const reachesDatabase = onRow && (ROW_METHODS.has(name) || models.some((model) => accessorOf(model, name)));
+    if (!sites.has(call) && (reachesDatabase || looksLikeModelCall(name, call, models)))
+      sites.set(call, { node: call, method: name, on: 'unknown' });
+    const hook = name === 'addHook' ? stringOf(call.arguments[0]) : name;
+    if (hook && isHookName(hook) && !domain.origins.replayed.has(call))
+      for (const model of models)
+        domain.stop(model, 'unreadable-model', `the ${hook} hook at ${where(call)} may be on any model`);
+  }
+  stopMockedModels(graph, domain, models);
+  return { memberUses };
+}
