@@ -6,14 +6,14 @@ import { runtimeLibrary, type Library } from './library.js';
 import { moduleText } from './module-text.js';
 
 export type FilterRole = 'match' | 'except' | 'key' | 'filter';
-export type ModelRole = 'new' | 'newMany' | 'changes' | 'update' | 'save';
+export type ModelRole = 'new' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save';
 
 /** For each kind of column: the word in its helpers' names, and how a value in a filter is converted. */
 const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; operand: string }> = {
   int: { word: 'Int', operand: 'intOperand' },
   bigint: { word: 'BigInt', operand: 'bigIntOperand' },
-  float: { word: 'Float', operand: "operandOf(toFloat, 'double precision', 'number')" },
-  decimal: { word: 'Decimal', operand: "operandOf(toDecimal, 'numeric', 'number')" },
+  float: { word: 'Float', operand: 'floatOperand' },
+  decimal: { word: 'Decimal', operand: 'toDecimal' },
   text: { word: 'Text', operand: 'textOperand' },
   uuid: { word: 'Uuid', operand: "operandOf(toUuid, 'uuid')" },
   boolean: { word: 'Boolean', operand: 'booleanOperand' },
@@ -55,6 +55,10 @@ export class Helpers {
     return field.enum?.name ?? KINDS[field.kind as keyof typeof KINDS].word;
   }
 
+  private filterWordOf(field: Field): string {
+    return field.nullable ? `Optional${this.wordOf(field)}` : this.wordOf(field);
+  }
+
   private declareForField(field: Field, declare: Declare): void {
     if (field.kind === 'unsupported') return;
     const word = this.wordOf(field);
@@ -68,10 +72,16 @@ export class Helpers {
     }
     if (this.dataModel.provider === 'sqlite') operand = SQLITE_OPERANDS[field.kind] ?? operand;
     if (operand === '') return;
-    declare(`match ${word}`, `match${word}`, `matchOf(${operand})`);
-    declare(`except ${word}`, `except${word}`, `exceptOf(${operand})`);
-    declare(`key ${word}`, `${lowerFirst(word)}Key`, `keyOf(${operand})`);
-    declare(`filter ${word}`, `${lowerFirst(word)}Filter`, `filterOf(${operand})`);
+    const column = `{ operand: ${operand}${field.nullable ? ', nullable: true' : ''} }`;
+    const made = (maker: string): string =>
+      field.kind === 'boolean'
+        ? `withoutLists(${maker}(${column})${field.nullable ? ', true' : ''})`
+        : `${maker}(${column})`;
+    const name = this.filterWordOf(field);
+    declare(`match ${name}`, `match${name}`, made('matchOf'));
+    declare(`except ${name}`, `except${name}`, made('exceptOf'));
+    declare(`key ${name}`, `${lowerFirst(name)}Key`, made('keyOf'));
+    declare(`filter ${name}`, `${lowerFirst(name)}Filter`, made('filterOf'));
   }
 
   private declareForModel(model: Model, declare: Declare): void {
@@ -101,6 +111,7 @@ export class Helpers {
     const [create, update] = [`Prisma.${name}CreateManyInput`, `Prisma.${name}UncheckedUpdateManyInput`];
     declare(`new ${name}`, `new${name}`, `(values: unknown) => newRow<${create}>(${table}, values)`);
     declare(`newMany ${name}`, `new${name}List`, `(list: unknown) => newRows<${create}>(${table}, list)`);
+    declare(`inserted ${name}`, `inserted${name}`, `(values: unknown) => uncheckedRow<${create}>(${table}, values)`);
     declare(
       `changes ${name}`,
       `${lowerFirst(name)}Changes`,
@@ -123,7 +134,7 @@ export class Helpers {
   }
 
   forField(role: FilterRole, field: Field): string {
-    return this.names.get(`${role} ${this.wordOf(field)}`)!;
+    return this.names.get(`${role} ${this.filterWordOf(field)}`)!;
   }
 
   forModel(role: ModelRole, model: Model): string {

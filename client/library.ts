@@ -69,19 +69,11 @@ export class Library {
     return [...this.declarations.keys(), ...this.packages.keys()];
   }
 
-  /** The named declarations and all that they use, each after those it uses. */
+  /** The named declarations and all that they use, in the order they were added. */
   closure(names: Iterable<string>): Declaration[] {
-    const [seen, needed] = [new Set<string>(), [] as Declaration[]];
-    const take = (name: string): void => {
-      const declaration = this.declarations.get(name);
-      if (!declaration || seen.has(name)) return;
-      seen.add(name);
-      declaration.uses.forEach(take);
-      needed.push(declaration);
-    };
-    const wanted = new Set(names);
-    for (const name of this.declarations.keys()) if (wanted.has(name)) take(name);
-    return needed;
+    const needed = new Set(names);
+    for (const name of needed) for (const used of this.declarations.get(name)?.uses ?? []) needed.add(used);
+    return [...this.declarations.values()].filter(({ name }) => needed.has(name));
   }
 }
 

@@ -4,6 +4,7 @@ import { MigrationError } from '../analysis/diagnostics.js';
 import { Data } from '../analysis/flow/objects.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
 import { Outsider } from '../analysis/flow/outside.js';
+import { Primitive } from '../analysis/flow/thing.js';
 import type { Project } from '../analysis/project.js';
 import { parse, syntaxError, type Source } from '../analysis/source.js';
 import { walk } from '../analysis/syntax.js';
@@ -27,7 +28,10 @@ function replacedNames(graph: FlowGraph, replacements: Replacement[]): Set<strin
   for (const replacement of replacements)
     walk(replacement.node, (node) => {
       const things = ts.isIdentifier(node) ? graph.thingsAt(node) : [];
-      if (things.length > 0 && !things.some((thing) => thing instanceof Outsider || thing instanceof Data))
+      if (
+        things.length > 0 &&
+        !things.some((thing) => thing instanceof Outsider || thing instanceof Data || thing instanceof Primitive)
+      )
         names.add(node.getText());
     });
   return names;

@@ -99,6 +99,8 @@ export type Condition = Placed &
 /** A value in a query. It fits when Prisma is sure to take it as it is and to mean the same by it. */
 export type Value = { fits: boolean } & (
   | { kind: 'source'; node: ts.Expression }
+  /** Another value, which the old ORM sent as a parameter for the database to convert. */
+  | { kind: 'parameter'; value: Value }
   | { kind: 'constant'; value: string | number | boolean | null }
   | { kind: 'property'; object: ts.Expression; name: string }
   | { kind: 'text'; parts: (string | ts.Expression)[] }

@@ -109,7 +109,7 @@ function visitLoop(graph: FlowGraph, node: ts.ForInOrOfStatement): void {
   const { world } = graph;
   const subject = graph.value(node.expression);
   if (ts.isForInStatement(node)) world.expose(subject, { how: 'inspected', node });
-  const item = ts.isForOfStatement(node) ? world.read(subject, { node }) : world.nothing;
+  const item = ts.isForOfStatement(node) ? world.read(subject, { node }) : world.scalar;
   if (ts.isVariableDeclarationList(node.initializer))
     for (const { name } of node.initializer.declarations) bindName(graph, name, item);
   else assign(graph, node.initializer, item);

@@ -16,12 +16,14 @@ import {
 import type { Cell } from './cell.js';
 import { noteType, visitClass, visitFunction, visitMember } from './declarations.js';
 import type { FlowGraph } from './graph.js';
+import { Data } from './objects.js';
+import { Outsider } from './outside.js';
 import type { Call, Property, Thing } from './thing.js';
 
 const K = ts.SyntaxKind;
 
 const CHOOSES = new Set([K.BarBarToken, K.QuestionQuestionToken, K.BarBarEqualsToken, K.QuestionQuestionEqualsToken]);
-const PASSES_RIGHT = new Set([K.AmpersandAmpersandToken, K.AmpersandAmpersandEqualsToken, K.CommaToken]);
+const GUARDS = new Set([K.AmpersandAmpersandToken, K.AmpersandAmpersandEqualsToken]);
 const COMPARES = new Set([
   K.EqualsEqualsEqualsToken,
   K.ExclamationEqualsEqualsToken,
@@ -70,14 +72,17 @@ export function visitExpression(graph: FlowGraph, node: ts.Expression): Cell {
   if (removed && isAccess(removed))
     graph.value(removed.expression).each((thing) => thing.remove(propertyOf(graph, removed)));
   else graph.visit(node);
-  return world.nothing;
+  return node.kind === K.NullKeyword || ts.isVoidExpression(node) || ts.isOmittedExpression(node)
+    ? world.nothing
+    : world.scalar;
 }
 
 function identifier(graph: FlowGraph, node: ts.Identifier): Cell {
   const { world, links, project } = graph;
   const binding = bindingOf(node);
   if (binding) return graph.variable(binding);
-  if (node.text === 'undefined' || node.text === 'NaN' || node.text === 'Infinity') return world.nothing;
+  if (node.text === 'undefined') return world.nothing;
+  if (node.text === 'NaN' || node.text === 'Infinity') return world.scalar;
   if (node.text === 'module') return world.cell(links.moduleOf(project.sourceOf(node)));
   if (node.text === 'exports') return links.exportsOf(project.sourceOf(node));
   const owner =
@@ -142,8 +147,9 @@ function visitCall(graph: FlowGraph, node: ts.CallExpression | ts.NewExpression)
   callee.each((thing) =>
     isMethod ? thing.callMethod(name, call) : ts.isNewExpression(node) ? thing.construct(call) : thing.call(call),
   );
-  // By now a parameter that nothing was passed to has been given an unknown value, so this is a primitive.
-  const otherwise = (): unknown => callee.things.size > 0 || world.callPrimitiveMethod(name, call);
+  // By now a parameter that nothing was passed to has been given an unknown value, so this is a built-in value such as a Date.
+  const otherwise = (): unknown =>
+    [...callee.things].some((thing) => thing !== world.primitive) || world.callPrimitiveMethod(name, call);
   world.solver.whenSettled(() => world.solver.whenSettled(otherwise, true), true);
   return call.result;
 }
@@ -198,9 +204,19 @@ function visitBinary(graph: FlowGraph, node: ts.BinaryExpression): Cell {
   if (operator === K.EqualsToken) return right;
   const left = graph.value(node.left);
   if (CHOOSES.has(operator)) return either(graph, node.left, node.right);
-  if (PASSES_RIGHT.has(operator)) return right;
+  if (operator === K.CommaToken) return right;
+  if (GUARDS.has(operator)) {
+    // The left side is the result only when it is falsy, which no object is.
+    const result = either(graph, node.right);
+    left.each(
+      (thing) =>
+        (thing === world.primitive || thing instanceof Outsider || thing instanceof Data) &&
+        result.add(world.primitive),
+    );
+    return result;
+  }
   if (!COMPARES.has(operator)) for (const side of [left, right]) world.expose(side, { how: 'inspected', node });
-  return world.nothing;
+  return world.scalar;
 }
 
 export function assign(graph: FlowGraph, node: ts.Expression, value: Cell): void {

@@ -42,7 +42,10 @@ const BEHAVIOURS: Record<string, Behaviour> = {
   'JSON.parse': ({ node, result }, _, world) => result.add(world.dataAt(node)),
   'Response.json': ({ node }, first, world) => world.expose(first, { how: 'serialised', node }),
   'Object.freeze': (call, first, world) => [inspects, returnsArgument].forEach((each) => each(call, first, world)),
-  'Object.keys': inspects,
+  'Object.keys': (call, first, world) => {
+    inspects(call, first, world);
+    collects(call, world.scalar, world);
+  },
   'Object.hasOwn': inspects,
   'Object.values': (call, first, world) => {
     collects(call, world.nothing, world);
@@ -81,6 +84,8 @@ const BEHAVIOURS: Record<string, Behaviour> = {
 /** They take primitives and give nothing that holds a row. */
 const SCALAR_GLOBALS = words(`Number String Date Math BigInt RegExp Buffer Symbol parseInt parseFloat isNaN isFinite
   encodeURIComponent decodeURIComponent`);
+
+const SCALAR_RESULTS = words('Array.isArray Boolean JSON.stringify Object.hasOwn');
 
 /** `resolve` in `new Promise((resolve) => …)`. */
 class Sink extends Thing {
@@ -128,5 +133,6 @@ export class Global extends Thing {
       lookUp(BEHAVIOURS, this.path) ?? (root === 'console' ? ignores : SCALAR_GLOBALS.has(root) ? inspects : undefined);
     if (behaviour) behaviour(call, call.args[0] ?? call.spread ?? world.nothing, world);
     else super.call(call);
+    if (SCALAR_GLOBALS.has(root) || SCALAR_RESULTS.has(this.path)) call.result.add(world.primitive);
   }
 }

@@ -87,6 +87,9 @@ export class PlainObject extends Thing {
 
 const KEEPS_ITEMS = words('filter reverse slice sort splice toReversed toSorted toSpliced concat values fill with');
 const MOVES_ITEMS = words('reverse shift sort splice unshift');
+const GIVES_SCALAR = words(
+  'delete every findIndex findLastIndex has includes indexOf join lastIndexOf push some toString',
+);
 const GIVES_ITEM = words('at find findLast get pop shift');
 const STORES_ARGUMENTS = words('add concat fill push set splice toSpliced unshift with');
 const VISITS = words('every filter find findIndex findLast findLastIndex flatMap forEach map some');
@@ -95,7 +98,8 @@ const VISITS = words('every filter find findIndex findLast findLastIndex flatMap
 export class List extends PlainObject {
   override read(property: Property, into: Cell): void {
     if (property.name === undefined || /^\d+$/.test(property.name)) super.read(property, into);
-    else if (property.name !== 'length') this.slot(property.name).into(into);
+    else if (property.name === 'length' || property.name === 'size') into.add(this.world.primitive);
+    else this.slot(property.name).into(into);
   }
 
   override callMethod(name: string | undefined, call: Call): void {
@@ -112,6 +116,7 @@ export class List extends PlainObject {
     const visited = VISITS.has(name) ? apply(values, world.nothing, world.cell(this)) : world.nothing;
     if (KEEPS_ITEMS.has(name)) values.into(fresh().unnamed);
     if (MOVES_ITEMS.has(name)) values.into(this.unnamed);
+    if (GIVES_SCALAR.has(name)) result.add(world.primitive);
     if (GIVES_ITEM.has(name)) values.into(result);
     if (STORES_ARGUMENTS.has(name)) {
       const target = name === 'concat' ? fresh() : this;

@@ -54,7 +54,7 @@ export class Outsider extends Thing {
     const [error, user] = call.args;
     if (this.owner.includes('passport') && this.given && error) {
       // `done(error, user)`: passport puts the user on the request.
-      user?.into(this.world.sharedProperty('user'));
+      user?.each((thing) => thing === this.world.primitive || this.world.sharedProperty('user').add(thing));
       return;
     }
     this.handOver(call);

@@ -32,7 +32,7 @@ export interface Exposure {
   nested?: boolean;
 }
 
-/** An object that the analysis follows. Primitives are not followed. */
+/** A value that the analysis follows. `null` and `undefined` are not followed: using them throws, whatever the ORM. */
 export abstract class Thing {
   constructor(protected readonly world: World) {}
 
@@ -61,7 +61,7 @@ export abstract class Thing {
 
   /** No method of that name was found, so it is a built-in one or comes from somewhere we do not see. */
   protected callMissingMethod(name: string | undefined, call: Call): void {
-    this.world.outside.callMethod(name, call);
+    this.world.outsider('', false).callMethod(name, call);
   }
 
   expose(_exposure: Exposure): void {}
@@ -73,4 +73,21 @@ export abstract class Thing {
     this.read({ node }, values);
     target.write({ node }, values);
   }
+}
+
+/** Any string, number or boolean. */
+export class Primitive extends Thing {
+  read(_property: Property, into: Cell): void {
+    into.add(this);
+  }
+
+  override call(): void {}
+
+  override callMethod(name: string | undefined, call: Call): void {
+    // Any other name means that the graph has mixed a primitive up with an object, and the object will answer.
+    if (name !== undefined && (name in String.prototype || name in Number.prototype))
+      this.world.callPrimitiveMethod(name, call);
+  }
+
+  override copyInto(): void {}
 }

@@ -4,7 +4,7 @@ import { Solver, type Cell } from './cell.js';
 import { Global } from './globals.js';
 import { Data, List, PlainObject } from './objects.js';
 import { Outsider } from './outside.js';
-import type { Call, Exposure, Property, Thing } from './thing.js';
+import { Primitive, type Call, type Exposure, type Property, type Thing } from './thing.js';
 
 /** A property read or a method call on a value whose origin is not known. */
 export interface OutsideUse {
@@ -21,6 +21,9 @@ export class World {
   readonly solver = new Solver();
   /** Stays empty. */
   readonly nothing = this.cell();
+  readonly primitive: Thing = new Primitive(this);
+  /** Holds just that. */
+  readonly scalar = this.cell(this.primitive);
   readonly outsideUses: OutsideUse[] = [];
   private readonly outsiders = new Map<string, Thing>();
   private readonly shared = new Map<string, Cell>();

@@ -71,11 +71,16 @@ export function newRow<T>(table: Table, given: unknown): T {
   return validated(table, values, newColumns(table, values));
 }
 
-/** The data for `createMany`, which only the database checks. */
+/** A new row that only the database checks, as in `createMany` and `upsert`. */
+export function uncheckedRow<T>(table: Table, given: unknown): T {
+  const values = { ...(given as Values) };
+  return converted(table, values, newColumns(table, values));
+}
+
 export function newRows<T>(table: Table, list: unknown): T[] {
   if (list != null && !(list as unknown[]).length) return [];
   if (!Array.isArray(list)) return refuse(new TypeError('records.map is not a function'));
-  return list.map((given) => converted(table, { ...given }, newColumns(table, { ...given })));
+  return list.map((given) => uncheckedRow(table, given));
 }
 
 /** The data for `updateMany`. */

@@ -1,6 +1,17 @@
 import { inspect } from 'node:util';
 import { asText, invalid, refuse, refuseAsDatabase } from './refusals.js';
-import { localDate, NUMBER, toBigInt, toBoolean, toDate, toInt, toText, type Cast } from './values.js';
+import {
+  INTEGER,
+  localDate,
+  NUMBER,
+  toBigInt,
+  toBoolean,
+  toDate,
+  toFloat,
+  toInt,
+  toText,
+  type Cast,
+} from './values.js';
 
 /** Converts a value that a column is compared with. `undefined` means that the column cannot hold it. */
 export type Operand<T> = (value: unknown, operator: string) => T | undefined;
@@ -27,6 +38,7 @@ export function isPlainObject(value: unknown): boolean {
 /** An object from a request must never be read as Prisma's operators. */
 export function operandOf<T>(convert: Cast<T>, type: string, ...accepted: string[]): Operand<T> {
   return (value) => {
+    if (Array.isArray(value)) return refuseAsDatabase('42883', `operator does not exist: ${type} = text[]`);
     if (isPlainObject(value) || (convert === toText && typeof value === 'object'))
       return refuse(new Error(`Invalid value ${inspect(value)}`));
     if (typeof value === 'string' || typeof value === 'object' || accepted.includes(typeof value))
@@ -71,41 +83,52 @@ export const intOperand = wholeOperand(toInt, 2 ** 31 - 1);
 
 export const bigIntOperand = wholeOperand(toBigInt, 2 ** 63 - 2 ** 10);
 
+/** Sequelize compares with NaN where a value is no number. */
+export const floatOperand: Operand<number> = (value) =>
+  typeof value !== 'boolean' && Number.isNaN(Number(asText(value))) ? undefined : toFloat(value);
+
+/** Prisma refuses `null` in a filter on a required column, so each filter knows which kind it is for. */
+export interface Column<T> {
+  operand: Operand<T>;
+  nullable?: true;
+}
+
 /** Prisma's operators, with values of any type. A missing value matches no row, where Prisma would match all. */
-export function filterOf<T>(
-  operand: Operand<T>,
-): (conditions: { [K in keyof Conditions<T>]?: unknown }) => Conditions<T> {
+export function filterOf<T>({
+  operand,
+  nullable,
+}: Column<T>): (conditions: { [K in keyof Conditions<T>]?: unknown }) => Conditions<T> {
   return (conditions) => {
     const filter: Record<string, unknown> = {};
+    const requireValue = (): unknown => (nullable ? (filter.not ??= null) : (filter.notIn ??= []));
     for (const [operator, value] of Object.entries(conditions)) {
-      const isEquality = operator === 'equals' || operator === 'not';
       if (operator === 'in' || operator === 'notIn') {
-        if (!Array.isArray(value)) return refuse(new TypeError(`${operator} takes a list, not ${inspect(value)}`));
-        if (operator === 'notIn' && value.some((item) => item == null)) return { in: [] };
-        const items = value.flatMap((item) => (item == null ? [] : (operand(item, operator) ?? [])));
-        if (operator === 'notIn' && items.length < value.length) filter.not ??= null;
-        filter[operator] = items;
-      } else if (value == null) {
-        if (value === undefined || !isEquality) return { in: [] };
-        filter[operator] = null;
-      } else {
-        const converted = Array.isArray(value)
-          ? refuse(new Error(`Invalid value ${inspect(value)}`))
-          : operand(value, operator);
-        const holdsForAll = isEquality ? operator === 'not' : Number(value) < 0 === operator.startsWith('g');
-        if (converted !== undefined) filter[operator] = converted;
-        else if (holdsForAll) filter.not ??= null;
-        else return { in: [] };
+        if (value == null || (typeof value === 'string' && value))
+          return refuse(new TypeError(`${operator} takes a list, not ${inspect(value)}`));
+        const list: unknown[] = Array.isArray(value) ? value : [];
+        if (operator === 'notIn' && list.some((item) => item == null)) return { in: [] };
+        const items = (filter[operator] = list.flatMap((item) =>
+          item == null ? [] : (operand(item, operator) ?? []),
+        ));
+        if (operator === 'notIn' && items.length < list.length) requireValue();
+        continue;
       }
+      const isEquality = operator === 'equals' || operator === 'not';
+      if (value === undefined || (value === null && !isEquality)) return { in: [] };
+      const converted = value === null ? (nullable ? null : undefined) : operand(value, operator);
+      const holdsForAll = isEquality ? operator === 'not' : Number(value) < 0 === operator.startsWith('g');
+      if (converted !== undefined) filter[operator] = converted;
+      else if (holdsForAll) requireValue();
+      else return { in: [] };
     }
     return filter;
   };
 }
 
 /** Equal to a value, or to any in a list. `undefined` is an error, where Prisma would match every row. */
-export function matchOf<T>(operand: Operand<T>): (value: unknown) => Conditions<T> {
+export function matchOf<T>(column: Column<T>): (value: unknown) => Conditions<T> {
   return (value) => {
-    if (value !== undefined) return filterOf(operand)(Array.isArray(value) ? { in: value } : { equals: value });
+    if (value !== undefined) return filterOf(column)(Array.isArray(value) ? { in: value } : { equals: value });
     return {
       toJSON: (field = '') => {
         throw new Error(`WHERE parameter "${field}" has invalid "undefined" value`);
@@ -115,27 +138,50 @@ export function matchOf<T>(operand: Operand<T>): (value: unknown) => Conditions<
 }
 
 /** Different from a value, or from all in a list. */
-export function exceptOf<T>(operand: Operand<T>): (value: unknown) => Conditions<T> {
-  return (value) => filterOf(operand)(Array.isArray(value) ? { notIn: value } : { not: value });
+export function exceptOf<T>(column: Column<T>): (value: unknown) => Conditions<T> {
+  return (value) => filterOf(column)(Array.isArray(value) ? { notIn: value } : { not: value });
 }
 
 /** Equal to one key. No key finds no row. */
-export function keyOf<T>(operand: Operand<T>): (value: unknown) => Conditions<T> {
+export function keyOf<T>(column: Column<T>): (value: unknown) => Conditions<T> {
   return (value) => {
     if (value == null) return { in: [] };
     if (['string', 'number', 'bigint'].includes(typeof value) || value instanceof Uint8Array)
-      return filterOf(operand)({ equals: value });
+      return filterOf(column)({ equals: value });
     return refuse(new Error(`Argument passed to findByPk is invalid: ${asText(value)}`));
   };
 }
 
-/** For `take` and `skip`. A negative number is an error, where Prisma would count from the end. */
+/** Prisma has no `in` or `notIn` for a boolean. */
+export function withoutLists<Given>(
+  make: (given: Given) => Conditions<boolean>,
+  nullable = false,
+): (given: Given) => Conditions<boolean> {
+  return (given) => {
+    const filter = make(given);
+    if (!filter.in) return filter.notIn ? {} : filter;
+    const refused = filter.in.find((item) => typeof item !== 'boolean');
+    const [first, second] = new Set(filter.in);
+    if (first === undefined) return { equals: true, not: true };
+    if (refused !== undefined || second === undefined) return { equals: refused ?? first };
+    return nullable ? { not: null as never } : {};
+  };
+}
+
+/** In an update's filter, Sequelize sent a number or a boolean as text for the database to convert. */
+export function asParameter(value: unknown): unknown {
+  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
+}
+
+/** For `take` and `skip`. Prisma would count a negative number from the end, and wrap a huge one around. */
 export function toCount(value: unknown, clause = 'LIMIT'): number | undefined {
   if (value == null) return undefined;
-  const isNumber = typeof value === 'number' ? NUMBER.test(String(value)) : /^\s*[+-]?\d+\s*$/.test(asText(value));
+  if (isPlainObject(value)) return refuse(new Error(`Invalid value ${inspect(value)}`));
+  const isNumber =
+    typeof value === 'number' ? Number.isFinite(value) : typeof value === 'string' && INTEGER.test(value);
   if (!isNumber) return invalid('bigint', value);
-  const count = Math.sign(Number(value)) * Math.round(Math.abs(Number(value)));
-  return count < 0 ? refuseAsDatabase('2201W', `${clause} must not be negative`) : Math.abs(count);
+  if (Number(value) <= -0.5) return refuseAsDatabase('2201W', `${clause} must not be negative`);
+  return Math.min(Math.round(Math.abs(Number(value))), 2 ** 31 - 1);
 }
 
 export function toOffset(value: unknown): number | undefined {

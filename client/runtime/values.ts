@@ -14,17 +14,20 @@ export const NUMBER = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
 
 export const toText = cast((text) => text.replaceAll('\0', '\\0'));
 
-export const toUuid = cast((text) => text);
+export const toUuid = cast((text, value) => (Array.isArray(value) ? invalid('uuid', `{${text}}`) : text));
 
 export const toInt = cast((text) => (INTEGER.test(text) ? Number(text) : invalid('integer', text)));
 
 export const toBigInt = cast((text) => (INTEGER.test(text) ? BigInt(text) : invalid('bigint', text)));
 
-export const toFloat = cast((text) => (NUMBER.test(text) ? Number(text) : invalid('double precision', text)));
+export const toFloat = cast((text, value) =>
+  typeof value === 'boolean' || text.trim() === '' ? invalid('double precision', text) : Number(text),
+);
 
 export const toDecimal = cast((text) => (NUMBER.test(text) ? text.trim() : invalid('numeric', text)));
 
-export const toBoolean = cast((text) => {
+export const toBoolean = cast((text, value) => {
+  if (Array.isArray(value)) return invalid('boolean', `{${text}}`);
   if (/^\s*(t|true|y|yes|on|1)\s*$/i.test(text)) return true;
   return /^\s*(f|false|n|no|off|0)\s*$/i.test(text) ? false : invalid('boolean', text);
 });
@@ -69,8 +72,8 @@ export function toJson(value: unknown): unknown {
 
 /** `names` gives the name in schema.prisma of each stored value. */
 export function enumOf<T extends string>(type: string, names: Record<string, T>): Cast<T> {
-  return cast((text) =>
-    Object.keys(names).includes(text)
+  return cast((text, value) =>
+    Object.keys(names).includes(text) && !Array.isArray(value)
       ? names[text]!
       : refuseAsDatabase('22P02', `invalid input value for enum ${type}: "${text}"`),
   );

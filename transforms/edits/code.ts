@@ -32,7 +32,7 @@ export const array = (items: Code[]): Code => ({ kind: 'array', items });
 export const call = (callee: Code, ...args: Code[]): Code => ({ kind: 'call', callee, args });
 export const arrow = (parameter: string, body: Code): Code => ({ kind: 'arrow', parameter, body });
 export const helper = (name: string): Code => ({ kind: 'imported', from: 'helpers', name });
-export const then = (promise: Code, next: Code): Code => call([promise, '.then'], next);
+export const andThen = (promise: Code, next: Code): Code => call([promise, '.then'], next);
 
 export function object(properties: (Property | false | undefined)[], from?: ts.Node): Code {
   return { kind: 'object', properties: properties.filter((property) => typeof property === 'object'), from };

@@ -105,7 +105,7 @@ export class Printer {
       case 'arrow': {
         const [head, body] = [`(${code.parameter}) =>`, this.doc(code.body)];
         if (kindOf(code.body) === 'object') return [head, ' (', body, ')'];
-        return kindOf(code.body) === 'array' ? [head, ' ', body] : [head, indent([line, body])];
+        return staysOnLine(code.body) ? [head, ' ', body] : [head, indent([line, body])];
       }
     }
   }
@@ -118,13 +118,22 @@ export class Printer {
     if (items.length === 0) return open + close;
     const docs = join(
       [',', line],
-      items.map((item) => this.doc(item)),
+      items.map((item) => group(this.doc(item))),
     );
     return group([open, indent([softline, docs, open === '[' ? this.trailingComma : '']), softline, close]);
   }
 
   private arguments(args: Code[]): Doc {
     const last = args.at(-1);
+    if (args.length <= 2 && args.every(isShort))
+      return [
+        '(',
+        join(
+          ', ',
+          args.map((arg) => this.doc(arg)),
+        ),
+        ')',
+      ];
     if (
       last === undefined ||
       !hugs(last) ||
@@ -132,7 +141,7 @@ export class Printer {
     )
       return this.list('(', args, ')');
     const [lead, tail] = [args.slice(0, -1).map((arg) => [this.doc(arg), ', ']), this.doc(last)];
-    const opensLine = typeof last === 'object' && 'body' in last && !['object', 'array'].includes(kindOf(last.body));
+    const opensLine = typeof last === 'object' && 'body' in last && !staysOnLine(last.body);
     return ['(', lead, opensLine ? group([tail, softline]) : tail, ')'];
   }
 
@@ -200,4 +209,16 @@ function hugs(code: Code): boolean {
   if (typeof code === 'string' || Array.isArray(code)) return false;
   if (code.kind === 'source') return ts.isObjectLiteralExpression(code.node) || ts.isArrayLiteralExpression(code.node);
   return code.kind === 'object' || code.kind === 'array' || code.kind === 'arrow';
+}
+
+/** Too short for a line of its own to help. */
+function isShort(code: Code): boolean {
+  if (typeof code === 'string') return code.length <= 20;
+  return !Array.isArray(code) && (code.kind === 'imported' || (code.kind === 'source' && code.node.getWidth() <= 20));
+}
+
+/** Whether an arrow function's body starts on the line of the arrow. */
+function staysOnLine(body: Code): boolean {
+  const last = Array.isArray(body) ? (body.at(-1) ?? '') : body;
+  return isShort(body) || kindOf(last) === 'object' || kindOf(last) === 'array';
 }

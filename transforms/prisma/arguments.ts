@@ -104,7 +104,7 @@ export class Arguments {
     );
   }
 
-  data(data: Data, role: 'new' | 'changes'): Code {
+  data(data: Data, role: 'new' | 'inserted' | 'changes'): Code {
     return data.fits ? this.values(data) : call(helper(this.helpers.forModel(role, data.model)), this.values(data));
   }
 }

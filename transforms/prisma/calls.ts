@@ -13,7 +13,7 @@ import {
   source,
   sourcesIn,
   string,
-  then,
+  andThen,
   type Code,
   type Property,
 } from '../edits/code.js';
@@ -33,7 +33,7 @@ function prismaCall(model: Model, method: string, argument: Code): Code {
   );
 }
 
-const maybeThen = (code: Code, next: Code | undefined): Code => (next ? then(code, next) : code);
+const maybeThen = (code: Code, next: Code | undefined): Code => (next ? andThen(code, next) : code);
 
 /** A name for a callback's parameter that hides nothing in the user's expression. */
 const freeName = (name: string, node: ts.Node): string =>
@@ -83,7 +83,7 @@ export class Calls {
   }
 
   private rows(code: Code): Code {
-    return this.tracked ? then(code, helper('trackChanges')) : code;
+    return this.tracked ? andThen(code, helper('trackChanges')) : code;
   }
 
   private value(value: Value, field: Field): Code {
@@ -99,7 +99,7 @@ export class Calls {
       case 'findLinked': {
         const { include, owner } = query;
         return this.rows(
-          then(
+          andThen(
             prismaCall(
               include.association.through!.model,
               'findMany',
@@ -159,7 +159,7 @@ export class Calls {
       case 'link':
         return prismaCall(query.model, this.createMany, this.links(query));
       case 'sequence':
-        return then(this.code(query.first), arrow('', this.code(query.second)));
+        return andThen(this.code(query.first), arrow('', this.code(query.second)));
       case 'findAndCount':
         return this.write(query).code;
     }
@@ -170,8 +170,8 @@ export class Calls {
   }
 
   private hasAll(count: Code, targets: Value): Code {
-    if (targets.kind !== 'ids') return then(count, arrow('count', 'count > 0'));
-    return then(count, arrow('count', ['count === ', call('new Set', valueCode(targets, this.helpers)), '.size']));
+    if (targets.kind !== 'ids') return andThen(count, arrow('count', 'count > 0'));
+    return andThen(count, arrow('count', ['count === ', call('new Set', valueCode(targets, this.helpers)), '.size']));
   }
 
   private find(find: Find): Code {
@@ -214,20 +214,19 @@ export class Calls {
       assignTo.row,
       record({ [assignTo.field.name]: `${created}.${assignTo.key.name}` }),
     );
-    return then(this.insert(data), arrow(created, this.results.used ? then(assigned, arrow('', created)) : assigned));
+    return andThen(
+      this.insert(data),
+      arrow(created, this.results.used ? andThen(assigned, arrow('', created)) : assigned),
+    );
   }
 
   private upsert({ data, key }: Of<'upsert'>): Code {
     const values = object(key.map(({ name, field, value }) => ({ key: name, value: this.value(value, field!) })));
     const where = key.length > 1 ? record({ [key.map(({ name }) => name).join('_')]: values }) : values;
-    const update = {
-      ...data,
-      parts: data.parts.filter((part) => !('field' in part && part.field?.timestamp === 'createdAt')),
-    };
     return prismaCall(
       data.model,
       'upsert',
-      record({ where, update: this.arguments.data(update, 'changes'), create: this.arguments.data(data, 'new') }),
+      record({ where, update: this.arguments.data(data, 'changes'), create: this.arguments.data(data, 'inserted') }),
     );
   }
 

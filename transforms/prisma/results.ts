@@ -3,7 +3,7 @@ import { isTypeScriptPath } from '../../analysis/files.js';
 import { declarationOf, isResultUsed } from '../../analysis/promises.js';
 import { bindingOf, isReassigned, isWritten, referencesTo } from '../../analysis/scope.js';
 import { accessedName, hasModifier } from '../../analysis/syntax.js';
-import { arrow, then, type Code, type Replacement } from '../edits/code.js';
+import { arrow, andThen, type Code, type Replacement } from '../edits/code.js';
 
 /** The new call, and the changes that it needs in the code that takes its result. */
 export interface Adapted {
@@ -56,7 +56,7 @@ export class Results {
   }
 
   mapped(code: Code, parameter: string, body: Code): Adapted {
-    return { code: this.used ? then(code, arrow(parameter, body)) : code };
+    return { code: this.used ? andThen(code, arrow(parameter, body)) : code };
   }
 
   private counted(code: Code, name: string): Adapted {

@@ -21,6 +21,8 @@ export function valueCode(value: Value, helpers: Helpers): Code {
   switch (value.kind) {
     case 'source':
       return source(value.node);
+    case 'parameter':
+      return call(helper('asParameter'), valueCode(value.value, helpers));
     case 'constant':
       return typeof value.value === 'string' ? string(value.value) : String(value.value);
     case 'property':

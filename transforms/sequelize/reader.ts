@@ -3,7 +3,7 @@ import { unique } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Outsider } from '../../analysis/flow/outside.js';
-import type { Thing } from '../../analysis/flow/thing.js';
+import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import { diagnostic } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, unwrap } from '../../analysis/syntax.js';
@@ -52,8 +52,8 @@ export class SiteReader {
   }
 
   /** The rows that an expression may be, when it can be nothing else. */
-  rowsAt(node: ts.Expression): RowThing[] {
-    const things = this.thingsAt(node);
+  rowsAt(node: ts.Expression, orPrimitive = false): RowThing[] {
+    const things = this.thingsAt(node).filter((thing) => !(orPrimitive && thing instanceof Primitive));
     if (!things.every((thing) => thing instanceof RowThing))
       leave('mixed-receiver', `${excerpt(node)} is not always a Sequelize row`);
     return things;
@@ -103,7 +103,10 @@ export class SiteReader {
 
   private knownProperty(owner: ts.Expression, name: string | undefined): Known | undefined {
     const inner = unwrap(owner);
-    const rows = this.thingsAt(isAccess(inner) && accessedName(inner) === 'dataValues' ? inner.expression : owner);
+    // A wrong answer here could drop a condition, so even `req.user` is not trusted to be only what the project stores.
+    const rows = this.graph.thingsAt(
+      isAccess(inner) && accessedName(inner) === 'dataValues' ? inner.expression : owner,
+    );
     const answers = rows.map((row) =>
       row instanceof RowThing && name !== undefined ? this.knownField(row, name) : undefined,
     );
@@ -166,7 +169,8 @@ export class SiteReader {
       );
     if (ts.isOptionalChain(node)) leave('unknown-method', 'it is called with `?.`');
     if (on === 'row') {
-      const rows = this.rowsAt(receiver);
+      // On a string or a number the old call threw, and so does the new one.
+      const rows = this.rowsAt(receiver, true);
       const selections = (): (Selection | undefined)[] => rows.map((row) => this.selectionAt(row) ?? undefined);
       return rowQuery(
         { model, node: receiver, assigned: this.assignedOn(rows), selections },
@@ -174,7 +178,7 @@ export class SiteReader {
         this.context(node),
       );
     }
-    const things = this.thingsAt(receiver);
+    const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
     if (things.some((thing) => thing instanceof ScopedModel))
       leave('model-scope', `it is called on ${excerpt(receiver)}`);
     const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);

@@ -4,16 +4,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { packageOf } from '../../analysis/imports.js';
 import { where } from '../../analysis/source.js';
-import {
-  accessedName,
-  isAccess,
-  propertyOf,
-  receiverOf,
-  rootOf,
-  stringOf,
-  unwrap,
-  walk,
-} from '../../analysis/syntax.js';
+import { accessedName, isAccess, propertyOf, receiverOf, stringOf, unwrap, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { isHookName } from '../../schema-converters/sequelize/internals.js';
 import type { SequelizeDomain } from './flow/domain.js';
@@ -53,7 +44,7 @@ function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolea
   const isOwn = (model: Model): boolean =>
     accessorOf(model, name) !== undefined || (model.behaviour.methods.has(name) && !isBuiltInMember(name));
   if (TELLING_MEMBERS.has(name) || models.some(isOwn))
-    return receiver !== undefined || owner === undefined || rootOf(owner).kind !== ts.SyntaxKind.ThisKeyword;
+    return receiver !== undefined || owner === undefined || owner.kind !== ts.SyntaxKind.ThisKeyword;
   if (!receiver || NEVER_ROWS.has(receiver.owner) || !called || !owner || !ts.isCallExpression(node)) return false;
   if (name === 'get') return propertyOf(node.arguments[0], 'plain') !== undefined;
   return (

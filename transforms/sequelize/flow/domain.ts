@@ -81,7 +81,7 @@ export class SequelizeDomain implements Domain {
 
   giveRows(model: Model | undefined, shape: RowShape, { node, result }: Call): void {
     const { world } = this;
-    if (shape === 'none') return;
+    if (shape === 'none') return result.add(world.primitive);
     if (!model) return result.add(world.outside);
     const isRaw =
       ts.isCallExpression(node) &&

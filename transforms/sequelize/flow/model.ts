@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
-import { ClassThing } from '../../../analysis/flow/functions.js';
+import { ClassThing, FunctionThing } from '../../../analysis/flow/functions.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { where } from '../../../analysis/source.js';
 import { associationOf, type Association, type Model } from '../../../schema-converters/data-model.js';
@@ -26,6 +26,7 @@ export class ModelThing extends ClassThing {
     // `this` in the model's own methods is an instance that no converted call can have made.
     this.receivers.things.clear();
     this.receivers.add(model ? domain.row(model, node, undefined) : this.world.outside);
+    this.instance.values.each((member) => member instanceof FunctionThing && this.receivers.into(member.self));
   }
 
   private stop(reason: Reason, what: string, node: ts.Node): void {
@@ -123,6 +124,7 @@ export class AssociationThing extends Thing {
 
   read(_property: Property, into: Cell): void {
     into.add(this.world.outside);
+    this.instance.values.each((member) => member instanceof FunctionThing && this.receivers.into(member.self));
   }
 }
 

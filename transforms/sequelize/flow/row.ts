@@ -57,7 +57,7 @@ export class RowThing extends Thing {
     const field = fieldOf(this.model, name);
     if (related) into.add(related);
     else if (field?.kind === 'json' || field?.list) into.add(this.world.dataAt(this.origin));
-    else if (!field && this.model.behaviour.getters.has(name)) into.add(this.world.outside);
+    else into.add(this.model.behaviour.getters.has(name) ? this.world.outside : this.world.primitive);
     this.values.extras.read({ name, node }, into);
   }
 

@@ -10,8 +10,6 @@ import { match, OPERATORS, type Position } from './operators.js';
 import { excerpt, itemsOf, pairsOf, requireField, type Pair } from './options.js';
 import { NULL, requireNoSql } from './values.js';
 
-const TOP: Position = { underOr: false, underNot: false };
-
 function operatorOf(name: ts.PropertyName, context: Context): string | undefined {
   if (!ts.isComputedPropertyName(name) || keyOf(name) !== undefined) return undefined;
   const [thing, ...others] = context.thingsAt(name.expression);
@@ -116,6 +114,6 @@ class FilterReader {
   }
 }
 
-export function readFilter(node: ts.Expression | undefined, model: Model, context: Context): Filter {
-  return node ? new FilterReader(model, context).filter(node, TOP) : [];
+export function readFilter(node: ts.Expression | undefined, model: Model, context: Context, bound = false): Filter {
+  return node ? new FilterReader(model, context).filter(node, { underOr: false, underNot: false, bound }) : [];
 }

@@ -29,7 +29,7 @@ export function associationFor(
   context: Context,
 ): Association {
   const name = stringOf(alias ?? node);
-  const [thing, ...others] = context.thingsAt(node);
+  const [thing, ...others] = stringOf(node) === undefined ? context.thingsAt(node) : [];
   if (thing instanceof ScopedModel) leave('model-scope', `it includes ${excerpt(node)}`);
   const isNamed = stringOf(node) !== undefined;
   const isKnown =

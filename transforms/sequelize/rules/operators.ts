@@ -12,6 +12,8 @@ import { fits, NULL, operand } from './values.js';
 export interface Position {
   underOr: boolean;
   underNot: boolean;
+  /** In an update, where Sequelize binds a plain value instead of writing it into the SQL. */
+  bound?: boolean;
 }
 
 export interface Operation extends Position {
@@ -23,12 +25,15 @@ export interface Operation extends Position {
 type Operator = (operation: Operation) => Clause[];
 
 function clause(
-  { field, node, underNot, context }: Operation,
+  { field, node, underOr, underNot, context }: Operation,
   operator: Parameters<typeof whereField>[1],
   value: Value,
 ): Clause[] {
   // A guard says "no row" where SQL says "unknown". Only NOT can tell the two apart.
   if (underNot && !value.fits) leave('dynamic-filter', `${excerpt(node)} is under Op.not, and its type is not known`);
+  // On a boolean that is required, Prisma has no way to say "any value" inside OR.
+  if (underOr && !value.fits && field.kind === 'boolean' && !field.nullable)
+    leave('dynamic-filter', `${excerpt(node)} is under Op.or, and may not be a boolean`);
   const isExact =
     (field.kind === 'int' || field.kind === 'text') &&
     ['match', 'except', 'equals', 'not', 'in', 'notIn'].includes(operator);
@@ -134,7 +139,14 @@ const not: Operator = (operation) => {
 export const match: Operator = (operation) => {
   const { field, node, context } = operation;
   if (itemsOf(node)) return inList('in')(operation);
-  return isNull(node) ? compare('equals')(operation) : clause(operation, 'match', operand(node, field, true, context));
+  if (isNull(node)) return compare('equals')(operation);
+  const value = operand(node, field, true, context);
+  const converts =
+    operation.bound &&
+    !value.fits &&
+    context.provider === 'postgresql' &&
+    (field.kind === 'text' || field.kind === 'boolean');
+  return clause(operation, 'match', converts ? { kind: 'parameter', value, fits: false } : value);
 };
 
 /** Each operator on a field that has a rule. */

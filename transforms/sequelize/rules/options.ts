@@ -23,7 +23,7 @@ const WITHOUT_EFFECT = words('logging benchmark paranoid');
 /** Everything that Sequelize's finders take. They ignore any other key. */
 const FINDER_OPTIONS =
   words(`where attributes paranoid include order limit offset transaction lock raw logging benchmark
-  having searchPath rejectOnEmpty plain scope group through defaults distinct primary exception type hooks force name
+  having searchPath rejectOnEmpty plain scope group through defaults distinct primary exception hooks force
   nest subQuery useMaster skipLocked replacements bind col tableHint indexHints retry mapToModel model instance`);
 
 export const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\s+/g, ' ').slice(0, 50)}\``;

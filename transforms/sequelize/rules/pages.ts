@@ -56,8 +56,8 @@ function readOrdering(
 function countValue(node: ts.Expression | undefined, context: Context): Value | undefined {
   if (!node) return undefined;
   requireNoSql(node, context);
-  const { value } = context.known(node) ?? {};
-  const fits = Number.isInteger(value) && Number(value) >= 0;
+  const { type, value } = context.known(node) ?? {};
+  const fits = type === 'int' && Number(value) >= 0;
   if (!fits && context.provider === 'sqlite')
     context.differs('sqlite-loose-types', `${excerpt(node)} may be negative or no number`);
   return { kind: 'source', node, fits };

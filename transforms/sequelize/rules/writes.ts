@@ -22,11 +22,12 @@ export function insertOptions(node: ts.Expression | undefined, more: string, con
   return options;
 }
 
-function requiredFilter(options: Options, model: Model, context: Context): Filter {
+function requiredFilter(options: Options, model: Model, context: Context, bound = false): Filter {
   return readFilter(
     options.get('where') ?? leave('unknown-option', 'it has no `where`, which Sequelize refuses'),
     model,
     context,
+    bound,
   );
 }
 
@@ -57,7 +58,7 @@ export function update(model: Model, context: Context): Query {
   return {
     kind: 'update',
     data,
-    filter: requiredFilter(options, model, context),
+    filter: requiredFilter(options, model, context, true),
     returning,
     places: { where: options.get('where') },
     from: options.node,

@@ -1,0 +1,45 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, inject } from 'vitest';
+import { createDatabase } from './postgres.js';
+import type { Workspace } from './workspace.js';
+
+export interface Outcome {
+  result?: unknown;
+  error?: object;
+  /** The stack of an error from a case that has no parameter and whose name does not start with "fails". */
+  unexpected?: string;
+  /** The error's message. It is shown on a failure; `error` holds what is compared. */
+  text?: string;
+  added: string[];
+  removed: string[];
+}
+
+export interface Side {
+  url: string;
+  outcomes: Record<string, Outcome>;
+}
+
+/** Runs an application's cases on a database of their own. */
+export async function runCases(workspace: Workspace, root: string, provider = 'postgresql'): Promise<Side> {
+  const file = `${root}.outcomes.json`;
+  const url = provider === 'sqlite' ? `file:${root}.${Date.now()}.sqlite` : await createDatabase(inject('postgres'));
+  const loader = fs.existsSync(path.join(root, 'tsconfig.json')) ? ['--import', 'tsx'] : [];
+  // A local time zone far from UTC shows any date that is taken for a day, or a day for a date.
+  await workspace.node(root, [...loader, path.join(import.meta.dirname, 'run-cases.mjs'), file], {
+    DATABASE_URL: url,
+    TZ: 'America/Denver',
+  });
+  return { url, outcomes: JSON.parse(fs.readFileSync(file, 'utf8')) as Side['outcomes'] };
+}
+
+/** The original code is the oracle: results, errors and stored data must be the same. */
+export function expectSameBehaviour(before: Side, after: Side): void {
+  const titles = Object.keys(before.outcomes);
+  expect(Object.keys(after.outcomes)).toEqual(titles);
+  expect(titles.flatMap((title) => before.outcomes[title]!.unexpected ?? [])).toEqual([]);
+  for (const title of titles) {
+    const [was, is] = [before.outcomes[title]!, after.outcomes[title]!];
+    expect.soft({ ...is, text: '' }, `${title} ${was.text ?? ''} → ${is.text ?? ''}`).toEqual({ ...was, text: '' });
+  }
+}
