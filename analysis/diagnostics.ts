@@ -4,6 +4,9 @@ export interface Location {
   line: number;
 }
 
+export const byPlace = (a: Location, b: Location): number =>
+  a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1;
+
 /** Something the user should know that does not stop the run. */
 export interface Diagnostic extends Location {
   code: string;

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { words } from './collections.js';
-import { constantValue, isGlobal } from './scope.js';
+import { bindingOf, constantValue, isGlobal, isReassigned } from './scope.js';
 import { booleanOf, calledName, isAccess, isNull, unwrap, type Access } from './syntax.js';
 
 /** What an expression is sure to be, whatever the input. Type annotations are not believed. */
@@ -72,4 +72,24 @@ export function knownValue(
   return node.operatorToken.kind === K.PlusToken && (isText(node.right) || isText(node.left))
     ? { type: 'text' }
     : undefined;
+}
+
+/** Whether it is sure not to be undefined: a literal, the result of arithmetic or of a conversion, or has a default. */
+export function isNeverMissing(expression: ts.Expression, depth = 0): boolean {
+  const node = unwrap(expression);
+  const holds = (child: ts.Expression | undefined): boolean =>
+    child !== undefined && depth < 8 && isNeverMissing(child, depth + 1);
+  if (ts.isIdentifier(node)) {
+    const binding = bindingOf(node);
+    return (
+      binding !== undefined && !isReassigned(binding) && holds((binding.parent as ts.VariableDeclaration).initializer)
+    );
+  }
+  if (ts.isConditionalExpression(node)) return holds(node.whenTrue) && holds(node.whenFalse);
+  if (ts.isCallExpression(node))
+    return /^((Number\.)?parse(Int|Float)|Number|Math\.\w+)$/.test(node.expression.getText());
+  if (!ts.isBinaryExpression(node)) return ts.isLiteralExpression(node) || ts.isPrefixUnaryExpression(node);
+  const operator = node.operatorToken.kind;
+  if (operator === K.BarBarToken || operator === K.QuestionQuestionToken) return holds(node.right);
+  return [K.PlusToken, K.MinusToken, K.AsteriskToken, K.SlashToken].includes(operator);
 }

@@ -62,7 +62,7 @@ export class Project {
   /** The text of a file under the root, ignored by git or not. */
   read(file: string): string | undefined {
     const absolute = this.absolute(file);
-    const isFile = isInside(this.root, absolute) && fs.statSync(absolute, { throwIfNoEntry: false })?.isFile();
+    const isFile = isInside(this.root, absolute) && fs.existsSync(absolute) && fs.statSync(absolute).isFile();
     return isFile ? fs.readFileSync(absolute, 'utf8') : undefined;
   }
 

@@ -23,7 +23,10 @@ function reasonLines(reason: Reason, sites: LeftSite[], most: number): string[] 
     `  ${reason} (${sites.length}): ${cause}`,
     ...sites
       .slice(0, most)
-      .map(({ file, line, model, method, detail }) => `    ${file}:${line}  ${model ?? '?'}.${method}: ${detail}`),
+      .map(
+        ({ file, line, model, method, detail }) =>
+          `    ${file}:${line}  ${model ? `${model}.` : ''}${method}: ${detail}`,
+      ),
     ...(sites.length > most ? [`    and ${sites.length - most} more; \`orm-to-prisma plan\` lists them all`] : []),
     `    Next: ${next}${acceptable ? ` Or pass --accept ${reason}.` : ''}`,
   ];

@@ -31,6 +31,11 @@ const text = (value: unknown): string => JSON.stringify(value);
 /** An object key that stays an own property whatever its text. */
 const keyText = (name: string): string => (name === '__proto__' ? `[${text(name)}]` : text(name));
 
+function defaultText({ default: given, kind, list }: Field): string {
+  if (given?.kind !== 'value' || kind === 'json') return 'null';
+  return text(!list && (kind === 'int' || kind === 'float') ? Number(given.value) : given.value);
+}
+
 /** Every helper that a converted site may call. The user's project gets only those that are called. */
 export class Helpers {
   private readonly library: Library = runtimeLibrary();
@@ -104,7 +109,7 @@ export class Helpers {
       `key: ${text(keyFields(model).map((field) => field.name))}`,
       `columns: { ${columns.join(', ')} }`,
       `required: ${text(namesOf((field) => !field.nullable))}`,
-      `defaulted: ${text(namesOf((field) => field.default ?? field.timestamp))}`,
+      `defaults: { ${fields.flatMap((field) => ((field.default ?? field.timestamp) ? `${field.name}: ${defaultText(field)}` : [])).join(', ')} }`,
       ...Object.entries(optional).flatMap(([key, value]) => (value ? `${key}: ${text(value)}` : [])),
     ];
     const table = declare(`table ${name}`, `${lowerFirst(name)}Table`, `{\n${properties.join(',\n')} }`);

@@ -55,8 +55,8 @@ export function unifiedDiff(root: string, changes: Change[]): string {
 
 function requireInside(root: string, file: string): void {
   let existing = path.join(root, file);
-  while (!fs.lstatSync(existing, { throwIfNoEntry: false })) existing = path.dirname(existing);
-  if (!fs.existsSync(existing) || !isInside(root, fs.realpathSync(existing)))
+  while (!fs.existsSync(existing)) existing = path.dirname(existing);
+  if (!isInside(root, fs.realpathSync(existing)))
     throw new MigrationError('outside-root', 'this path leads out of the root through a link. Nothing was written.', {
       file,
       line: 1,

@@ -1,4 +1,4 @@
-import type { Diagnostic } from '../analysis/diagnostics.js';
+import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
 import { Project } from '../analysis/project.js';
 import { Helpers } from '../client/helpers.js';
 import { Layout } from '../client/layout.js';
@@ -9,7 +9,7 @@ import { requireCleanTree, unifiedDiff, writeAll, type Change } from './changes.
 import { checkSyntax, relatedSources, requireSequelize } from './intake.js';
 import { nextCommands } from './next-steps.js';
 import { acceptedCodes, selection, type Options } from './options.js';
-import { byPlace, siteReports, type Report, type SiteReport } from './report.js';
+import { siteReports, type Report, type SiteReport } from './report.js';
 import { helperChanges, sourceChanges } from './rewrites.js';
 import { requireCurrentSchema, schemaChanges } from './schema-files.js';
 

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { Diagnostic } from '../analysis/diagnostics.js';
+import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
 import { locate } from '../analysis/source.js';
 import { unwrap } from '../analysis/syntax.js';
 import type { Provider } from '../schema-converters/data-model.js';
@@ -34,9 +34,6 @@ export interface Report {
   /** For a dry run: the changes as a unified diff. */
   diff?: string;
 }
-
-export const byPlace = (a: { file: string; line: number }, b: typeof a): number =>
-  a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1;
 
 export function siteReports(steps: Step[]): SiteReport[] {
   return steps

@@ -52,7 +52,7 @@ export const REASONS = {
     next: 'Define it with constants, at the top level or in a factory that the index calls.',
   },
   'connection-options': {
-    cause: "The connection's options change every query, or could not be read.",
+    cause: "The connection's options, or the version of Sequelize, may change what every query does.",
     next: 'Check that they change nothing that Prisma would miss.',
     acceptable: true,
   },

@@ -1,3 +1,4 @@
+import { entry } from '../collections.js';
 import { oneOf, type Value } from './values.js';
 
 type Slots = Map<unknown, Value>;
@@ -46,16 +47,14 @@ export class Journal {
 
   /** Gives each assigned slot the values that it has after any of the attempts. */
   merge(attempts: Attempt<unknown>[]): void {
-    const merged = attempts
-      .flatMap(({ writes }) => writes)
-      .map(({ slots, key }) => {
-        const outcomes = attempts.map(({ writes }) => {
-          const last = writes.findLast((write) => write.slots === slots && write.key === key);
-          return last ? last.after : slots.get(key);
-        });
-        return { slots, key, value: oneOf(outcomes) };
-      });
-    for (const { slots, key, value } of merged) this.write(slots, key, value);
+    const assigned = new Map<Slots, Map<unknown, Value[]>>();
+    attempts.forEach(({ writes }, side) => {
+      for (const { slots, key, after } of writes) {
+        const byKey = entry(assigned, slots, () => new Map<unknown, Value[]>());
+        entry(byKey, key, () => attempts.map(() => slots.get(key)))[side] = after;
+      }
+    });
+    for (const [slots, byKey] of assigned) for (const [key, values] of byKey) this.write(slots, key, oneOf(values));
   }
 
   either<T>(...sides: (() => T)[]): T[] {

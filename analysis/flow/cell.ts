@@ -1,9 +1,28 @@
 import type { Thing } from './thing.js';
 
+/**
+ * Helpers that are given everything make the graph quadratic. So once it holds this many things an expression on average, a
+ * cell with more than a few objects treats further ones as if they had been handed to unknown code.
+ */
+const CROWDED = 3;
+const SMALL_GRAPH = 100_000;
+
 /** Spreads things along the graph until nothing changes. */
 export class Solver {
   private readonly pending: (() => void)[] = [];
   private readonly fallbacks: (() => void)[][] = [[], []];
+
+  /** How many things all the cells hold, and how many the size of the code allows before it counts as crowded. */
+  held = 0;
+  private allowance = SMALL_GRAPH;
+
+  get isCrowded(): boolean {
+    return this.held > this.allowance;
+  }
+
+  allowFor(expressions: number): void {
+    this.allowance += CROWDED * expressions;
+  }
 
   cell(...things: Thing[]): Cell {
     const cell = new Cell(this);
@@ -34,12 +53,15 @@ export class Solver {
 export class Cell {
   readonly things = new Set<Thing>();
   private readonly watchers: ((thing: Thing) => void)[] = [];
+  private objects = 0;
   private targets?: Set<Cell>;
 
   constructor(private readonly solver: Solver) {}
 
   add(thing: Thing): void {
     if (this.things.has(thing)) return;
+    if (thing.room < Infinity && ++this.objects > thing.room && this.solver.isCrowded) return this.add(thing.lose());
+    this.solver.held++;
     this.things.add(thing);
     const known = this.watchers.length;
     if (known === 0) return;

@@ -2,7 +2,8 @@ import { ts } from 'ts-morph';
 import type { FunctionNode } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { PlainObject } from './objects.js';
-import type { Call, Exposure, Property } from './thing.js';
+import { kindOfOwner } from './owners.js';
+import type { Call, Exposure, Property, Thing } from './thing.js';
 import type { World } from './world.js';
 
 export class FunctionThing extends PlainObject {
@@ -11,8 +12,7 @@ export class FunctionThing extends PlainObject {
   readonly self = this.world.cell();
   /** The calls that may run it. A call of `map` or `then` counts for its callback. */
   readonly callers = new Set<ts.Node>();
-  /** Code that we do not see may call it. */
-  calledFromOutside = false;
+  private readonly outsideCallers = new Set<string>();
   /** It reads `arguments`, which the graph does not follow. */
   usesArguments = false;
   private readonly hasRest: boolean;
@@ -21,7 +21,7 @@ export class FunctionThing extends PlainObject {
     world: World,
     readonly node: FunctionNode,
   ) {
-    super(world);
+    super(world, node);
     this.parameters = declaredParameters(node).map(() => world.cell());
     this.hasRest = node.parameters.at(-1)?.dotDotDotToken !== undefined;
     if (this.hasRest) this.parameters.at(-1)!.add(world.listAt(node));
@@ -29,6 +29,11 @@ export class FunctionThing extends PlainObject {
       () => this.callers.size > 0 || this.calledFromOutside || this.callFromOutside('', node),
       true,
     );
+  }
+
+  /** Code that we do not see may call it. */
+  get calledFromOutside(): boolean {
+    return this.outsideCallers.size > 0;
   }
 
   private pass(index: number, value: Cell): void {
@@ -69,12 +74,14 @@ export class FunctionThing extends PlainObject {
 
   override expose(exposure: Exposure): void {
     super.expose(exposure);
-    if (exposure.how === 'escaped' || exposure.how === 'leaked') this.callFromOutside(exposure.to ?? '', exposure.node);
+    if (['escaped', 'leaked', 'rendered'].includes(exposure.how))
+      this.callFromOutside(kindOfOwner(exposure.to ?? ''), exposure.node);
   }
 
   private callFromOutside(owner: string, node: ts.Node): void {
+    if (this.outsideCallers.has(owner)) return;
+    this.outsideCallers.add(owner);
     const given = this.world.cell(this.world.outsider(owner, true));
-    this.calledFromOutside = true;
     this.parameters.forEach((_, index) => this.pass(index, given));
     // Express does nothing with what a handler returns.
     if (owner !== 'express') this.world.expose(this.returned, { how: 'leaked', node });
@@ -88,14 +95,17 @@ export function declaredParameters(node: FunctionNode): ts.ParameterDeclaration[
 
 /** A class. All of its instances are one thing, which also holds the methods. */
 export class ClassThing extends PlainObject {
-  readonly instance = new PlainObject(this.world);
+  readonly instance: PlainObject;
   readonly base = this.world.cell();
   /** What `this` is in its methods. */
-  readonly receivers = this.world.cell(this.instance);
+  readonly receivers = this.world.cell();
   initialiser?: FunctionThing;
 
-  constructor(world: World, node: ts.Node) {
-    super(world);
+  /** A model passes the rows that stand for its instances. */
+  constructor(world: World, node: ts.Node, receiver?: Thing) {
+    super(world, receiver ? undefined : node);
+    this.instance = new PlainObject(world, node);
+    this.receivers.add(receiver ?? this.instance);
     this.slot('prototype').add(this.instance);
     this.instance.slot('constructor').add(this);
     this.inherit(this.base);

@@ -96,6 +96,15 @@ class Sink extends Thing {
     super(world);
   }
 
+  override get isOrdinary(): boolean {
+    return true;
+  }
+
+  override lose(): Thing {
+    this.target.add(this.world.outside);
+    return super.lose();
+  }
+
   read(): void {}
 
   override call({ args }: Call): void {
@@ -112,6 +121,10 @@ export class Global extends Thing {
     super(world);
   }
 
+  override get isOrdinary(): boolean {
+    return true;
+  }
+
   static knows(name: string): boolean {
     return (
       name === 'console' ||
@@ -121,9 +134,9 @@ export class Global extends Thing {
   }
 
   read({ name }: Property, into: Cell): void {
-    into.add(
-      name === undefined || this.path.includes('.') ? this.world.outside : this.world.global(`${this.path}.${name}`),
-    );
+    const path = `${this.path}.${name}`;
+    const isUniform = this.path === 'console' || SCALAR_GLOBALS.has(this.path);
+    into.add(isUniform ? this : path in BEHAVIOURS ? this.world.global(path) : this.world.outsider('a package', false));
   }
 
   override call(call: Call): void {

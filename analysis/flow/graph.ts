@@ -25,7 +25,7 @@ export interface Domain {
 }
 
 function storedNames(sources: ReadonlySet<Source>): Set<string> {
-  const names = new Set(['user', 'locals']);
+  const names = new Set(['user']);
   for (const { tree } of sources)
     walk(tree, (node) => {
       const target = isAssignment(node) && unwrap(node.left);
@@ -59,6 +59,7 @@ export class FlowGraph {
   solve(domain: Domain): void {
     this.domain = domain;
     for (const { tree } of this.sources) this.visit(tree);
+    this.world.solver.allowFor(this.cells.size);
     this.world.solver.solve();
   }
 

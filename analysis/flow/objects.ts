@@ -1,7 +1,9 @@
 import type { ts } from 'ts-morph';
 import { entry, words } from '../collections.js';
 import type { Cell } from './cell.js';
+import { kindOfOwner } from './owners.js';
 import { Thing, type Call, type Exposure, type Property } from './thing.js';
+import type { World } from './world.js';
 
 /** Every object that is made at one place in the code. */
 export class PlainObject extends Thing {
@@ -14,6 +16,30 @@ export class PlainObject extends Thing {
   private parents?: Cell;
   private readonly exposures = new Set<string>();
   private readonly copies = new Set<Thing>();
+
+  private lost = false;
+
+  /** One without a place where it is made is followed wherever it goes, however crowded. */
+  constructor(
+    world: World,
+    private readonly madeAt?: ts.Node,
+  ) {
+    super(world);
+  }
+
+  override get isOrdinary(): boolean {
+    return this.madeAt !== undefined;
+  }
+
+  /** Anything may be stored on it along the lost path. */
+  override lose(): Thing {
+    if (!this.lost) {
+      this.lost = true;
+      this.expose({ how: 'escaped', node: this.madeAt! });
+      this.unnamed.add(this.world.outside);
+    }
+    return super.lose();
+  }
 
   slot(name: string): Cell {
     let slot = this.named.get(name);
@@ -44,6 +70,11 @@ export class PlainObject extends Thing {
     return [this.unnamed, ...this.named.values()].flatMap((cell) => [...cell.things]);
   }
 
+  /** The names that something is stored under. For use once the graph is solved. */
+  get names(): string[] {
+    return [...this.named].flatMap(([name, slot]) => (slot.things.size > 0 ? name : []));
+  }
+
   /** Makes properties that are read here be looked for there too. Call it before any is read. */
   inherit(parents: Cell): void {
     this.parents = parents;
@@ -67,10 +98,12 @@ export class PlainObject extends Thing {
   }
 
   override expose(exposure: Exposure): void {
-    const key = `${exposure.how} ${exposure.to}`;
+    const key = `${exposure.how} ${kindOfOwner(exposure.to ?? '')}`;
     if (exposure.how === 'inspected' || this.exposures.has(key)) return;
     this.exposures.add(key);
-    this.values.each((thing) => thing.expose({ ...exposure, nested: true }));
+    const nested = { ...exposure, nested: true };
+    this.world.expose(this.unnamed, nested);
+    this.eachSlot((name, slot) => name === 'prototype' || this.world.expose(slot, nested));
   }
 
   override copyInto(target: Thing, node: ts.Node): void {
@@ -164,5 +197,25 @@ export class Data extends List {
     this.unnamed.add(this);
     if (name !== undefined && name in Array.prototype) super.callMethod(name, call);
     else this.world.callPrimitiveMethod(name, call);
+  }
+}
+
+/** `req.body` and the like. It is one thing for the whole project, so it must not carry objects from place to place. */
+export class Input extends Data {
+  override write(property: Property, value: Cell): void {
+    const slot = this.world.cell();
+    value.each((thing) => {
+      if (!thing.isOrdinary) return slot.add(thing);
+      thing.expose({ how: 'leaked', node: property.node });
+      slot.add(this.world.outside);
+    });
+    if (property.name !== undefined) super.write(property, slot);
+    else this.world.expose(value, { how: 'escaped', node: property.node });
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    if (name === undefined || !STORES_ARGUMENTS.has(name)) return super.callMethod(name, call);
+    this.world.callPrimitiveMethod(name, call);
+    call.result.add(this);
   }
 }

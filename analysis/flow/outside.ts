@@ -3,16 +3,17 @@ import { words } from '../collections.js';
 import { calledName, receiverOf, rootOf } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { FunctionThing } from './functions.js';
+import { kindOfOwner, WEB_FRAMEWORKS } from './owners.js';
 import { Thing, type Call, type Property } from './thing.js';
 import type { World } from './world.js';
 
 const REQUEST_INPUT = words('body query params headers cookies');
-const WEB_FRAMEWORKS = words('express fastify');
+const CARRIERS = words('req request res response reply ctx context socket app');
 const LOGS = words('log debug info warn error trace verbose dir table');
 
 /**
- * A value from a package, or from code that we cannot see. What is stored on one under a name, as in `req.user`, is
- * taken to be readable on all of them under that name.
+ * A value from a package, or from code that we cannot see. What is stored on a request under a name, as in
+ * `req.user`, is taken to be readable on every request under that name.
  */
 export class Outsider extends Thing {
   constructor(
@@ -21,41 +22,45 @@ export class Outsider extends Thing {
     readonly owner: string,
     /** It came in as an argument, so it may be a value of the project's on its way back. */
     readonly given: boolean,
-    /** The property that it was read from. */
-    readonly property?: string,
+    /** `stored`: read from a property in which the project stores objects, so those are what it really is. */
+    readonly role?: 'stored' | 'locals',
   ) {
     super(world);
   }
 
-  /** The project itself stores that property, so what it stored is all that can be there. */
   get isAccountedFor(): boolean {
-    return this.property !== undefined && this.world.sharedProperty(this.property).things.size > 0;
+    return this.role === 'stored';
   }
 
   read({ name, node }: Property, into: Cell): void {
-    const { world } = this;
-    if (name !== undefined && REQUEST_INPUT.has(name) && this.given) return into.add(world.input);
-    world.outsideUses.push({ name, node, receiver: this, called: false });
-    into.add(
-      world.outsider(this.owner, this.given, name !== undefined && world.storedNames.has(name) ? name : undefined),
+    const { world, given } = this;
+    if (name !== undefined && REQUEST_INPUT.has(name) && given) return into.add(world.input);
+    world.noteOutsideUse({ name, node, receiver: this, called: false });
+    const part = (role?: Outsider['role']): Outsider => world.outsider(kindOfOwner(this.owner), given, role);
+    if (name === undefined || !world.storedNames.has(name)) return into.add(part(name === 'locals' ? name : undefined));
+    // Elsewhere, what was stored has left the analysis, and may be coming back.
+    if (!this.carries(node)) return into.add(world.outsider(kindOfOwner(this.owner), true));
+    const stored = world.sharedProperty(name);
+    stored.into(into);
+    const isObject = (thing: Thing): boolean => thing !== world.primitive && !(thing instanceof Outsider);
+    world.solver.whenSettled(() =>
+      into.add(part(name === 'locals' ? name : [...stored.things].some(isObject) ? 'stored' : undefined)),
     );
-    if (name !== undefined) world.sharedProperty(name).into(into);
   }
 
   override write({ name, node }: Property, value: Cell): void {
-    if (name !== undefined) value.into(this.world.sharedProperty(name));
-    // Templates see `res.locals`, and we do not read templates.
-    const forTemplates = this.property === 'locals' || name === undefined;
-    if (forTemplates) this.world.expose(value, { how: 'escaped', node, to: this.owner });
-    else value.each((thing) => thing instanceof FunctionThing || thing.expose({ how: 'leaked', node }));
+    const isCarried = name !== undefined && this.carries(node);
+    if (isCarried) value.into(this.world.sharedProperty(name));
+    if (this.role === 'locals') this.world.expose(value, { how: 'rendered', node });
+    if (name === undefined) this.world.expose(value, { how: 'escaped', node, to: this.owner });
+    else value.each((thing) => (isCarried && thing instanceof FunctionThing) || thing.expose({ how: 'leaked', node }));
   }
 
   override call(call: Call): void {
     const [error, user] = call.args;
     if (this.owner.includes('passport') && this.given && error) {
       // `done(error, user)`: passport puts the user on the request.
-      user?.each((thing) => thing === this.world.primitive || this.world.sharedProperty('user').add(thing));
-      return;
+      return user && this.logIn(user, call.node);
     }
     this.handOver(call);
   }
@@ -63,27 +68,45 @@ export class Outsider extends Thing {
   override callMethod(name: string | undefined, call: Call): void {
     const { world } = this;
     const { node, args } = call;
-    world.outsideUses.push({ name, node, receiver: this, called: true });
+    world.noteOutsideUse({ name, node, receiver: this, called: true });
     if (this.owner.includes('passport')) this.callPassport(name, call);
     if ((name === 'login' || name === 'logIn') && this.given && args[0]) {
-      args[0].into(world.sharedProperty('user'));
+      this.logIn(args[0], node);
       return this.handOver({ ...call, args: args.slice(1) });
     }
     if (this.serialises(name, node)) {
       for (const value of world.argumentsOf(call)) world.expose(value, { how: 'serialised', node });
-      return call.result.add(world.outsider(this.owner, false));
+      return call.result.add(world.outsider(kindOfOwner(this.owner), false));
+    }
+    if (name === 'render' && this.carries(node) && args[1]) {
+      world.expose(args[1], { how: 'rendered', node });
+      return this.handOver({ ...call, args: args.slice(2) });
     }
     if (name !== undefined && LOGS.has(name) && /log/i.test(receiverText(node))) return;
-    const stored = name === undefined ? world.nothing : world.sharedProperty(name);
-    stored.each((callee) => callee.call({ ...call, self: world.cell(this) }));
-    const isOwn = (): boolean => stored.things.size > 0 || this.isAccountedFor;
-    if (this.property === undefined && !world.storedNames.has(name ?? '')) this.handOver(call);
+    const stored = name === undefined || !this.carries(node) ? world.nothing : world.sharedProperty(name);
+    stored.each((callee) => callee instanceof FunctionThing && callee.call({ ...call, self: world.cell(this) }));
+    const isOwn = (): boolean =>
+      this.isAccountedFor || [...stored.things].some((thing) => thing instanceof FunctionThing);
+    if (!this.isAccountedFor && !world.storedNames.has(name ?? '')) this.handOver(call);
     else world.solver.whenSettled(() => isOwn() || this.handOver(call));
+  }
+
+  /** Whether it is a request or the like, which carries the project's values from one function to the next. */
+  private carries(node: ts.Node): boolean {
+    const subject = ts.isBindingElement(node) ? ts.walkUpBindingElementsAndPatterns(node).initializer : node;
+    return (
+      WEB_FRAMEWORKS.has(this.owner) || this.owner === 'global' || CARRIERS.has(subject ? rootName(subject) : 'req')
+    );
   }
 
   private serialises(name: string | undefined, node: ts.Node): boolean {
     if (name === 'json' || name === 'jsonp') return true;
     return name === 'send' && (WEB_FRAMEWORKS.has(this.owner) || /^(res|resp|response|reply)$/.test(rootName(node)));
+  }
+
+  private logIn(user: Cell, node: ts.Node): void {
+    user.each((thing) => thing === this.world.primitive || this.world.sharedProperty('user').add(thing));
+    this.world.expose(user, { how: 'shared', node });
   }
 
   private callPassport(name: string | undefined, { args }: Call): void {
@@ -102,7 +125,7 @@ export class Outsider extends Thing {
     // What an unknown function returns may be any value of the project's; so may what a list of them holds.
     const name = ts.isCallExpression(node) ? calledName(node) : undefined;
     call.result.add(
-      world.outsider(owner, owner === '' || (this.given && name !== undefined && name in Array.prototype)),
+      world.outsider(kindOfOwner(owner), owner === '' || (this.given && name !== undefined && name in Array.prototype)),
     );
     // A package may hand back what it was given, as `promisify(f)` and `asyncHandler(f)` do.
     if (!WEB_FRAMEWORKS.has(owner))
@@ -115,6 +138,6 @@ function receiverText(node: ts.Node): string {
 }
 
 function rootName(node: ts.Node): string {
-  const root = ts.isCallExpression(node) ? rootOf(node) : node;
+  const root = ts.isExpression(node) ? rootOf(node) : node;
   return ts.isIdentifier(root) ? root.text : '';
 }

@@ -21,6 +21,8 @@ export interface Call {
 export interface Exposure {
   how:
     | 'serialised' // turned into JSON
+    | 'rendered' // given to a template
+    | 'shared' // put on a request, where the project's own code may take it by a path that we do not follow
     | 'leaked' // left where code that we do not see may pick it up
     | 'escaped' // handed to a package, which may do anything with it
     | 'inspected' // its own keys, class or string form are looked at
@@ -35,6 +37,21 @@ export interface Exposure {
 /** A value that the analysis follows. `null` and `undefined` are not followed: using them throws, whatever the ORM. */
 export abstract class Thing {
   constructor(protected readonly world: World) {}
+
+  /** One of the project's own objects, as opposed to a model, a row or a stand-in for the unknown. */
+  get isOrdinary(): boolean {
+    return false;
+  }
+
+  /** In a crowded graph, how many objects a cell may hold and still take this one. */
+  get room(): number {
+    return this.isOrdinary ? 6 : Infinity;
+  }
+
+  /** Stops following it along some path. Returns what takes its place there. */
+  lose(): Thing {
+    return this.world.outside;
+  }
 
   abstract read(property: Property, into: Cell): void;
 

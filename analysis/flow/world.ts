@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import { entry, words } from '../collections.js';
 import { Solver, type Cell } from './cell.js';
 import { Global } from './globals.js';
-import { Data, List, PlainObject } from './objects.js';
+import { Data, Input, List, PlainObject } from './objects.js';
 import { Outsider } from './outside.js';
 import { Primitive, type Call, type Exposure, type Property, type Thing } from './thing.js';
 
@@ -36,7 +36,7 @@ export class World {
   /** A value of which nothing is known. */
   readonly outside = this.outsider('', true);
   /** `req.body` and the like. */
-  readonly input = new Data(this);
+  readonly input = new Input(this);
 
   /** `storedNames` are the property names that the project assigns somewhere. */
   constructor(readonly storedNames: ReadonlySet<string>) {}
@@ -45,12 +45,8 @@ export class World {
     return this.solver.cell(...things);
   }
 
-  outsider(owner: string, given: boolean, property?: string): Outsider {
-    return entry(
-      this.outsiders,
-      `${owner} ${given} ${property}`,
-      () => new Outsider(this, owner, given, property),
-    ) as Outsider;
+  outsider(owner: string, given: boolean, role?: Outsider['role']): Outsider {
+    return entry(this.outsiders, `${owner} ${given} ${role}`, () => new Outsider(this, owner, given, role)) as Outsider;
   }
 
   global(path: string): Thing {
@@ -59,24 +55,28 @@ export class World {
     );
   }
 
+  noteOutsideUse(use: OutsideUse): void {
+    if (use.name !== undefined) this.outsideUses.push(use);
+  }
+
   sharedProperty(name: string): Cell {
     return entry(this.shared, name, () => this.cell());
   }
 
   objectAt(node: ts.Node): PlainObject {
-    return entry(this.made.object, node, () => new PlainObject(this));
+    return entry(this.made.object, node, () => new PlainObject(this, node));
   }
 
   listAt(node: ts.Node): List {
-    return entry(this.made.list, node, () => new List(this));
+    return entry(this.made.list, node, () => new List(this, node));
   }
 
   dataAt(node: ts.Node): Data {
-    return entry(this.made.data, node, () => new Data(this));
+    return entry(this.made.data, node, () => new Data(this, node));
   }
 
   tupleAt(node: ts.Node, parts: Cell[]): List {
-    const tuple = entry(this.made.tuple, node, () => new List(this));
+    const tuple = entry(this.made.tuple, node, () => new List(this, node));
     parts.forEach((part, index) => part.into(tuple.slot(String(index))));
     return tuple;
   }
@@ -123,7 +123,7 @@ export class World {
 
   /** A method on a string, a number or something that nothing is known to flow into. */
   callPrimitiveMethod(name: string | undefined, call: Call): void {
-    this.outsideUses.push({ name, node: call.node, called: true });
+    this.noteOutsideUse({ name, node: call.node, called: true });
     for (const value of this.argumentsOf(call)) this.expose(value, { how: 'escaped', node: call.node });
     call.result.add(this.outsider('primitive', false));
   }

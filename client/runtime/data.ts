@@ -9,9 +9,10 @@ export interface Table {
   name: string;
   key: string[];
   columns: Record<string, Cast<unknown>>;
-  /** Columns that refuse null, and those among them that are filled in when they are left out. */
+  /** The columns that refuse null. */
   required: string[];
-  defaulted: string[];
+  /** The columns that are filled in when they are left out; with null, where the value is generated. */
+  defaults: Values;
   /** Required columns that only the database checks. */
   unchecked?: string[];
   autoIncrement?: string;
@@ -62,13 +63,18 @@ export function newColumns(table: Table, values: Values): string[] {
     name === table.createdAt || name === table.updatedAt
       ? !values[name]
       : values[name] === undefined || (values[name] === null && name === table.autoIncrement);
-  return Object.keys(table.columns).filter((name) => !(table.defaulted.includes(name) && isLeftOut(name)));
+  return Object.keys(table.columns).filter((name) => !(Object.hasOwn(table.defaults, name) && isLeftOut(name)));
 }
 
 /** The data for `create`. */
 export function newRow<T>(table: Table, given: unknown): T {
   const values = { ...(given as Values), ...(table.updatedAt && { [table.updatedAt]: undefined }) };
-  return validated(table, values, newColumns(table, values));
+  const names = newColumns(table, values);
+  // A validation error shows the row as it would have been.
+  const row = { ...table.defaults };
+  for (const name of [table.createdAt, table.updatedAt]) if (name) row[name] = new Date();
+  for (const name of names) row[name] = values[name];
+  return validated(table, row, names);
 }
 
 /** A new row that only the database checks, as in `createMany` and `upsert`. */

@@ -84,7 +84,13 @@ export function asSequelizeError(
     return uniqueViolation(violatedKey(uniqueKeys[operation.model] ?? [], cause.constraint ?? {}), operation, parent);
   if (cause.kind !== 'ForeignKeyConstraintViolation') return new DatabaseError(parent);
   const table = /on table "(.+?)"/.exec(parent.message)?.[1];
-  return new ForeignKeyConstraintError({ message: parent.message, fields: null as never, index, table, parent });
+  return new ForeignKeyConstraintError({
+    message: parent.message,
+    fields: sqliteCode ? undefined : (null as never),
+    index,
+    table,
+    parent,
+  });
 }
 
 /** Runs a query. Its errors, and the count of an update with nothing to write, are those of Sequelize. */

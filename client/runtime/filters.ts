@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect } from 'util';
 import { asText, invalid, refuse, refuseAsDatabase } from './refusals.js';
 import {
   INTEGER,

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from 'util';
 import { InstanceError } from 'sequelize';
 import { validated, type Table, type Values } from './data.js';
 import { isPlainObject } from './filters.js';

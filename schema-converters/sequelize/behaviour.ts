@@ -1,10 +1,10 @@
-import { Class, Lookup, type Obj } from '../../analysis/evaluate/values.js';
+import { Class, type Obj } from '../../analysis/evaluate/values.js';
 import type { Behaviour } from '../data-model.js';
 import type { Definition } from './replay.js';
 
-/** The names that the user's classes add, up to the library's own base class. */
+/** The names that the user's code adds, to a model's class or to any above it. */
 function ownMembers(object: Obj | undefined): string[] {
-  return !object || object instanceof Lookup ? [] : [...object.properties.keys(), ...ownMembers(object.parent)];
+  return object ? [...object.properties.keys(), ...ownMembers(object.parent)] : [];
 }
 
 function instanceFields(handle: Obj | undefined): string[] {

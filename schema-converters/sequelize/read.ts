@@ -1,11 +1,10 @@
 import type { ts } from 'ts-morph';
-import { words } from '../../analysis/collections.js';
 import { MigrationError, type Diagnostic } from '../../analysis/diagnostics.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, where } from '../../analysis/source.js';
-import type { DataModel, Obstacle } from '../data-model.js';
+import type { DataModel } from '../data-model.js';
 import { pascalCase, typeNames } from '../names.js';
-import { hookNames } from './behaviour.js';
+import { connectionObstacles } from './connection-obstacles.js';
 import { missedDefinitions, startingPoints } from './discovery.js';
 import { quietly, Utils, type RealModel } from './internals.js';
 import { readModel } from './model.js';
@@ -21,10 +20,6 @@ export interface SequelizeModels extends Origins {
   connections: ts.Node[];
 }
 
-const CONNECTION_HOOKS = words(
-  'beforeDefine afterDefine beforeConnect afterConnect beforeQuery afterQuery beforeAssociate',
-);
-
 function noModels(project: Project, diagnostics: Diagnostic[]): MigrationError {
   const [first] = diagnostics;
   if (first) return new MigrationError('no-models', `no Sequelize model could be read: ${first.message}`, first);
@@ -32,17 +27,6 @@ function noModels(project: Project, diagnostics: Diagnostic[]): MigrationError {
     ? 'Models made with sequelize-typescript decorators are not supported.'
     : 'Models are found through `sequelize.define(…)` and `Model.init(…)`. Is --root the folder of the application?';
   return new MigrationError('no-models', `no Sequelize models were found in ${project.root}. ${hint}`);
-}
-
-function connectionObstacles({ real, node, obstacles }: Connection): Obstacle[] {
-  const hooks = hookNames(real.options.hooks).filter((name) => CONNECTION_HOOKS.has(name));
-  return [
-    ...obstacles,
-    ...hooks.map((name): Obstacle => ({
-      code: 'connection-options',
-      detail: `the connection at ${where(node)} has a ${name} hook`,
-    })),
-  ];
 }
 
 function singular(name: string): string {
@@ -79,12 +63,7 @@ function readAll(project: Project, providerName?: string): SequelizeModels {
       diagnostic('connection-ssl', connection.node, 'this connection uses SSL; give DATABASE_URL a matching sslmode'),
     );
   const context = { provider: chosen ?? inferProvider(project, connection, diagnostics), typeNames: typeNames() };
-  const shared = [...replay.obstacles, ...connectionObstacles(connection)];
-  if (context.provider === 'sqlite' && connection.inMemory)
-    shared.push({
-      code: 'connection-options',
-      detail: 'the SQLite database may be in memory, where two ORMs cannot share it',
-    });
+  const shared = [...replay.obstacles, ...connectionObstacles(project, connection, context.provider)];
   for (const { code, detail } of shared)
     if (code === 'connection-options') diagnostics.push(diagnostic(code, connection.node, detail));
 

@@ -59,6 +59,7 @@ export class Replay {
   readonly obstacles: Obstacle[] = [];
   readonly diagnostics: Diagnostic[] = [];
   private readonly library: Obj;
+  private readonly basePrototype: Obj = partial({});
   private readonly base: Obj = new Lookup((name) => this.modelMember(name));
 
   constructor(project: Project) {
@@ -145,7 +146,7 @@ export class Replay {
         return definition ? run(definition, call) : UNKNOWN;
       });
     if (name === 'init') return new Native((call) => this.init(call));
-    if (name === 'prototype') return partial({});
+    if (name === 'prototype') return this.basePrototype;
     if (ASSOCIATION_METHODS.has(name)) return onModel((definition, call) => this.associate(definition, name, call));
     if (name === 'addHook' || isHookName(name))
       return onModel(({ real, obstacles }, call) => this.addHook(real, obstacles, name, call));

@@ -7,7 +7,7 @@ export const j = jscodeshift;
 /** A file for jscodeshift to search. It is parsed directly: recast's own offsets drift on CRLF, tabs and a BOM. */
 export function searchable(file: string, text: string): Collection {
   const language: ParserPlugin[] = !isTypeScriptPath(file)
-    ? ['jsx']
+    ? ['jsx', 'flow']
     : file.endsWith('x')
       ? ['typescript', 'jsx']
       : ['typescript'];

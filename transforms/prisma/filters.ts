@@ -32,8 +32,9 @@ function conditionsCode(field: Field, conditions: Condition[], from: ts.Node | u
 
 function clauseProperty(clause: Clause, helpers: Helpers): Property {
   const { from } = clause;
+  // A relation's filter is nested anew, so the line breaks of its source say nothing.
   const nested = (filter: Filter): Code =>
-    filterCode(filter, helpers, filter.length > 0 ? filter[0]!.from?.parent?.parent : undefined);
+    filterCode(filter, helpers, clause.kind === 'relation' ? undefined : filter[0]?.from?.parent.parent);
   switch (clause.kind) {
     case 'field':
       return { key: clause.field.name, value: conditionsCode(clause.field, clause.conditions, from, helpers), from };

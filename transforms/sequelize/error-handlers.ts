@@ -2,8 +2,8 @@ import { ts } from 'ts-morph';
 import { words } from '../../analysis/collections.js';
 import { isMigrationPath } from '../../analysis/files.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
-import { bindingOf } from '../../analysis/scope.js';
-import { enclosingFunction, isWithin, rootOf, walk } from '../../analysis/syntax.js';
+import { bindingOf, referencesTo } from '../../analysis/scope.js';
+import { calledName, enclosingFunction, isWithin, rootOf, walk } from '../../analysis/syntax.js';
 
 /** What the client's errors have on `parent` and `original`. */
 const KEPT_DRIVER_DETAILS = words('code message constraint name stack');
@@ -34,6 +34,25 @@ export function findDetailReads(graph: FlowGraph): DetailRead[] {
     });
   }
   return reads;
+}
+
+/** The places where a caught error is sent as a whole, as in `res.json(error)`, each with the block that it guards. */
+export function findSentErrors(graph: FlowGraph): Required<DetailRead>[] {
+  const sent: Required<DetailRead>[] = [];
+  for (const { tree } of graph.sources)
+    walk(tree, (clause) => {
+      const name = ts.isCatchClause(clause) && clause.variableDeclaration?.name;
+      if (!name || !ts.isIdentifier(name)) return;
+      for (const node of referencesTo(name)) {
+        const call = ts.findAncestor(
+          node.parent,
+          (each) => !ts.isObjectLiteralElementLike(each) && !ts.isObjectLiteralExpression(each),
+        );
+        if (call && ts.isCallExpression(call) && /^(json|jsonp|send)$/.test(calledName(call) ?? ''))
+          sent.push({ node, guards: clause.parent.tryBlock });
+      }
+    });
+  return sent;
 }
 
 /** Whether an error that is thrown at a place may come up to a block, through the functions that call each other. */

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
-import type { Diagnostic } from '../../analysis/diagnostics.js';
+import { byPlace, type Diagnostic } from '../../analysis/diagnostics.js';
 import { isMigrationPath } from '../../analysis/files.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
 import type { Project } from '../../analysis/project.js';
@@ -16,7 +16,7 @@ import { Calls } from '../prisma/calls.js';
 import type { Query } from '../query.js';
 import { attempt, leave, Leave } from '../reasons.js';
 import { isLeft, settle, type Step } from '../units.js';
-import { findDetailReads, mayReach, type DetailRead } from './error-handlers.js';
+import { findDetailReads, findSentErrors, mayReach, type DetailRead } from './error-handlers.js';
 import { SequelizeDomain } from './flow/domain.js';
 import type { FoundSite, RowUse } from './flow/findings.js';
 import { SiteReader } from './reader.js';
@@ -166,8 +166,30 @@ export function planSequelize(input: PlanInput): Plan {
   graph.solve(domain);
   const reader = new SiteReader(graph, domain.findings, models.dataModel.provider, accepted);
   const steps = new Planner(input, reader, domain).plan();
-  const warnings = steps.flatMap((step) => (isLeft(step) ? [] : (reader.warnings.get(step.node) ?? [])));
-  const [sync] = [...domain.findings.syncs].sort((a, b) => where(a).localeCompare(where(b)));
-  const message = `sync() goes on making the tables from the Sequelize models (${domain.findings.syncs.size} in all); keep the models until Prisma Migrate takes over`;
-  return { steps, graph, diagnostics: [...warnings, ...(sync ? [diagnostic('schema-sync', sync, message)] : [])] };
+  const converted = steps.filter((step) => step.site && !isLeft(step)).map(({ node }) => node);
+  const sentErrors = findSentErrors(graph).filter(({ guards }) =>
+    converted.some((node) => mayReach(graph, node, guards)),
+  );
+  const diagnostics = [
+    ...converted.flatMap((node) => reader.warnings.get(node) ?? []),
+    ...once(
+      'error-sent-whole',
+      sentErrors.map(({ node }) => node),
+      "a caught error is sent as a whole; a database error keeps its name, `errors` and `fields`, but no longer shows the SQL and the driver's details",
+    ),
+    ...once(
+      'schema-sync',
+      [...domain.findings.syncs],
+      'sync() goes on making the tables from the Sequelize models; keep them until Prisma Migrate takes over',
+    ),
+  ];
+  return { steps, graph, diagnostics };
+}
+
+/** One diagnostic for something that a project does in many places. */
+function once(code: string, nodes: ts.Node[], message: string): Diagnostic[] {
+  const [first, ...others] = nodes.map((node) => diagnostic(code, node, message)).sort(byPlace);
+  return first
+    ? [{ ...first, message: others.length > 0 ? `${message} (and in ${others.length} more places)` : message }]
+    : [];
 }

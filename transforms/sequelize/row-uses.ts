@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { where } from '../../analysis/source.js';
+import { Templates } from '../../analysis/templates.js';
 import { readerOf } from '../../client/extensions.js';
 import { fieldOf, keyFields, type Model } from '../../schema-converters/data-model.js';
 import { selectionOf, visibleIncludes, type Query, type Selection } from '../query.js';
@@ -24,10 +25,14 @@ function selectionsIn(selection: Selection): Selection[] {
 
 /** Decides whether plain rows will do in all the places that the rows of one call reach. */
 export class RowUses {
+  private readonly templates: Templates;
+
   constructor(
     private readonly reader: SiteReader,
     private readonly strays: Strays,
-  ) {}
+  ) {
+    this.templates = new Templates(reader.graph.project);
+  }
 
   /** The uses of the rows that a call really gives: `post.author` is no row unless it was included. */
   of(origin: ts.Node): RowUse[] {
@@ -58,8 +63,12 @@ export class RowUses {
       case 'write':
       case 'delete':
         return to === 'dataValues' ? this.checkValuesWrite(use, all) : this.checkAssignment(use);
+      case 'shared':
       case 'leaked':
         for (const { model } of selectionsIn(selection)) this.checkStrays(model, at);
+        return kind === 'leaked' ? this.checkSerialised(selection, at) : undefined;
+      case 'rendered':
+        this.checkTemplates(selection, at);
         return this.checkSerialised(selection, at);
       case 'serialised':
         return this.checkSerialised(selection, at);
@@ -74,6 +83,23 @@ export class RowUses {
       leave(
         'row-needs-instance',
         `a row leaves the analysis ${at}, and ${stray.name} is used on an unknown value at ${where(stray.node)}`,
+      );
+  }
+
+  private checkTemplates(selection: Selection, at: string): void {
+    if (!this.templates.areReadable)
+      leave(
+        'row-escapes',
+        `a row is given to a template ${at}, and only EJS, Pug, Nunjucks and Eta templates are checked`,
+      );
+    const models = selectionsIn(selection).map(({ model }) => model);
+    const use = this.templates.findUse((name) =>
+      models.some((model) => isInstanceMember(model, name) && !fieldOf(model, name)),
+    );
+    if (use)
+      leave(
+        'row-needs-instance',
+        `a row is given to a template ${at}, and ${use.file}:${use.line} may need an instance`,
       );
   }
 
@@ -144,7 +170,7 @@ export class RowUses {
     return model.fields.some(readerOf);
   }
 
-  readsInstance({ node, row }: RowUse): boolean {
+  private readsInstance({ node, row }: RowUse): boolean {
     return ts.isCallExpression(node)
       ? false
       : ts.isBindingElement(node) ||

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { packageOf } from '../../analysis/imports.js';
 import { where } from '../../analysis/source.js';
@@ -16,7 +17,6 @@ const TELLING_STATICS = words('findAll findByPk findAndCountAll findOrCreate fin
 const TELLING_MEMBERS = words(
   'dataValues save reload toJSON getDataValue setDataValue isNewRecord changed previous increment decrement',
 );
-const OTHER_ORMS = words('@prisma/client mongoose mongodb typeorm knex');
 const NEVER_ROWS = words('express fastify error primitive');
 
 /** Uses of Sequelize on values whose origin the flow graph does not know. */
@@ -93,7 +93,7 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
   const memberUses: Strays['memberUses'] = [];
   for (const use of graph.world.outsideUses) {
     const { name, node, receiver } = use;
-    if (name === undefined || OTHER_ORMS.has(receiver?.owner ?? '')) continue;
+    if (name === undefined || (ORMS.has(receiver?.owner ?? '') && receiver?.owner !== 'sequelize')) continue;
     const call = use.called && ts.isCallExpression(node) ? node : undefined;
     const onRow = mayBeOnRow({ ...use, name }, models);
     // What Sequelize hands to a hook is its own instance, never a row of ours.
@@ -106,6 +106,17 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
     if (hook && isHookName(hook) && !domain.origins.replayed.has(call))
       for (const model of models)
         domain.stop(model, 'unreadable-model', `the ${hook} hook at ${where(call)} may be on any model`);
+  }
+  for (const model of models) {
+    const added = domain
+      .modelThing(model)
+      .instance.names.find((name) => name !== 'constructor' && !model.behaviour.methods.has(name));
+    if (added)
+      domain.stop(
+        model,
+        'unreadable-model',
+        `${added} is added to ${model.originalName}'s rows by code that could not be followed`,
+      );
   }
   stopMockedModels(graph, domain, models);
   return { memberUses };

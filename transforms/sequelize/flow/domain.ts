@@ -67,7 +67,7 @@ export class SequelizeDomain implements Domain {
 
   listOf(row: RowThing): List {
     return entry(this.lists, row, () => {
-      const list = new List(this.world);
+      const list = new List(this.world, row.origin);
       list.unnamed.add(row);
       return list;
     });

@@ -22,11 +22,19 @@ export class ModelThing extends ClassThing {
     readonly model: Model | undefined,
     node: ts.Node,
   ) {
-    super(domain.world, node);
     // `this` in the model's own methods is an instance that no converted call can have made.
-    this.receivers.things.clear();
-    this.receivers.add(model ? domain.row(model, node, undefined) : this.world.outside);
-    this.instance.values.each((member) => member instanceof FunctionThing && this.receivers.into(member.self));
+    super(domain.world, node, model ? domain.row(model, node, undefined) : domain.world.outside);
+    for (const name of model?.behaviour.methods ?? [])
+      this.instance.slot(name).each((member) => member instanceof FunctionThing && this.receivers.into(member.self));
+  }
+
+  override get room(): number {
+    return 6;
+  }
+
+  /** A call on it along the lost path has an unknown receiver, and stays. */
+  override lose(): Thing {
+    return this.world.outside;
   }
 
   private stop(reason: Reason, what: string, node: ts.Node): void {
@@ -38,6 +46,7 @@ export class ModelThing extends ClassThing {
     if (name === 'sequelize') into.add(this.domain.connection);
     else if (name === 'associations' && this.model) into.add(new AssociationTable(this.domain, this.model));
     else super.read(property, into);
+    if (lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!)) into.add(this.world.outside);
   }
 
   override write(property: Property, value: Cell): void {
@@ -124,7 +133,6 @@ export class AssociationThing extends Thing {
 
   read(_property: Property, into: Cell): void {
     into.add(this.world.outside);
-    this.instance.values.each((member) => member instanceof FunctionThing && this.receivers.into(member.self));
   }
 }
 

@@ -19,6 +19,10 @@ import { accessorOf, isInstanceMember, ROW_METHODS, VIEW_METHODS } from './metho
 /** Rows nested deeper than this are not told apart, and have no known shape. */
 const DEEPEST_PATH = 5;
 
+/** The graph may mix a row up with a list or a string. A call of one of their methods is not on the row. */
+const isOfOtherValue = (name: string): boolean =>
+  [Array, String, Number, Date, Map, Set].some(({ prototype }) => name in prototype);
+
 /** The Sequelize instances that one call gives at one place in its result. */
 export class RowThing extends Thing {
   /** `row.dataValues`. */
@@ -34,6 +38,15 @@ export class RowThing extends Thing {
     readonly path: string[] | undefined,
   ) {
     super(domain.world);
+  }
+
+  override get room(): number {
+    return 16;
+  }
+
+  override lose(): Thing {
+    this.expose({ how: 'escaped', node: this.origin });
+    return super.lose();
   }
 
   note(kind: RowUse['kind'], node: ts.Node, name?: string, to?: string): void {
@@ -113,7 +126,7 @@ export class RowThing extends Thing {
       if (accessor) return this.access(accessor.association, accessor.kind, call);
       domain.handOver(call);
       if (name !== 'destroy') result.add(this);
-    } else if (isInstanceMember(model, name)) {
+    } else if (isInstanceMember(model, name) || !isOfOtherValue(name)) {
       this.note('member', node, name);
       domain.handOver(call);
       result.add(name === 'set' || name === 'setAttributes' ? this : this.world.outsider('sequelize', false));

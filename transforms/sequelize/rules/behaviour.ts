@@ -59,6 +59,9 @@ export function requireCarried(
   reading = false,
 ): void {
   const name = `${model.originalName}.${field.name}`;
+  // Prisma reads this enum value as undefined.
+  if (field.enum?.values.some(({ value }) => value === '__proto__'))
+    leave('column-type', `${name} has the value __proto__`);
   const isProven =
     context.provider === 'postgresql' || ['int', 'text', 'float', 'boolean', 'date'].includes(field.kind);
   if (field.kind === 'unsupported' || !isProven || (field.list && field.kind === 'json'))

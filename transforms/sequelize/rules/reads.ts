@@ -1,4 +1,5 @@
 import type { ts } from 'ts-morph';
+import { isNeverMissing } from '../../../analysis/known-values.js';
 import { isToMany, isUnique, keyFields, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Filter, type Find, type Include, type Query, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
@@ -10,8 +11,8 @@ import { argumentsOf, Options } from './options.js';
 import { readPage } from './pages.js';
 import { operand } from './values.js';
 
-export const FIND_ONE_OPTIONS = 'where attributes include order offset raw nest';
-export const FIND_ALL_OPTIONS = `${FIND_ONE_OPTIONS} limit distinct`;
+export const FIND_ONE_OPTIONS = 'where attributes include order raw nest';
+export const FIND_ALL_OPTIONS = `${FIND_ONE_OPTIONS} limit offset distinct`;
 
 const repeats = ({ association }: Include): boolean => isToMany(association);
 const isLooseHasOne = ({ association }: Include): boolean =>
@@ -51,10 +52,25 @@ function settleHasOnes(
 }
 
 /** With a limit and a list among the includes, Sequelize pages in a subquery that sees only some of the joins. */
-function requireSoundPaging({ selection, order }: Find): void {
+function requireSoundPaging({ selection, order, take, skip }: Find): void {
   const includes = joined(selection);
   if (!includes.some(repeats)) return;
-  const isDeep = includes.some((include) => include.required && !selection.includes.includes(include));
+  const hasLimit = take?.kind === 'source' && isNeverMissing(take.node);
+  if (skip && !hasLimit) leave('joined-rows', 'it has an offset and may have no limit, and then skips joined rows');
+  // Its subquery gives both sides of a many-to-many with itself the same alias, and then matches the wrong rows.
+  const selfLinked = includes.find(
+    ({ association, required }) => required && association.through && association.target === selection.model,
+  );
+  if (selfLinked)
+    leave(
+      'joined-rows',
+      `it pages with a condition on ${selfLinked.association.name}, which links the model to itself`,
+    );
+  const losesKeys = ({ selection: inner }: Include): boolean => inner.fields !== undefined && inner.includes.length > 0;
+  const isDeep = includes.some(
+    (include) =>
+      include.required && (!selection.includes.includes(include) || (!repeats(include) && losesKeys(include))),
+  );
   if (isDeep || order.some(({ path }) => path.length > 0))
     leave('joined-rows', 'it pages over joined lists with a nested condition or order');
 }
@@ -86,8 +102,15 @@ export function readFind(model: Model, options: Options, many: boolean, context:
     from: options.node,
   };
   const isPaged = Boolean(page.take ?? page.skip);
-  if (isPaged || (!many && !isSingle)) requireSoundPaging(find);
-  find.repeatsFor = settleHasOnes(selection, many || isPaged, context, many && !isPaged);
+  // findOne adds a limit unless one column with a plain value names the row.
+  const hasLimit =
+    !many &&
+    !own.some(
+      (clause) =>
+        namesOneRow(model, [clause]) && clause.kind === 'field' && clause.conditions[0]!.operator !== 'equals',
+    );
+  if (isPaged || hasLimit) requireSoundPaging(find);
+  find.repeatsFor = settleHasOnes(selection, many, context, many && !isPaged);
   return find;
 }
 

@@ -1,0 +1,33 @@
+import { words } from '../../analysis/collections.js';
+import type { Project } from '../../analysis/project.js';
+import { locate, where } from '../../analysis/source.js';
+import type { Obstacle, Provider } from '../data-model.js';
+import { hookNames } from './behaviour.js';
+import type { Connection } from './replay.js';
+
+const CONNECTION_HOOKS = words(
+  'beforeDefine afterDefine beforeConnect afterConnect beforeQuery afterQuery beforeAssociate',
+);
+
+/** The usual ways to make BIGINT, DECIMAL or dates come back as something else. */
+const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.parse\s*=|\.[A-Z]+\.prototype\._\w+\s*=/;
+
+/** What makes the whole connection behave otherwise than the rules assume. */
+export function connectionObstacles(project: Project, connection: Connection, provider: Provider): Obstacle[] {
+  const { real, node, inMemory } = connection;
+  const { dependencies, devDependencies } = project.manifest(`${locate(node).file}/..`);
+  const version = Number(/^[~^=v]*(\d+)/.exec({ ...devDependencies, ...dependencies }.sequelize ?? '')?.[1] ?? 6);
+  const details = [
+    ...hookNames(real.options.hooks).flatMap((name) =>
+      CONNECTION_HOOKS.has(name) ? `the connection at ${where(node)} has a ${name} hook` : [],
+    ),
+    ...[...project.sources.values()].flatMap(({ path, text }) =>
+      CHANGES_PARSERS.test(text) ? `${path} changes how column values are parsed` : [],
+    ),
+    ...(provider === 'sqlite' && inMemory
+      ? ['the SQLite database may be in memory, where two ORMs cannot share it']
+      : []),
+    ...(version === 6 ? [] : [`the project uses Sequelize ${version}, and the rules are for Sequelize 6`]),
+  ];
+  return [...connection.obstacles, ...details.map((detail): Obstacle => ({ code: 'connection-options', detail }))];
+}

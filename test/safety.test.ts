@@ -1,0 +1,76 @@
+// Sites that stay because of something outside the files that a fixture can run.
+import { expect, test } from 'vitest';
+import { plan } from '../index.js';
+import { MODELS, TestProject } from './support/projects.js';
+
+const HEAD = `const { User } = require('./models');\n`;
+const connection = (options) => ({ 'models.js': MODELS.replace("app')", `app', ${options})`) });
+const model = (code) => ({ 'models.js': MODELS.replace('module.exports', `${code}\nmodule.exports`) });
+const route = (code) => ({ 'route.js': HEAD + code });
+const render = route(`exports.show = async (req, res) => res.render('user', { user: await User.findByPk(1) });`);
+const logIn = (user) => `${HEAD}require('passport').deserializeUser(async (id, done) => done(null, ${user}));`;
+const READS_USER = `require('express')().get('/', (req, res) => res.json(req.user.dataValues.name));`;
+
+async function outcomes(files) {
+  const { sites } = await plan({ root: new TestProject(files).root });
+  return sites.map((site) => site.reason ?? site.status);
+}
+
+test.each([
+  ['a schema on the connection', connection(`{ schema: 'tenant' }`), ['connection-options']],
+  ['options from a package', connection(`require('config').get('db')`), ['connection-options']],
+  ['raw results for every query', connection(`{ query: { raw: true } }`), ['connection-options']],
+  ['a hook on every model', connection(`{ define: { hooks: { afterFind() {} } } }`), ['model-hooks']],
+  ['soft deletion on every model', connection(`{ define: { paranoid: true } }`), ['model-paranoid']],
+  ['transactions in local storage', model(`Sequelize.useCLS(namespace);`), ['connection-options']],
+  ['a changed type parser', model(`require('pg').defaults.parseInt8 = true;`), ['connection-options']],
+  ['Sequelize 5', { 'package.json': '{ "dependencies": { "sequelize": "^5.22.0" } }' }, ['connection-options']],
+  ['a plugin', model(`require('sequelize-slugify').slugifyModel(User);`), ['model-handed-over']],
+  ['toJSON on the base class', model(`Sequelize.Model.prototype.toJSON = () => ({});`), ['model-to-json']],
+  [
+    'toJSON that is added later',
+    model(`exports.later = () => { User.prototype.toJSON = () => ({}); };`),
+    ['unreadable-model'],
+  ],
+  ['an association under a condition', model(`if (process.env.X) User.hasMany(User);`), ['unreadable-model']],
+  ['a spy in a test', { 'a.test.js': `${HEAD}jest.spyOn(User, 'findByPk');` }, ['model-handed-over']],
+  ['a stub in a test', { 'a.test.js': `${HEAD}User.findByPk = jest.fn();` }, ['model-handed-over']],
+  ['a mocked module', { 'a.test.js': `jest.mock('./models');` }, ['model-handed-over']],
+  ['a seeder', { 'seeders/1.js': `require('../models').User.count();` }, ['converted', 'migration-file']],
+  ['a receiver from elsewhere', route(`exports.all = (db) => db.Thing.findAll();`), ['unresolved-receiver']],
+  [
+    'a row from elsewhere',
+    { 'job.js': `exports.run = (row) => row.save();` },
+    ['unresolved-receiver', 'row-needs-instance'],
+  ],
+  ['a row in a session', route(`exports.x = (req) => req.session.destroy();`), []],
+  ['a plain template', { ...render, 'views/user.ejs': '<%= user.name %>' }, ['converted']],
+  [
+    'a template that needs an instance',
+    { ...render, 'views/user.ejs': '<%= user.dataValues.name %>' },
+    ['row-needs-instance'],
+  ],
+  ['a template that cannot be checked', { ...render, 'views/user.hbs': '{{user.name}}' }, ['row-escapes']],
+  ["passport's user", { 'route.js': logIn('(await User.findByPk(id)) ?? undefined') + READS_USER }, ['converted']],
+  [
+    'a user that may be no row',
+    { 'route.js': logIn('(await User.findByPk(id)) ?? {}') + READS_USER },
+    ['row-needs-instance'],
+  ],
+])('%s', async (_, files, expected) => {
+  expect(await outcomes(files)).toEqual(expected);
+});
+
+test('an import that loads the environment for an entry point stays, for its effects', async () => {
+  const project = new TestProject({ 'models.js': `require('dotenv').config();\n${MODELS}` });
+  await project.run('convert');
+  expect(project.read('route.js')).toMatch(/^require\('\.\/models'\);\nconst \{ prisma \}/);
+});
+
+test('an error that is sent whole is reported', async () => {
+  const files = route(
+    `exports.x = async (req, res) => {\n  try { await User.create(req.body); } catch (error) { res.json({ error }); }\n};`,
+  );
+  const { diagnostics } = await plan({ root: new TestProject(files).root });
+  expect(diagnostics).toMatchObject([{ code: 'error-sent-whole', file: 'route.js', line: 3 }]);
+});
