@@ -38,6 +38,7 @@ export class Project {
   readonly paths: string[];
   readonly sources = new Map<string, Source>();
   readonly compilerOptions: ts.CompilerOptions;
+  private readonly ignored = new Map<string, Source>();
   private readonly imports = new Map<Source, Import[]>();
   private readonly resolved = new Map<string, Source | null>();
   private readonly manifests = new Map<string, Manifest>();
@@ -48,7 +49,10 @@ export class Project {
     this.root = fs.realpathSync(root);
     this.paths = listFiles(this.root);
     this.compilerOptions = readCompilerOptions(this.root);
-    for (const file of this.paths.filter(isSourcePath)) this.sources.set(file, readSource(this.root, file));
+    const { outDir } = this.compilerOptions;
+    const built = outDir && `${relativePath(this.root, outDir)}/`;
+    for (const file of this.paths.filter((each) => isSourcePath(each) && !(built && each.startsWith(built))))
+      this.sources.set(file, readSource(this.root, file));
   }
 
   absolute(file: string): string {
@@ -56,7 +60,8 @@ export class Project {
   }
 
   sourceOf(node: ts.Node): Source {
-    return this.sources.get(node.getSourceFile().fileName)!;
+    const { fileName } = node.getSourceFile();
+    return this.sources.get(fileName) ?? this.ignored.get(fileName)!;
   }
 
   /** The text of a file under the root, ignored by git or not. */
@@ -107,6 +112,19 @@ export class Project {
       return (found && known(found.resolvedFileName)) ?? null;
     };
     return entry(this.resolved, `${path.posix.dirname(from.path)}\0${specifier}`, find) ?? undefined;
+  }
+
+  /** A file beside the sources that git ignores. It may be read, but is never rewritten. */
+  resolveIgnored(from: Source, specifier: string): Source | undefined {
+    if (!specifier.startsWith('.') && !path.isAbsolute(specifier)) return undefined;
+    const base = relativePath(this.root, path.resolve(this.absolute(from.path), '..', specifier));
+    const candidates = [base, `${base}.js`, `${base.replace(/\.js$/, '')}.ts`, `${base}/index.js`];
+    const file = candidates.find(
+      (each) => isSourcePath(each) && !this.paths.includes(each) && this.read(each) !== undefined,
+    );
+    return file === undefined || file.includes('node_modules')
+      ? undefined
+      : entry(this.ignored, file, () => readSource(this.root, file));
   }
 
   dependenciesOf(source: Source): Source[] {

@@ -114,9 +114,13 @@ export class Helpers {
     ];
     const table = declare(`table ${name}`, `${lowerFirst(name)}Table`, `{\n${properties.join(',\n')} }`);
     const [create, update] = [`Prisma.${name}CreateManyInput`, `Prisma.${name}UncheckedUpdateManyInput`];
-    declare(`new ${name}`, `new${name}`, `(values: unknown) => newRow<${create}>(${table}, values)`);
-    declare(`newMany ${name}`, `new${name}List`, `(list: unknown) => newRows<${create}>(${table}, list)`);
-    declare(`inserted ${name}`, `inserted${name}`, `(values: unknown) => uncheckedRow<${create}>(${table}, values)`);
+    declare(`new ${name}`, `new${name}Data`, `(values: unknown) => newRow<${create}>(${table}, values)`);
+    declare(`newMany ${name}`, `new${name}DataList`, `(list: unknown) => newRows<${create}>(${table}, list)`);
+    declare(
+      `inserted ${name}`,
+      `inserted${name}Data`,
+      `(values: unknown) => uncheckedRow<${create}>(${table}, values)`,
+    );
     declare(
       `changes ${name}`,
       `${lowerFirst(name)}Changes`,

@@ -39,6 +39,15 @@ export class Layout {
     this.config = path.join(home, 'prisma.config.mjs');
   }
 
+  /** The generated code uses built-ins that Prisma's own Node.js has, but that the project's types may lack. */
+  get needsNewerLibrary(): boolean {
+    const { target = ts.ScriptTarget.ES2015, lib } = this.project.compilerOptions;
+    return (
+      this.typescript &&
+      (lib ? !lib.some((name) => /\.es(next|202[2-9])\.d/.test(name)) : target < ts.ScriptTarget.ES2022)
+    );
+  }
+
   path(file: ClientFile): string {
     return path.join(this.folder, file + this.extension);
   }

@@ -52,5 +52,8 @@ export function moduleText(library: Library, exported: string[], layout: Layout)
     return layout.modules && exported.includes(name) ? code.replace(/^(?=const |function |async )/m, 'export ') : code;
   });
   const tail = layout.modules ? [] : [`module.exports = { ${exported.toSorted().join(', ')} };`];
-  return formatted([head.join('\n'), ...body, ...tail].join('\n\n'), layout);
+  return formatted(
+    [layout.needsNewerLibrary ? '/// <reference lib="es2022" />' : '', head.join('\n'), ...body, ...tail].join('\n\n'),
+    layout,
+  );
 }

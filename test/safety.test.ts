@@ -11,12 +11,36 @@ const render = route(`exports.show = async (req, res) => res.render('user', { us
 const logIn = (user) => `${HEAD}require('passport').deserializeUser(async (id, done) => done(null, ${user}));`;
 const READS_USER = `require('express')().get('/', (req, res) => res.json(req.user.dataValues.name));`;
 
+const CHOICE = `const config = require('./config')[process.env.NODE_ENV];
+const sequelize = config.url ? new Sequelize(config.url, config) : new Sequelize('app', 'app', null, config);`;
+const cliProject = (files) => ({ ...files, 'models.js': MODELS.replace(/const sequelize = .*/, CHOICE) });
+
 async function outcomes(files) {
   const { sites } = await plan({ root: new TestProject(files).root });
   return sites.map((site) => site.reason ?? site.status);
 }
 
 test.each([
+  [
+    "a branch that sequelize-cli's config rules out",
+    cliProject({ 'config.json': '{ "test": { "dialect": "postgres" } }' }),
+    ['converted'],
+  ],
+  [
+    'a config that git ignores',
+    cliProject({ '.gitignore': 'config.js', 'config.js': `exports.port = 1; exports.test = { dialect: 'postgres' };` }),
+    ['converted'],
+  ],
+  [
+    'a config that is missing',
+    cliProject({ 'package.json': '{ "dependencies": { "pg": "8" } }' }),
+    ['connection-options'],
+  ],
+  [
+    'compiled output',
+    { 'tsconfig.json': '{ "compilerOptions": { "outDir": "out" } }', 'out/route.js': `db.User.findAll();` },
+    ['converted'],
+  ],
   ['a schema on the connection', connection(`{ schema: 'tenant' }`), ['connection-options']],
   ['options from a package', connection(`require('config').get('db')`), ['connection-options']],
   ['raw results for every query', connection(`{ query: { raw: true } }`), ['connection-options']],
@@ -73,4 +97,10 @@ test('an error that is sent whole is reported', async () => {
   );
   const { diagnostics } = await plan({ root: new TestProject(files).root });
   expect(diagnostics).toMatchObject([{ code: 'error-sent-whole', file: 'route.js', line: 3 }]);
+});
+
+test('joined rows with no order are reported', async () => {
+  const files = { ...model('User.hasMany(User);'), ...route(`exports.x = () => User.findByPk(1, { include: User });`) };
+  const { diagnostics } = await plan({ root: new TestProject(files).root });
+  expect(diagnostics).toMatchObject([{ code: 'unordered-join', file: 'route.js', line: 2 }]);
 });

@@ -39,6 +39,13 @@ export function pure(run: (...args: never[]) => unknown): Native {
   });
 }
 
+/** Gives a primitive, whatever it is given. */
+function converter(run: (...args: never[]) => unknown): Native {
+  const native = new Native((call) => (call.args.every(isData) ? pure(run).run(call) : UNKNOWN_PRIMITIVE));
+  native.open = true;
+  return native;
+}
+
 function arrayMethod(evaluator: Evaluator, items: Value[], name: string): Value {
   return new Native(({ args, node }) => {
     const [callback, start] = args;
@@ -80,6 +87,7 @@ export function builtinMember(evaluator: Evaluator, object: Value, name: string)
     if (name === 'length') return object.length;
     if (/^\d+$/.test(name)) return object[Number(name)];
     if (Array.isArray(object)) return name in [] ? arrayMethod(evaluator, object, name) : undefined;
+    if (!(name in String.prototype)) return undefined;
     return STRING_METHODS.has(name) ? pure((object[name as 'trim'] as () => string).bind(object)) : UNKNOWN;
   }
   if (object instanceof RegExp && name === 'test') return pure((text: string) => object.test(text));
@@ -94,7 +102,8 @@ export function builtinMember(evaluator: Evaluator, object: Value, name: string)
     return new Native(({ args: [key] }) =>
       typeof key === 'string' && !object.open ? object.properties.has(key) : UNKNOWN,
     );
-  return object instanceof Obj ? undefined : UNKNOWN;
+  const isScalar = typeof object === 'number' || typeof object === 'boolean';
+  return object instanceof Obj || (isScalar && !(name in Number.prototype)) ? undefined : UNKNOWN;
 }
 
 /** What can still be said of a call into code that we do not see. */
@@ -154,8 +163,9 @@ export function globalValue(evaluator: Evaluator, name: string, frame: Frame): V
       }),
     Promise: () => partial({ all: new Native(({ args }) => args[0]), resolve: new Native(({ args }) => args[0]) }),
     Boolean: () => new Native(({ args }) => truthOf(args[0]) ?? UNKNOWN_PRIMITIVE),
-    String: () => pure(String),
-    parseInt: () => pure(parseInt),
+    String: () => converter(String),
+    Number: () => converter(Number),
+    parseInt: () => converter(parseInt),
     process: () => partial({ env: new Lookup(() => UNKNOWN_PRIMITIVE), cwd: pure(() => evaluator.project.root) }),
   };
   const make = lookUp(globals, name);

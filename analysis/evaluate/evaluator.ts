@@ -92,7 +92,8 @@ export class Evaluator {
   get(object: Value, key: Value, self: Value = object): Value {
     if (object instanceof Unknown) {
       const values = object.candidates.filter((each) => each != null).map((each) => this.get(each, key));
-      return oneOf(object.open ? [...values, UNKNOWN] : values);
+      const isAbsent = object.primitive && typeof key === 'string' && !(key in String.prototype);
+      return oneOf(object.open ? [...values, isAbsent ? undefined : UNKNOWN] : values);
     }
     if (typeof key !== 'string' && typeof key !== 'number') {
       // As in `config[process.env.NODE_ENV]`: the key is taken to be one that the object has.

@@ -72,8 +72,14 @@ export class Modules {
     return new Lookup((name) => (name === 'then' ? undefined : this.exportOf(specifier, from, name)));
   }
 
+  /** Configuration is often kept out of git, and the models may depend on it all the same. */
+  private sourceOf(specifier: string, from: Source): Source | undefined {
+    const { project } = this.evaluator;
+    return project.resolve(from, specifier) ?? project.resolveIgnored(from, specifier);
+  }
+
   private exportsOf(specifier: string, from: Source): Value {
-    const source = this.evaluator.project.resolve(from, specifier);
+    const source = this.sourceOf(specifier, from);
     if (source) return this.moduleObject(source).get('exports');
     if (!specifier.startsWith('.') && !path.isAbsolute(specifier))
       return lookUp(this.packages, specifier.replace(/^node:/, '')) ?? UNKNOWN;
@@ -88,7 +94,7 @@ export class Modules {
 
   private exportOf(specifier: string, from: Source, name: string | undefined): Value {
     const exports = this.exportsOf(specifier, from);
-    const source = this.evaluator.project.resolve(from, specifier);
+    const source = this.sourceOf(specifier, from);
     const hasOwnDefault = exports instanceof Obj && exports.properties.has('default');
     const isModule = source && usesModuleSyntax(source.tree) && !source.tree.statements.some(isExportEquals);
     if (name === undefined || (name === 'default' && !isModule && !hasOwnDefault)) return exports;

@@ -15,7 +15,7 @@ export interface Origins {
   /** The user's classes that models extend. */
   baseClasses: Set<ts.Node>;
   associatedAt: Map<ts.Node, Association[]>;
-  /** The definitions, associations and hooks that were replayed. Any other such call is one we did not follow. */
+  /** The connections, definitions, associations and hooks that were replayed. Any other such call is one we did not follow. */
   replayed: Set<ts.Node>;
   modelOf(value: Value): Model | undefined;
 }

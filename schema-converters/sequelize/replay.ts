@@ -64,7 +64,7 @@ export class Replay {
 
   constructor(project: Project) {
     const types = new Lookup(dataType);
-    const library: Native = new Native((call) => this.connect(call));
+    const library: Native = this.recorded((call) => this.connect(call));
     library.parent = new Lookup((name) => {
       if (name === 'Sequelize' || name === 'default') return library;
       if (name === 'useCLS' || isHookName(name)) return this.stopsEverything(name);

@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
-import { byPlace, type Diagnostic } from '../../analysis/diagnostics.js';
+import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { isMigrationPath } from '../../analysis/files.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
 import type { Project } from '../../analysis/project.js';
 import { isWaitedFor } from '../../analysis/promises.js';
-import { diagnostic, where, type Source } from '../../analysis/source.js';
+import { where, type Source } from '../../analysis/source.js';
 import type { Helpers } from '../../client/helpers.js';
 import type { Layout } from '../../client/layout.js';
 import { fieldOf } from '../../schema-converters/data-model.js';
@@ -16,9 +16,10 @@ import { Calls } from '../prisma/calls.js';
 import type { Query } from '../query.js';
 import { attempt, leave, Leave } from '../reasons.js';
 import { isLeft, settle, type Step } from '../units.js';
-import { findDetailReads, findSentErrors, mayReach, type DetailRead } from './error-handlers.js';
+import { findDetailReads, mayReach, type DetailRead } from './error-handlers.js';
 import { SequelizeDomain } from './flow/domain.js';
 import type { FoundSite, RowUse } from './flow/findings.js';
+import { notesOn } from './notes.js';
 import { SiteReader } from './reader.js';
 import { RowUses } from './row-uses.js';
 import { findStrays } from './strays.js';
@@ -167,29 +168,5 @@ export function planSequelize(input: PlanInput): Plan {
   const reader = new SiteReader(graph, domain.findings, models.dataModel.provider, accepted);
   const steps = new Planner(input, reader, domain).plan();
   const converted = steps.filter((step) => step.site && !isLeft(step)).map(({ node }) => node);
-  const sentErrors = findSentErrors(graph).filter(({ guards }) =>
-    converted.some((node) => mayReach(graph, node, guards)),
-  );
-  const diagnostics = [
-    ...converted.flatMap((node) => reader.warnings.get(node) ?? []),
-    ...once(
-      'error-sent-whole',
-      sentErrors.map(({ node }) => node),
-      "a caught error is sent as a whole; a database error keeps its name, `errors` and `fields`, but no longer shows the SQL and the driver's details",
-    ),
-    ...once(
-      'schema-sync',
-      [...domain.findings.syncs],
-      'sync() goes on making the tables from the Sequelize models; keep them until Prisma Migrate takes over',
-    ),
-  ];
-  return { steps, graph, diagnostics };
-}
-
-/** One diagnostic for something that a project does in many places. */
-function once(code: string, nodes: ts.Node[], message: string): Diagnostic[] {
-  const [first, ...others] = nodes.map((node) => diagnostic(code, node, message)).sort(byPlace);
-  return first
-    ? [{ ...first, message: others.length > 0 ? `${message} (and in ${others.length} more places)` : message }]
-    : [];
+  return { steps, graph, diagnostics: notesOn(converted, reader) };
 }

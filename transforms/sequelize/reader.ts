@@ -158,7 +158,11 @@ export class SiteReader {
   private read(site: FoundSite): Query {
     const { node, method, on } = site;
     const receiver = receiverOf(node);
-    if (on === 'connection') leave(method === 'query' ? 'raw-sql' : 'transaction', `it calls sequelize.${method}`);
+    if (on === 'connection')
+      leave(
+        method === 'query' ? 'raw-sql' : method === 'transaction' ? method : 'unknown-method',
+        `it calls sequelize.${method}`,
+      );
     const [model, ...others] = this.modelsOf(site);
     if (!receiver || !model)
       return leave('unresolved-receiver', `${excerpt(receiver ?? node)} is no model or row that could be read`);

@@ -7,7 +7,7 @@ import type { Call, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
 import { packageOf } from '../../../analysis/imports.js';
 import { where, type Source } from '../../../analysis/source.js';
-import { booleanOf, propertyOf } from '../../../analysis/syntax.js';
+import { booleanOf, enclosingFunction, propertyOf } from '../../../analysis/syntax.js';
 import type { Model } from '../../../schema-converters/data-model.js';
 import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../../schema-converters/sequelize/read.js';
@@ -53,6 +53,16 @@ export class SequelizeDomain implements Domain {
 
   private unknownModel(node: ts.Node): ModelThing {
     return entry(this.models, node, () => new ModelThing(this, undefined, node));
+  }
+
+  /** A `new Sequelize(…)` beside the models' own that evaluation passed by is in a branch that the config rules out. */
+  connectionAt(node: ts.Node): ConnectionThing {
+    const { connections, replayed } = this.origins;
+    const scopeOf = (each: ts.Node): ts.Node => enclosingFunction(each) ?? each.getSourceFile();
+    const isOwn =
+      connections.includes(node) ||
+      (!replayed.has(node) && connections.some((each) => scopeOf(each) === scopeOf(node)));
+    return isOwn ? this.connection : this.otherConnection;
   }
 
   definedAt(node: ts.Node, connection: ConnectionThing): ModelThing[] {

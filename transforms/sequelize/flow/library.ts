@@ -54,9 +54,7 @@ export class LibraryThing extends Thing {
   override construct(call: Call): void {
     if (this.path !== '') return this.call(call);
     this.domain.handOver(call);
-    call.result.add(
-      this.domain.origins.connections.includes(call.node) ? this.domain.connection : this.domain.otherConnection,
-    );
+    call.result.add(this.domain.connectionAt(call.node));
   }
 
   override callMethod(name: string | undefined, call: Call): void {
@@ -92,7 +90,7 @@ export class ConnectionThing extends PlainObject {
     const { node, result } = call;
     if (name === undefined || !ts.isCallExpression(node) || SQL_BUILDERS.has(name)) return super.callMethod(name, call);
     if (name === 'model') return this.models.read({ name: stringOf(node.arguments[0]), node }, result);
-    if (name === 'query' || name === 'transaction')
+    if (name === 'query' || name === 'transaction' || name === 'truncate')
       domain.findings.sites.set(node, { node, method: name, on: 'connection' });
     if (name === 'transaction') {
       const transaction = world.cell(world.outsider('sequelize', false));

@@ -3,7 +3,7 @@ import type { Model } from '../../../schema-converters/data-model.js';
 import type { Query } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { accessorOf } from '../flow/methods.js';
-import { readAccessor } from './accessors.js';
+import { readAccessor } from './accessors/index.js';
 import type { Context } from './context.js';
 import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
 import { ROW_RULES, type Receiver } from './rows.js';

@@ -126,7 +126,7 @@ export function findOne(model: Model, context: Context): Query {
 
 export function findByPk(model: Model, context: Context): Query {
   const [id, given] = argumentsOf(context, 2);
-  const options = new Options(given, 'attributes include order raw nest', context);
+  const options = new Options(given, 'attributes include order raw nest', context, model);
   context.requireUsable(model);
   const [key, ...others] = keyFields(model);
   if (!id || !key || others.length > 0)

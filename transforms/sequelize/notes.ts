@@ -1,0 +1,57 @@
+import type { ts } from 'ts-morph';
+import { byPlace, type Diagnostic } from '../../analysis/diagnostics.js';
+import { diagnostic } from '../../analysis/source.js';
+import { isToMany } from '../../schema-converters/data-model.js';
+import { visibleIncludes, type Query, type Selection } from '../query.js';
+import { findSentErrors, mayReach } from './error-handlers.js';
+import type { SiteReader } from './reader.js';
+
+/** One diagnostic for something that a project does in many places. */
+function once(code: string, nodes: ts.Node[], message: string): Diagnostic[] {
+  const [first, ...others] = nodes.map((node) => diagnostic(code, node, message)).sort(byPlace);
+  return first
+    ? [{ ...first, message: others.length > 0 ? `${message} (also at ${others.length} more)` : message }]
+    : [];
+}
+
+function hasUnorderedList(selection: Selection): boolean {
+  return visibleIncludes(selection).some(
+    (each) => (isToMany(each.association) && each.order.length === 0) || hasUnorderedList(each.selection),
+  );
+}
+
+/** Without an order, the rows of a join come as the database's plan has them, and Prisma's SQL gets another plan. */
+function dependsOnPlan(query: Query): boolean {
+  if (query.kind === 'findLinked') return query.include.order.length === 0;
+  const find = query.kind === 'find' ? query : query.kind === 'findAndCount' ? query.find : undefined;
+  if (!find) return false;
+  return (
+    (find.many && find.order.length === 0 && find.selection.includes.length > 0) || hasUnorderedList(find.selection)
+  );
+}
+
+/** What the user should know about the sites that are converted. */
+export function notesOn(converted: ts.Node[], reader: SiteReader): Diagnostic[] {
+  const { graph, findings } = reader;
+  const sentErrors = findSentErrors(graph).filter(({ guards }) =>
+    converted.some((node) => mayReach(graph, node, guards)),
+  );
+  return [
+    ...converted.flatMap((node) => reader.warnings.get(node) ?? []),
+    ...once(
+      'unordered-join',
+      converted.filter((node) => dependsOnPlan(reader.queryAt(node) as Query)),
+      'joined rows have no `order` here; SQL promises none, and the order they happen to come in may change',
+    ),
+    ...once(
+      'error-sent-whole',
+      sentErrors.map(({ node }) => node),
+      "a caught error is sent as a whole; a database error keeps its name, `errors` and `fields`, but no longer shows the SQL and the driver's details",
+    ),
+    ...once(
+      'schema-sync',
+      [...findings.syncs],
+      'sync() goes on making the tables from the Sequelize models; keep them until Prisma Migrate takes over',
+    ),
+  ];
+}

@@ -1,0 +1,114 @@
+import type { ts } from 'ts-morph';
+import { List } from '../../../../analysis/flow/objects.js';
+import { isResultUsed } from '../../../../analysis/promises.js';
+import { keyFields, type Association, type Field, type Model } from '../../../../schema-converters/data-model.js';
+import { whereField, type Clause, type Data, type Entry, type Filter, type Query, type Value } from '../../../query.js';
+import { leave } from '../../../reasons.js';
+import { RowThing } from '../../flow/row.js';
+import type { Action } from '../behaviour.js';
+import type { Context } from '../context.js';
+import { checkedData, partsOf } from '../data.js';
+import { argumentsOf, excerpt, Options } from '../options.js';
+import { FIND_ALL_OPTIONS, FIND_ONE_OPTIONS, readFind } from '../reads.js';
+import type { Receiver } from '../rows.js';
+import { NULL, rowValue } from '../values.js';
+import { insertOptions } from '../writes.js';
+
+/** The methods that an association puts on its rows, such as `getPosts` and `addTag`. */
+export class Accessors {
+  constructor(
+    protected readonly receiver: Receiver,
+    protected readonly association: Association,
+    protected readonly context: Context,
+  ) {}
+
+  /** The receiver's key, as the value for a field. */
+  protected ownKey(field: Field, allowNull = false): Value {
+    return rowValue(this.receiver.node, this.association.sourceField.name, field, allowNull, this.context);
+  }
+
+  protected ownEntry(field: Field): Entry {
+    return { name: field.name, field, value: this.ownKey(field) };
+  }
+
+  protected owned(field = this.association.targetField): Clause {
+    return whereField(field, 'match', this.ownKey(field, true));
+  }
+
+  /** The first argument: rows of the target, or their keys. */
+  protected targets(): ts.Expression {
+    const [targets, options] = argumentsOf(this.context, 2);
+    new Options(options, '', this.context);
+    if (!targets) return leave('association', 'it names no row');
+    const things = this.context.thingsAt(targets).flatMap((thing) => (thing instanceof List ? thing.contents : thing));
+    const stranger = things.find((thing) => thing instanceof RowThing && thing.model !== this.association.target);
+    if (stranger) leave('mixed-receiver', `${excerpt(targets)} may be a row of another model`);
+    return targets;
+  }
+
+  protected ids(key: Field, kind: 'ids' | 'exactIds' = 'ids'): Value {
+    return { kind, target: this.targets(), key, fits: false };
+  }
+
+  protected singleKey(model: Model): Field {
+    const [key, ...others] = keyFields(model);
+    return key && others.length === 0
+      ? key
+      : leave('association', `${model.originalName} has a key of several columns`);
+  }
+
+  protected requireUnusedResult(): void {
+    if (isResultUsed(this.context.call)) leave('association', 'its result is used');
+  }
+
+  protected data(model: Model, action: Action, ...parts: Entry[]): Data {
+    return checkedData({ parts }, model, action, this.context);
+  }
+
+  protected newValues(): ts.Expression | undefined {
+    const [values, options] = argumentsOf(this.context, 2);
+    insertOptions(options, '', this.context);
+    return values;
+  }
+
+  protected finderOptions(understood: string): Options {
+    return new Options(argumentsOf(this.context, 1)[0], understood, this.context);
+  }
+
+  /** Sequelize compares the keys with `===`, so a key of another type is never found. */
+  protected hasAll(model: Model, owner: Clause, field: Field, key: Field): Query {
+    const targets = this.targets();
+    const things = this.context.thingsAt(targets);
+    const isOne = things.length > 0 && things.every((thing) => thing instanceof RowThing);
+    const filter: Filter = [
+      owner,
+      isOne
+        ? whereField(field, 'key', { kind: 'id', target: targets, key, fits: false })
+        : whereField(field, 'in', this.ids(key, 'exactIds')),
+    ];
+    if (!isOne && !(things.length > 0 && things.every((thing) => thing.constructor === List)))
+      leave('association', `${excerpt(targets)} is not known to be a row or a list`);
+    return { kind: 'count', model, filter, expected: isOne ? NULL : this.ids(key) };
+  }
+
+  get(): Query {
+    const many = this.association.kind === 'hasMany';
+    return readFind(
+      this.association.target,
+      this.finderOptions(many ? FIND_ALL_OPTIONS : FIND_ONE_OPTIONS),
+      many,
+      this.context,
+      [this.owned()],
+    );
+  }
+
+  create(): Query {
+    const { target, targetField } = this.association;
+    const { parts, from } = partsOf(this.newValues(), target, this.context);
+    const others = parts.filter((part) => !('name' in part && part.name === targetField.name));
+    return {
+      kind: 'create',
+      data: checkedData({ parts: [...others, this.ownEntry(targetField)], from }, target, 'create', this.context),
+    };
+  }
+}

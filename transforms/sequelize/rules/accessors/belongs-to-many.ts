@@ -1,0 +1,114 @@
+import { keyFields } from '../../../../schema-converters/data-model.js';
+import { whereField, type Clause, type Filter, type Query } from '../../../query.js';
+import { leave } from '../../../reasons.js';
+import { requirePlain } from '../behaviour.js';
+import { readData } from '../data.js';
+import { readJoin } from '../includes.js';
+import { argumentsOf, Options } from '../options.js';
+import { FIND_ALL_OPTIONS, readCount, readFind } from '../reads.js';
+import { NULL } from '../values.js';
+import { Accessors } from './base.js';
+
+export class BelongsToMany extends Accessors {
+  private readonly through = this.association.through!;
+
+  private get linksOfReceiver(): Clause {
+    return this.owned(this.through.sourceField);
+  }
+
+  /** Linking relies on the database to refuse a second link, and must not use up a generated id when it does. */
+  private requireLinkable(): void {
+    const { model, sourceField, targetField } = this.through;
+    const key = keyFields(model);
+    if (this.context.provider !== 'postgresql') leave('association', 'linking has a rule only for PostgreSQL');
+    if (key.length !== 2 || !key.includes(sourceField) || !key.includes(targetField))
+      leave('association', `${model.originalName} has a key of its own`);
+    requirePlain(model, 'find', this.context);
+    for (const action of ['bulkCreate', 'create'] as const) {
+      const data = this.data(
+        model,
+        action,
+        ...[sourceField, targetField].map((field) => ({ name: field.name, field, value: NULL })),
+      );
+      if (!data.fits) leave('association', `${model.originalName} has required attributes besides its keys`);
+    }
+  }
+
+  override get(): Query {
+    const { association, context } = this;
+    const options = this.finderOptions(`${FIND_ALL_OPTIONS} joinTableAttributes through`);
+    if (options.flag('raw')) leave('unknown-option', '`raw` flattens the join row');
+    const find = readFind(association.target, options, true, context);
+    if (find.repeatsFor)
+      context.differs('has-one-duplicates', `${find.repeatsFor.association.name} may have several rows`);
+    const join = readJoin(
+      association,
+      options.get('joinTableAttributes'),
+      new Options(options.get('through'), 'where', context).get('where'),
+      context,
+    );
+    return {
+      kind: 'findLinked',
+      owner: this.linksOfReceiver,
+      include: { ...find, association, join, required: false, hidden: false, separate: false },
+    };
+  }
+
+  count(): Query {
+    const { target } = this.association;
+    requirePlain(target, 'find', this.context);
+    requirePlain(this.through.model, 'include', this.context);
+    const { filter } = readCount(target, argumentsOf(this.context, 1)[0], this.context);
+    const ofTarget: Filter = filter.length > 0 ? [{ kind: 'relation', relation: this.through.relation!, filter }] : [];
+    return { kind: 'count', model: this.through.model, filter: [this.linksOfReceiver, ...ofTarget] };
+  }
+
+  has(): Query {
+    const { target, targetField } = this.association;
+    requirePlain(target, 'find', this.context);
+    this.requireLinkable();
+    return this.hasAll(this.through.model, this.linksOfReceiver, this.through.targetField, targetField);
+  }
+
+  add(): Query {
+    const { model, sourceField, targetField: field } = this.through;
+    this.requireLinkable();
+    return {
+      kind: 'link',
+      model,
+      owner: this.ownEntry(sourceField),
+      field,
+      targets: this.ids(this.association.targetField),
+    };
+  }
+
+  private unlink(operator: 'in' | 'notIn', kind?: 'exactIds'): Query {
+    const { model, targetField } = this.through;
+    requirePlain(model, 'destroy', this.context);
+    return {
+      kind: 'delete',
+      model,
+      filter: [this.linksOfReceiver, whereField(targetField, operator, this.ids(this.association.targetField, kind))],
+    };
+  }
+
+  remove(): Query {
+    return this.unlink('in');
+  }
+
+  set(): Query {
+    this.requireUnusedResult();
+    return { kind: 'sequence', first: this.unlink('notIn', 'exactIds'), second: this.add() };
+  }
+
+  override create(): Query {
+    const { model, sourceField: field, targetField } = this.through;
+    this.requireLinkable();
+    const { back } = model.foreignKeys.find((key) => key.field === targetField)!;
+    return {
+      kind: 'create',
+      data: readData(this.newValues(), this.association.target, 'create', this.context),
+      link: { relation: back, field, owner: this.ownKey(field) },
+    };
+  }
+}
