@@ -28,7 +28,10 @@ test.each([
   ],
   [
     'a config that git ignores',
-    cliProject({ '.gitignore': 'config.js', 'config.js': `exports.port = 1; exports.test = { dialect: 'postgres' };` }),
+    cliProject({
+      '.gitignore': 'config.js',
+      'config.js': `module.exports = { port: process.env.PORT, [process.env.NODE_ENV]: { dialect: 'postgres' } };`,
+    }),
     ['converted'],
   ],
   [

@@ -97,8 +97,9 @@ export class Evaluator {
     }
     if (typeof key !== 'string' && typeof key !== 'number') {
       // As in `config[process.env.NODE_ENV]`: the key is taken to be one that the object has.
-      const isTable = object instanceof Obj && object.constructor === Obj && !object.open && object.properties.size > 0;
-      return isTable ? oneOf([...object.properties.values()]) : UNKNOWN;
+      const isTable = object instanceof Obj && object.constructor === Obj && (!object.open || object.unnamed);
+      const values = isTable ? [...object.properties.values(), ...(object.unnamed ?? [])] : [];
+      return values.length > 0 ? oneOf(values) : UNKNOWN;
     }
     if (!(object instanceof Obj)) return builtinMember(this, object, String(key));
     const value = object.get(String(key));
@@ -114,7 +115,7 @@ export class Evaluator {
       object[inPlace ? key : object.length] = inPlace ? value : UNKNOWN;
     } else if (object instanceof Obj) {
       if (typeof key === 'string' || typeof key === 'number') this.journal.write(object.properties, String(key), value);
-      else object.open = true;
+      else Object.assign(object, { open: true, unnamed: undefined });
     }
   }
 

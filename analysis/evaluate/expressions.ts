@@ -124,6 +124,7 @@ function evaluateList(evaluator: Evaluator, nodes: readonly ts.Expression[], fra
 
 function evaluateObject(evaluator: Evaluator, node: ts.ObjectLiteralExpression, frame: Frame): Obj {
   const object = new Obj();
+  const unnamed: Value[] = [];
   for (const property of node.properties) {
     if (ts.isSpreadAssignment(property)) {
       const spread = evaluate(evaluator, property.expression, frame);
@@ -138,8 +139,10 @@ function evaluateObject(evaluator: Evaluator, node: ts.ObjectLiteralExpression, 
         : new (ts.isGetAccessor(property) ? Getter : Closure)(property, frame);
     if (ts.isComputedPropertyName(property.name)) evaluator.noteComputedWrite(property, key, value);
     if (typeof key === 'string' || typeof key === 'number') object.properties.set(String(key), value);
-    else object.open = true;
+    else unnamed.push(value);
   }
+  if (unnamed.length > 0 && !object.open) object.unnamed = unnamed;
+  object.open ||= unnamed.length > 0;
   return object;
 }
 

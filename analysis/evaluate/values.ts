@@ -12,7 +12,7 @@ export class Unknown {
     readonly candidates: Value[] = [],
     /** It may also be something that is not among the candidates. */
     readonly open = true,
-    /** Whatever it is, it is no object. */
+    /** If it is none of the candidates, it is at least no object. */
     readonly primitive = false,
   ) {}
 }
@@ -24,6 +24,8 @@ export class Obj {
   readonly properties: Map<string, Value>;
   /** It may have properties that we could not name. */
   open = false;
+  /** The values of those properties, when they are all known: `{ [process.env.NODE_ENV]: settings }`. */
+  unnamed?: Value[];
 
   constructor(
     properties: Record<string, Value> = {},
@@ -136,7 +138,7 @@ export function oneOf(values: Value[]): Value {
   return new Unknown(
     candidates,
     open.length > 0,
-    candidates.every(isPrimitive) && open.every((each) => each.primitive),
+    open.every((each) => each.primitive),
   );
 }
 

@@ -51,6 +51,18 @@ export class FunctionThing extends PlainObject {
     if (this.usesArguments) for (const value of args) this.world.expose(value, { how: 'escaped', node });
   }
 
+  /** As for a class, one thing stands for the prototype and all the instances. */
+  override read(property: Property, into: Cell): void {
+    if (property.name === 'prototype') into.add(this.world.objectAt(this.node));
+    else super.read(property, into);
+  }
+
+  override write(property: Property, value: Cell): void {
+    if (property.name === 'prototype')
+      value.each((thing) => thing.copyInto(this.world.objectAt(this.node), property.node));
+    else super.write(property, value);
+  }
+
   override construct(call: Call): void {
     const instance = this.world.objectAt(this.node);
     call.result.add(instance);

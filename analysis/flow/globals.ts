@@ -1,5 +1,6 @@
 import { lookUp, words } from '../collections.js';
 import type { Cell } from './cell.js';
+import { Dictionary } from './objects.js';
 import { Thing, type Call, type Property } from './thing.js';
 import type { World } from './world.js';
 
@@ -13,6 +14,12 @@ const collects: Behaviour = ({ node, result }, first, world) => {
   const list = world.listAt(node);
   result.add(list);
   world.read(first, { node }).into(list.unnamed);
+};
+
+const collectsPairs: Behaviour = ({ node, result }, first, world) => {
+  const dictionary = new Dictionary(world, node);
+  result.add(dictionary);
+  world.read(world.read(first, { node }), { node }).into(dictionary.unnamed);
 };
 
 const valuesOf = (call: Call, first: Cell, world: World): Cell => {
@@ -35,8 +42,8 @@ const BEHAVIOURS: Record<string, Behaviour> = {
   Array: collects,
   Set: collects,
   WeakSet: collects,
-  Map: (call, first, world) => collects(call, world.read(first, { node: call.node }), world),
-  WeakMap: (call, first, world) => collects(call, world.read(first, { node: call.node }), world),
+  Map: collectsPairs,
+  WeakMap: collectsPairs,
   Boolean: ignores,
   'JSON.stringify': ({ node }, first, world) => world.expose(first, { how: 'serialised', node }),
   'JSON.parse': ({ node, result }, _, world) => result.add(world.dataAt(node)),

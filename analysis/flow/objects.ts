@@ -127,7 +127,7 @@ const GIVES_ITEM = words('at find findLast get pop shift');
 const STORES_ARGUMENTS = words('add concat fill push set splice toSpliced unshift with');
 const VISITS = words('every filter find findIndex findLast findLastIndex flatMap forEach map some');
 
-/** An array, a Map or a Set. The positions of an array literal are told apart, so that tuples keep their parts. */
+/** An array or a Set. The positions of an array literal are told apart, so that tuples keep their parts. */
 export class List extends PlainObject {
   override read(property: Property, into: Cell): void {
     if (property.name === undefined || /^\d+$/.test(property.name)) super.read(property, into);
@@ -182,6 +182,17 @@ export class List extends PlainObject {
         return world.expose(values, { how: 'inspected', node });
     }
     if (!(name in Array.prototype || name in Map.prototype || name in Set.prototype)) super.callMethod(name, call);
+  }
+}
+
+/** A Map. Its keys and values are not told apart, and going through it gives pairs of them. */
+export class Dictionary extends List {
+  private readonly pair = new List(this.world);
+
+  override read(property: Property, into: Cell): void {
+    if (property.name !== undefined) return super.read(property, into);
+    this.values.into(this.pair.unnamed);
+    into.add(this.pair);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import { words } from '../../analysis/collections.js';
-import { candidatesOf, Obj, Unknown, type Value } from '../../analysis/evaluate/values.js';
+import { candidatesOf, isPrimitive, Obj, Unknown, type Value } from '../../analysis/evaluate/values.js';
 import { where } from '../../analysis/source.js';
 import type { Obstacle } from '../data-model.js';
 import { modelOptionsFrom } from './arguments.js';
@@ -26,7 +26,8 @@ function splitArguments(args: Value[]): { url?: Value; options?: Value } {
   const [first, second] = args;
   if (args.length > 2) return { options: args[3] };
   if (args.length === 2) return { url: first, options: typeof second === 'string' ? undefined : second };
-  return typeof first === 'string' || (first instanceof Unknown && first.primitive)
+  return typeof first === 'string' ||
+    (first instanceof Unknown && first.primitive && first.candidates.every(isPrimitive))
     ? { url: first }
     : { options: first };
 }

@@ -9,7 +9,7 @@ import type { RowUse } from './flow/findings.js';
 import { isInstanceMember } from './flow/methods.js';
 import type { SiteReader } from './reader.js';
 import { requireCarried } from './rules/behaviour.js';
-import { fits } from './rules/values.js';
+import { fits, requireNoSql } from './rules/values.js';
 import type { Strays } from './strays.js';
 
 /** A selection and all those inside it. */
@@ -137,12 +137,13 @@ export class RowUses {
       leave('model-setters', `${model.originalName}.${name} has a setter, and is assigned ${at}`);
     if (!field || field.timestamp || keyFields(model).includes(field))
       leave('row-needs-instance', `${name ?? 'a computed property'} is assigned on a row ${at}`);
-    if (field.kind !== 'date' && field.kind !== 'day' && field.kind !== 'boolean') return;
     const { parent } = node;
     const value =
       ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken
         ? parent.right
         : undefined;
+    if (value) requireNoSql(value, this.reader);
+    if (field.kind !== 'date' && field.kind !== 'day' && field.kind !== 'boolean') return;
     const isDate = value && field.kind === 'date' && ts.isNewExpression(value) && value.expression.getText() === 'Date';
     if (!isDate && !(value && fits(this.reader.known(value), { ...field, nullable: true }, true)))
       leave('row-needs-instance', `Sequelize converts what is assigned to ${name} ${at}`);

@@ -1,7 +1,9 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { Data, List, PlainObject } from '../../../analysis/flow/objects.js';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
+import { constantValue } from '../../../analysis/scope.js';
+import { isFunction, unwrap } from '../../../analysis/syntax.js';
 import type { Field } from '../../../schema-converters/data-model.js';
 import type { Value } from '../../query.js';
 import { leave } from '../../reasons.js';
@@ -38,11 +40,27 @@ function contentsOf(things: Thing[]): Set<Thing> {
   return found;
 }
 
-export function requireNoSql(node: ts.Expression, context: Context): void {
+/** A package's function may hand back what it is given, so the arguments in an expression count as well. */
+function mentions(
+  node: ts.Expression,
+  context: Pick<Context, 'thingsAt'>,
+  test: (thing: LibraryThing) => unknown,
+): boolean {
+  const inner = unwrap(node);
+  const written = (ts.isIdentifier(inner) && constantValue(inner)) || inner;
+  const isQuery = (part: ts.Node): boolean => ts.isAwaitExpression(part) || isFunction(part);
+  const visit = (part: ts.Node): boolean =>
+    !isQuery(part) &&
+    (context.thingsAt(part).some((thing) => thing instanceof LibraryThing && test(thing)) ||
+      (part.forEachChild(visit) ?? false));
+  return visit(written);
+}
+
+export function requireNoSql(node: ts.Expression, context: Pick<Context, 'thingsAt'>): void {
   const holdsSql = [...contentsOf(context.thingsAt(node))].some(
     (thing) => thing instanceof LibraryThing && thing.isSql,
   );
-  if (holdsSql) leave('raw-sql', `${excerpt(node)} may hold SQL`);
+  if (holdsSql || mentions(node, context, ({ isSql }) => isSql)) leave('raw-sql', `${excerpt(node)} may hold SQL`);
 }
 
 /** A value that a column is compared with. An object that the application built may be operators, so it stops the rule. */
@@ -53,7 +71,8 @@ export function operand(node: ts.Expression, field: Field, allowNull: boolean, c
     .flatMap((thing) => (thing.constructor === List ? (thing as List).contents : thing));
   const isBuilt = (thing: Thing): boolean =>
     thing instanceof RowThing || (thing instanceof PlainObject && !(thing instanceof Data || thing instanceof List));
-  if (things.some(isBuilt)) leave('dynamic-filter', `${excerpt(node)} may be an object`);
+  if (things.some(isBuilt) || mentions(node, context, ({ operator }) => operator))
+    leave('dynamic-filter', `${excerpt(node)} may be an object`);
   return { kind: 'source', node, fits: fits(context.known(node), field, allowNull) };
 }
 

@@ -1,0 +1,105 @@
+// However a row reaches code that needs an instance, the query that loads it must stay.
+import { expect, test } from 'vitest';
+import { plan } from '../index.js';
+import { MODELS, TestProject } from './support/projects.js';
+
+const models = MODELS.replace('name: DataTypes.STRING', 'name: DataTypes.STRING, meta: DataTypes.JSONB').replace(
+  'module.exports = {',
+  `const Post = sequelize.define('Post', {});\nUser.hasMany(Post);\nmodule.exports = { Post,`,
+);
+
+async function statuses(code) {
+  const file = `const { User, Post, sequelize } = require('./models');
+const { Op } = require('sequelize');
+const [_, EE] = [require('lodash'), require('events')];
+exports.run = async (req, res, x) => { ${code} };`;
+  const { sites } = await plan({
+    root: new TestProject({ 'models.js': models, 'route.js': undefined, 'a.js': file }).root,
+  });
+  return [...new Set(sites.map(({ status }) => status))];
+}
+
+const ROW = 'const u = await User.findByPk(1);';
+
+test('a row that is only read and sent is converted', async () => {
+  expect(await statuses(`${ROW} const o = { u }; res.json([o.u.name, o]);`)).toEqual(['converted']);
+});
+
+test.each([
+  "const o = {}; o[x] = u; o.k.increment('a');",
+  'function g() { arguments[0].changed(); } g(u);',
+  'function g() { this.changed(); } g.call(u);',
+  'class A { constructor(v) { this.v = v; } go() { this.v.changed(); } } new A(u).go();',
+  'class A { go() { this.v.changed(); } } class B extends A { constructor(v) { super(); this.v = v; } } new B(u).go();',
+  'function A(v) { this.v = v; } A.prototype.go = function () { this.v.changed(); }; new A(u).go();',
+  'function* g() { yield u; } for (const v of g()) v.changed();',
+  'try { throw u; } catch (e) { e.changed(); }',
+  'const { dataValues } = u; res.json(dataValues);',
+  'const { id, ...rest } = u; res.json(rest);',
+  'global.cur = u; cur.changed();',
+  "const e = new EE(); e.on('x', (v) => v.changed()); e.emit('x', u);",
+  'u[x]();',
+  'if (u.toJSON) res.json(1);',
+  'res.json(u.constructor.name);',
+  'const g = _.debounce((v) => v.changed()); g(u);',
+  'setTimeout((v) => v.changed(), 1, u);',
+  'let a; [a] = [u]; a.changed();',
+  'const o = { get v() { return u; } }; o.v.changed();',
+  'res.json(Object.assign({}, u));',
+  'const w = (fn) => (...a) => fn(...a); w((v) => v.changed())(u);',
+  'const j = u.toJSON(); j.o = u; j.o.changed();',
+  'const p = new Proxy(u, {}); p.changed();',
+  "res.json(u.hasOwnProperty('name'));",
+  'const o = Object.create({ u }); o.u.changed();',
+  "u.meta.a = 1; u.changed('meta', true); await u.save();",
+  'const s = u.save; s.call(u);',
+  'async function g(cb) { cb(null, u); } g((e, v) => v.changed());',
+  "require('util').promisify((v, cb) => v.changed())(u);",
+  'x.list.push(u); x.list[0].changed();',
+  'const t = (s, v) => v.changed(); t`${u}`;',
+  "exports.u = u; require('./a').u.changed();",
+  'req.body.u = u; req.body.u.isNewRecord;',
+  'x.cache.u = u; x.cache.u.changed();',
+])('one row: %s', async (code) => {
+  expect(await statuses(`${ROW} ${code}`)).toEqual(['left']);
+});
+
+test.each([
+  'const m = us.reduce((a, u) => ({ ...a, [u.id]: u }), {}); m[1].changed();',
+  'const [a, ...r] = us; r.at(-1).changed();',
+  'for (const [i, u] of us.entries()) u.changed();',
+  'const m = new Map(us.map((u) => [u.id, u])); for (const [k, u] of m) u.changed();',
+  'const m = new Map(); us.forEach((u) => m.set(u.id, u)); for (const [k, u] of m) u.changed();',
+  'const m = new Map(us.map((u) => [u.id, u])); [...m.values()][0].changed();',
+  'Object.values(Object.groupBy(us, (u) => u.id))[0][0].changed();',
+  'Array.prototype.forEach.call(us, (v) => v.changed());',
+  'Array.from(new Set(us))[0].changed();',
+  'for await (const u of us) u.changed();',
+])('a list: %s', async (code) => {
+  expect(await statuses(`const us = await User.findAll(); ${code}`)).toEqual(['left']);
+});
+
+test.each([
+  'u.Posts.map((p) => p.changed());',
+  "u.get('Posts')[0].changed();",
+  'u.dataValues.Posts[0].changed();',
+  'Object.values(u.dataValues).forEach((v) => v[0].changed());',
+  'u.Posts.push(1); res.json(u.Posts = []);',
+])('included rows: %s', async (code) => {
+  expect(await statuses(`const u = await User.findByPk(1, { include: Post }); ${code}`)).toEqual(['left']);
+});
+
+test.each([
+  'const { rows } = await User.findAndCountAll(); rows[0].changed();',
+  'const [[u]] = await Promise.all([User.findAll()]); u.changed();',
+  'const r = await Promise.allSettled([User.findByPk(1)]); r[0].value.changed();',
+  '(await User.findByPk(2).catch(() => null)).changed();',
+  'const w = {}; w[Op.gt] = 1; await User.findAll({ where: { id: w } });',
+  "const ids = [sequelize.literal('1')]; await User.findAll({ where: { id: ids } });",
+  'await User.findAll({ where: { id: x ? { [Op.gt]: 1 } : 1 } });',
+  'await User.findAll({ where: { id: _.pickBy({ [Op.gt]: x }) } });',
+  "await User.update({ name: _.identity(sequelize.fn('now')) }, { where: {} });",
+  "const u = await User.findByPk(1); u.name = sequelize.literal('1'); await u.save();",
+])('a result in a wrapper, or SQL in a value: %s', async (code) => {
+  expect(await statuses(code)).toEqual(['left']);
+});
