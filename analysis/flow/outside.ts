@@ -34,6 +34,8 @@ export class Outsider extends Thing {
 
   read({ name, node }: Property, into: Cell): void {
     const { world, given } = this;
+    // The objects that were stored answer for their own parts.
+    if (this.isAccountedFor && !world.storedNames.has(name ?? '')) return into.add(this);
     if (name !== undefined && REQUEST_INPUT.has(name) && given) return into.add(world.input);
     world.noteOutsideUse({ name, node, receiver: this, called: false });
     const part = (role?: Outsider['role']): Outsider => world.outsider(kindOfOwner(this.owner), given, role);

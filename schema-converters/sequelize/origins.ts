@@ -1,17 +1,19 @@
 import type { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
 import type { Evaluator } from '../../analysis/evaluate/evaluator.js';
-import { Class, type Value } from '../../analysis/evaluate/values.js';
+import { Class, Obj, type Value } from '../../analysis/evaluate/values.js';
 import { associationOf, type Association, type Model } from '../data-model.js';
 import type { RealModel } from './internals.js';
 import type { ReadModel } from './relations.js';
-import type { Replay } from './replay.js';
+import type { Connection, Replay } from './replay.js';
 
 /** Ties the models back to the code, so that their uses can be followed. */
 export interface Origins {
   evaluator: Evaluator;
   /** The models that each `define` call and each class made. One that is not in the schema is `undefined`. */
   definedAt: Map<ts.Node, (Model | undefined)[]>;
+  /** `sequelize.models`, which some projects fill again under other keys. */
+  registry: Map<string, Model>;
   /** The user's classes that models extend. */
   baseClasses: Set<ts.Node>;
   associatedAt: Map<ts.Node, Association[]>;
@@ -20,10 +22,10 @@ export interface Origins {
   modelOf(value: Value): Model | undefined;
 }
 
-export function origins(replay: Replay, read: Map<RealModel, ReadModel>): Origins {
+export function origins(replay: Replay, connection: Connection, read: Map<RealModel, ReadModel>): Origins {
   const definedAt: Origins['definedAt'] = new Map();
-  for (const { real, handle, node, connection } of replay.definitions.values()) {
-    const replacement = replay.definitions.get(connection.real.models[real.name]!);
+  for (const { real, handle, node, connection: own } of replay.definitions.values()) {
+    const replacement = replay.definitions.get(own.real.models[real.name]!);
     const ranTwice = replacement?.real !== real && replacement?.node === node;
     if (!ranTwice) entry(definedAt, handle.node ?? node, () => []).push(read.get(real)?.model);
   }
@@ -42,5 +44,19 @@ export function origins(replay: Replay, read: Map<RealModel, ReadModel>): Origin
     const definition = replay.definitionOf(value);
     return definition && read.get(definition.real)?.model;
   };
-  return { evaluator: replay.evaluator, definedAt, baseClasses, associatedAt, replayed: replay.calls, modelOf };
+  const registry = new Map([...read.values()].map(({ model }) => [model.originalName, model]));
+  const models = connection.handle.get('models');
+  for (const [key, value] of models instanceof Obj ? models.properties : []) {
+    const model = modelOf(value);
+    if (model) registry.set(key, model);
+  }
+  return {
+    evaluator: replay.evaluator,
+    registry,
+    definedAt,
+    baseClasses,
+    associatedAt,
+    replayed: replay.calls,
+    modelOf,
+  };
 }

@@ -98,6 +98,6 @@ function readAll(project: Project, providerName?: string): SequelizeModels {
     dataModel: { provider: context.provider, models },
     diagnostics,
     connections: [connection.node, ...connection.twins],
-    ...origins(replay, read),
+    ...origins(replay, connection, read),
   };
 }

@@ -213,7 +213,8 @@ export class Replay {
     this.definitions.set(real, definition);
     realModels.set(handle, real);
     handle.properties.set('name', real.name).set('tableName', real.tableName).set('sequelize', connection.handle);
-    (connection.handle.get('models') as Obj).properties.set(real.name, handle);
+    const models = connection.handle.get('models');
+    if (models instanceof Obj) models.properties.set(real.name, handle);
     return definition;
   }
 

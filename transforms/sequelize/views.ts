@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { isPath } from '../../analysis/effects.js';
 import { booleanOf, isAccess, keyOf, receiverOf, stringOf } from '../../analysis/syntax.js';
 import { call, helper, member, source, type Code } from '../edits/code.js';
 import { visibleIncludes } from '../query.js';
@@ -25,6 +26,10 @@ export function viewCode(node: ts.Node, name: string, reader: SiteReader): Code 
     // `row?.dataValues.id` keeps its question mark.
     if (name === 'dataValues' && ts.isPropertyAccessExpression(node.parent) && isReadAtOnce(node))
       return [row, (node as ts.PropertyAccessChain).questionDotToken ? '?' : ''];
+    const isInner = ts.isOptionalChain(node.parent) || ts.isExpressionStatement(node.parent);
+    const endsChain = ts.isCallExpression(node) && node.arguments.length === 0 && !isInner;
+    if (name === 'toJSON' && endsChain && isPath(owner))
+      return ['(', row, ' ? ', call(helper('toPlain'), row), ' : undefined)'];
     leave('row-needs-instance', `${name} is used with \`?.\``);
   }
   const values = isReadAtOnce(node) ? row : call(helper('valuesOf'), row);

@@ -40,8 +40,7 @@ export class SequelizeDomain implements Domain {
     this.connection = new ConnectionThing(this);
     this.otherConnection = new ConnectionThing(this);
     this.otherConnection.models.unnamed.add(this.world.outside);
-    for (const model of origins.dataModel.models)
-      this.connection.models.slot(model.originalName).add(this.modelThing(model));
+    for (const [key, model] of origins.registry) this.connection.models.slot(key).add(this.modelThing(model));
   }
 
   modelThing(model: Model): ModelThing {
