@@ -65,7 +65,7 @@ function scopesOf(tree: ts.SourceFile): Scopes {
 }
 
 /** The variable that a name means at a place. Globals have none. */
-export function bindingAt(place: ts.Node, name: string): Binding | undefined {
+function bindingAt(place: ts.Node, name: string): Binding | undefined {
   const scopes = scopesOf(place.getSourceFile());
   for (let node: ts.Node | undefined = place; node; node = node.parent) {
     const found = scopes.get(node)?.get(name);

@@ -152,6 +152,8 @@ export interface Behaviour {
   defaultScope: boolean;
   softDeletes: boolean;
   versioned: boolean;
+  /** A change sets the update time to something other than the present instant. */
+  stampsOddly: boolean;
 }
 
 export interface Obstacle {

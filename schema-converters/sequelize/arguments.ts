@@ -3,7 +3,7 @@ import { Class, Closure, Native, Obj, UNKNOWN, Unknown, type Value } from '../..
 import { DataTypes, inert, isHookName, Sequelize } from './internals.js';
 
 /** An evaluated value that stands for one of the library's own: a data type, or a piece of SQL. */
-export class LibraryValue extends Native {
+class LibraryValue extends Native {
   constructor(readonly real: unknown) {
     super(({ args }) => {
       const problems: string[] = [];

@@ -1,5 +1,5 @@
 import { Class, type Obj } from '../../analysis/evaluate/values.js';
-import type { Behaviour } from '../data-model.js';
+import type { Behaviour, Field } from '../data-model.js';
 import type { Definition } from './replay.js';
 
 /** The names that the user's code adds, to a model's class or to any above it. */
@@ -15,7 +15,7 @@ export function hookNames(hooks: Record<string, unknown[]>): string[] {
   return Object.keys(hooks).filter((name) => hooks[name]!.length > 0);
 }
 
-export function behaviourOf({ real, handle, connection }: Definition): Behaviour {
+export function behaviourOf({ real, handle, connection }: Definition, fields: Map<string, Field>): Behaviour {
   const hooks = new Set([...hookNames(real.options.hooks), ...hookNames(connection.real.options.hooks)]);
   // With `hooks: true`, Sequelize destroys the children itself, one by one.
   if (
@@ -24,6 +24,9 @@ export function behaviourOf({ real, handle, connection }: Definition): Behaviour
     hooks.add('beforeDestroy');
   const methods = new Set([...ownMembers(handle.prototype), ...instanceFields(handle)]);
   methods.delete('constructor');
+  const [createdAt, updatedAt] = (['createdAt', 'updatedAt'] as const).map((role) =>
+    fields.get(real._timestampAttributes[role] ?? ''),
+  );
   const virtuals = [...real._virtualAttributes];
   return {
     hooks,
@@ -35,6 +38,9 @@ export function behaviourOf({ real, handle, connection }: Definition): Behaviour
     statics: new Set(ownMembers(handle)),
     defaultScope: Object.keys(real._scope ?? {}).length > 0,
     softDeletes: real._timestampAttributes.deletedAt !== undefined,
+    stampsOddly:
+      [createdAt, updatedAt].some((field) => field && !field.timestamp) ||
+      (updatedAt?.default?.kind ?? 'now') !== 'now',
     versioned: real._versionAttribute !== undefined,
   };
 }

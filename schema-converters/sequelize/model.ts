@@ -40,7 +40,7 @@ export function readModel(definition: Definition, context: FieldContext, diagnos
     ),
     foreignKeys: [],
     associations: [],
-    behaviour: behaviourOf(definition),
+    behaviour: behaviourOf(definition, fields),
     obstacles: [...definition.obstacles],
   };
   for (const field of model.fields) {

@@ -92,12 +92,7 @@ for (const file of fs.existsSync('cases') ? fs.readdirSync('cases').sort() : [])
       const stored = await dump();
       outcome.added = stored.filter((row, index) => !seeded.includes(row) || stored.indexOf(row) < index);
       outcome.removed = seeded.filter((row) => !stored.includes(row));
-      if (
-        outcome.error ||
-        outcome.added.length + outcome.removed.length > 0 ||
-        /create|upsert/i.test(String(run) + name)
-      )
-        await reset();
+      await reset();
     }
   }
 }

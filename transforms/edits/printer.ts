@@ -13,7 +13,7 @@ const TAB_WIDTH = 4;
 /** Stands for the text around the new code, so that the lines are measured with it. */
 const PADDING = '\uE000';
 
-export function quoted(value: string, { quote }: Style): string {
+function quoted(value: string, { quote }: Style): string {
   const text = recast.print(recast.types.builders.stringLiteral(value), {
     quote: quote === "'" ? 'single' : 'double',
   }).code;

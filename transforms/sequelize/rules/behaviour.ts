@@ -37,6 +37,8 @@ export function requirePlain(model: Model, action: Action, context: Context, wri
   if (effects.softDeletion && behaviour.softDeletes) leave('model-paranoid', `${name} is paranoid`);
   if (effects.scoped && behaviour.defaultScope) leave('model-scope', `${name} has a default scope`);
   if (effects.versions && behaviour.versioned) leave('model-version', `${name} has a version attribute`);
+  if (effects.validates && action !== 'create' && behaviour.stampsOddly)
+    leave('computed-default', `${name}'s timestamps have a type or a default of their own`);
   if (!effects.validates && action !== 'bulkCreate') return;
 
   const isWritten = (field: string): boolean => written?.includes(field) ?? true;

@@ -7,7 +7,7 @@ import { leave } from '../../reasons.js';
 import { LibraryThing } from '../flow/library.js';
 import type { Context } from './context.js';
 import { match, OPERATORS, type Position } from './operators.js';
-import { excerpt, itemsOf, pairsOf, requireField, type Pair } from './options.js';
+import { excerpt, itemsOf, pairsOf, requireColumn, type Pair } from './options.js';
 import { NULL, requireNoSql } from './values.js';
 
 function operatorOf(name: ts.PropertyName, context: Context): string | undefined {
@@ -55,7 +55,7 @@ class FilterReader {
 
   private pair({ name, value }: Pair, position: Position): Clause[] {
     const operator = operatorOf(name, this.context);
-    if (operator === undefined) return this.field(requireField(this.model, keyOf(name), name), value, position);
+    if (operator === undefined) return this.field(requireColumn(this.model, keyOf(name), name), value, position);
     if (operator === 'and') return this.filter(value, position);
     if (operator === 'not')
       return [

@@ -103,6 +103,11 @@ export function requireField(model: Model, name: string | undefined, node: ts.No
   return fieldOf(model, name) ?? leave('unknown-attribute', `${model.originalName} has no attribute "${name}"`);
 }
 
+/** In a filter or an order, a name that is no attribute's goes into the SQL as it is, and so may be a column's. */
+export function requireColumn(model: Model, name: string | undefined, node: ts.Node): Field {
+  return fieldOf(model, name) ?? model.fields.find(({ column }) => column === name) ?? requireField(model, name, node);
+}
+
 /** The call's arguments, when it has no more than a rule takes. */
 export function argumentsOf({ call }: Context, most: number): (ts.Expression | undefined)[] {
   const spread = call.arguments.find(ts.isSpreadElement);

@@ -5,7 +5,7 @@ import type { Include, Ordering, Page, Selection, Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { associationFor } from './includes.js';
-import { excerpt, itemsOf, pairsOf, requireField, type Options } from './options.js';
+import { excerpt, itemsOf, pairsOf, requireColumn, type Options } from './options.js';
 import { requireNoSql } from './values.js';
 
 const DIRECTION = /^(?:(ASC|DESC)(?: |$))?(?:NULLS (FIRST|LAST))?$/i;
@@ -41,7 +41,7 @@ function readOrdering(
     else path = [...path, association.relation!];
     selection = include.selection;
   }
-  const field = requireField(selection.model, stringOf(name), name);
+  const field = requireColumn(selection.model, stringOf(name), name);
   const nulls = direction?.[2]?.toLowerCase() as Ordering['nulls'];
   if (
     field.kind === 'json' ||

@@ -19,7 +19,7 @@ export interface Receiver {
   selections(): (Selection | undefined)[];
 }
 
-export function rowOf({ model, node }: Receiver, context: Context): Row {
+function rowOf({ model, node }: Receiver, context: Context): Row {
   context.requireUsable(model);
   return {
     model,
