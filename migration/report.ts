@@ -3,6 +3,7 @@ import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
 import { locate } from '../analysis/source.js';
 import { unwrap } from '../analysis/syntax.js';
 import type { Provider } from '../schema-converters/data-model.js';
+import type { Replacement } from '../transforms/edits/code.js';
 import type { Reason } from '../transforms/reasons.js';
 import { isLeft, type Step } from '../transforms/units.js';
 import { helpersIn } from './rewrites.js';
@@ -48,7 +49,7 @@ export function siteReports(steps: Step[]): SiteReport[] {
         method: site.method,
       };
       if (isLeft(step)) return [{ ...base, status: 'left', reason: step.outcome.reason, detail: step.outcome.detail }];
-      return [{ ...base, status: 'converted', helpers: helpersIn(step.outcome as Parameters<typeof helpersIn>[0]) }];
+      return [{ ...base, status: 'converted', helpers: helpersIn(step.outcome as Replacement[]) }];
     })
     .sort(byPlace);
 }

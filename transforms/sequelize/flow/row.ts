@@ -64,7 +64,11 @@ export class RowThing extends Thing {
   }
 
   readValue({ name, node }: Property, into: Cell): void {
-    if (name === undefined) return this.expose({ how: 'leaked', node }, into);
+    if (name === undefined) {
+      // It may be any included row, which is not followed from here.
+      into.add(this.world.outside);
+      return this.expose({ how: 'leaked', node });
+    }
     this.note('read', node, name);
     const related = this.related(name);
     const field = fieldOf(this.model, name);
@@ -97,9 +101,8 @@ export class RowThing extends Thing {
     this.note('member', node, `delete ${name ?? ''}`.trim());
   }
 
-  override expose({ how, node, to, nested }: Exposure, unknownPart?: Cell): void {
-    unknownPart?.add(this.world.outside);
-    const key = `${how} ${to} ${nested}`;
+  override expose({ how, node, to }: Exposure): void {
+    const key = `${how} ${to}`;
     if (this.seen.has(key)) return;
     this.seen.add(key);
     this.note(how, node, undefined, to);
