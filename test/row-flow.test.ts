@@ -103,3 +103,17 @@ test.each([
 ])('a result in a wrapper, or SQL in a value: %s', async (code) => {
   expect(await statuses(code)).toEqual(['left']);
 });
+
+test('a helper that is given everything stops the sites whose rows and models pass through it, and no others', async () => {
+  const lines = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join('\n');
+  const file = `const { User, Post } = require('./models');
+const same = (value) => value;
+${lines(600, (index) => `exports.a${index} = () => same({ next: same([${index}]) }).next;`)}
+exports.rows = async () => {\n${lines(40, () => 'same(await User.findByPk(1)).changed();')}\n};
+exports.model = () => same(Post).findAll();
+exports.apart = () => Post.count();`;
+  const { sites } = await plan({ root: new TestProject({ 'models.js': models, 'route.js': file }).root });
+  expect(sites.filter(({ status }) => status === 'converted')).toMatchObject([{ method: 'count' }]);
+  expect(sites.filter(({ status }) => status === 'left')).toHaveLength(41);
+  expect(sites.map(({ reason }) => reason)).toContain('row-escapes');
+});

@@ -28,9 +28,13 @@ export class ModelThing extends ClassThing {
       this.instance.slot(name).each((member) => member instanceof FunctionThing && this.receivers.into(member.self));
   }
 
-  /** A call on a model that was lost has an unknown receiver, and stays. */
   override get room(): number {
     return 6;
+  }
+
+  /** Unlike an object, it is not handed over: a call along the lost path has an unknown receiver, and only that stays. */
+  override lose(): Thing {
+    return this.world.outside;
   }
 
   private stop(reason: Reason, what: string, node: ts.Node): void {
