@@ -84,9 +84,14 @@ export class Project {
     );
   }
 
-  dependsOn(name: string, folder = '.'): boolean {
+  /** The range that a folder's package.json gives for a package. */
+  versionOf(name: string, folder = '.'): string | undefined {
     const { dependencies, devDependencies } = this.manifest(folder);
-    return name in { ...dependencies, ...devDependencies };
+    return dependencies?.[name] ?? devDependencies?.[name];
+  }
+
+  dependsOn(name: string, folder = '.'): boolean {
+    return this.versionOf(name, folder) !== undefined;
   }
 
   importsOf(source: Source): Import[] {

@@ -56,6 +56,9 @@ export function where(node: ts.Node): string {
   return `${file}:${line}`;
 }
 
+/** The start of a node's text, for messages. */
+export const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\s+/g, ' ').slice(0, 50)}\``;
+
 export function diagnostic(code: string, node: ts.Node, message: string): Diagnostic {
   return { code, ...locate(node), message };
 }

@@ -18,9 +18,15 @@ export interface Declaration {
 
 /** Declarations by name, from which a file takes only those that it needs. */
 export class Library {
-  private readonly declarations = new Map<string, Declaration>();
+  private readonly declarations: Map<string, Declaration>;
   /** The package that each imported name comes from. */
-  readonly packages = new Map<string, { from: string; isType: boolean }>();
+  readonly packages: Map<string, { from: string; isType: boolean }>;
+
+  /** It starts as a copy of `base`. */
+  constructor(base?: Library) {
+    this.declarations = new Map(base?.declarations);
+    this.packages = new Map(base?.packages);
+  }
 
   add(text: string): void {
     const tree = parse('library.ts', text);
@@ -90,8 +96,14 @@ const RUNTIME_FILES = [
   'sqlite',
 ];
 
-/** The declarations under client/runtime, which ship as source. */
+let runtime: Library | undefined;
+
+/** The declarations under client/runtime, which ship as source. Each caller gets its own copy to add to. */
 export function runtimeLibrary(): Library {
+  return new Library((runtime ??= readRuntime()));
+}
+
+function readRuntime(): Library {
   const home = path.dirname(createRequire(import.meta.url).resolve('orm-to-prisma/package.json'));
   const library = new Library();
   for (const file of RUNTIME_FILES)

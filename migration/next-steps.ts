@@ -17,10 +17,9 @@ export function nextCommands(project: Project, layout: Layout, provider: Provide
   const has = (file: string): boolean =>
     project.paths.includes(file) || project.paths.includes(path.join(layout.home, file));
   const { add, dev, run } = MANAGERS.find(({ lockFile }) => !lockFile || has(lockFile))!;
-  const { dependencies, devDependencies } = project.manifest(layout.home);
   const missing = (...names: string[]): string =>
     names
-      .filter((name) => ({ ...dependencies, ...devDependencies })[name] !== PRISMA_VERSION)
+      .filter((name) => project.versionOf(name, layout.home) !== PRISMA_VERSION)
       .map((name) => `${name}@${PRISMA_VERSION}`)
       .join(' ');
   const [runtime, tool] = [missing('@prisma/client', ADAPTER_PACKAGES[provider]), missing('prisma')];

@@ -15,8 +15,8 @@ const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.pars
 /** What makes the whole connection behave otherwise than the rules assume. */
 export function connectionObstacles(project: Project, connection: Connection, provider: Provider): Obstacle[] {
   const { real, node, inMemory } = connection;
-  const { dependencies, devDependencies } = project.manifest(`${locate(node).file}/..`);
-  const version = Number(/^[~^=v]*(\d+)/.exec({ ...devDependencies, ...dependencies }.sequelize ?? '')?.[1] ?? 6);
+  const range = project.versionOf('sequelize', `${locate(node).file}/..`);
+  const version = Number(/^[~^=v]*(\d+)/.exec(range ?? '')?.[1] ?? 6);
   const details = [
     ...hookNames(real.options.hooks).flatMap((name) =>
       CONNECTION_HOOKS.has(name) ? `the connection at ${where(node)} has a ${name} hook` : [],

@@ -1,10 +1,9 @@
 import type { ts } from 'ts-morph';
 import { hasEffect, isStable } from '../../analysis/effects.js';
 import { awaitOf } from '../../analysis/promises.js';
+import { excerpt } from '../../analysis/source.js';
 import { leave } from '../reasons.js';
 import { partsOf, sourcesIn, type Code } from './code.js';
-
-const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\s+/g, ' ').slice(0, 60)}\``;
 
 /** Leaves a call unless the new code evaluates each of the user's expressions that has an effect once, and in order. */
 export function checkEvaluation(call: ts.CallExpression, code: Code): void {

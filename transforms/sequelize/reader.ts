@@ -5,7 +5,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
-import { diagnostic } from '../../analysis/source.js';
+import { diagnostic, excerpt } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, unwrap } from '../../analysis/syntax.js';
 import { fieldOf, keyFields, type Model, type Provider } from '../../schema-converters/data-model.js';
 import { selectionOf, selects, type Include, type Query, type Selection } from '../query.js';
@@ -15,7 +15,6 @@ import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
 import type { Context } from './rules/context.js';
 import { modelQuery, rowQuery } from './rules/index.js';
-import { excerpt } from './rules/options.js';
 
 const KNOWN_TYPES: Partial<Record<string, Known['type']>> = {
   int: 'int',

@@ -1,11 +1,12 @@
 import { ts } from 'ts-morph';
 import { isPath } from '../../analysis/effects.js';
+import { excerpt } from '../../analysis/source.js';
 import { booleanOf, isAccess, keyOf, receiverOf, stringOf } from '../../analysis/syntax.js';
 import { call, helper, member, source, type Code } from '../edits/code.js';
 import { visibleIncludes } from '../query.js';
 import { leave } from '../reasons.js';
 import type { SiteReader } from './reader.js';
-import { excerpt, pairsOf } from './rules/options.js';
+import { pairsOf } from './rules/options.js';
 
 /** Whether the code around a node throws when the node is null, as reading `.dataValues` from null did. */
 function isReadAtOnce(node: ts.Node): boolean {

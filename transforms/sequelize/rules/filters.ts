@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { lookUp } from '../../../analysis/collections.js';
+import { excerpt } from '../../../analysis/source.js';
 import { isNull, keyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Field, Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Filter } from '../../query.js';
@@ -7,7 +8,7 @@ import { leave } from '../../reasons.js';
 import { LibraryThing } from '../flow/library.js';
 import type { Context } from './context.js';
 import { match, OPERATORS, type Position } from './operators.js';
-import { excerpt, itemsOf, pairsOf, requireColumn, type Pair } from './options.js';
+import { itemsOf, pairsOf, requireColumn, type Pair } from './options.js';
 import { NULL, requireNoSql } from './values.js';
 
 function operatorOf(name: ts.PropertyName, context: Context): string | undefined {

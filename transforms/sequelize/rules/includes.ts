@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { excerpt } from '../../../analysis/source.js';
 import { stringOf, unwrap } from '../../../analysis/syntax.js';
 import { associationOf, isToMany, type Association, type Model } from '../../../schema-converters/data-model.js';
 import {
@@ -15,7 +16,7 @@ import { AssociationThing, ModelThing, ScopedModel } from '../flow/model.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readFilter } from './filters.js';
-import { excerpt, itemsOf, Options } from './options.js';
+import { itemsOf, Options } from './options.js';
 import { readPage } from './pages.js';
 import { readAttributes } from './selections.js';
 

@@ -1,10 +1,11 @@
 import type { ts } from 'ts-morph';
+import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, isNull } from '../../../analysis/syntax.js';
 import type { Field } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Comparison, type Pattern, type Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { excerpt, itemsOf } from './options.js';
+import { itemsOf } from './options.js';
 import { likePattern, textValue } from './patterns.js';
 import { fits, NULL, operand } from './values.js';
 

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
+import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { leave, type Reason } from '../../reasons.js';
@@ -25,8 +26,6 @@ const FINDER_OPTIONS =
   words(`where attributes paranoid include order limit offset transaction lock raw logging benchmark
   having searchPath rejectOnEmpty plain scope group through defaults distinct primary exception hooks force
   nest subQuery useMaster skipLocked replacements bind col tableHint indexHints retry mapToModel model instance`);
-
-export const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\s+/g, ' ').slice(0, 50)}\``;
 
 /** A property of an object literal. */
 export interface Pair {

@@ -1,11 +1,12 @@
 import type { ts } from 'ts-morph';
+import { excerpt } from '../../../analysis/source.js';
 import { propertyOf, stringOf } from '../../../analysis/syntax.js';
 import { isToMany, isUnique } from '../../../schema-converters/data-model.js';
 import type { Include, Ordering, Page, Selection, Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { associationFor } from './includes.js';
-import { excerpt, itemsOf, pairsOf, requireColumn, type Options } from './options.js';
+import { itemsOf, pairsOf, requireColumn, type Options } from './options.js';
 import { requireNoSql } from './values.js';
 
 const DIRECTION = /^(?:(ASC|DESC)(?: |$))?(?:NULLS (FIRST|LAST))?$/i;

@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
+import { excerpt } from '../../../analysis/source.js';
 import { unwrap } from '../../../analysis/syntax.js';
 import type { Pattern, Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { excerpt } from './options.js';
 import { requireNoSql } from './values.js';
 
 type Part = string | ts.Expression;

@@ -1,12 +1,13 @@
 import type { ts } from 'ts-morph';
 import { isPath } from '../../../analysis/effects.js';
+import { excerpt } from '../../../analysis/source.js';
 import { keyFields, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Query, type Row, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readData } from './data.js';
-import { argumentsOf, excerpt, Options } from './options.js';
+import { argumentsOf, Options } from './options.js';
 import { rowValue } from './values.js';
 
 /** The rows that a method is called on. */

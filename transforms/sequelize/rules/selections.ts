@@ -1,10 +1,11 @@
 import type { ts } from 'ts-morph';
+import { excerpt } from '../../../analysis/source.js';
 import { stringOf } from '../../../analysis/syntax.js';
 import { fieldOf, type Model } from '../../../schema-converters/data-model.js';
 import type { Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { excerpt, itemsOf, Options, pairsOf, requireField } from './options.js';
+import { itemsOf, Options, pairsOf, requireField } from './options.js';
 import { requireNoSql } from './values.js';
 
 type Chosen = Pick<Selection, 'fields' | 'byExclusion'>;

@@ -3,6 +3,7 @@ import { Data, List, PlainObject } from '../../../analysis/flow/objects.js';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import { constantValue } from '../../../analysis/scope.js';
+import { excerpt } from '../../../analysis/source.js';
 import { isFunction, unwrap } from '../../../analysis/syntax.js';
 import type { Field } from '../../../schema-converters/data-model.js';
 import type { Value } from '../../query.js';
@@ -10,7 +11,6 @@ import { leave } from '../../reasons.js';
 import { LibraryThing } from '../flow/library.js';
 import { RowThing } from '../flow/row.js';
 import type { Context } from './context.js';
-import { excerpt } from './options.js';
 
 /** Whether Prisma takes such a value for a field as it is. */
 export function fits(known: Known | undefined, field: Field, allowNull: boolean): boolean {

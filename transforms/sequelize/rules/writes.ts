@@ -1,5 +1,6 @@
 import type { ts } from 'ts-morph';
 import { isResultUsed } from '../../../analysis/promises.js';
+import { excerpt } from '../../../analysis/source.js';
 import { keyOf } from '../../../analysis/syntax.js';
 import { keysOf, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Filter, type Query } from '../../query.js';
@@ -8,7 +9,7 @@ import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { checkedData, entryFor, partsOf, readData } from './data.js';
 import { readFilter } from './filters.js';
-import { argumentsOf, excerpt, itemsOf, Options, pairsOf } from './options.js';
+import { argumentsOf, itemsOf, Options, pairsOf } from './options.js';
 import { readFind } from './reads.js';
 
 function requirePostgres({ provider }: Context, what: string): void {

@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import { List } from '../../../../analysis/flow/objects.js';
 import { isResultUsed } from '../../../../analysis/promises.js';
+import { excerpt } from '../../../../analysis/source.js';
 import { keyFields, type Association, type Field, type Model } from '../../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Data, type Entry, type Filter, type Query, type Value } from '../../../query.js';
 import { leave } from '../../../reasons.js';
@@ -8,7 +9,7 @@ import { RowThing } from '../../flow/row.js';
 import type { Action } from '../behaviour.js';
 import type { Context } from '../context.js';
 import { checkedData, partsOf } from '../data.js';
-import { argumentsOf, excerpt, Options } from '../options.js';
+import { argumentsOf, Options } from '../options.js';
 import { FIND_ALL_OPTIONS, FIND_ONE_OPTIONS, readFind } from '../reads.js';
 import type { Receiver } from '../rows.js';
 import { NULL, rowValue } from '../values.js';
