@@ -1,0 +1,68 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { REPOSITORY, temporaryFolder } from '../repository.js';
+
+const HOME = path.join(REPOSITORY, 'test/mongodb/packages');
+
+/** Prisma 6 and the other versions of Mongoose. They are kept apart from Prisma 7. */
+export const MONGODB_PACKAGES = path.join(HOME, 'node_modules');
+
+/** The last official query engine that ships inside an npm package. Later ones are downloaded. */
+const ENGINE_PACKAGE = '@prisma/internals@4.7.1';
+
+function run(cwd: string, command: string, ...args: string[]): Buffer {
+  try {
+    return execFileSync(command, args, { cwd, maxBuffer: 2 ** 28, stdio: 'pipe' });
+  } catch (error) {
+    throw new Error(`The MongoDB tests need \`${command}\`, which failed: ${(error as Error).message}`, { cause: error });
+  }
+}
+
+export function installPackages(): void {
+  const [lock, installed] = ['package-lock.json', 'node_modules/installed-lock.json'].map((name) =>
+    path.join(HOME, name),
+  ) as [string, string];
+  if (fs.existsSync(installed) && fs.readFileSync(installed).equals(fs.readFileSync(lock))) return;
+  run(HOME, 'npm', 'ci', '--ignore-scripts');
+  fs.copyFileSync(lock, installed);
+}
+
+/** The engine links OpenSSL 1.1, which today's systems lack. Plain TCP never calls it, so stubs that abort will do. */
+function buildOpenSslStubs(folder: string): void {
+  const symbols = String(run(folder, 'objdump', '-T', 'engine.so.node'))
+    .split('\n')
+    .flatMap((line) => (line.includes('OPENSSL_1_1_0') ? line.split(/\s+/).slice(-1) : []));
+  const functions = symbols.map((name) => `void ${name}(void) { abort(); }`);
+  fs.writeFileSync(path.join(folder, 'stubs.c'), ['#include <stdlib.h>', ...functions].join('\n'));
+  fs.writeFileSync(path.join(folder, 'stubs.map'), 'OPENSSL_1_1_0 { global: *; };');
+  for (const name of ['libssl.so.1.1', 'libcrypto.so.1.1'])
+    run(folder, 'gcc', '-shared', '-fPIC', `-Wl,--version-script=stubs.map,-soname,${name}`, '-o', name, 'stubs.c');
+}
+
+/** Gives the path of the 4.7.1 engine. The libraries that it needs lie beside it. */
+export function installOldEngine(): string {
+  const folder = path.join(MONGODB_PACKAGES, '.engine');
+  if (!fs.existsSync(folder)) {
+    const work = temporaryFolder();
+    const archive = String(run(work, 'npm', 'pack', '--silent', '--ignore-scripts', ENGINE_PACKAGE)).trim();
+    const member = /^.*libquery_engine-debian.*$/m.exec(String(run(work, 'tar', '-tzf', archive)))![0];
+    fs.writeFileSync(path.join(work, 'engine.so.node'), run(work, 'tar', '-xzOf', archive, member));
+    fs.rmSync(path.join(work, archive));
+    buildOpenSslStubs(work);
+    fs.cpSync(work, folder, { recursive: true });
+    fs.rmSync(work, { recursive: true });
+  }
+  return path.join(folder, 'engine.so.node');
+}
+
+/** Prisma 6.19's own engine. It is never downloaded from here. */
+export function ownEngine(): string {
+  const folder = path.join(MONGODB_PACKAGES, '@prisma/engines');
+  const fetched = fs.readdirSync(folder).find((name) => /query_engine.*\.node$/.test(name));
+  const engine = process.env.PRISMA_QUERY_ENGINE_LIBRARY ?? (fetched && path.join(folder, fetched));
+  if (engine) return engine;
+  throw new Error(
+    `MONGODB_URL is set, so Prisma 6.19's query engine is needed. Name it in PRISMA_QUERY_ENGINE_LIBRARY, or let Prisma download it: node ${path.join(folder, 'scripts/postinstall.js')}`,
+  );
+}

@@ -1,0 +1,37 @@
+import { randomUUID } from 'node:crypto';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { installOldEngine, installPackages, ownEngine } from './install.js';
+import { startStandIn } from './server.js';
+
+/** A MongoDB server, and the environment in which Prisma Client 6.19 can reach it. */
+export interface Rig {
+  url: string;
+  env: Record<string, string>;
+}
+
+/** Why nothing can be run on MongoDB here, if that is so. */
+export const WHY_NO_MONGODB =
+  process.env.MONGODB_URL || (process.platform === 'linux' && process.arch === 'x64')
+    ? undefined
+    : 'the query engine for the MongoDB stand-in runs only on Linux x64; set MONGODB_URL to use a real server';
+
+/** The server in MONGODB_URL with Prisma's own engine, or else the stand-in with the old one. */
+export async function startRig(): Promise<{ rig: Rig; stop(): Promise<void> }> {
+  installPackages();
+  const { MONGODB_URL: url } = process.env;
+  if (url) return { rig: { url, env: { PRISMA_QUERY_ENGINE_LIBRARY: ownEngine() } }, stop: async () => {} };
+  const [engine, server] = [installOldEngine(), await startStandIn()];
+  const env = {
+    PRISMA_QUERY_ENGINE_LIBRARY: engine,
+    LD_LIBRARY_PATH: path.dirname(engine),
+    NODE_OPTIONS: `--import tsx --import ${pathToFileURL(path.join(import.meta.dirname, 'preload.ts')).href}`,
+  };
+  return { rig: { url: server.url, env }, stop: server.stop };
+}
+
+/** The environment for an application that has a new database of its own. */
+export function withNewDatabase({ url, env }: Rig): Record<string, string> & { DATABASE_URL: string } {
+  const name = `test_${randomUUID().replaceAll('-', '')}`;
+  return { ...env, DATABASE_URL: url.replace(/^([^/]+\/\/[^/?]+)[^?]*/, `$1/${name}`) };
+}
