@@ -147,6 +147,11 @@ function objectStatics(evaluator: Evaluator): Obj {
   });
 }
 
+/** A model may name these as the type of a field. */
+const CLASSES = words('Array BigInt Boolean Buffer Date Map Number Object String');
+
+const opaqueClass = (): Value => Object.assign(new Native(() => UNKNOWN), { open: true });
+
 export function globalValue(evaluator: Evaluator, name: string, frame: Frame): Value {
   const file = (): string => evaluator.project.absolute(frame.source.path);
   const globals: Record<string, () => Value> = {
@@ -168,6 +173,7 @@ export function globalValue(evaluator: Evaluator, name: string, frame: Frame): V
     parseInt: () => converter(parseInt),
     process: () => partial({ env: new Lookup(() => UNKNOWN_PRIMITIVE), cwd: pure(() => evaluator.project.root) }),
   };
-  const make = lookUp(globals, name);
-  return make ? make() : UNKNOWN;
+  const value = (lookUp(globals, name) ?? (CLASSES.has(name) ? opaqueClass : () => UNKNOWN))();
+  if (value instanceof Obj && CLASSES.has(name)) value.global = name;
+  return value;
 }

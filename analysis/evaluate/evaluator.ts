@@ -27,6 +27,8 @@ const MOST_NESTED_CALLS = 48;
 
 class OutOfSteps extends Error {}
 
+class Thrown extends Error {}
+
 /**
  * Works out what a project's modules build when they load, by interpreting their syntax. Nothing of the user's runs:
  * packages, the environment and all input and output are unknown values.
@@ -40,6 +42,7 @@ export class Evaluator {
   readonly abandoned: ts.Node[] = [];
   private readonly stack: ts.Node[] = [];
   private steps = 0;
+  private inTry = false;
 
   /** `packages` stands in for the libraries whose calls matter. */
   constructor(
@@ -55,8 +58,8 @@ export class Evaluator {
 
   /** Gives one top-level statement its own allowance of steps. */
   bounded<T>(node: ts.Node, run: () => T): T | undefined {
-    const outer = this.steps;
-    this.steps = 0;
+    const outer = [this.steps, this.inTry] as const;
+    [this.steps, this.inTry] = [0, false];
     try {
       return run();
     } catch (error) {
@@ -64,7 +67,27 @@ export class Evaluator {
       this.abandoned.push(node);
       return undefined;
     } finally {
-      this.steps = outer;
+      [this.steps, this.inTry] = outer;
+    }
+  }
+
+  /** For a library call that is sure to throw. Outside a `try` it is taken not to: the application does start. */
+  fail(): Value {
+    if (this.inTry) throw new Thrown();
+    return UNKNOWN;
+  }
+
+  /** Runs the block of a `try`. */
+  guarded<T>(run: () => T, thrown: T): T {
+    const outer = this.inTry;
+    this.inTry = true;
+    try {
+      return run();
+    } catch (error) {
+      if (error instanceof Thrown) return thrown;
+      throw error;
+    } finally {
+      this.inTry = outer;
     }
   }
 

@@ -125,10 +125,15 @@ function evaluateList(evaluator: Evaluator, nodes: readonly ts.Expression[], fra
 function evaluateObject(evaluator: Evaluator, node: ts.ObjectLiteralExpression, frame: Frame): Obj {
   const object = new Obj();
   const unnamed: Value[] = [];
+  const written = (object.written = new Map<string, ts.Node>());
   for (const property of node.properties) {
     if (ts.isSpreadAssignment(property)) {
       const spread = evaluate(evaluator, property.expression, frame);
-      evaluator.copy(spread, (key, value) => object.properties.set(key, value), object);
+      const take = (key: string, value: Value): void => {
+        object.properties.set(key, value);
+        written.delete(key);
+      };
+      evaluator.copy(spread, take, object);
       continue;
     }
     const key = propertyKey(evaluator, property.name, frame);
@@ -140,6 +145,7 @@ function evaluateObject(evaluator: Evaluator, node: ts.ObjectLiteralExpression, 
     if (ts.isComputedPropertyName(property.name)) evaluator.noteComputedWrite(property, key, value);
     if (typeof key === 'string' || typeof key === 'number') object.properties.set(String(key), value);
     else unnamed.push(value);
+    if (typeof key === 'string') written.set(key, property);
   }
   if (unnamed.length > 0 && !object.open) object.unnamed = unnamed;
   object.open ||= unnamed.length > 0;

@@ -89,7 +89,7 @@ export function execute(evaluator: Evaluator, node: ts.Statement, frame: Frame):
     if (truth !== undefined) return run(truth ? node.thenStatement : node.elseStatement);
     return eitherWay(evaluator, [() => run(node.thenStatement), () => run(node.elseStatement)]);
   } else if (ts.isTryStatement(node)) {
-    let exit = run(node.tryBlock);
+    let exit = evaluator.guarded(() => run(node.tryBlock), { kind: 'throw' });
     if (exit?.kind === 'throw' && node.catchClause) exit = run(node.catchClause.block);
     return run(node.finallyBlock) ?? exit;
   }

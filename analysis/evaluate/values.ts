@@ -26,6 +26,10 @@ export class Obj {
   open = false;
   /** The values of those properties, when they are all known: `{ [process.env.NODE_ENV]: settings }`. */
   unnamed?: Value[];
+  /** For an object literal, the code that gave each property. */
+  written?: Map<string, ts.Node>;
+  /** For one of JavaScript's own classes, its name. */
+  global?: string;
 
   constructor(
     properties: Record<string, Value> = {},

@@ -13,6 +13,7 @@ import {
   type ValueKind,
 } from '../data-model.js';
 import { prismaConstraintName } from '../names.js';
+import { present, quote, withArguments } from './syntax.js';
 
 const SCALARS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, string> = {
   int: 'Int',
@@ -36,11 +37,6 @@ const INDEX_METHODS: Record<string, string> = {
   spgist: 'SpGist',
   brin: 'Brin',
 };
-
-const quote = (text: string): string => JSON.stringify(text);
-const present = (parts: (string | false | undefined)[]): string[] => parts.filter((part) => typeof part === 'string');
-const withArguments = (name: string, parts: (string | false | undefined)[]): string =>
-  present(parts).length > 0 ? `${name}(${present(parts).join(', ')})` : name;
 
 function literal(field: Field, value: unknown): string {
   if (field.kind === 'json' && !field.list) return quote(JSON.stringify(value));

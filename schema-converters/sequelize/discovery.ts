@@ -1,23 +1,11 @@
 import { ts } from 'ts-morph';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
-import { isMigrationPath, isTestPath } from '../../analysis/files.js';
-import type { Project } from '../../analysis/project.js';
 import { diagnostic, type Source } from '../../analysis/source.js';
 import { calledName, contains, propertyOf, walk } from '../../analysis/syntax.js';
 import type { Replay } from './replay.js';
 
-const DEFINING =
+export const DEFINING =
   /\bSequelize\b|\.(define|init|belongsTo|belongsToMany|hasMany|hasOne|addHook|addScope|(before|after)[A-Z]\w+)\(/;
-
-/** The files to evaluate. Entry points come first, so that definitions are met in the order the application has them. */
-export function startingPoints(project: Project): Source[] {
-  const own = [...project.sources.values()].filter(({ path }) => !isTestPath(path) && !isMigrationPath(path));
-  const relevant = project.withDependents(own.filter(({ text }) => DEFINING.test(text)));
-  const reach = new Map(
-    own.filter((source) => relevant.has(source)).map((source) => [source, project.withDependencies([source]).size]),
-  );
-  return [...reach.keys()].sort((a, b) => reach.get(b)! - reach.get(a)!);
-}
 
 function looksLikeDefinition(node: ts.Node): boolean {
   if (!ts.isCallExpression(node) || node.arguments.length < 2) return false;

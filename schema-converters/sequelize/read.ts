@@ -4,8 +4,9 @@ import type { Project } from '../../analysis/project.js';
 import { diagnostic, where } from '../../analysis/source.js';
 import type { DataModel } from '../data-model.js';
 import { pascalCase, typeNames } from '../names.js';
+import { startingPoints } from '../starting-points.js';
 import { connectionObstacles } from './connection-obstacles.js';
-import { missedDefinitions, startingPoints } from './discovery.js';
+import { DEFINING, missedDefinitions } from './discovery.js';
 import { quietly, Utils, type RealModel } from './internals.js';
 import { readModel } from './model.js';
 import { origins, type Origins } from './origins.js';
@@ -40,7 +41,7 @@ export function readSequelizeModels(project: Project, providerName?: string): Se
 function readAll(project: Project, providerName?: string): SequelizeModels {
   const chosen = providerName === undefined ? undefined : namedProvider(providerName);
   const replay = new Replay(project);
-  const sources = startingPoints(project);
+  const sources = startingPoints(project, DEFINING);
   for (const source of sources) replay.evaluator.modules.moduleObject(source);
   const diagnostics = [...replay.diagnostics, ...missedDefinitions(sources, replay)];
 

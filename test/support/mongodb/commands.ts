@@ -79,7 +79,11 @@ function findAndModify({ command, collection }: Request): Document {
   else if (command.upsert) after = collection.upsert(change);
   const value = command.new ? after : before;
   return {
-    lastErrorObject: { n: before || after ? 1 : 0, updatedExisting: !!before, upserted: before ? undefined : after?._id },
+    lastErrorObject: {
+      n: before || after ? 1 : 0,
+      updatedExisting: !!before,
+      upserted: before ? undefined : after?._id,
+    },
     value: value ? collection.project([value], command.fields)[0] : null,
   };
 }

@@ -15,7 +15,9 @@ function run(cwd: string, command: string, ...args: string[]): Buffer {
   try {
     return execFileSync(command, args, { cwd, maxBuffer: 2 ** 28, stdio: 'pipe' });
   } catch (error) {
-    throw new Error(`The MongoDB tests need \`${command}\`, which failed: ${(error as Error).message}`, { cause: error });
+    throw new Error(`The MongoDB tests need \`${command}\`, which failed: ${(error as Error).message}`, {
+      cause: error,
+    });
   }
 }
 

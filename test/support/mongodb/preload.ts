@@ -71,7 +71,9 @@ function bridged(library: Library): Library['QueryEngine'] {
         return body.batch ? { batchResult } : batchResult[0]!;
       }
       const reply = await send({ batch: steps.map(({ request }) => request), transaction: true });
-      return reply.errors ? reply : { batchResult: reply.batchResult!.map((each, index) => steps[index]!.answer(each)) };
+      return reply.errors
+        ? reply
+        : { batchResult: reply.batchResult!.map((each, index) => steps[index]!.answer(each)) };
     }
   };
 }

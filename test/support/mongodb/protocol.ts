@@ -140,7 +140,8 @@ export class Translator {
       return this.enums.get(type.type)!.values.includes(name) ? name : invalid(path, `not in ${type.type}`);
     }
     if ($type === type.type) return json(inner);
-    if (type.type === 'Json' && value !== null) return json(json(value, (_, part) => (part?.$type ? part.value : part)));
+    if (type.type === 'Json' && value !== null)
+      return json(json(value, (_, part) => (part?.$type ? part.value : part)));
     return SCALARS[type.type]?.(value) ? json(value) : invalid(path, `expected ${type.type}`);
   }
 

@@ -1,0 +1,140 @@
+import type { Location } from '../analysis/diagnostics.js';
+import type { Obstacle } from './data-model.js';
+
+/** The models of an application on MongoDB. Documents nest and have no foreign keys, so tables do not describe them. */
+export interface DocumentModel {
+  provider: 'mongodb';
+  models: Collection[];
+  /** The top-level statements that the user's carried code needs. */
+  preamble: string[];
+}
+
+/** The fields of a document, or of an object inside one. */
+export interface Shape {
+  /** The Prisma model or composite type. */
+  name: string;
+  /** A nested object is only a prefix of its fields' paths: it is always there. A subdocument may be missing. */
+  kind: 'model' | 'subdocument' | 'nested';
+  fields: DocumentField[];
+  /** The code of each virtual's getter; `undefined` where it cannot be carried over. */
+  virtuals: Map<string, string | undefined>;
+  behaviour: ShapeBehaviour;
+}
+
+export interface Collection extends Shape {
+  /** What the old ORM calls it. */
+  originalName: string;
+  table: string;
+  location: Location;
+  key: DocumentField;
+  versionKey?: string;
+  indexes: DocumentIndex[];
+  /** The refs in other models that lead here. */
+  referrers: { model: Collection; field: DocumentField }[];
+  /** What the schema cannot say. They become comments. */
+  remarks: string[];
+  obstacles: Obstacle[];
+  statics: Set<string>;
+}
+
+export interface ShapeBehaviour {
+  hooks: (string | RegExp)[];
+  methods: Set<string>;
+  /** The virtuals that can be assigned to. */
+  setters: Set<string>;
+  /** `id` gives `_id` as text. */
+  hasIdVirtual: boolean;
+  /** Empty objects are neither stored nor shown. */
+  minimize: boolean;
+  /** `custom`: the user's code takes part in it. */
+  toJSON: { virtuals?: boolean; custom: boolean };
+  toObject: { virtuals?: boolean; custom: boolean };
+}
+
+export type ScalarType = 'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Buffer' | 'Mixed';
+
+export type DocumentDefault =
+  | { kind: 'value'; value: unknown }
+  | { kind: 'now' | 'newId' }
+  /** An expression of the user's, which is carried over. */
+  | { kind: 'code'; code: string }
+  | { kind: 'computed' };
+
+/** A built-in validator. On a list it checks each item. */
+export interface Check {
+  kind: 'required' | 'enum' | 'min' | 'max' | 'minlength' | 'maxlength' | 'regexp';
+  limit?: unknown;
+  message?: string;
+}
+
+export interface DocumentField {
+  /** Its key in a document, which is also what the application's code calls it. */
+  path: string;
+  /** Its name in the Prisma schema. */
+  name: string;
+  type: ScalarType | 'Map' | 'Composite';
+  list: boolean;
+  shape?: Shape;
+  /** The type of a map's values. */
+  of?: ScalarType;
+  /** Set where Prisma cannot read and write it as the old ORM did. Without `prismaType` it is not in the schema. */
+  foreign?: { what: string; prismaType?: string };
+  /** The model that its `ref` names. */
+  target?: Collection;
+  /** The relation fields, for one ref at the top of a document. */
+  relation?: { name: string; back: string };
+  default?: DocumentDefault;
+  timestamp?: 'createdAt' | 'updatedAt';
+  required?: { message?: string };
+  checks: Check[];
+  /** String methods that are applied to each value. */
+  setters: ('trim' | 'toLowerCase' | 'toUpperCase')[];
+  /** It is read only when a query asks for it. */
+  hidden: boolean;
+  immutable: boolean;
+  /** Where the user's own functions take part. */
+  custom: Set<'validate' | 'set' | 'get'>;
+  /** TypeScript lets it be missing. */
+  typedOptional: boolean;
+}
+
+export interface DocumentIndex {
+  name: string;
+  kind: 'unique' | 'index' | 'fulltext';
+  /** Each key leads through composite fields to a scalar one. */
+  keys: { fields: DocumentField[]; descending: boolean }[];
+  /** Why Prisma cannot express it. Its uniqueness still holds. */
+  leftOut?: string;
+}
+
+export function fieldAt(shape: Shape, path: string | undefined): DocumentField | undefined {
+  return shape.fields.find((field) => field.path === path);
+}
+
+/** The fields that a dotted path leads through, if the shape has them all. */
+export function fieldsAlong(shape: Shape, path: string): DocumentField[] | undefined {
+  const fields: DocumentField[] = [];
+  for (const part of path.split('.')) {
+    const owner = fields.length > 0 ? fields.at(-1)!.shape : shape;
+    const field = owner && fieldAt(owner, part);
+    if (!field) return undefined;
+    fields.push(field);
+  }
+  return fields;
+}
+
+/** A shape and all those inside it. */
+export function shapesIn(shape: Shape): Shape[] {
+  return [...new Set([shape, ...shape.fields.flatMap((field) => (field.shape ? shapesIn(field.shape) : []))])];
+}
+
+/** These fields and all those inside them. */
+export function withInnerFields(fields: DocumentField[]): DocumentField[] {
+  return fields.flatMap((field) => [field, ...withInnerFields(field.shape?.fields ?? [])]);
+}
+
+export function allShapes({ models }: DocumentModel): Shape[] {
+  return [...new Set([...models, ...models.flatMap(shapesIn)])];
+}
+
+export const isCollection = (shape: Shape): shape is Collection => shape.kind === 'model';

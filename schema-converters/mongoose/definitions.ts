@@ -1,0 +1,100 @@
+import type { ts } from 'ts-morph';
+import { lookUp, words } from '../../analysis/collections.js';
+import { Closure, Native, Obj, UNKNOWN, Unknown, type Value } from '../../analysis/evaluate/values.js';
+import { inert, mongoose } from './internals.js';
+
+/** An evaluated value that stands for one of the library's own: a schema, or the type of a field. */
+export const realValues = new WeakMap<Obj, unknown>();
+
+/** The user's `default` or `ref` behind each function that the library was given in its place. */
+export const givenValues = new WeakMap<object, { value: Value; node?: ts.Node }>();
+
+/** Options of our own on a path: what its type is, where that is not one that we read. */
+export const FOREIGN = '$foreign';
+
+const { Types } = mongoose.Schema;
+
+export function schemaType(name: string): Value {
+  const real = lookUp(Types, name === 'ObjectID' ? 'ObjectId' : name);
+  if (!real) return UNKNOWN;
+  const type = Object.assign(new Native(() => UNKNOWN), { open: true });
+  realValues.set(type, real);
+  return type;
+}
+
+const isPlain = (value: Value): value is Obj => value instanceof Obj && value.constructor === Obj;
+
+const DEEPEST = 32;
+
+/** A value as plain data, with inert functions. `onUnknown` is called for each part that is not known. */
+export function data(value: Value, onUnknown: () => void, depth = 0): unknown {
+  if (value instanceof Unknown || depth > DEEPEST) return onUnknown();
+  if (value instanceof Closure || value instanceof Native) return inert;
+  if (Array.isArray(value)) return value.map((item) => data(item, onUnknown, depth + 1));
+  if (!(value instanceof Obj)) return value;
+  if (value.open || !isPlain(value)) return onUnknown();
+  const entries = [...value.properties].filter(([key]) => key !== '__proto__');
+  return Object.fromEntries(entries.map(([key, item]) => [key, data(item, onUnknown, depth + 1)]));
+}
+
+/** Where one of these is not known, the field is taken to have a validator of the user's. */
+const VALIDATING = words('required validate enum min max minlength minLength maxlength maxLength match');
+/** These may be functions anyway. */
+const CALLED = words('get set refPath transform immutable cast');
+const STRUCTURAL = words('select unique index sparse text expires trim lowercase uppercase alias auto _id');
+
+/** Turns the evaluated first argument of `new Schema` into what the real one takes. */
+export class Definitions {
+  constructor(
+    private readonly typeKey: string,
+    private readonly version: number,
+    private readonly onOpen: () => void,
+  ) {}
+
+  fields(value: Obj, depth = 0): Record<string, unknown> {
+    if (value.open) this.onOpen();
+    const entries = [...value.properties].filter(([key]) => !key.split('.').includes('__proto__'));
+    return Object.fromEntries(entries.map(([key, item]) => [key, this.field(item, depth + 1)]));
+  }
+
+  private foreign(what: string): Record<string, unknown> {
+    return { [this.typeKey]: Types.Mixed, [FOREIGN]: what };
+  }
+
+  private field(value: Value, depth: number): unknown {
+    if (depth > DEEPEST) return this.foreign('a definition that holds itself');
+    if (Array.isArray(value)) return value.map((item) => this.field(item, depth + 1));
+    if (!(value instanceof Obj || value instanceof Unknown)) return value;
+    if (value instanceof Obj && value.global) return (globalThis as Record<string, unknown>)[value.global];
+    if (value instanceof Obj && realValues.has(value)) return realValues.get(value);
+    if (!isPlain(value)) return this.foreign('a type that is only known at run time');
+    const type = value.properties.get(this.typeKey);
+    // In `{ type: { type: String } }` the outer key names a field.
+    const hasOptions = type !== undefined && !(this.typeKey === 'type' && isPlain(type) && type.properties.has('type'));
+    return hasOptions ? this.options(value, type, depth) : this.fields(value, depth);
+  }
+
+  private options(given: Obj, type: Value, depth: number): Record<string, unknown> {
+    const real = this.version < 6 && isPlain(type) ? Types.Mixed : this.field(type, depth + 1);
+    const options: Record<string, unknown> = Object.hasOwn(Object(real), FOREIGN)
+      ? { ...real! }
+      : { [this.typeKey]: real };
+    if (given.open) options[FOREIGN] = 'options that are only known at run time';
+    for (const [key, value] of given.properties) {
+      if (key === 'of') options.of = this.field(value, depth + 1);
+      if (key === 'default' || key === 'ref') {
+        const stand = (options[key] = (): void => {});
+        givenValues.set(stand, { value, node: given.written?.get(key) });
+      }
+      if (!VALIDATING.has(key) && !CALLED.has(key) && !STRUCTURAL.has(key)) continue;
+      let isKnown = true;
+      const plain = data(value, () => void (isKnown = false));
+      const isCustom = key === 'validate' || (!isKnown && VALIDATING.has(key)) || (plain === inert && /^m/.test(key));
+      if (isCustom) options.validate = inert;
+      else if (isKnown) options[key] = plain;
+      else if (CALLED.has(key)) options[key] = inert;
+      else options[FOREIGN] = `the option ${key}, which is only known at run time`;
+    }
+    return options;
+  }
+}

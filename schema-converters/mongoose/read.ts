@@ -1,0 +1,199 @@
+import type { ts } from 'ts-morph';
+import { entry, unique } from '../../analysis/collections.js';
+import { MigrationError, UsageError, type Diagnostic } from '../../analysis/diagnostics.js';
+import type { Evaluator } from '../../analysis/evaluate/evaluator.js';
+import { Obj, type Value } from '../../analysis/evaluate/values.js';
+import { Porter } from '../../analysis/portable-code.js';
+import type { Project } from '../../analysis/project.js';
+import { diagnostic, locate, where, type Source } from '../../analysis/source.js';
+import { fieldAt, withInnerFields, type Collection, type DocumentModel } from '../document-model.js';
+import { pascalCase, typeNames } from '../names.js';
+import { startingPoints } from '../starting-points.js';
+import { DEFINING, evaluateDefinitions } from './discovery.js';
+import { indexesOf } from './indexes.js';
+import { mongoose } from './internals.js';
+import { blankField } from './paths.js';
+import { relate } from './relations.js';
+import { Replay, type Definition } from './replay.js';
+import type { SchemaRecord } from './schema-record.js';
+import { Shapes, staticsOf, unsupportedOptions } from './shapes.js';
+import { KNOWN_VERSIONS, mongooseVersion } from './version.js';
+
+export interface MongooseModels {
+  dataModel: DocumentModel;
+  diagnostics: Diagnostic[];
+  version: number;
+  /** The file of the first model. Generated files are written like it. */
+  example: Source;
+  evaluator: Evaluator;
+  /** Each model by the name that it is registered under. A discriminator leads to its base model. */
+  registry: Map<string, Collection>;
+  /** The models that each call of `model` made. One that is not in the schema is `undefined`. */
+  definedAt: Map<ts.Node, (Collection | undefined)[]>;
+  /** The schemas that each model is made from, those of its subdocuments too. Its own is the last. */
+  schemas: Map<Collection, SchemaRecord[]>;
+  /** The definitions, hooks and plugins that were replayed. Any other such call is one we did not follow. */
+  replayed: Set<ts.Node>;
+  modelOf(value: Value): Collection | undefined;
+}
+
+/** Assumed where package.json does not tell. */
+const USUAL_VERSION = 8;
+
+function noModels(project: Project, [first]: Diagnostic[]): MigrationError {
+  if (first) return new MigrationError('no-models', `no Mongoose model could be read: ${first.message}`, first);
+  const hint = ['@nestjs/mongoose', '@typegoose/typegoose'].some((name) => project.dependsOn(name))
+    ? 'Models made with decorators are not supported.'
+    : 'Models are found through `model(name, schema)`. Is --root the folder of the application?';
+  return new MigrationError('no-models', `no Mongoose models were found in ${project.root}. ${hint}`);
+}
+
+/** Prisma has one database, and one model for a collection. The definitions that do not fit are left out. */
+function usableDefinitions(all: Definition[], diagnostics: Diagnostic[]): Definition[] {
+  const sizeOf = ({ connection }: Definition): number => connection.properties.size;
+  const main = all.toSorted((a, b) => sizeOf(b) - sizeOf(a))[0];
+  return all.filter((definition) => {
+    const { name, node, connection, collection } = definition;
+    const first = all.find((other) => other.collection === collection && other.connection === connection);
+    const [code, why] =
+      connection !== main!.connection
+        ? ['second-connection', `it is on another connection than the model at ${where(main!.node)}`]
+        : collection === undefined
+          ? ['unreadable-model', 'its collection is only known at run time']
+          : first === definition
+            ? []
+            : ['shared-table', 'another model has its collection'];
+    if (code) diagnostics.push(diagnostic(code, node, `${name} is left out: ${why}`));
+    return !code;
+  });
+}
+
+class Reader {
+  readonly schemas: MongooseModels['schemas'] = new Map();
+  readonly nodes = new Map<Collection, ts.Node>();
+
+  constructor(
+    private readonly shapes: Shapes,
+    private readonly diagnostics: Diagnostic[],
+  ) {}
+
+  remark = (model: Collection, code: string, message: string): void => {
+    model.remarks.push(message);
+    this.diagnostics.push(diagnostic(code, this.nodes.get(model)!, `${model.originalName}: ${message}`));
+  };
+
+  model(definition: Definition, name: string): Collection {
+    const { schema, discriminators, node } = definition;
+    const extra = Object.assign({}, ...discriminators.map((child) => child.schema.real.paths));
+    const [given, discriminatorKey] = ['versionKey', 'discriminatorKey'].map((option) => schema.options.get(option));
+    if (discriminators.length > 0) {
+      const key = typeof discriminatorKey === 'string' ? discriminatorKey : '__t';
+      extra[key] = new mongoose.Schema({ [key]: String }, {}).path(key);
+    }
+    const shape = this.shapes.read(schema.real, name, 'model', extra);
+    const versionKey = given === false ? undefined : typeof given === 'string' ? given : '__v';
+    shape.fields = shape.fields.filter(({ path }) => path !== versionKey);
+    const key = fieldAt(shape, '_id') ?? { ...blankField('_id'), name: 'mongoId', type: 'ObjectId' };
+    if (!shape.fields.includes(key)) shape.fields.unshift(key);
+    const model: Collection = Object.assign(shape, {
+      ...{ originalName: definition.name, table: definition.collection!, location: locate(node), key, versionKey },
+      ...{ referrers: [], remarks: [], obstacles: [], statics: staticsOf(schema) },
+      indexes: indexesOf(shape, [schema.real, ...discriminators.map((child) => child.schema.real)]),
+    });
+    this.nodes.set(model, node);
+    this.schemas.set(model, unique(this.shapes.recordsOf.get(shape)!));
+    this.noteLimits(model, definition);
+    return model;
+  }
+
+  private noteLimits(model: Collection, { discriminators, node }: Definition): void {
+    const stop = (code: 'unreadable-model' | 'model-option', at: ts.Node, message: string): void => {
+      this.diagnostics.push(diagnostic(code, at, `${model.originalName}: ${message}`));
+      model.obstacles.push({ code, detail: `${model.originalName}: ${message} (${where(at)})` });
+    };
+    for (const record of this.schemas.get(model)!) {
+      for (const problem of record.problems) stop('unreadable-model', problem.node, problem.message);
+      for (const option of unsupportedOptions(record))
+        stop('model-option', record.node, `its schema sets the option ${option}`);
+    }
+    if (discriminators[0])
+      stop('model-option', discriminators[0].node, 'it has discriminators, whose fields are merged into one model');
+    const { key } = model;
+    if (key.foreign || key.list || !['ObjectId', 'String', 'Number'].includes(key.type)) {
+      stop('model-option', node, 'its _id is of a type that Prisma cannot use');
+      Object.assign(key, {
+        type: 'String',
+        list: false,
+        shape: undefined,
+        foreign: { what: 'the type of _id', prismaType: 'String' },
+      });
+    }
+    const inner = model.fields.flatMap((field) => withInnerFields(field.shape?.fields ?? []));
+    const hidden = inner.find((field) => field.hidden);
+    if (hidden) stop('model-option', node, `the inner field ${hidden.path} has select: false`);
+    for (const { path, foreign } of withInnerFields(model.fields)) {
+      const fate = foreign?.prismaType ? `is read as ${foreign.prismaType}` : 'is left out';
+      if (foreign) this.remark(model, 'unsupported-type', `${path} ${fate}: it has ${foreign.what}`);
+    }
+    for (const { name, leftOut } of model.indexes)
+      if (leftOut)
+        this.remark(
+          model,
+          'index-left-out',
+          `the index ${name} is left out: ${leftOut}. \`prisma db push\` would drop it`,
+        );
+  }
+}
+
+export function readMongooseModels(project: Project, providerName?: string): MongooseModels {
+  if (providerName !== undefined && providerName !== 'mongodb')
+    throw new UsageError(`for Mongoose, --provider takes only mongodb, not "${providerName}"`);
+  const sources = startingPoints(project, DEFINING);
+  const user = sources.find((source) => project.importOf(source, 'mongoose'));
+  const declared = user && mongooseVersion(project, user);
+  const replay = new Replay(project, declared ?? USUAL_VERSION);
+  const missed = evaluateDefinitions(sources, replay);
+  const diagnostics = [...replay.diagnostics, ...missed];
+  const all = unique(replay.definitions.values());
+  const definitions = usableDefinitions(all, diagnostics).sort((a, b) => (a.name < b.name ? -1 : 1));
+  if (!definitions[0]) throw noModels(project, diagnostics);
+
+  const example = project.sourceOf(definitions[0].node);
+  const names = typeNames();
+  const porter = new Porter(project, example, (name) => /^(models|mongoose\w*)$|(Virtuals|Document)$/.test(name));
+  const shapes = new Shapes(replay, names, porter);
+  const reader = new Reader(shapes, diagnostics);
+  const named = definitions.map(
+    (each) => [each, names.take(pascalCase(each.name), `${pascalCase(each.name)}Model`)] as const,
+  );
+  const read = new Map(named.map(([definition, name]) => [definition, reader.model(definition, name)]));
+  const models = [...read.values()];
+
+  const registry: MongooseModels['registry'] = new Map();
+  const definedAt: MongooseModels['definedAt'] = new Map();
+  for (const definition of all)
+    for (const { name, node } of [definition, ...definition.discriminators]) {
+      const model = read.get(definition);
+      entry(definedAt, node, () => []).push(model);
+      if (model) registry.set(name, model);
+    }
+  relate(models, shapes.refs, registry, reader.remark);
+
+  if (declared === undefined)
+    diagnostics.push(
+      diagnostic(
+        'version-assumed',
+        definitions[0].node,
+        `package.json does not say which Mongoose this is; ${USUAL_VERSION} was assumed`,
+      ),
+    );
+  else if (!KNOWN_VERSIONS.includes(declared))
+    for (const model of models)
+      model.obstacles.push({ code: 'connection-options', detail: `the project uses Mongoose ${declared}` });
+  return {
+    ...{ diagnostics, example, registry, definedAt, schemas: reader.schemas },
+    ...{ version: replay.version, evaluator: replay.evaluator, replayed: replay.calls },
+    dataModel: { provider: 'mongodb', models, preamble: porter.preamble },
+    modelOf: (value) => (value instanceof Obj ? read.get(replay.definitions.get(value)!) : undefined),
+  };
+}

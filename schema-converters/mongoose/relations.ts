@@ -1,0 +1,48 @@
+import { withInnerFields, type Collection, type DocumentField } from '../document-model.js';
+import { lowerFirst, Names, upperFirst } from '../names.js';
+import { mongoose } from './internals.js';
+
+function pluralOf({ name }: Collection): string {
+  const last = /[A-Z][^A-Z]*$/.exec(name)![0];
+  return lowerFirst(name.slice(0, -last.length) + upperFirst(mongoose.pluralize()(last)));
+}
+
+/**
+ * Resolves the refs, and makes a relation of each that is one id at the top of a document. A list of ids gets none:
+ * Prisma would want a second list on the other side, and loses the order.
+ */
+export function relate(
+  models: Collection[],
+  refs: Map<DocumentField, string | undefined>,
+  byName: Map<string, Collection>,
+  remark: (model: Collection, code: string, message: string) => void,
+): void {
+  const names = new Map(
+    models.map((model) => [model, new Names(model.fields.flatMap(({ name, path }) => [name, path]))]),
+  );
+  for (const model of models)
+    for (const field of withInnerFields(model.fields).filter((each) => refs.has(each))) {
+      const ref = refs.get(field);
+      const target = ref === undefined ? undefined : byName.get(ref);
+      if (ref === undefined)
+        remark(model, 'dynamic-ref', `${field.path} has no relation: its model is chosen at run time`);
+      else if (!target) remark(model, 'unknown-ref', `${field.path} has no relation: its ref "${ref}" names no model`);
+      else if (target.key.type !== field.type || field.foreign || target.key.foreign)
+        remark(model, 'unknown-ref', `${field.path} has no relation: its type is not that of ${target.name}'s _id`);
+      else field.target = target;
+      if (!field.target || field.list || !model.fields.includes(field) || field === model.key) continue;
+
+      // A ref that is already called `userId` keeps that name for the id, and the relation is `user`.
+      const stem = /^(.+?)(Id|ID|_id)$/.exec(field.name)?.[1];
+      const name = stem ? names.get(model)!.take(stem, `${stem}Document`) : field.name;
+      if (!stem) field.name = names.get(model)!.take(`${name}Id`);
+      field.relation = { name, back: '' };
+      field.target.referrers.push({ model, field });
+    }
+  for (const target of models)
+    for (const { model, field } of target.referrers) {
+      const specific = `${pluralOf(model)}By${upperFirst(field.relation!.name)}`;
+      const isOnly = target.referrers.filter((other) => other.model === model).length === 1;
+      field.relation!.back = names.get(target)!.take(...(isOnly ? [pluralOf(model)] : []), specific);
+    }
+}

@@ -1,0 +1,121 @@
+import type { ts } from 'ts-morph';
+import { words } from '../../analysis/collections.js';
+import type { Diagnostic } from '../../analysis/diagnostics.js';
+import { partial } from '../../analysis/evaluate/builtins.js';
+import { Evaluator } from '../../analysis/evaluate/evaluator.js';
+import { Lookup, Native, Obj, UNKNOWN, type Invocation, type Value } from '../../analysis/evaluate/values.js';
+import type { Project } from '../../analysis/project.js';
+import { diagnostic } from '../../analysis/source.js';
+import { realValues, schemaType } from './definitions.js';
+import { mongoose, type RealSchema } from './internals.js';
+import { SchemaRecord, type SchemaContext } from './schema-record.js';
+
+/** One call of `model(name, schema)`. */
+export interface Definition {
+  name: string;
+  node: ts.Node;
+  schema: SchemaRecord;
+  /** `undefined` where it is only known at run time. */
+  collection: string | undefined;
+  /** The registry of the connection that it is on. */
+  connection: Obj;
+  discriminators: { name: string; schema: SchemaRecord; node: ts.Node }[];
+}
+
+const TYPE_NAMES = words('ObjectId Mixed Decimal128 Number Date');
+
+/** Stands in for the `mongoose` package during evaluation. */
+export class Replay implements SchemaContext {
+  readonly evaluator: Evaluator;
+  readonly calls = new Set<ts.Node>();
+  readonly records = new Map<RealSchema, SchemaRecord>();
+  readonly definitions = new Map<Obj, Definition>();
+  readonly diagnostics: Diagnostic[] = [];
+  readonly library: Obj;
+  private readonly plugins: Invocation[] = [];
+  private pluralize: ((name: string) => string) | undefined = mongoose.pluralize();
+
+  constructor(
+    project: Project,
+    readonly version: number,
+  ) {
+    const types = new Lookup(schemaType);
+    const schema = this.recorded(({ args, node }) => new SchemaRecord(this, node, args[0], args[1]).handle);
+    schema.parent = new Lookup((name) => (name === 'Types' ? types : schemaType(name)));
+    const connection = this.connection();
+    this.library = new Lookup((name) => {
+      if (name === 'Schema') return schema;
+      if (name === 'Types' || name === 'SchemaTypes' || name === 'mongo') return types;
+      if (name === 'default' || name === 'mongoose') return this.library;
+      if (name === 'connect') return new Native(() => this.library);
+      if (name === 'connection') return connection;
+      if (name === 'createConnection') return new Native(() => this.connection());
+      if (name === 'pluralize') return this.recorded((call) => this.setPluralize(call));
+      return TYPE_NAMES.has(name) ? schemaType(name) : connection.get(name);
+    });
+    this.evaluator = new Evaluator(project, { mongoose: this.library, mongodb: types, bson: types });
+  }
+
+  private recorded(run: (call: Invocation) => Value): Native {
+    return new Native((call) => {
+      this.calls.add(call.node);
+      return run(call);
+    });
+  }
+
+  private setPluralize({ args }: Invocation): Value {
+    if (args.length > 0) this.pluralize = args[0] == null ? (name) => name : undefined;
+    return UNKNOWN;
+  }
+
+  private connection(): Obj {
+    const models = new Obj();
+    const handle: Obj = partial({
+      models,
+      model: this.recorded((call) => this.model(models, call)),
+      modelNames: new Native(() => [...models.properties.keys()]),
+      plugin: this.recorded((call) => void this.plugins.push(call)),
+      asPromise: new Native(() => handle),
+      useDb: new Native(() => this.connection()),
+    });
+    return handle;
+  }
+
+  private schemaFrom(value: Value, node: ts.Node): SchemaRecord | undefined {
+    if (!(value instanceof Obj)) return undefined;
+    const record = this.records.get(realValues.get(value) as RealSchema);
+    return record ?? (value.constructor === Obj ? new SchemaRecord(this, node, value, undefined) : undefined);
+  }
+
+  private model(models: Obj, { args, node }: Invocation): Value {
+    const [name, given, collectionArgument] = args;
+    const skip = (why: string): Value => {
+      this.diagnostics.push(diagnostic('unreadable-model', node, `this model is left out: ${why}`));
+      return UNKNOWN;
+    };
+    if (typeof name !== 'string') return args.length > 1 ? skip('its name cannot be worked out') : UNKNOWN;
+    if (models.properties.has(name)) return models.get(name);
+    if (args.length < 2) return this.evaluator.fail();
+    const schema = this.schemaFrom(given, node);
+    if (!schema) return skip('its schema is only known at run time');
+    for (const plugin of this.plugins) schema.plugin(plugin.args, plugin.node);
+    const named = collectionArgument ?? schema.options.get('collection') ?? this.pluralize?.(name);
+    const collection = typeof named === 'string' ? named : undefined;
+    const definition: Definition = { name, node, schema, collection, connection: models, discriminators: [] };
+    return this.register(definition, name);
+  }
+
+  private register(definition: Definition, name: string): Obj {
+    const discriminator = this.recorded(({ args: [child, given], node }) => {
+      const schema = this.schemaFrom(given, node);
+      if (typeof child === 'string' && schema) definition.discriminators.push({ name: child, schema, node });
+      else definition.schema.problem(node, 'a discriminator is only known at run time');
+      return typeof child === 'string' ? this.register(definition, child) : UNKNOWN;
+    });
+    const handle = partial({ discriminator, schema: definition.schema.handle });
+    handle.properties.set('modelName', name);
+    definition.connection.properties.set(name, handle);
+    this.definitions.set(handle, definition);
+    return handle;
+  }
+}

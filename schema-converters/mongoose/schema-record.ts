@@ -1,0 +1,243 @@
+import type { ts } from 'ts-morph';
+import { entry, lookUp, words } from '../../analysis/collections.js';
+import type { Evaluator } from '../../analysis/evaluate/evaluator.js';
+import {
+  Class,
+  Closure,
+  Getter,
+  Lookup,
+  Native,
+  Obj,
+  UNKNOWN,
+  type Invocation,
+  type Value,
+} from '../../analysis/evaluate/values.js';
+import { excerpt, where } from '../../analysis/source.js';
+import { data, Definitions, FOREIGN, realValues } from './definitions.js';
+import { inert, mongoose, type RealSchema } from './internals.js';
+
+export interface Virtual {
+  getters: Value[];
+  hasSetter: boolean;
+  /** It stands for documents of another model. */
+  populates: boolean;
+}
+
+/** What the schemas of one project share. */
+export interface SchemaContext {
+  evaluator: Evaluator;
+  version: number;
+  /** The calls that were replayed. */
+  calls: Set<ts.Node>;
+  records: Map<RealSchema, SchemaRecord>;
+}
+
+/** The options that decide which paths a schema has. The real schema gets these. */
+const SHAPING_OPTIONS = words('_id timestamps typeKey');
+
+const PATH_OPTIONS: Record<string, string> = { validate: 'validate', required: 'validate', set: 'set', get: 'get' };
+
+/** Stands in for one `Schema` during evaluation. It repeats the paths and indexes on a real one, and notes the rest. */
+export class SchemaRecord {
+  readonly handle: Obj = new Lookup((name) => this.member(name));
+  readonly options = new Obj();
+  readonly methods = new Obj();
+  readonly statics = new Obj();
+  readonly virtuals = new Map<string, Virtual>();
+  readonly hooks: (string | RegExp)[] = [];
+  /** What could not be followed, each with its place. */
+  readonly problems: { node: ts.Node; message: string }[] = [];
+  /** The schemas whose definitions were copied into this one. */
+  readonly bases: SchemaRecord[] = [];
+  real: RealSchema = new mongoose.Schema({}, {});
+
+  constructor(
+    private readonly context: SchemaContext,
+    readonly node: ts.Node,
+    definition: Value,
+    options: Value,
+  ) {
+    const { evaluator } = context;
+    evaluator.copy(options, (key, value) => this.options.properties.set(key, value), this.options);
+    if (this.options.open) this.problem(node, "the schema's options are only known at run time");
+    this.options.open = false;
+    const shaping = [...SHAPING_OPTIONS].flatMap((name) =>
+      this.options.properties.has(name) ? [[name, this.known(this.options.get(name), node, name)]] : [],
+    );
+    const parts = Array.isArray(definition) ? definition : [definition];
+    const first = this.recordOf(parts[0]) ? undefined : parts[0];
+    this.attempt(node, () => {
+      const real = { ...Object.fromEntries(shaping), suppressReservedKeysWarning: true };
+      this.real = new mongoose.Schema(this.definition(first, node), real);
+    });
+    for (const part of parts) if (part !== first) this.add(part, undefined, node);
+    for (const name of ['methods', 'statics'] as const) this.addMembers(this[name], [this.options.get(name)]);
+    const virtuals = this.options.get('virtuals');
+    for (const [name, given] of virtuals instanceof Obj ? virtuals.properties : []) {
+      const [getter, setter, more] = ['get', 'set', 'options'].map((key) => evaluator.get(given, key));
+      this.virtuals.set(name, { getters: getter ? [getter] : [], hasSetter: !!setter, populates: !!more });
+    }
+    realValues.set(this.handle, this.real);
+    context.records.set(this.real, this);
+  }
+
+  problem(node: ts.Node, message: string): void {
+    this.problems.push({ node, message });
+  }
+
+  /** Applies a plugin, if the project has its code. */
+  plugin([plugin, options]: Value[], node: ts.Node): void {
+    const named = (node as ts.CallExpression).arguments?.[0] ?? node;
+    if (plugin instanceof Closure)
+      this.context.evaluator.call(plugin, { self: undefined, args: [this.handle, options], node });
+    else this.problem(node, `the plugin ${excerpt(named)} comes from a package`);
+  }
+
+  add(definition: Value, prefix: Value, node: ts.Node): void {
+    const other = this.recordOf(definition);
+    const added = other?.real ?? this.definition(definition, node);
+    this.attempt(node, () => this.real.add(added, typeof prefix === 'string' ? prefix : undefined));
+    if (other) this.inherit(other);
+  }
+
+  private inherit(other: SchemaRecord): void {
+    this.bases.push(other, ...other.bases);
+    this.hooks.push(...other.hooks);
+    this.problems.push(...other.problems);
+    for (const [name, virtual] of other.virtuals) this.virtuals.set(name, virtual);
+    for (const name of ['methods', 'statics'] as const) this.addMembers(this[name], [other[name]]);
+    for (const [key, value] of other.options.properties)
+      if (!this.options.properties.has(key)) this.options.properties.set(key, value);
+  }
+
+  private recordOf(value: Value): SchemaRecord | undefined {
+    return value instanceof Obj ? this.context.records.get(realValues.get(value) as RealSchema) : undefined;
+  }
+
+  private known(value: Value, node: ts.Node, what: string): unknown {
+    return data(value, () => this.problem(node, `${what} is only known at run time`));
+  }
+
+  private attempt(node: ts.Node, run: () => void): void {
+    try {
+      run();
+    } catch (error) {
+      this.problem(node, `Mongoose refuses it: ${(error as Error).message}`);
+    }
+  }
+
+  private definition(value: Value, node: ts.Node): Record<string, unknown> {
+    const typeKey = this.options.get('typeKey');
+    const onOpen = (): void => this.problem(node, 'the list of fields is only known at run time');
+    if (value instanceof Obj)
+      return new Definitions(typeof typeKey === 'string' ? typeKey : 'type', this.context.version, onOpen).fields(
+        value,
+      );
+    if (value != null) onOpen();
+    return {};
+  }
+
+  /** `method('a', f)` or `method({ a })`. */
+  private addMembers(owner: Obj, [first, second]: Value[]): void {
+    if (typeof first === 'string') owner.properties.set(first, second);
+    else this.context.evaluator.copy(first, (key, value) => owner.properties.set(key, value), owner);
+  }
+
+  private virtual(name: string): Virtual {
+    return entry(this.virtuals, name, () => ({ getters: [], hasSetter: false, populates: false }));
+  }
+
+  private recorded(run: (call: Invocation) => Value | void, otherwise: Value = this.handle): Native {
+    return new Native((call) => {
+      this.context.calls.add(call.node);
+      return run(call) ?? otherwise;
+    });
+  }
+
+  private virtualHandle({ args: [name, options], node }: Invocation): Value {
+    if (typeof name !== 'string') return void this.problem(node, "a virtual's name is only known at run time");
+    const virtual = this.virtual(name);
+    virtual.populates ||= options !== undefined;
+    const handle = new Obj();
+    handle.properties.set(
+      'get',
+      this.recorded(({ args }) => void virtual.getters.push(args[0]), handle),
+    );
+    handle.properties.set(
+      'set',
+      this.recorded(() => void (virtual.hasSetter = true), handle),
+    );
+    return handle;
+  }
+
+  /** What `schema.path(name)` gives. Anything that is called on it is noted as an option of that path. */
+  private pathHandle({ args: [name, type], node }: Invocation): Value {
+    if (typeof name === 'string' && type !== undefined)
+      return void this.add(new Obj({ [name]: type }), undefined, node);
+    const path = typeof name === 'string' ? this.real.path(name) : undefined;
+    if (!path) return UNKNOWN;
+    const handle: Obj = new Lookup((method) =>
+      method === 'schema'
+        ? (this.context.records.get(path.schema!)?.handle ?? UNKNOWN)
+        : this.recorded((call) => {
+            const option = lookUp(PATH_OPTIONS, method);
+            if (option) path.options[option] = inert;
+            else path.options[FOREIGN] = `${method}() at ${where(call.node)}`;
+          }, handle),
+    );
+    return handle;
+  }
+
+  private loadClass(given: Value, node: ts.Node): void {
+    if (!(given instanceof Class)) return this.problem(node, 'the class to load is only known at run time');
+    if (given.parent) this.loadClass(given.parent, node);
+    for (const [name, value] of given.properties)
+      if (name !== 'name' && name !== 'prototype') this.statics.properties.set(name, value);
+    for (const [name, value] of given.prototype.properties) {
+      if (!(value instanceof Closure)) continue;
+      const isAccessor = value instanceof Getter || /^set\s/.test(value.node.getText());
+      if (isAccessor) Object.assign(this.virtual(name), { getters: [UNKNOWN], hasSetter: true });
+      else this.methods.properties.set(name, value);
+    }
+  }
+
+  private member(name: string): Value {
+    const hook = ({ args: [names], node }: Invocation): void => {
+      for (const each of Array.isArray(names) ? names : [names]) {
+        if (typeof each === 'string' || each instanceof RegExp) this.hooks.push(each);
+        else this.problem(node, "a hook's name is only known at run time");
+      }
+    };
+    const calls: Record<string, (call: Invocation) => Value | void> = {
+      pre: hook,
+      post: hook,
+      add: ({ args, node }) => this.add(args[0], args[1], node),
+      remove: ({ args, node }) => this.attempt(node, () => this.real.remove(this.known(args[0], node, 'a path'))),
+      plugin: ({ args, node }) => this.plugin(args, node),
+      method: ({ args }) => this.addMembers(this.methods, args),
+      static: ({ args }) => this.addMembers(this.statics, args),
+      loadClass: ({ args, node }) => this.loadClass(args[0], node),
+      virtual: (call) => this.virtualHandle(call),
+      path: (call) => this.pathHandle(call),
+      index: ({ args: [keys, options], node }) =>
+        this.attempt(node, () => {
+          let isKnown = true;
+          const [given, more] = [keys, options].map((each) => data(each, () => void (isKnown = false)));
+          this.real.index(given ?? {}, isKnown ? more : { ...more!, [FOREIGN]: true });
+        }),
+      set: ({ args: [key, value], node }) => {
+        if (typeof key !== 'string') return this.problem(node, "an option's name is only known at run time");
+        this.options.properties.set(key, value);
+        if (SHAPING_OPTIONS.has(key)) this.attempt(node, () => this.real.set(key, this.known(value, node, key)));
+      },
+      clone: ({ node }) => {
+        const copy = new SchemaRecord(this.context, node, [this.handle], this.options);
+        return copy.handle;
+      },
+    };
+    const run = lookUp(calls, name);
+    if (run) return this.recorded(run);
+    if (name === 'get') return new Native(({ args }) => this.context.evaluator.get(this.options, args[0]));
+    return lookUp({ options: this.options, methods: this.methods, statics: this.statics }, name) ?? UNKNOWN;
+  }
+}

@@ -1,0 +1,5 @@
+export const quote = (text: string): string => JSON.stringify(text);
+export const present = (parts: (string | false | undefined)[]): string[] =>
+  parts.filter((part) => typeof part === 'string');
+export const withArguments = (name: string, parts: (string | false | undefined)[]): string =>
+  present(parts).length > 0 ? `${name}(${present(parts).join(', ')})` : name;
