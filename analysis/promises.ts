@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { FlowGraph } from './flow/graph.js';
-import { isGlobal } from './scope.js';
+import { isGlobal, referencesTo } from './scope.js';
 import {
   calledName,
   enclosingFunction,
@@ -44,34 +44,54 @@ function isPromiseAll(node: ts.Node): node is ts.CallExpression {
 }
 
 /** Whether something is sure to wait for a promise at once. A Prisma query does not start until something does. */
-export function isWaitedFor(graph: FlowGraph, promise: ts.Node, seen = new Set<ts.Node>()): boolean {
+export function isWaitedFor(graph: FlowGraph, promise: ts.Node): boolean {
+  return waits({ graph, trusting: false, seen: new Set() }, promise);
+}
+
+/** Whether the project does nothing with it but wait for it, sooner or later. Code outside is trusted to do the same. */
+export function isOnlyWaitedFor(graph: FlowGraph, promise: ts.Node): boolean {
+  return waits({ graph, trusting: true, seen: new Set() }, promise);
+}
+
+interface Search {
+  graph: FlowGraph;
+  trusting: boolean;
+  seen: Set<ts.Node>;
+}
+
+function waits(search: Search, promise: ts.Node): boolean {
   const node = withWrappers(promise);
   const { parent } = node;
   if (ts.isAwaitExpression(parent)) return true;
   if (ts.isPropertyAccessExpression(parent)) return ['then', 'catch', 'finally'].includes(parent.name.text);
-  if (ts.isConditionalExpression(parent)) return parent.condition !== node && isWaitedFor(graph, parent, seen);
+  if (ts.isConditionalExpression(parent)) return parent.condition !== node && waits(search, parent);
   if (ts.isArrayLiteralExpression(parent)) return isPromiseAll(parent.parent);
+  if (search.trusting && ts.isVariableDeclaration(parent) && ts.isIdentifier(parent.name) && !parent.type) {
+    const [only, ...others] = referencesTo(parent.name);
+    return only !== undefined && others.length === 0 && waits(search, only);
+  }
   const owner = ts.isReturnStatement(parent)
     ? enclosingFunction(parent)
     : isFunction(parent) && parent.body === node
       ? parent
       : undefined;
-  return owner !== undefined && isReturnWaitedFor(graph, owner, seen);
+  return owner !== undefined && isReturnWaitedFor(search, owner);
 }
 
-function isReturnWaitedFor(graph: FlowGraph, owner: FunctionNode, seen: Set<ts.Node>): boolean {
+function isReturnWaitedFor(search: Search, owner: FunctionNode): boolean {
+  const { graph, trusting, seen } = search;
   if (hasModifier(owner, ts.SyntaxKind.AsyncKeyword)) return true;
   if (seen.has(owner)) return false;
   const { callers, calledFromOutside } = graph.functionAt(owner);
-  const waits = (caller: ts.Node): boolean => {
+  const callerWaits = (caller: ts.Node): boolean => {
     if (!ts.isCallExpression(caller)) return false;
     const method = calledName(caller) ?? '';
     if (method === 'then' || method === 'catch') return true;
     if (method === 'map') return isPromiseAll(caller.parent);
     return (
       !(method in Array.prototype && caller.arguments.some(isFunction)) &&
-      isWaitedFor(graph, caller, new Set([...seen, owner]))
+      waits({ ...search, seen: new Set([...seen, owner]) }, caller)
     );
   };
-  return !calledFromOutside && callers.size > 0 && [...callers].every(waits);
+  return (trusting || (!calledFromOutside && callers.size > 0)) && [...callers].every(callerWaits);
 }

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import type { Diagnostic, Location } from './diagnostics.js';
+import { byPlace, type Diagnostic, type Location } from './diagnostics.js';
 
 export type Encoding = 'utf8' | 'utf16le' | 'latin1';
 
@@ -61,4 +61,12 @@ export const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\
 
 export function diagnostic(code: string, node: ts.Node, message: string): Diagnostic {
   return { code, ...locate(node), message };
+}
+
+/** One diagnostic for something that a project does in many places. */
+export function once(code: string, nodes: ts.Node[], message: string): Diagnostic[] {
+  const [first, ...others] = nodes.map((node) => diagnostic(code, node, message)).sort(byPlace);
+  return first
+    ? [{ ...first, message: others.length > 0 ? `${message} (also at ${others.length} more)` : message }]
+    : [];
 }

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError, Option } from 'commander';
 import { MigrationError, UsageError } from '../analysis/diagnostics.js';
 import type { Options } from '../migration/options.js';
+import { ORM_NAMES } from '../migration/orms/index.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
 import { summary, type CommandName } from './summary.js';
 
@@ -25,7 +26,7 @@ Examples:
   orm-to-prisma schema                    or start with the schema,
   orm-to-prisma rewrite src/routes        and go on folder by folder
 
-A call that cannot be converted safely stays on Sequelize, with a reason.
+A call that cannot be converted safely stays on the old ORM, with a reason.
 Exit codes: 0 the run worked, even with sites left; 1 it failed; 2 a wrong call.`;
 
 async function run(name: CommandName, options: Options & { json?: boolean }, { out, err }: Output): Promise<void> {
@@ -42,7 +43,7 @@ async function run(name: CommandName, options: Options & { json?: boolean }, { o
 function program(output: Output): Command {
   const { version } = createRequire(import.meta.url)('orm-to-prisma/package.json') as { version: string };
   const root = new Command('orm-to-prisma')
-    .description('Moves an application from Sequelize to Prisma.')
+    .description('Moves an application from Sequelize or Mongoose to Prisma.')
     .version(version)
     .exitOverride()
     .configureOutput({ writeOut: output.out, writeErr: output.err })
@@ -65,13 +66,8 @@ function program(output: Output): Command {
         (code, codes: string[] = []) => [...codes, ...code.split(',')],
       );
     command
-      .addOption(
-        new Option('--from <orm>', 'the ORM to move from, in a project that has both').choices([
-          'sequelize',
-          'mongoose',
-        ]),
-      )
-      .option('--provider <name>', 'postgresql or sqlite, where the code does not tell')
+      .addOption(new Option('--from <orm>', 'the ORM to move from, in a project that has both').choices(ORM_NAMES))
+      .option('--provider <name>', 'for Sequelize: postgresql or sqlite, where the code does not tell')
       .action(() => run(name, { ...command.opts(), paths: command.args }, output));
   }
   return root;

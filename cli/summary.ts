@@ -1,4 +1,5 @@
 import { entry } from '../analysis/collections.js';
+import { ORMS } from '../migration/orms/index.js';
 import type { Report, SiteReport } from '../migration/report.js';
 import { reasonText, type Reason } from '../transforms/reasons.js';
 
@@ -8,6 +9,12 @@ type LeftSite = SiteReport & { status: 'left' };
 
 /** How many sites are named under each reason, except by `plan`, which names all. */
 const EXAMPLES = 3;
+
+const EXAMPLE_URLS: Record<Report['provider'], string> = {
+  postgresql: 'postgresql://USER:PASSWORD@HOST:5432/DATABASE',
+  sqlite: 'file:./path/to/database.sqlite',
+  mongodb: 'mongodb://USER:PASSWORD@HOST:27017/DATABASE',
+};
 
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
@@ -32,11 +39,14 @@ function reasonLines(reason: Reason, sites: LeftSite[], most: number): string[] 
   ];
 }
 
-function leftLines({ sites }: Report, most: number): string[] {
+function leftLines({ sites, orm }: Report, most: number): string[] {
   const left = sites.filter((site) => site.status === 'left');
   const groups = grouped(left, ({ reason }) => reason).sort(([, a], [, b]) => b.length - a.length);
   return left.length > 0
-    ? ['Left on Sequelize, and still working:', ...groups.flatMap(([reason, each]) => reasonLines(reason, each, most))]
+    ? [
+        `Left on ${ORMS[orm].title}, and still working:`,
+        ...groups.flatMap(([reason, each]) => reasonLines(reason, each, most)),
+      ]
     : [];
 }
 
@@ -78,14 +88,16 @@ function totalLines(command: CommandName, { sites, models, provider, written }: 
   ];
 }
 
-function nextLines(command: CommandName, { next, written, provider }: Report): string[] {
+function nextLines(command: CommandName, { next, written, provider, orm }: Report): string[] {
   if (!written) return command === 'plan' ? ['Next:', '  orm-to-prisma convert'] : [];
-  const example =
-    provider === 'sqlite' ? 'file:./path/to/database.sqlite' : 'postgresql://USER:PASSWORD@HOST:5432/DATABASE';
+
   return [
     'Next:',
     ...[...next, ...(command === 'schema' ? ['orm-to-prisma rewrite'] : [])].map((line) => `  ${line}`),
-    `Wherever the app runs, set DATABASE_URL to the database that Sequelize uses (${example}).`,
+    `Wherever the app runs, set DATABASE_URL to the database that ${ORMS[orm].title} uses (${EXAMPLE_URLS[provider]}).`,
+    ...(provider === 'mongodb'
+      ? ['Prisma writes in transactions, so the server must be a replica set. One node is enough.']
+      : []),
   ];
 }
 

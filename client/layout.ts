@@ -6,7 +6,8 @@ import type { Project } from '../analysis/project.js';
 import type { Source } from '../analysis/source.js';
 import { styleOf, type Style } from '../analysis/style.js';
 
-export type ClientFile = 'client' | 'extensions' | 'helpers';
+export const CLIENT_FILES = ['client', 'extensions', 'helpers', 'models'] as const;
+export type ClientFile = (typeof CLIENT_FILES)[number];
 
 /** Where the generated files go, and the language that they are written in. */
 export class Layout {
@@ -21,7 +22,7 @@ export class Layout {
   private readonly folder: string;
   private readonly extension: string;
 
-  /** They follow the file that makes the old ORM's connection. */
+  /** They follow an example: the file that makes the old ORM's connection, or that defines a model. */
   constructor(
     private readonly project: Project,
     private readonly example: Source,
@@ -46,6 +47,12 @@ export class Layout {
       this.typescript &&
       (lib ? !lib.some((name) => /\.es(next|202[2-9])\.d/.test(name)) : target < ts.ScriptTarget.ES2022)
     );
+  }
+
+  /** Whether `import x from` gives the exports of a CommonJS package. TypeScript may compile it to `.default`. */
+  get importsDefaults(): boolean {
+    const { esModuleInterop, module = ts.ModuleKind.CommonJS } = this.project.compilerOptions;
+    return !this.typescript || esModuleInterop === true || module !== ts.ModuleKind.CommonJS;
   }
 
   path(file: ClientFile): string {

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { ts } from 'ts-morph';
+import { entry } from '../analysis/collections.js';
 import { importedNames, specifierOf } from '../analysis/imports.js';
 import { bindingOf, isReference } from '../analysis/scope.js';
 import { parse } from '../analysis/source.js';
@@ -20,7 +21,7 @@ export interface Declaration {
 export class Library {
   private readonly declarations: Map<string, Declaration>;
   /** The package that each imported name comes from. */
-  readonly packages: Map<string, { from: string; isType: boolean }>;
+  readonly packages: Map<string, { from: string; isType: boolean; isDefault?: boolean }>;
 
   /** It starts as a copy of `base`. */
   constructor(base?: Library) {
@@ -34,8 +35,12 @@ export class Library {
       if (ts.isImportDeclaration(statement)) {
         const from = specifierOf(statement) ?? (statement.moduleSpecifier as ts.StringLiteral).text;
         if (from.startsWith('.')) continue;
-        for (const { local } of importedNames(statement))
-          this.packages.set(local.text, { from, isType: statement.importClause!.isTypeOnly });
+        for (const { local, imported } of importedNames(statement))
+          this.packages.set(local.text, {
+            from,
+            isType: statement.importClause!.isTypeOnly,
+            isDefault: imported === 'default',
+          });
         continue;
       }
       const named = ts.isVariableStatement(statement) ? statement.declarationList.declarations[0]! : statement;
@@ -62,8 +67,8 @@ export class Library {
   /** Takes these names from another generated file. */
   importFrom(from: string, names: string[]): void {
     for (const name of names) {
+      this.packages.set(name, { from, isType: this.declarations.get(name)?.isType ?? /^[A-Z]/.test(name) });
       this.declarations.delete(name);
-      this.packages.set(name, { from, isType: false });
     }
   }
 
@@ -83,30 +88,17 @@ export class Library {
   }
 }
 
-const RUNTIME_FILES = [
-  'refusals',
-  'values',
-  'filters',
-  'data',
-  'rows',
-  'links',
-  'errors',
-  'readers',
-  'connection',
-  'sqlite',
-];
+const runtimes = new Map<string, Library>();
 
-let runtime: Library | undefined;
-
-/** The declarations under client/runtime, which ship as source. Each caller gets its own copy to add to. */
-export function runtimeLibrary(): Library {
-  return new Library((runtime ??= readRuntime()));
+/** The declarations in some files of a folder under client/runtime. Each caller gets its own copy to add to. */
+export function runtimeLibrary(folder: string, files: string[]): Library {
+  return new Library(entry(runtimes, `${folder} ${files}`, () => readRuntime(folder, files)));
 }
 
-function readRuntime(): Library {
+function readRuntime(folder: string, files: string[]): Library {
   const home = path.dirname(createRequire(import.meta.url).resolve('orm-to-prisma/package.json'));
   const library = new Library();
-  for (const file of RUNTIME_FILES)
-    library.add(fs.readFileSync(path.join(home, 'client/runtime', `${file}.ts`), 'utf8'));
+  for (const file of files)
+    library.add(fs.readFileSync(path.join(home, 'client/runtime', folder, `${file}.ts`), 'utf8'));
   return library;
 }

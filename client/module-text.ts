@@ -32,7 +32,12 @@ export function formatted(text: string, { style }: Layout): Promise<string> {
 }
 
 /** A module that exports the named declarations, in the project's language, module system and style. */
-export function moduleText(library: Library, exported: string[], layout: Layout): Promise<string> {
+export function moduleText(
+  library: Library,
+  exported: string[],
+  layout: Layout,
+  preamble: string[] = [],
+): Promise<string> {
   const declarations = library.closure(exported).filter(({ isType }) => layout.typescript || !isType);
   const imports = new Map<string, string[]>();
   for (const name of unique(declarations.flatMap(({ uses }) => uses)).sort()) {
@@ -42,18 +47,31 @@ export function moduleText(library: Library, exported: string[], layout: Layout)
   }
   const head = [...imports]
     .sort(([a], [b]) => Number(a.startsWith('.')) - Number(b.startsWith('.')) || a.localeCompare(b))
-    .map(([from, names]) =>
-      layout.modules
-        ? `import { ${names.join(', ')} } from '${from}';`
-        : `const { ${names.join(', ')} } = require('${from}');`,
-    );
+    .map(([from, names]) => {
+      const [first] = names as [string];
+      const isDefault = library.packages.get(first)?.isDefault;
+      const taken = isDefault ? first : `{ ${names.join(', ')} }`;
+      if (!layout.modules) return `const ${taken} = require('${from}');`;
+      return isDefault && !layout.importsDefaults
+        ? `import ${first} = require('${from}');`
+        : `import ${taken} from '${from}';`;
+    });
   const body = declarations.map(({ name, text }) => {
     const code = layout.typescript ? text : withoutTypes(text);
-    return layout.modules && exported.includes(name) ? code.replace(/^(?=const |function |async )/m, 'export ') : code;
+    return layout.modules && exported.includes(name)
+      ? code.replace(/^(?=const |function |async |interface |type )/m, 'export ')
+      : code;
   });
-  const tail = layout.modules ? [] : [`module.exports = { ${exported.toSorted().join(', ')} };`];
+  const values = exported.filter((name) => declarations.some((each) => each.name === name));
+  const tail = layout.modules ? [] : [`module.exports = { ${values.sort().join(', ')} };`];
   return formatted(
-    [layout.needsNewerLibrary ? '/// <reference lib="es2022" />' : '', head.join('\n'), ...body, ...tail].join('\n\n'),
+    [
+      layout.needsNewerLibrary ? '/// <reference lib="es2022" />' : '',
+      head.join('\n'),
+      preamble.join('\n'),
+      ...body,
+      ...tail,
+    ].join('\n\n'),
     layout,
   );
 }

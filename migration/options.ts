@@ -5,6 +5,7 @@ import { UsageError } from '../analysis/diagnostics.js';
 import { isInside, relativePath } from '../analysis/files.js';
 import type { Project } from '../analysis/project.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
+import type { Orm } from './orms/index.js';
 
 export interface Options {
   /** The project's folder. Default: the current one. */
@@ -18,7 +19,7 @@ export interface Options {
   /** The codes of known differences to convert in spite of. */
   accept?: string[];
   /** The ORM to move from, where a project has more than one. */
-  from?: 'sequelize' | 'mongoose';
+  from?: Orm;
   /** The database, where it cannot be told from the code. */
   provider?: string;
 }

@@ -6,6 +6,7 @@ import type { Provider } from '../schema-converters/data-model.js';
 import type { Replacement } from '../transforms/edits/code.js';
 import type { Reason } from '../transforms/reasons.js';
 import { isLeft, type Step } from '../transforms/units.js';
+import type { Orm } from './orms/index.js';
 import { helpersIn } from './rewrites.js';
 
 interface SiteBase {
@@ -22,8 +23,8 @@ export type SiteReport = SiteBase &
 /** What a run did, or would do. Paths are relative to the root. Later releases may add keys. */
 export interface Report {
   version: 1;
-  orm: 'sequelize';
-  provider: Provider;
+  orm: Orm;
+  provider: Provider | 'mongodb';
   models: { name: string; table: string; file: string }[];
   sites: SiteReport[];
   diagnostics: Diagnostic[];

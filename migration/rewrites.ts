@@ -8,7 +8,6 @@ import { Primitive } from '../analysis/flow/thing.js';
 import type { Project } from '../analysis/project.js';
 import { parse, syntaxError, type Source } from '../analysis/source.js';
 import { walk } from '../analysis/syntax.js';
-import type { Helpers } from '../client/helpers.js';
 import type { Layout } from '../client/layout.js';
 import { partsOf, type Replacement } from '../transforms/edits/code.js';
 import { importsToKeep, type Definitions, type Removals } from '../transforms/edits/load-order.js';
@@ -16,6 +15,7 @@ import { existingImport, splice } from '../transforms/edits/splice.js';
 import { removeUnusedImports } from '../transforms/edits/unused-imports.js';
 import type { Change } from './changes.js';
 import { regenerate } from './generated.js';
+import type { HelperLibrary } from './orms/orm.js';
 
 export function helpersIn(replacements: Replacement[]): string[] {
   const parts = replacements.flatMap(({ code }) => partsOf(code));
@@ -79,7 +79,7 @@ export function sourceChanges(
 export async function helperChanges(
   project: Project,
   layout: Layout,
-  helpers: Helpers,
+  helpers: HelperLibrary,
   replacements: Replacement[],
 ): Promise<Change[]> {
   const file = layout.path('helpers');

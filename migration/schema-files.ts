@@ -1,51 +1,48 @@
 import path from 'node:path/posix';
 import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
-import { clientModule, configModule } from '../client/client-module.js';
-import { extensionsModule } from '../client/extensions.js';
-import type { Layout } from '../client/layout.js';
-import type { DataModel } from '../schema-converters/data-model.js';
+import type { ClientFile } from '../client/layout.js';
 import { prismaSchema } from '../schema-converters/prisma/schema.js';
 import type { Change } from './changes.js';
 import { isBlankSchema, isUpToDate, ownershipOf, regenerate, stamped } from './generated.js';
+import type { Migration } from './orms/orm.js';
 
-/** The schema, Prisma's config and the client module. */
-export async function schemaChanges(
+/** A config that exists is never replaced. */
+async function configChanges(
   project: Project,
-  dataModel: DataModel,
-  layout: Layout,
+  { layout, config }: Migration,
   diagnostics: Diagnostic[],
 ): Promise<Change[]> {
-  const changes = [
-    ...regenerate(project, layout.schema, prismaSchema(dataModel), isBlankSchema),
-    ...regenerate(project, layout.path('extensions'), await extensionsModule(dataModel, layout)),
-  ];
-  // The client module is the place for the user's own settings.
-  if (ownershipOf(project.read(layout.path('client'))) !== 'edited')
-    changes.push(...regenerate(project, layout.path('client'), await clientModule(dataModel.provider, layout)));
+  const existing = ['ts', 'js', 'mjs', 'cjs', 'mts', 'cts']
+    .map((extension) => path.join(layout.home, `prisma.config.${extension}`))
+    .find((file) => project.read(file) !== undefined);
+  if (existing === undefined)
+    return config ? [{ path: layout.config, after: stamped(await config()), encoding: 'utf8' }] : [];
+  const message = `this config was kept; check that it points at ${layout.schema}`;
+  if (ownershipOf(project.read(existing)) === 'foreign')
+    diagnostics.push({ code: 'config-kept', file: existing, line: 1, message });
+  return [];
+}
 
-  const configs = ['ts', 'js', 'mjs', 'cjs', 'mts', 'cts'].map((extension) =>
-    path.join(layout.home, `prisma.config.${extension}`),
-  );
-  const config = configs.find((file) => project.read(file) !== undefined);
-  if (config === undefined)
-    changes.push({
-      path: layout.config,
-      after: stamped(await configModule(layout, project.dependsOn('dotenv', layout.home))),
-      encoding: 'utf8',
-    });
-  else if (ownershipOf(project.read(config)) === 'foreign')
-    diagnostics.push({
-      code: 'config-kept',
-      file: config,
-      line: 1,
-      message: `this config was kept; check that it points at ${layout.schema}`,
-    });
-  return changes;
+/** The schema, Prisma's config and the client's modules. */
+export async function schemaChanges(
+  project: Project,
+  migration: Migration,
+  diagnostics: Diagnostic[],
+): Promise<Change[]> {
+  const { layout, dataModel } = migration;
+  const changes = regenerate(project, layout.schema, prismaSchema(dataModel), isBlankSchema);
+  for (const [name, text] of Object.entries(await migration.modules())) {
+    const file = layout.path(name as ClientFile);
+    // The client module is the place for the user's own settings.
+    if (name !== 'client' || ownershipOf(project.read(file)) !== 'edited')
+      changes.push(...regenerate(project, file, text));
+  }
+  return [...changes, ...(await configChanges(project, migration, diagnostics))];
 }
 
 /** Rewritten calls rely on the generated client, so that must have been made from today's models. */
-export function requireCurrentSchema(project: Project, dataModel: DataModel, layout: Layout): void {
+export async function requireCurrentSchema(project: Project, { layout, dataModel, modules }: Migration): Promise<void> {
   const missing = [layout.schema, layout.path('client')].find((file) =>
     ['absent', 'foreign'].includes(ownershipOf(project.read(file))),
   );
@@ -54,10 +51,12 @@ export function requireCurrentSchema(project: Project, dataModel: DataModel, lay
       'no-schema',
       `${missing} has not been written yet. Run \`orm-to-prisma schema\` first, or use \`convert\`.`,
     );
-  if (!isUpToDate(project.read(layout.schema), prismaSchema(dataModel)))
+  const texts = { [layout.schema]: prismaSchema(dataModel), [layout.path('models')]: (await modules()).models };
+  const [stale] = Object.entries(texts).find(([file, text]) => text && !isUpToDate(project.read(file), text)) ?? [];
+  if (stale)
     throw new MigrationError(
       'stale-schema',
       'the models have changed since this was written. Run `orm-to-prisma schema` first.',
-      { file: layout.schema, line: 1 },
+      { file: stale, line: 1 },
     );
 }

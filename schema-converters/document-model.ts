@@ -42,6 +42,8 @@ export interface ShapeBehaviour {
   methods: Set<string>;
   /** The virtuals that can be assigned to. */
   setters: Set<string>;
+  /** The virtuals that stand for other documents. They have no value until they are populated. */
+  populates: Set<string>;
   /** `id` gives `_id` as text. */
   hasIdVirtual: boolean;
   /** Empty objects are neither stored nor shown. */

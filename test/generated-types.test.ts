@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { Project } from '../analysis/project.js';
-import { Helpers } from '../client/helpers.js';
+import { Helpers } from '../client/sequelize/helpers.js';
 import { Layout } from '../client/layout.js';
 import { schema } from '../index.js';
 import { readSequelizeModels } from '../schema-converters/sequelize/read.js';

@@ -52,7 +52,7 @@ export const REASONS = {
     next: 'Define it with constants, at the top level or in a factory that the index calls.',
   },
   'connection-options': {
-    cause: "The connection's options, or the version of Sequelize, may change what every query does.",
+    cause: "The connection's options, or the version of the old ORM, may change what every query does.",
     next: 'Check that they change nothing that Prisma would miss.',
     acceptable: true,
   },
@@ -66,7 +66,10 @@ export const REASONS = {
     next: 'Pass the value, or make sure that the table has the default.',
     acceptable: true,
   },
-  'column-type': { cause: 'Prisma cannot read, write or filter a column of this type in the same way.', next: BY_HAND },
+  'column-type': {
+    cause: 'Prisma cannot read, write or filter a column or field of this type in the same way.',
+    next: BY_HAND,
+  },
   'decimal-scale': {
     cause: 'A DECIMAL with no scale would lose its trailing zeros: "10.50" is read as "10.5".',
     next: 'Give the column a scale.',
@@ -75,6 +78,11 @@ export const REASONS = {
   'array-null': {
     cause: 'Prisma reads a NULL array as [], and cannot write NULL to one.',
     next: 'Set `allowNull: false` on the attribute.',
+    acceptable: true,
+  },
+  'absent-list': {
+    cause: 'The filter matches a document that lacks the list altogether. In Prisma it would not.',
+    next: 'Store `[]` in the documents that lack it.',
     acceptable: true,
   },
   'sqlite-loose-types': {
@@ -93,6 +101,20 @@ export const REASONS = {
     cause: 'The call uses SQL text or SQL functions.',
     next: 'Convert it by hand, with `$queryRaw` or an aggregate.',
   },
+  aggregate: {
+    cause: 'The call runs a pipeline or a bulk write.',
+    next: 'Convert it by hand, with `groupBy` or `aggregateRaw`.',
+  },
+  'callback-style': { cause: 'The call takes a callback.', next: 'Await it instead.' },
+  'partial-create': {
+    cause: 'If one document of a list is refused, `create` stores the others. The converted call may not.',
+    next: 'Use `insertMany`, or create them one by one.',
+    acceptable: true,
+  },
+  'query-kept': {
+    cause: 'The query is kept or passed on, so it may be extended later, or never run.',
+    next: 'Chain everything in one place, and end with `.exec()` or `await`.',
+  },
   'unknown-method': { cause: 'No rule covers this method.', next: BY_HAND },
   'unknown-option': { cause: 'No rule covers an option of this call.', next: BY_HAND },
   'unknown-operator': { cause: 'No rule covers an operator of this filter.', next: BY_HAND },
@@ -110,8 +132,8 @@ export const REASONS = {
     next: 'Put the argument in a constant first.',
   },
   'unordered-limit': {
-    cause: 'A page with no order comes in physical order from Sequelize, and in key order from Prisma.',
-    next: 'Add an `order`.',
+    cause: 'A page with no order comes in physical order from the old ORM, and in key order from Prisma.',
+    next: 'Add an `order` or a `sort`.',
     acceptable: true,
   },
   'joined-rows': {
@@ -151,7 +173,7 @@ export const REASONS = {
 
   // Where the rows go
   'row-needs-instance': {
-    cause: 'A row from this call reaches code that needs a Sequelize instance.',
+    cause: "A row from this call reaches code that needs the old ORM's instance or document.",
     next: 'Convert or change that code first.',
   },
   'row-escapes': {
@@ -162,7 +184,7 @@ export const REASONS = {
     cause: 'A row from this call is given a named TypeScript type.',
     next: 'Remove the annotation, or convert the call and the type by hand.',
   },
-  'row-stays': { cause: 'The row comes from Sequelize.', next: 'Convert the call that loads it first.' },
+  'row-stays': { cause: 'The row comes from the old ORM.', next: 'Convert the call that loads it first.' },
   'other-files': {
     cause: 'The call can only move together with calls in files that were not named.',
     next: 'Name those files too.',

@@ -1,12 +1,11 @@
 import type { ts } from 'ts-morph';
 import { where } from '../analysis/source.js';
-import type { Model } from '../schema-converters/data-model.js';
 import type { Replacement } from './edits/code.js';
 import { Leave, type Reason } from './reasons.js';
 
 /** A use of the old ORM that reaches the database. */
 export interface Site {
-  model?: Model;
+  model?: { name: string };
   method: string;
 }
 

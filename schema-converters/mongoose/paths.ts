@@ -27,8 +27,10 @@ const SETTERS = { trim: 'trim', lowercase: 'toLowerCase', uppercase: 'toUpperCas
 const DEFAULT_MESSAGES = new Set(Object.values(mongoose.Error.messages).flatMap((group) => Object.values(group ?? {})));
 
 /** The application's own Mongoose supplies the default wording, which differs between versions. */
-const ownMessage = ({ message }: RealValidator): string | undefined =>
+const ownMessage = (message: unknown): string | undefined =>
   typeof message === 'string' && !DEFAULT_MESSAGES.has(message) ? message : undefined;
+
+const messageIn = (option: unknown): unknown => (Array.isArray(option) ? option[1] : (option as RealValidator).message);
 
 const isEmptyObject = (code: string): boolean => /^\(\)\s*=>\s*\(\{\s*\}\)$/.test(code);
 
@@ -63,9 +65,13 @@ function readValidators(field: DocumentField, path: RealPath, item: RealPath): v
   for (const owner of new Set([path, item])) {
     if (typeof owner.originalRequiredValue === 'function' || owner.options.validate) field.custom.add('validate');
     for (const validator of owner.validators) {
-      const [kind, message] = [validator.type as Check['kind'], ownMessage(validator)];
+      const kind = validator.type as Check['kind'];
+      // Mongoose wraps the message of this one in a function.
+      const given =
+        kind === 'maxlength' ? messageIn(owner.options.maxlength ?? owner.options.maxLength) : validator.message;
+      const message = ownMessage(given);
       const limit = lookUp(LIMITS, kind);
-      if (typeof validator.message === 'function') field.custom.add('validate');
+      if (typeof given === 'function') field.custom.add('validate');
       else if (kind === 'required' && owner === path) field.required = { message };
       else if (kind === 'required' || (limit && owner === item))
         field.checks.push({ kind, limit: limit && validator[limit], message });

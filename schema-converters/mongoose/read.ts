@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { entry, unique } from '../../analysis/collections.js';
+import { unique } from '../../analysis/collections.js';
 import { MigrationError, UsageError, type Diagnostic } from '../../analysis/diagnostics.js';
 import type { Evaluator } from '../../analysis/evaluate/evaluator.js';
 import { Obj, type Value } from '../../analysis/evaluate/values.js';
@@ -16,7 +16,7 @@ import { blankField } from './paths.js';
 import { relate } from './relations.js';
 import { Replay, type Definition } from './replay.js';
 import type { SchemaRecord } from './schema-record.js';
-import { Shapes, staticsOf, unsupportedOptions } from './shapes.js';
+import { Shapes, unsupportedOptions } from './shapes.js';
 import { KNOWN_VERSIONS, mongooseVersion } from './version.js';
 
 export interface MongooseModels {
@@ -28,7 +28,7 @@ export interface MongooseModels {
   evaluator: Evaluator;
   /** Each model by the name that it is registered under. A discriminator leads to its base model. */
   registry: Map<string, Collection>;
-  /** The models that each call of `model` made. One that is not in the schema is `undefined`. */
+  /** The models that each call of `model` gave. One that is not in the schema is `undefined`. */
   definedAt: Map<ts.Node, (Collection | undefined)[]>;
   /** The schemas that each model is made from, those of its subdocuments too. Its own is the last. */
   schemas: Map<Collection, SchemaRecord[]>;
@@ -97,7 +97,7 @@ class Reader {
     if (!shape.fields.includes(key)) shape.fields.unshift(key);
     const model: Collection = Object.assign(shape, {
       ...{ originalName: definition.name, table: definition.collection!, location: locate(node), key, versionKey },
-      ...{ referrers: [], remarks: [], obstacles: [], statics: staticsOf(schema) },
+      ...{ referrers: [], remarks: [], obstacles: [], statics: new Set(schema.members('statics').keys()) },
       indexes: indexesOf(shape, [schema.real, ...discriminators.map((child) => child.schema.real)]),
     });
     this.nodes.set(model, node);
@@ -170,13 +170,11 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
   const models = [...read.values()];
 
   const registry: MongooseModels['registry'] = new Map();
-  const definedAt: MongooseModels['definedAt'] = new Map();
-  for (const definition of all)
-    for (const { name, node } of [definition, ...definition.discriminators]) {
-      const model = read.get(definition);
-      entry(definedAt, node, () => []).push(model);
-      if (model) registry.set(name, model);
-    }
+  for (const [definition, model] of read)
+    for (const { name } of [definition, ...definition.discriminators]) registry.set(name, model);
+  const modelOf = (value: Value): Collection | undefined =>
+    value instanceof Obj ? read.get(replay.definitions.get(value)!) : undefined;
+  const definedAt = new Map([...replay.given].map(([node, values]) => [node, unique([...values].map(modelOf))]));
   relate(models, shapes.refs, registry, reader.remark);
 
   if (declared === undefined)
@@ -194,6 +192,6 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
     ...{ diagnostics, example, registry, definedAt, schemas: reader.schemas },
     ...{ version: replay.version, evaluator: replay.evaluator, replayed: replay.calls },
     dataModel: { provider: 'mongodb', models, preamble: porter.preamble },
-    modelOf: (value) => (value instanceof Obj ? read.get(replay.definitions.get(value)!) : undefined),
+    modelOf,
   };
 }

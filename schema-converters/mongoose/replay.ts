@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { words } from '../../analysis/collections.js';
+import { entry, words } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { partial } from '../../analysis/evaluate/builtins.js';
 import { Evaluator } from '../../analysis/evaluate/evaluator.js';
@@ -30,6 +30,8 @@ export class Replay implements SchemaContext {
   readonly calls = new Set<ts.Node>();
   readonly records = new Map<RealSchema, SchemaRecord>();
   readonly definitions = new Map<Obj, Definition>();
+  /** What each call of `model` gave, whether it defined a model or looked one up. */
+  readonly given = new Map<ts.Node, Set<Value>>();
   readonly diagnostics: Diagnostic[] = [];
   readonly library: Obj;
   private readonly plugins: Invocation[] = [];
@@ -72,7 +74,11 @@ export class Replay implements SchemaContext {
     const models = new Obj();
     const handle: Obj = partial({
       models,
-      model: this.recorded((call) => this.model(models, call)),
+      model: this.recorded((call) => {
+        const model = this.model(models, call);
+        entry(this.given, call.node, () => new Set()).add(model);
+        return model;
+      }),
       modelNames: new Native(() => [...models.properties.keys()]),
       plugin: this.recorded((call) => void this.plugins.push(call)),
       asPromise: new Native(() => handle),

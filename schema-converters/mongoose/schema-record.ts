@@ -55,10 +55,10 @@ export class SchemaRecord {
     private readonly context: SchemaContext,
     readonly node: ts.Node,
     definition: Value,
-    options: Value,
+    readonly givenOptions: Value,
   ) {
     const { evaluator } = context;
-    evaluator.copy(options, (key, value) => this.options.properties.set(key, value), this.options);
+    evaluator.copy(givenOptions, (key, value) => this.options.properties.set(key, value), this.options);
     if (this.options.open) this.problem(node, "the schema's options are only known at run time");
     this.options.open = false;
     const shaping = [...SHAPING_OPTIONS].flatMap((name) =>
@@ -79,6 +79,12 @@ export class SchemaRecord {
     }
     realValues.set(this.handle, this.real);
     context.records.set(this.real, this);
+  }
+
+  /** The user's methods or statics. They may have been added one by one, or assigned as a whole. */
+  members(kind: 'methods' | 'statics'): Map<string, Value> {
+    const assigned = this.handle.properties.get(kind);
+    return new Map([...this[kind].properties, ...(assigned instanceof Obj ? assigned.properties : [])]);
   }
 
   problem(node: ts.Node, message: string): void {

@@ -32,19 +32,13 @@ function conversionOf(options: Value): ShapeBehaviour['toJSON'] {
   };
 }
 
-const memberNames = (record: SchemaRecord | undefined, kind: 'methods' | 'statics'): string[] => {
-  const owners = [record?.[kind], record?.handle.properties.get(kind)];
-  return owners.flatMap((owner) => (owner instanceof Obj ? [...owner.properties.keys()] : []));
-};
-
-export const staticsOf = (record: SchemaRecord): Set<string> => new Set(memberNames(record, 'statics'));
-
 function behaviourOf(record: SchemaRecord | undefined): ShapeBehaviour {
   const option = (name: string): Value => record?.options.get(name);
   const behaviour = {
     hooks: record?.hooks ?? [],
-    methods: new Set(memberNames(record, 'methods')),
+    methods: new Set(record?.members('methods').keys()),
     setters: new Set<string>(),
+    populates: new Set<string>(),
     hasIdVirtual: option('id') !== false,
     minimize: option('minimize') !== false,
     toJSON: conversionOf(option('toJSON')),
@@ -139,7 +133,7 @@ export class Shapes {
       const typeName = (): string => this.typeNames.take(name + pascalCase(key));
       const own = inner.find(([rest]) => rest === '')?.[1];
       const field: DocumentField = own
-        ? this.field(key, own, typeName)
+        ? this.field(key, own, typeName, record)
         : { ...blankField(key), type: 'Composite', shape: this.fromPaths(inner, typeName(), 'nested', record) };
       field.typedOptional = own !== undefined && isOptional(field);
       shape.fields.push(field);
@@ -170,7 +164,7 @@ export class Shapes {
     return typeof name === 'string' ? name : undefined;
   }
 
-  private field(key: string, path: RealPath, typeName: () => string): DocumentField {
+  private field(key: string, path: RealPath, typeName: () => string, owner?: SchemaRecord): DocumentField {
     const field = readPath(key, path, this.porter);
     const { ref, refPath } = { ...itemOf(path).options, ...path.options };
     if (ref ?? refPath) this.refs.set(field, this.refName(ref));
@@ -181,6 +175,13 @@ export class Shapes {
       ? `a schema that holds itself${origin ? ` (${where(origin.node)})` : ''}`
       : Object.keys(real.paths).length === 0 && 'a schema with no fields';
     if (what) return Object.assign(field, { type: 'Mixed', foreign: { what, prismaType: 'Json' } });
-    return Object.assign(field, { shape: entry(this.made, real, () => this.read(real, typeName(), 'subdocument')) });
+    const shape = entry(this.made, real, () => this.read(real, typeName(), 'subdocument'));
+    if (!origin && owner) {
+      // A schema that Mongoose makes from a plain object takes some of the options that its parent was made with.
+      shape.behaviour.minimize = behaviourOf(owner).minimize;
+      for (const name of field.list && this.context.version > 6 ? (['toJSON', 'toObject'] as const) : [])
+        shape.behaviour[name] = conversionOf(this.context.evaluator.get(owner.givenOptions ?? new Obj(), name));
+    }
+    return Object.assign(field, { shape });
   }
 }

@@ -44,12 +44,13 @@ export function readVirtuals(shape: Shape, given: Map<string, Virtual>, porter: 
     shape.virtuals.set(name, body && !contains(body, needsDocument) ? porter.copy(body) : undefined);
     return shape.virtuals.get(name);
   };
-  for (const [name, { hasSetter }] of given) {
+  for (const [name, { hasSetter, populates }] of given) {
     const [head, ...rest] = name.split('.');
     const owner = rest.length > 0 ? fieldAt(shape, head)?.shape : undefined;
     // A getter in a nested object has the whole document as `this`.
     if (rest.length > 0) (owner ?? shape).virtuals.set(owner ? rest[0]! : head!, undefined);
     else carry(name);
+    if (populates) shape.behaviour.populates.add(name);
     if (hasSetter) shape.behaviour.setters.add(name);
   }
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, inject } from 'vitest';
+import { withNewDatabase } from './mongodb/rig.js';
 import { createDatabase } from './postgres.js';
 import type { Workspace } from './workspace.js';
 
@@ -20,17 +21,25 @@ export interface Side {
   outcomes: Record<string, Outcome>;
 }
 
+async function newDatabase(provider: string, root: string): Promise<{ DATABASE_URL: string }> {
+  if (provider === 'mongodb') return withNewDatabase(inject('mongodb')!);
+  return {
+    DATABASE_URL:
+      provider === 'sqlite' ? `file:${root}.${Date.now()}.sqlite` : await createDatabase(inject('postgres')),
+  };
+}
+
 /** Runs an application's cases on a database of their own. */
 export async function runCases(workspace: Workspace, root: string, provider = 'postgresql'): Promise<Side> {
   const file = `${root}.outcomes.json`;
-  const url = provider === 'sqlite' ? `file:${root}.${Date.now()}.sqlite` : await createDatabase(inject('postgres'));
-  const loader = fs.existsSync(path.join(root, 'tsconfig.json')) ? ['--import', 'tsx'] : [];
+  const env = await newDatabase(provider, root);
+  const loader = fs.existsSync(path.join(root, 'tsconfig.json')) && !('NODE_OPTIONS' in env) ? ['--import', 'tsx'] : [];
   // A local time zone far from UTC shows any date that is taken for a day, or a day for a date.
   await workspace.node(root, [...loader, path.join(import.meta.dirname, 'run-cases.mjs'), file], {
-    DATABASE_URL: url,
+    ...env,
     TZ: 'America/Denver',
   });
-  return { url, outcomes: JSON.parse(fs.readFileSync(file, 'utf8')) as Side['outcomes'] };
+  return { url: env.DATABASE_URL, outcomes: JSON.parse(fs.readFileSync(file, 'utf8')) as Side['outcomes'] };
 }
 
 /** The original code is the oracle: results, errors and stored data must be the same. */

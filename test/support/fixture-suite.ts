@@ -5,6 +5,7 @@ import { listFiles } from '../../analysis/files.js';
 import { convert, type Options, type Report } from '../../index.js';
 import { expectSameBehaviour, runCases, type Side } from './differential.js';
 import { driftBeyondDefaults } from './drift.js';
+import { MONGODB_PACKAGES } from './mongodb/install.js';
 import { Workspace } from './workspace.js';
 
 /** The sites that a fixture says must stay, by a `// left: reason` comment on their line. */
@@ -22,9 +23,11 @@ function markedSites(root: string): string[] {
 }
 
 /** The generated client code is left out of the expected output: it is run and type-checked instead. */
-const isShown = (file: string): boolean => !/(^|\/)prisma(\/(client|extensions|helpers)|\.config)\.\w+$/.test(file);
+const isShown = (file: string): boolean =>
+  !/(^|\/)prisma(\/(client|extensions|helpers|models)|\.config)\.\w+$/.test(file);
 
-function fixtureTests(folder: string, packages?: Record<string, string>): void {
+/** Tests a folder with an `input` and an `output`. `packages` are added to the application's, or take their place. */
+export function fixtureTests(folder: string, packages?: Record<string, string>): void {
   const [input, output, optionsFile] = ['input', 'output', 'options.json'].map((name) => path.join(folder, name)) as [
     string,
     string,
@@ -37,7 +40,10 @@ function fixtureTests(folder: string, packages?: Record<string, string>): void {
   beforeAll(async () => {
     workspace = Workspace.copyOf(input, packages);
     report = await convert({ ...options, root: workspace.after });
-    [before] = await Promise.all([runCases(workspace, workspace.before, report.provider), workspace.generateClient()]);
+    [before] = await Promise.all([
+      runCases(workspace, workspace.before, report.provider),
+      workspace.generateClient(report.provider === 'mongodb' ? MONGODB_PACKAGES : undefined),
+    ]);
   });
   afterAll(() => workspace.remove());
 
@@ -71,7 +77,7 @@ function fixtureTests(folder: string, packages?: Record<string, string>): void {
     expectSameBehaviour(before, await runCases(workspace, workspace.after, report.provider));
   });
 
-  if (!packages)
+  if (path.basename(path.dirname(folder)) === 'postgresql')
     test('drifts from the tables of sync() only by added defaults', async () => {
       expect(await driftBeyondDefaults(before.url, converted('prisma/schema.prisma'))).toBe('');
     });
@@ -84,7 +90,6 @@ function fixtureTests(folder: string, packages?: Record<string, string>): void {
     });
 }
 
-/** Tests each folder with an `input` and an `output`. `packages` are the drivers for a database other than PostgreSQL. */
 export function describeFixtures(parent: string, packages?: Record<string, string>): void {
   for (const name of fs.readdirSync(parent)) describe(name, () => fixtureTests(path.join(parent, name), packages));
 }

@@ -1,14 +1,19 @@
 import type { TestProject } from 'vitest/node';
+import { startRig, WHY_NO_MONGODB, type Rig } from './mongodb/rig.js';
 import { startPostgres } from './postgres.js';
 
 declare module 'vitest' {
   interface ProvidedContext {
     postgres: string;
+    mongodb: Rig | undefined;
   }
 }
 
 export default async function setup(project: TestProject): Promise<() => Promise<void>> {
   const server = await startPostgres();
   project.provide('postgres', server.url);
-  return () => server.stop();
+  if (WHY_NO_MONGODB) console.warn(`The MongoDB tests are skipped: ${WHY_NO_MONGODB}.`);
+  const mongodb = WHY_NO_MONGODB ? undefined : await startRig();
+  project.provide('mongodb', mongodb?.rig);
+  return async () => void (await Promise.all([server.stop(), mongodb?.stop()]));
 }

@@ -8,6 +8,7 @@ import { link, PACKAGES, temporaryFolder } from './repository.js';
 const OFFLINE = {
   CHECKPOINT_DISABLE: '1',
   PRISMA_HIDE_UPDATE_MESSAGE: '1',
+  PRISMA_GENERATE_SKIP_AUTOINSTALL: '1',
   PRISMA_SCHEMA_ENGINE_BINARY: '/bin/false',
   PRISMA_QUERY_ENGINE_LIBRARY: '/bin/false',
 };
@@ -33,7 +34,7 @@ export class Workspace {
   }
 
   async node(root: string, args: string[], env: Record<string, string> = {}): Promise<string> {
-    const options = { cwd: root, env: { ...process.env, ...OFFLINE, ...env }, maxBuffer: 2 ** 29 };
+    const options = { cwd: root, env: { ...process.env, ...OFFLINE, ...env }, maxBuffer: 2 ** 29, timeout: 200_000 };
     try {
       return (await promisify(execFile)(process.execPath, args, options)).stdout;
     } catch (error) {
@@ -43,16 +44,16 @@ export class Workspace {
   }
 
   /** Runs `prisma generate`. It writes beside `@prisma/client`, so the application gets its own, less the big runtime. */
-  async generateClient(): Promise<void> {
-    const [shared, own] = [PACKAGES, path.join(this.after, 'node_modules')].map((folder) =>
+  async generateClient(packages = PACKAGES): Promise<void> {
+    const [shared, own] = [packages, path.join(this.after, 'node_modules')].map((folder) =>
       path.join(folder, '@prisma/client'),
     ) as [string, string];
     if (!fs.existsSync(own)) {
       fs.cpSync(shared, own, { recursive: true, filter: (file) => file !== path.join(shared, 'runtime') });
       link(path.join(shared, 'runtime'), path.join(own, 'runtime'));
-      link(path.join(PACKAGES, 'prisma'), path.join(this.after, 'node_modules/prisma'));
+      link(path.join(packages, 'prisma'), path.join(this.after, 'node_modules/prisma'));
     }
-    await this.node(this.after, [path.join(PACKAGES, 'prisma/build/index.js'), 'generate', '--no-hints']);
+    await this.node(this.after, [path.join(packages, 'prisma/build/index.js'), 'generate', '--no-hints']);
   }
 
   async typeCheck(root: string): Promise<void> {

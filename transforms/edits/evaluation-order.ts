@@ -6,9 +6,9 @@ import { leave } from '../reasons.js';
 import { partsOf, sourcesIn, type Code } from './code.js';
 
 /** Leaves a call unless the new code evaluates each of the user's expressions that has an effect once, and in order. */
-export function checkEvaluation(call: ts.CallExpression, code: Code): void {
+export function checkEvaluation(call: ts.Node, parts: readonly ts.Node[], code: Code): void {
   const kept = sourcesIn(code);
-  const dropped = [call.expression, ...call.arguments].find((part) => hasEffect(part, new Set(kept)));
+  const dropped = parts.find((part) => hasEffect(part, new Set(kept)));
   if (dropped) leave('side-effect', `a part of ${excerpt(dropped)} would not be evaluated`);
 
   const withEffects = kept.filter((node) => hasEffect(node));

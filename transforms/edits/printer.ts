@@ -101,13 +101,37 @@ export class Printer {
       case 'array':
         return this.list('[', code.items, ']');
       case 'call':
-        return [this.doc(code.callee), this.arguments(code.args)];
+        return this.chain(code) ?? [this.doc(code.callee), this.arguments(code.args)];
       case 'arrow': {
         const [head, body] = [`(${code.parameter}) =>`, this.doc(code.body)];
         if (kindOf(code.body) === 'object') return [head, ' (', body, ')'];
         return staysOnLine(code.body) ? [head, ' ', body] : [head, indent([line, body])];
       }
     }
+  }
+
+  /** A Prisma call with `.then` or `.catch`. If it does not fit on its line, each method starts one. */
+  private chain(code: Code): Doc | undefined {
+    const links: { name: string; args: Code[] }[] = [];
+    let head = code;
+    while (
+      typeof head === 'object' &&
+      'callee' in head &&
+      Array.isArray(head.callee) &&
+      typeof head.callee[1] === 'string'
+    ) {
+      links.unshift({ name: head.callee[1], args: head.args });
+      head = head.callee[0]!;
+    }
+    const [first] = links;
+    const model = kindOf(head) === 'imported' && links.length > 1 ? /^\.\w+(?=\.)/.exec(first!.name)?.[0] : undefined;
+    if (!model) return undefined;
+    first!.name = first!.name.slice(model.length);
+    return group([
+      this.doc(head),
+      model,
+      indent(links.map(({ name, args }) => [softline, name, this.arguments(args)])),
+    ]);
   }
 
   private get trailingComma(): Doc {

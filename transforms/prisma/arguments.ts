@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import type { Helpers } from '../../client/helpers.js';
+import type { Helpers } from '../../client/sequelize/helpers.js';
 import { array, call, helper, object, record, source, string, type Code, type Property } from '../edits/code.js';
 import {
   isEntry,

@@ -1,8 +1,7 @@
 import type { ts } from 'ts-morph';
 import { hasEffect } from '../../analysis/effects.js';
-import type { Helpers } from '../../client/helpers.js';
-import { keyFields, type Field, type Model } from '../../schema-converters/data-model.js';
-import { lowerFirst } from '../../schema-converters/names.js';
+import type { Helpers } from '../../client/sequelize/helpers.js';
+import { keyFields, type Field } from '../../schema-converters/data-model.js';
 import {
   array,
   arrow,
@@ -19,25 +18,12 @@ import {
 } from '../edits/code.js';
 import type { Data, Find, Query, Row, Value } from '../query.js';
 import { Arguments, inOrder } from './arguments.js';
+import { freeName, maybeThen, prismaCall } from './client-call.js';
 import { Results, type Adapted } from './results.js';
 import { reshapeLinks, reshapeMany, reshapeOne } from './shapes.js';
 import { valueCode } from './values.js';
 
 type Of<Kind extends Query['kind']> = Query & { kind: Kind };
-
-function prismaCall(model: Model, method: string, argument: Code): Code {
-  const isEmpty = typeof argument === 'object' && 'properties' in argument && argument.properties.length === 0;
-  return call(
-    [{ kind: 'imported', from: 'client', name: 'prisma' }, `.${lowerFirst(model.name)}.${method}`],
-    ...(isEmpty ? [] : [argument]),
-  );
-}
-
-const maybeThen = (code: Code, next: Code | undefined): Code => (next ? andThen(code, next) : code);
-
-/** A name for a callback's parameter that hides nothing in the user's expression. */
-const freeName = (name: string, node: ts.Node): string =>
-  new RegExp(`\\b${name}\\b`).test(node.getText()) ? freeName(`${name}_`, node) : name;
 
 /** Writes a query as Prisma Client code. */
 export class Calls {

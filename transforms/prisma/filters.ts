@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import type { Helpers } from '../../client/helpers.js';
+import type { Helpers } from '../../client/sequelize/helpers.js';
 import type { Field } from '../../schema-converters/data-model.js';
 import { array, call, helper, object, record, string, type Code, type Property } from '../edits/code.js';
 import type { Clause, Condition, Filter } from '../query.js';

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { Helpers } from '../../client/helpers.js';
+import type { Helpers } from '../../client/sequelize/helpers.js';
 import { call, helper, member, source, string, type Code } from '../edits/code.js';
 import type { Value } from '../query.js';
 

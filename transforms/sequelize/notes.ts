@@ -1,18 +1,10 @@
 import type { ts } from 'ts-morph';
-import { byPlace, type Diagnostic } from '../../analysis/diagnostics.js';
-import { diagnostic } from '../../analysis/source.js';
+import type { Diagnostic } from '../../analysis/diagnostics.js';
+import { once } from '../../analysis/source.js';
 import { isToMany } from '../../schema-converters/data-model.js';
 import { visibleIncludes, type Query, type Selection } from '../query.js';
 import { findSentErrors, mayReach } from './error-handlers.js';
 import type { SiteReader } from './reader.js';
-
-/** One diagnostic for something that a project does in many places. */
-function once(code: string, nodes: ts.Node[], message: string): Diagnostic[] {
-  const [first, ...others] = nodes.map((node) => diagnostic(code, node, message)).sort(byPlace);
-  return first
-    ? [{ ...first, message: others.length > 0 ? `${message} (also at ${others.length} more)` : message }]
-    : [];
-}
 
 function hasUnorderedList(selection: Selection): boolean {
   return visibleIncludes(selection).some(

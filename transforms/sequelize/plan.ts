@@ -1,68 +1,46 @@
 import { ts } from 'ts-morph';
-import { entry } from '../../analysis/collections.js';
-import type { Diagnostic } from '../../analysis/diagnostics.js';
-import { isMigrationPath } from '../../analysis/files.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
-import type { Project } from '../../analysis/project.js';
-import { isWaitedFor } from '../../analysis/promises.js';
-import { where, type Source } from '../../analysis/source.js';
-import type { Helpers } from '../../client/helpers.js';
-import type { Layout } from '../../client/layout.js';
+import { where } from '../../analysis/source.js';
+import type { Helpers } from '../../client/sequelize/helpers.js';
 import { fieldOf } from '../../schema-converters/data-model.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
-import { call, type Code, type Replacement } from '../edits/code.js';
+import type { Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
+import type { FoundSite } from '../findings.js';
+import { started, Steps, type Plan, type PlanInput } from '../planning.js';
 import { Calls } from '../prisma/calls.js';
 import type { Query } from '../query.js';
-import { attempt, leave, Leave } from '../reasons.js';
-import { isLeft, settle, type Step } from '../units.js';
+import { leave, Leave } from '../reasons.js';
+import { isLeft, type Step } from '../units.js';
 import { findDetailReads, mayReach, type DetailRead } from './error-handlers.js';
 import { SequelizeDomain } from './flow/domain.js';
-import type { FoundSite, RowUse } from './flow/findings.js';
+import type { RowUse } from './flow/findings.js';
 import { notesOn } from './notes.js';
 import { SiteReader } from './reader.js';
 import { RowUses } from './row-uses.js';
 import { findStrays } from './strays.js';
 import { viewCode } from './views.js';
 
-export interface PlanInput {
-  project: Project;
+interface SequelizeInput extends PlanInput {
   models: SequelizeModels;
-  layout: Layout;
   helpers: Helpers;
-  /** The files to follow values through. */
-  sources: Set<Source>;
-  isSelected(file: string): boolean;
-  accepted: ReadonlySet<string>;
-}
-
-export interface Plan {
-  steps: Step[];
-  diagnostics: Diagnostic[];
-  graph: FlowGraph;
 }
 
 const READS = new Set<Query['kind']>(['find', 'findAndCount', 'findLinked', 'count', 'reloadRow']);
 /** These change or copy the row in hand, so that row must be a plain one. */
 const ON_PLAIN_ROWS = new Set<Query['kind']>(['updateRow', 'saveRow', 'reloadRow']);
 
-/** A bare Prisma call is lazy. A helper or a `.then` has started it. */
-function isLazy(code: Code): boolean {
-  if (typeof code !== 'object' || !('callee' in code) || !Array.isArray(code.callee)) return false;
-  const [first] = code.callee;
-  return typeof first === 'object' && 'from' in first && first.from === 'client';
-}
-
 class Planner {
-  private readonly steps = new Map<ts.Node, Step>();
+  private readonly steps: Steps;
   private readonly rowUses: RowUses;
   private readonly detailReads: DetailRead[];
 
   constructor(
-    private readonly input: PlanInput,
+    private readonly input: SequelizeInput,
     private readonly reader: SiteReader,
     domain: SequelizeDomain,
   ) {
+    this.steps = new Steps(input);
     this.rowUses = new RowUses(reader, findStrays(reader.graph, domain));
     this.detailReads = findDetailReads(reader.graph);
   }
@@ -71,29 +49,13 @@ class Planner {
     const { findings } = this.reader;
     for (const site of findings.sites.values()) {
       const [model, ...others] = this.reader.modelsOf(site);
-      this.add(site.node, () => this.siteReplacements(site)).site = {
+      this.steps.add(site.node, () => this.siteReplacements(site)).site = {
         method: site.method,
         model: others.length === 0 ? model : undefined,
       };
     }
     for (const origin of findings.uses.keys()) this.join(origin);
-    const steps = [...this.steps.values()];
-    settle(steps);
-    return steps;
-  }
-
-  private add(node: ts.Node, replacements: () => Replacement[]): Step {
-    return entry(this.steps, node, () => {
-      const { project, layout, isSelected } = this.input;
-      const source = project.sourceOf(node);
-      const outcome = attempt(() => {
-        if (isMigrationPath(source.path)) leave('migration-file', 'it is in a migration or a seeder');
-        const made = replacements();
-        if (!layout.isReachableFrom(source)) leave('module-system', `it cannot import ${layout.path('client')}`);
-        return isSelected(source.path) ? made : leave('other-files', 'it is in a file that was not named');
-      });
-      return { node, outcome, needs: [] };
-    });
+    return this.steps.settled();
   }
 
   private siteReplacements({ node }: FoundSite): Replacement[] {
@@ -106,12 +68,8 @@ class Planner {
     if (handler) reader.differs('error-details', `${handler.node.getText()} is read at ${where(handler.node)}`);
 
     const { code, also = [] } = new Calls(this.input.helpers, node, this.isTracked(node)).write(query);
-    checkEvaluation(node, code);
-    const mustStart =
-      isLazy(code) &&
-      !isWaitedFor(reader.graph, node) &&
-      (writes || (!ts.isReturnStatement(node.parent) && !ts.isArrowFunction(node.parent)));
-    return [{ node, code: mustStart ? call([code, '.then']) : code }, ...also];
+    checkEvaluation(node, [node.expression, ...node.arguments], code);
+    return [{ node, code: started(reader.graph, node, code, writes) }, ...also];
   }
 
   /** A save needs to know what the row held when it was loaded. So does an update of a row that is also assigned to. */
@@ -146,7 +104,7 @@ class Planner {
   }
 
   private stepOf({ kind, node, name }: RowUse): Step | undefined {
-    if (kind === 'view') return this.add(node, () => [{ node, code: viewCode(node, name!, this.reader) }]);
+    if (kind === 'view') return this.steps.add(node, () => [{ node, code: viewCode(node, name!, this.reader) }]);
     return kind === 'operation' || kind === 'argument' ? this.steps.get(node) : undefined;
   }
 
@@ -155,12 +113,12 @@ class Planner {
     const what = ts.isClassLike(origin)
       ? "the row is `this` in a model's method"
       : 'the row is made by `build` or `new`';
-    return this.add(origin, () => leave('row-stays', what));
+    return this.steps.add(origin, () => leave('row-stays', what));
   }
 }
 
 /** Finds every use of Sequelize, and decides for each how it is rewritten or why it stays. */
-export function planSequelize(input: PlanInput): Plan {
+export function planSequelize(input: SequelizeInput): Plan {
   const { project, models, layout, sources, accepted } = input;
   const graph = new FlowGraph(project, sources);
   const domain = new SequelizeDomain(graph, models, new Set([layout.path('client'), layout.path('helpers')]));

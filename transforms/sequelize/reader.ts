@@ -10,7 +10,8 @@ import { accessedName, contains, isAccess, receiverOf, unwrap } from '../../anal
 import { fieldOf, keyFields, type Model, type Provider } from '../../schema-converters/data-model.js';
 import { selectionOf, selects, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
-import type { Findings, FoundSite } from './flow/findings.js';
+import type { FoundSite } from '../findings.js';
+import type { SequelizeFindings } from './flow/findings.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
 import type { Context } from './rules/context.js';
@@ -33,7 +34,7 @@ export class SiteReader {
 
   constructor(
     readonly graph: FlowGraph,
-    readonly findings: Findings,
+    readonly findings: SequelizeFindings,
     readonly provider: Provider,
     private readonly accepted: ReadonlySet<string>,
   ) {}

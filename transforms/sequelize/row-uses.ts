@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { where } from '../../analysis/source.js';
 import { Templates } from '../../analysis/templates.js';
-import { readerOf } from '../../client/extensions.js';
+import { readerOf } from '../../client/sequelize/extensions.js';
 import { fieldOf, keyFields, type Model } from '../../schema-converters/data-model.js';
 import { selectionOf, visibleIncludes, type Query, type Selection } from '../query.js';
 import { leave } from '../reasons.js';

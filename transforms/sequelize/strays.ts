@@ -3,11 +3,11 @@ import { lookUp, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
-import { packageOf } from '../../analysis/imports.js';
 import { where } from '../../analysis/source.js';
-import { accessedName, isAccess, propertyOf, receiverOf, stringOf, unwrap, walk } from '../../analysis/syntax.js';
+import { accessedName, isAccess, propertyOf, receiverOf, stringOf, unwrap } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { isHookName } from '../../schema-converters/sequelize/internals.js';
+import { mockedModels } from '../mocks.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf, isBuiltInMember, MODEL_METHODS, ROW_METHODS } from './flow/methods.js';
 
@@ -54,38 +54,6 @@ function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolea
   );
 }
 
-/** A model file that a test mocks is no longer what the code under test calls. */
-function stopMockedModels(graph: FlowGraph, domain: SequelizeDomain, models: Model[]): void {
-  const { project } = graph;
-  for (const source of graph.sources) {
-    if (!/\.(mock|doMock|unstable_mockModule)\(|proxyquire/.test(source.text)) continue;
-    walk(source.tree, (node) => {
-      if (
-        !ts.isCallExpression(node) ||
-        !/(\.(mock|doMock|unstable_mockModule)|^proxyquire)$/.test(node.expression.getText())
-      )
-        return;
-      const specifier = stringOf(node.arguments[0]) ?? '';
-      const mocked = project.resolve(source, specifier);
-      const isProxy = node.expression.getText() === 'proxyquire';
-      const files = new Set([...project.withDependencies(mocked ? [mocked] : [])].map(({ path }) => path));
-      const holdsModels =
-        mocked &&
-        (isProxy ||
-          domain.origins.connections.some((each) => each.getSourceFile() === mocked.tree) ||
-          /(^|\/)models?(\/|\.)/.test(mocked.path));
-      const isIndex = mocked && /(^|\/)index\.\w+$/.test(mocked.path);
-      for (const model of models) {
-        const isMocked =
-          packageOf(specifier) === 'sequelize' ||
-          model.location.file === mocked?.path ||
-          (holdsModels && (isIndex || files.has(model.location.file)));
-        if (isMocked) domain.stop(model, 'model-handed-over', `${specifier} is mocked at ${where(node)}`);
-      }
-    });
-  }
-}
-
 /** Adds the calls on unknown receivers to the sites, and stops the models that unknown code may change. */
 export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
   const { models } = domain.origins.dataModel;
@@ -118,6 +86,7 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
         `${added} is added to ${model.originalName}'s rows by code that could not be followed`,
       );
   }
-  stopMockedModels(graph, domain, models);
+  for (const [model, detail] of mockedModels(graph, 'sequelize', models, domain.origins.connections))
+    domain.stop(model, 'model-handed-over', detail);
   return { memberUses };
 }

@@ -6,7 +6,7 @@ import { call, helper, member, source, type Code } from '../edits/code.js';
 import { visibleIncludes } from '../query.js';
 import { leave } from '../reasons.js';
 import type { SiteReader } from './reader.js';
-import { pairsOf } from './rules/options.js';
+import { pairsOf } from '../../analysis/literals.js';
 
 /** Whether the code around a node throws when the node is null, as reading `.dataValues` from null did. */
 function isReadAtOnce(node: ts.Node): boolean {

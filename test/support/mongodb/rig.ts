@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { installOldEngine, installPackages, ownEngine } from './install.js';
@@ -25,7 +26,7 @@ export async function startRig(): Promise<{ rig: Rig; stop(): Promise<void> }> {
   const env = {
     PRISMA_QUERY_ENGINE_LIBRARY: engine,
     LD_LIBRARY_PATH: path.dirname(engine),
-    NODE_OPTIONS: `--import tsx --import ${pathToFileURL(path.join(import.meta.dirname, 'preload.ts')).href}`,
+    NODE_OPTIONS: `--import ${pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href} --import ${pathToFileURL(path.join(import.meta.dirname, 'preload.ts')).href}`,
   };
   return { rig: { url: server.url, env }, stop: server.stop };
 }

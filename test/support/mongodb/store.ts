@@ -91,8 +91,10 @@ export class View {
         const message = `E11000 duplicate key error collection: ${name} index: ${index.name} dup key: { ${values.join(', ')} }`;
         throw new CommandError(11000, message, { keyPattern: index.key, keyValue });
       }
+      const own = this.written.get(name)!;
       const unseen = [this.store.collections.get(name) ?? new Map(), ...this.othersWrites(name)];
-      if (unseen.some((documents) => [...documents.values()].some(collides))) throw conflict();
+      const isRival = ([id, other]: [string, Document | undefined]): boolean => !own.has(id) && collides(other);
+      if (unseen.some((documents) => [...documents].some(isRival))) throw conflict();
     }
   }
 

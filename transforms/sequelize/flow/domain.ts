@@ -12,8 +12,9 @@ import type { Model } from '../../../schema-converters/data-model.js';
 import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../../schema-converters/sequelize/read.js';
 import { Leave, type Reason } from '../../reasons.js';
-import { Findings } from './findings.js';
-import { ConnectionThing, GeneratedThing, LibraryThing } from './library.js';
+import { SequelizeFindings } from './findings.js';
+import { GeneratedThing } from '../../generated-thing.js';
+import { ConnectionThing, LibraryThing } from './library.js';
 import type { RowShape } from './methods.js';
 import { ModelThing } from './model.js';
 import { RowThing } from './row.js';
@@ -21,7 +22,7 @@ import { RowThing } from './row.js';
 /** Teaches the flow graph what Sequelize's models and rows do. */
 export class SequelizeDomain implements Domain {
   readonly world: World;
-  readonly findings = new Findings();
+  readonly findings = new SequelizeFindings();
   readonly library: LibraryThing;
   readonly connection: ConnectionThing;
   /** Any connection but the models' own, such as one that a test makes. */

@@ -8,7 +8,8 @@ import { leave } from '../../reasons.js';
 import { LibraryThing } from '../flow/library.js';
 import type { Context } from './context.js';
 import { match, OPERATORS, type Position } from './operators.js';
-import { itemsOf, pairsOf, requireColumn, type Pair } from './options.js';
+import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
+import { requireColumn } from './options.js';
 import { NULL, requireNoSql } from './values.js';
 
 function operatorOf(name: ts.PropertyName, context: Context): string | undefined {

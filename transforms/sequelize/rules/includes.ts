@@ -16,7 +16,8 @@ import { AssociationThing, ModelThing, ScopedModel } from '../flow/model.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readFilter } from './filters.js';
-import { itemsOf, Options } from './options.js';
+import { itemsOf } from '../../../analysis/literals.js';
+import { Options } from './options.js';
 import { readPage } from './pages.js';
 import { readAttributes } from './selections.js';
 

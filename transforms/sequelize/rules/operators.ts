@@ -5,7 +5,7 @@ import type { Field } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Comparison, type Pattern, type Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { itemsOf } from './options.js';
+import { itemsOf } from '../../../analysis/literals.js';
 import { likePattern, textValue } from './patterns.js';
 import { fits, NULL, operand } from './values.js';
 

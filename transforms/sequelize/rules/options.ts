@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
+import { pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
@@ -26,36 +27,6 @@ const FINDER_OPTIONS =
   words(`where attributes paranoid include order limit offset transaction lock raw logging benchmark
   having searchPath rejectOnEmpty plain scope group through defaults distinct primary exception hooks force
   nest subQuery useMaster skipLocked replacements bind col tableHint indexHints retry mapToModel model instance`);
-
-/** A property of an object literal. */
-export interface Pair {
-  name: ts.PropertyName;
-  value: ts.Expression;
-}
-
-/** The properties of an object literal that has nothing but plain properties. */
-export function pairsOf(node: ts.Expression): Pair[] | undefined {
-  const object = unwrap(node);
-  if (!ts.isObjectLiteralExpression(object)) return undefined;
-  const pairs = object.properties.flatMap((property) =>
-    ts.isPropertyAssignment(property)
-      ? { name: property.name, value: property.initializer }
-      : ts.isShorthandPropertyAssignment(property)
-        ? { name: property.name, value: property.name }
-        : [],
-  );
-  const keys = pairs.map(({ name }) => keyOf(name) ?? name.getText());
-  return pairs.length === object.properties.length && new Set(keys).size === keys.length ? pairs : undefined;
-}
-
-/** The items of an array literal that has no spread and no hole. */
-export function itemsOf(node: ts.Expression): ts.Expression[] | undefined {
-  const list = unwrap(node);
-  const isPlain =
-    ts.isArrayLiteralExpression(list) &&
-    !list.elements.some((item) => ts.isSpreadElement(item) || ts.isOmittedExpression(item));
-  return isPlain ? [...list.elements] : undefined;
-}
 
 export class Options {
   private readonly values = new Map<string, ts.Expression>();
@@ -105,13 +76,4 @@ export function requireField(model: Model, name: string | undefined, node: ts.No
 /** In a filter or an order, a name that is no attribute's goes into the SQL as it is, and so may be a column's. */
 export function requireColumn(model: Model, name: string | undefined, node: ts.Node): Field {
   return fieldOf(model, name) ?? model.fields.find(({ column }) => column === name) ?? requireField(model, name, node);
-}
-
-/** The call's arguments, when it has no more than a rule takes. */
-export function argumentsOf({ call }: Context, most: number): (ts.Expression | undefined)[] {
-  const spread = call.arguments.find(ts.isSpreadElement);
-  if (spread) leave('dynamic-options', `its arguments are spread from ${excerpt(spread)}`);
-  if (call.arguments.length > most)
-    leave('unknown-option', `it has the extra argument ${excerpt(call.arguments[most]!)}`);
-  return [...call.arguments];
 }

@@ -6,7 +6,8 @@ import type { Include, Ordering, Page, Selection, Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { associationFor } from './includes.js';
-import { itemsOf, pairsOf, requireColumn, type Options } from './options.js';
+import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { requireColumn, type Options } from './options.js';
 import { requireNoSql } from './values.js';
 
 const DIRECTION = /^(?:(ASC|DESC)(?: |$))?(?:NULLS (FIRST|LAST))?$/i;

@@ -7,7 +7,8 @@ import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readFilter } from './filters.js';
 import { joined, readSelection } from './includes.js';
-import { argumentsOf, Options } from './options.js';
+import { argumentsOf } from '../../arguments.js';
+import { Options } from './options.js';
 import { readPage } from './pages.js';
 import { operand } from './values.js';
 

@@ -7,7 +7,8 @@ import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readData } from './data.js';
-import { argumentsOf, Options } from './options.js';
+import { argumentsOf } from '../../arguments.js';
+import { Options } from './options.js';
 import { rowValue } from './values.js';
 
 /** The rows that a method is called on. */

@@ -5,7 +5,8 @@ import { fieldOf, type Model } from '../../../schema-converters/data-model.js';
 import type { Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { itemsOf, Options, pairsOf, requireField } from './options.js';
+import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { Options, requireField } from './options.js';
 import { requireNoSql } from './values.js';
 
 type Chosen = Pick<Selection, 'fields' | 'byExclusion'>;

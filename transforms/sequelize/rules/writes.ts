@@ -9,7 +9,9 @@ import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { checkedData, entryFor, partsOf, readData } from './data.js';
 import { readFilter } from './filters.js';
-import { argumentsOf, itemsOf, Options, pairsOf } from './options.js';
+import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { argumentsOf } from '../../arguments.js';
+import { Options } from './options.js';
 import { readFind } from './reads.js';
 
 function requirePostgres({ provider }: Context, what: string): void {

@@ -1,7 +1,7 @@
 import { whereField, type Clause, type Filter, type Query, type Value } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
-import { argumentsOf } from '../options.js';
+import { argumentsOf } from '../../../arguments.js';
 import { readCount } from '../reads.js';
 import { NULL } from '../values.js';
 import { Accessors } from './base.js';

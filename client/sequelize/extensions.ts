@@ -1,9 +1,9 @@
-import { fieldOf, keysOf, type DataModel, type Field, type Model } from '../schema-converters/data-model.js';
-import { lowerFirst } from '../schema-converters/names.js';
-import { isIgnored } from '../schema-converters/prisma/print.js';
-import type { Layout } from './layout.js';
-import { runtimeLibrary } from './library.js';
-import { moduleText } from './module-text.js';
+import { fieldOf, keysOf, type DataModel, type Field, type Model } from '../../schema-converters/data-model.js';
+import { lowerFirst } from '../../schema-converters/names.js';
+import { isIgnored } from '../../schema-converters/prisma/print.js';
+import type { Layout } from '../layout.js';
+import { sequelizeRuntime } from './runtime.js';
+import { moduleText } from '../module-text.js';
 
 const text = (value: unknown): string => JSON.stringify(value);
 
@@ -54,7 +54,7 @@ export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<
     const fields = resultFields(model);
     return fields.length > 0 ? `${lowerFirst(model.name)}: {\n${fields.join(',\n')} }` : [];
   });
-  const library = runtimeLibrary();
+  const library = sequelizeRuntime();
   library.add(`
     import { Prisma } from '@prisma/client';
 

@@ -1,9 +1,16 @@
-import { entry } from '../analysis/collections.js';
-import { keyFields, type DataModel, type Field, type Model, type ValueKind } from '../schema-converters/data-model.js';
-import { lowerFirst, Names } from '../schema-converters/names.js';
-import type { Layout } from './layout.js';
-import { runtimeLibrary, type Library } from './library.js';
-import { moduleText } from './module-text.js';
+import { entry } from '../../analysis/collections.js';
+import {
+  keyFields,
+  type DataModel,
+  type Field,
+  type Model,
+  type ValueKind,
+} from '../../schema-converters/data-model.js';
+import { lowerFirst, Names } from '../../schema-converters/names.js';
+import type { Layout } from '../layout.js';
+import type { Library } from '../library.js';
+import { sequelizeRuntime } from './runtime.js';
+import { moduleText } from '../module-text.js';
 
 export type FilterRole = 'match' | 'except' | 'key' | 'filter';
 export type ModelRole = 'new' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save';
@@ -38,7 +45,7 @@ function defaultText({ default: given, kind, list }: Field): string {
 
 /** Every helper that a converted site may call. The user's project gets only those that are called. */
 export class Helpers {
-  private readonly library: Library = runtimeLibrary();
+  private readonly library: Library = sequelizeRuntime();
   private readonly taken = new Names(this.library.names);
   private readonly names = new Map<string, string>();
 

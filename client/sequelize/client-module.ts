@@ -1,7 +1,7 @@
-import type { Provider } from '../schema-converters/data-model.js';
-import type { Layout } from './layout.js';
-import { runtimeLibrary } from './library.js';
-import { formatted, moduleText } from './module-text.js';
+import type { Provider } from '../../schema-converters/data-model.js';
+import type { Layout } from '../layout.js';
+import { sequelizeRuntime } from './runtime.js';
+import { formatted, moduleText } from '../module-text.js';
 
 export const PRISMA_VERSION = '7.10.1';
 
@@ -32,7 +32,7 @@ const adapter = {
 };
 
 export function clientModule(provider: Provider, layout: Layout): Promise<string> {
-  const library = runtimeLibrary();
+  const library = sequelizeRuntime();
   library.add(`import { PrismaClient } from '@prisma/client';
 ${ADAPTERS[provider]}
 

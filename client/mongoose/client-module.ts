@@ -1,0 +1,29 @@
+import type { Layout } from '../layout.js';
+import { Library } from '../library.js';
+import { moduleText } from '../module-text.js';
+import { extensionRuntime, sharedNames } from './runtime.js';
+
+/** The last Prisma Client that works with MongoDB. */
+export const PRISMA_VERSION = '6.19.3';
+
+export function clientModule(layout: Layout): Promise<string> {
+  const library = new Library();
+  library.add(`import { PrismaClient } from '@prisma/client';
+
+const prisma = likeMongoose(new PrismaClient());`);
+  library.importFrom(layout.specifier('extensions', layout.path('client')), ['likeMongoose']);
+  return moduleText(library, ['prisma'], layout);
+}
+
+/** The extension that makes Prisma Client answer as Mongoose did. */
+export function extensionsModule(layout: Layout): Promise<string> {
+  const library = extensionRuntime(layout);
+  library.add(`import type { PrismaClient } from '@prisma/client';
+
+/** Keeps the documents, filters and errors that the application knows from Mongoose. */
+function likeMongoose(client: PrismaClient): DocumentClient<PrismaClient> {
+  const $allOperations = (request: unknown) => runRequest(client as never, request as Request);
+  return client.$extends({ query: { $allModels: { $allOperations } } }) as never;
+}`);
+  return moduleText(library, ['likeMongoose', ...sharedNames(layout)], layout);
+}

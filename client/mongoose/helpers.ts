@@ -1,0 +1,69 @@
+import type { Collection, DocumentField, DocumentModel } from '../../schema-converters/document-model.js';
+import { lowerFirst, Names } from '../../schema-converters/names.js';
+import type { Layout } from '../layout.js';
+import type { Library } from '../library.js';
+import { moduleText } from '../module-text.js';
+import { documentType } from './document-types.js';
+import { helperRuntime } from './runtime.js';
+
+export type DocumentRole = 'build' | 'new' | 'newMany' | 'inserted' | 'changes' | 'checkedChanges';
+
+const OPERANDS: Partial<Record<DocumentField['type'], string>> = {
+  String: 'toText',
+  Number: 'toNumber',
+  Boolean: 'toBoolean',
+  Date: 'toDate',
+  ObjectId: 'toId',
+};
+
+/** The helper that converts a value, or a list of them, for a filter on a field. */
+export function operandHelper({ type }: DocumentField, isList = false): string | undefined {
+  return OPERANDS[type] && OPERANDS[type] + (isList ? 's' : '');
+}
+
+/** Each helper of a model: its name, and its code. */
+function modelHelpers(model: Collection): Record<DocumentRole, [name: string, code: string]> {
+  const { name } = model;
+  const shape = `models.${name}!`;
+  const [create, update] = [`Prisma.${name}CreateManyInput`, `Prisma.${name}UncheckedUpdateManyInput`];
+  const parameters = '(values: unknown, operations?: Record<string, Operation>)';
+  return {
+    build: [`build${name}`, `(values?: unknown) => build(${shape}, values) as unknown as ${documentType(model)}`],
+    new: [`new${name}Data`, `(values?: unknown) => newRow<${create}>(${shape}, values)`],
+    newMany: [`new${name}DataList`, `(list: unknown) => newRows<${create}>(${shape}, list)`],
+    inserted: [`inserted${name}Data`, `(values: unknown) => insertedRow<${create}>(${shape}, values)`],
+    changes: [`${lowerFirst(name)}Changes`, `${parameters} => changes<${update}>(${shape}, values, operations)`],
+    checkedChanges: [`valid${name}Changes`, `${parameters} => changes<${update}>(${shape}, values, operations, true)`],
+  };
+}
+
+/** Every helper that a converted site may call. The user's project gets only those that are called. */
+export class DocumentHelpers {
+  private readonly library: Library;
+  private readonly names = new Map<string, string>();
+
+  constructor({ models }: DocumentModel, layout: Layout) {
+    this.library = helperRuntime(layout, models.map(documentType));
+    const taken = new Names(this.library.names);
+    const declarations = models.flatMap((model) =>
+      Object.entries(modelHelpers(model)).map(([role, [name, code]]) => {
+        const free = taken.take(name);
+        this.names.set(`${role} ${model.name}`, free);
+        return `const ${free} = ${code};`;
+      }),
+    );
+    this.library.add(["import type { Prisma } from '@prisma/client';", ...declarations].join('\n'));
+  }
+
+  forModel(role: DocumentRole, model: Collection): string {
+    return this.names.get(`${role} ${model.name}`)!;
+  }
+
+  has(name: string): boolean {
+    return this.library.has(name);
+  }
+
+  text(names: string[], layout: Layout): Promise<string> {
+    return moduleText(this.library, names, layout);
+  }
+}

@@ -1,0 +1,148 @@
+import { isDeepStrictEqual } from 'util';
+import { castField, isDocument, stamp, type Errors } from './build.js';
+import { CastError } from './casts.js';
+import { fieldData, itemData, orRefusal } from './data.js';
+import { toPlain } from './documents.js';
+import { models, mongooseVersion } from './models.js';
+import { fieldOf, isPlainObject, type Field, type Shape, type Values } from './shapes.js';
+import { throwIfInvalid, validateField } from './validation.js';
+
+/** What is done to a field, other than giving it a value. */
+export interface Operation {
+  unset?: true;
+  increment?: unknown;
+  push?: unknown[];
+  addToSet?: unknown[];
+  /** The items to remove. For subdocuments, the values by which they are known. */
+  pull?: unknown[];
+}
+
+/** The change that sets a field. Prisma cannot remove a Json field or a list, so those become null and empty. */
+export function setting(field: Field, value: unknown): unknown {
+  if (field.list) return { set: fieldData(field, value) ?? [] };
+  if (field.type === 'Mixed' || field.type === 'Map') return fieldData(field, value) ?? null;
+  if (value === undefined) return { unset: true };
+  return field.type === 'Composite' && value !== null ? { set: fieldData(field, value) } : fieldData(field, value);
+}
+
+/** Puts a change at a dotted path into `data`. `fresh` is the value there if the object around it must first be made. */
+export function place(shape: Shape, data: Values, path: string, change: unknown, fresh: unknown): void {
+  const [head, ...rest] = path.split('.') as [string, ...string[]];
+  const field = shape.fields[head]!;
+  const name = field.as ?? head;
+  if (rest.length === 0) return void (data[name] = change);
+  const inner = models[field.of!]!;
+  const { upsert } = (data[name] ??= { upsert: { set: {}, update: {} } }) as {
+    upsert: Record<'set' | 'update', Values>;
+  };
+  if (inner.updatedAt) upsert.update[inner.updatedAt] = upsert.set[inner.updatedAt] = new Date();
+  place(inner, upsert.update, rest.join('.'), change, fresh);
+  const innerField = inner.fields[rest[0]!]!;
+  const placed = upsert.update[innerField.as ?? rest[0]!] as { upsert: { set: Values } };
+  upsert.set[innerField.as ?? rest[0]!] = rest.length > 1 ? placed.upsert.set : fresh;
+}
+
+/** The field at a dotted path, unless the schema lacks it or it cannot be changed. */
+export function changeableField(shape: Shape, path: string): Field | undefined {
+  const [head, ...rest] = path.split('.') as [string, ...string[]];
+  if (head.startsWith('$')) throw new CastError('field', head, path);
+  const field = fieldOf(shape, head);
+  if (!field || field.immutable || head === shape.createdAt || head === shape.updatedAt) return undefined;
+  if (rest.length === 0) return field;
+  if (field.list || field.type === 'Mixed' || field.type === 'Map') throw new CastError('field', rest.join('.'), head);
+  return field.type === 'Composite' ? changeableField(models[field.of!]!, rest.join('.')) : undefined;
+}
+
+export function converted(field: Field, value: unknown, path: string): unknown {
+  const errors: Errors = {};
+  const result = castField(field, value, path, errors, true);
+  const [error] = Object.values(errors);
+  if (error) throw error;
+  if (field.type === 'Composite') stamp(result, new Date());
+  return result;
+}
+
+/** Whether a stored item is one that `pull` names. A subdocument needs only the given values. */
+export function isPulled(field: Field, path: string, given: unknown): (item: unknown) => boolean {
+  if (field.type !== 'Composite') {
+    const value = itemData(field, converted({ ...field, list: undefined }, given, path));
+    return (item) => isDeepStrictEqual(item, value);
+  }
+  const tests = Object.entries(given as Values).map(([key, value]) => {
+    const inner = models[field.of!]!.fields[key]!;
+    const wanted = itemData(inner, converted(inner, value, key)) ?? null;
+    return (item: unknown) => isDeepStrictEqual((item as Values)[inner.as ?? key], wanted);
+  });
+  return (item) => tests.every((test) => test(item));
+}
+
+/** A stored subdocument as it can be written again: Prisma read its missing fields as null. */
+export function withoutNulls(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([key, part]) => (part === null ? [] : [[key, withoutNulls(part)]])),
+  );
+}
+
+/** Prisma has no `addToSet` or `pull`. They become functions of the stored list, which run in a transaction. */
+export function operate(
+  field: Field,
+  path: string,
+  operation: Operation,
+  errors?: Errors,
+): [change: unknown, fresh: unknown] {
+  if (operation.unset) {
+    if (errors) validateField(field, undefined, '', path, errors);
+    return [setting(field, undefined), undefined];
+  }
+  if ('increment' in operation) {
+    const increment = converted(field, operation.increment ?? NaN, path);
+    return [{ increment }, increment];
+  }
+  if (operation.pull) {
+    const tests = operation.pull.map((given) => isPulled(field, path, given));
+    return [
+      (stored?: unknown[]) => ({
+        set: withoutNulls((stored ?? []).filter((item) => !tests.some((test) => test(item)))),
+      }),
+      undefined,
+    ];
+  }
+  const given = converted(field, operation.push ?? operation.addToSet, path);
+  if (errors) validateField(field, given, '', path, errors);
+  const items = fieldData(field, given) as unknown[];
+  if (operation.push) return [{ push: items }, items];
+  const added = (stored: unknown[]): unknown[] =>
+    items.filter(
+      (item, index) => ![...stored, ...items.slice(0, index)].some((other) => isDeepStrictEqual(item, other)),
+    );
+  return [(stored?: unknown[]) => ({ push: added(stored ?? []) }), added([])];
+}
+
+/** The data of an update: the values that the model has fields for, converted, and the operations. */
+export function changes<Data>(
+  shape: Shape,
+  values: unknown,
+  operations: Record<string, Operation> = {},
+  validates = false,
+): Data {
+  return orRefusal(() => {
+    const [data, errors]: [Values, Errors] = [{}, {}];
+    const given = isDocument(values) ? toPlain((values as Values)._doc, 'stored') : values;
+    for (const [path, value] of Object.entries(given ?? {})) {
+      const field = changeableField(shape, path);
+      if (!field || (value === undefined && mongooseVersion > 5)) continue;
+      const result = converted(field, value ?? null, path);
+      if (validates) validateField(field, result, '', path, errors);
+      place(shape, data, path, setting(field, result), fieldData(field, result));
+    }
+    for (const [path, operation] of Object.entries(operations)) {
+      const field = changeableField(shape, path);
+      if (field) place(shape, data, path, ...operate(field, path, operation, validates ? errors : undefined));
+    }
+    throwIfInvalid(errors);
+    if (shape.updatedAt) data[shape.fields[shape.updatedAt]!.as ?? shape.updatedAt] = new Date();
+    return data;
+  });
+}

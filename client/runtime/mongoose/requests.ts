@@ -1,0 +1,83 @@
+import { remember, toDocument } from './documents.js';
+import { asMongooseError } from './errors.js';
+import { models } from './models.js';
+import { isPlainObject, type Values } from './shapes.js';
+import { throwIfRefused, toWhere } from './where.js';
+import {
+  delegateOf,
+  inTurn,
+  keyOf,
+  needsStoredValues,
+  requireFound,
+  writeEach,
+  writeFirst,
+  type Client,
+} from './writes.js';
+
+export interface Request {
+  model: string;
+  operation: string;
+  args: Values;
+  query(args: Values): Promise<unknown>;
+  __internalParams: { transaction?: { kind: string } };
+}
+
+/** Whether Prisma alone would do something else than MongoDB did, so that the matches must be read first. */
+export function mustLookFirst({ model, operation, args }: Request, where: Values, data: Values): boolean {
+  const shape = models[model]!;
+  if (!/^(update|upsert|delete)/.test(operation)) return false;
+  if (where.$first || where.$each || args.$defaults || (operation.startsWith('delete') && shape.isReferredTo))
+    return true;
+  return keyOf(shape) in data || needsStoredValues(shape, data) || (!operation.endsWith('Many') && !isUnique(where));
+}
+
+/** `toId` and the like give null for a missing value and a condition for a list. Prisma takes neither as a key. */
+export const isUnique = (where: Values): boolean =>
+  Object.values(where).every((value) => value !== null && !(isPlainObject(value) && 'in' in value));
+
+export async function send(base: Client, request: Request): Promise<unknown> {
+  const { model, operation, args, query } = request;
+  const shape = models[model]!;
+  const { transaction } = request.__internalParams;
+  const client = transaction?.kind === 'itx' ? base._createItxClient(transaction) : base;
+  const given = (args.where ?? {}) as Values;
+  const where = toWhere(shape, (given.$first ?? given.$each ?? given) as Values);
+  throwIfRefused(args);
+  const data = (args.data ?? args.update ?? {}) as Values;
+  const documents = (result: unknown): unknown =>
+    Array.isArray(result) ? result.map(documents) : result && toDocument(shape, result as Values, data);
+  const target = args.where ? model + JSON.stringify(where) : undefined;
+  const write = <T>(run: () => Promise<T>): Promise<T> => (transaction ? run() : inTurn(target, run));
+
+  if (mustLookFirst(request, given, data)) {
+    if (transaction?.kind === 'batch')
+      throw new Error(`This ${operation} reads first, so it needs an interactive transaction.`);
+    const run = (tx: Client): Promise<unknown> =>
+      (operation.endsWith('Many') ? writeEach : writeFirst)(tx, model, operation, {
+        ...args,
+        where,
+        orderBy: given.$orderBy,
+      });
+    const limits = { maxWait: 60_000, timeout: 60_000 };
+    return requireFound(await write(() => (transaction ? run(client) : base.$transaction(run, limits))), shape, given);
+  }
+  if (operation === 'createMany' && Array.isArray(data) && data.length === 0) return { count: 0 };
+  if (operation.startsWith('findUnique') && !isUnique(given))
+    return delegateOf(client, model)[operation.replace('Unique', 'First')]!({ ...args, where }).then(documents);
+  const takesFilter = args.where && !/^(findUnique.*|update|upsert|delete)$/.test(operation);
+  const run = (): Promise<unknown> => query(takesFilter ? { ...args, where } : args);
+  const result = await (/^(create|update|upsert|delete)/.test(operation) ? write(run) : run());
+  return /^(find(Unique|First|Many).*|create|update|upsert|delete)$/.test(operation) ? documents(result) : result;
+}
+
+/** Runs a request. Its filter, its result and its errors mean what they did with Mongoose. */
+export async function runRequest(client: Client, request: Request): Promise<unknown> {
+  const { $populated, $defaults, ...data } = isPlainObject(request.args.data) ? request.args.data : ({} as Values);
+  const args = $populated || $defaults ? { ...request.args, data, ...($defaults ? { $defaults } : {}) } : request.args;
+  try {
+    const result = await send(client, { ...request, args });
+    return typeof $populated === 'function' ? remember(Object.assign(result as Values, $populated())) : result;
+  } catch (error) {
+    throw asMongooseError(error, models[request.model]!, request.operation, args);
+  }
+}

@@ -1,0 +1,105 @@
+import { remember, states, toList, toPlain } from './documents.js';
+import type { Values } from './shapes.js';
+
+/** Plain objects with only what is stored: no defaults and no virtuals. */
+export function lean<Result>(result: Result): Result {
+  return toPlain(result, 'lean') as Result;
+}
+
+export function nullIfMissing(error: Error): null {
+  if (error.name === 'DocumentNotFoundError') return null;
+  throw error;
+}
+
+export function orFail<Result>(error: unknown): (result: Result) => NonNullable<Result> {
+  return (result) => {
+    if (result !== null && (result as unknown[]).length !== 0) return result!;
+    throw typeof error === 'function' ? error() : error;
+  };
+}
+
+/** The document as it was before an update on `first(…)`. */
+export function previous<Document extends object>(document: Document): Document {
+  return states.get(document)!.write!.before as Document;
+}
+
+export interface UpdateResult {
+  acknowledged: boolean;
+  matchedCount: number;
+  modifiedCount: number;
+  upsertedCount: number;
+  upsertedId: unknown;
+}
+
+export function updateResult(result: object | null): UpdateResult {
+  const { count = 0, modified = count, _id } = (result ?? {}) as { count?: number; modified?: number; _id?: unknown };
+  const write = (result && states.get(result)?.write) ?? { matched: count, modified };
+  const upsertedId = _id !== undefined && write.matched === 0 ? _id : null;
+  return {
+    acknowledged: true,
+    modifiedCount: write.modified,
+    upsertedId,
+    upsertedCount: Number(upsertedId !== null),
+    matchedCount: write.matched,
+  };
+}
+
+export function deleteResult(result: object | null): { acknowledged: boolean; deletedCount: number } {
+  return {
+    acknowledged: true,
+    deletedCount: result === null ? 0 : states.has(result) ? 1 : (result as { count: number }).count,
+  };
+}
+
+/** The objects that a dotted path leads to, through any lists. */
+export function objectsAt(value: unknown, keys: string[]): Values[] {
+  if (Array.isArray(value)) return value.flatMap((item) => objectsAt(item, keys));
+  if (value == null) return [];
+  return keys.length === 0 ? [value as Values] : objectsAt((value as Values)[keys[0]!], keys.slice(1));
+}
+
+export type ValueAt<T, Path> = T extends (infer Item)[]
+  ? ValueAt<Item, Path>
+  : Path extends `${infer Head}.${infer Rest}`
+    ? ValueAt<T[Head & keyof T], Rest>
+    : Path extends keyof T
+      ? ValueAt<NonNullable<T[Path]>, undefined>
+      : T;
+
+/** The different values at a path of the rows. */
+export function distinctValues<Path extends string>(path: Path) {
+  return <Row>(rows: Row[]): ValueAt<Row, Path>[] => {
+    const values = objectsAt(lean(rows), path.split('.'));
+    return [...new Map(values.map((value) => [JSON.stringify(value), value])).values()] as never;
+  };
+}
+
+export type Replaced<T, Path, Target> = T extends (infer Item)[]
+  ? Replaced<Item, Path, Target>[]
+  : T extends null | undefined
+    ? T
+    : Path extends `${infer Head}.${infer Rest}`
+      ? { [Key in keyof T]: Key extends Head ? Replaced<T[Key], Rest, Target> : T[Key] }
+      : { [Key in keyof T]: Key extends Path ? (NonNullable<T[Key]> extends unknown[] ? Target[] : Target) : T[Key] };
+
+/** Puts documents in the place of the ids at a path. A list keeps its order, and loses the ids that lead nowhere. */
+export function populate<Path extends string, Target>(path: Path, load: (ids: never[]) => PromiseLike<Target[]>) {
+  return async <Result>(result: Result): Promise<Replaced<Result, Path, Target>> => {
+    const keys = path.split('.');
+    const key = keys.pop()!;
+    const owners = objectsAt(result, keys).filter((owner) => owner[key] != null);
+    const ids = [
+      ...new Set(owners.flatMap((owner) => owner[key]).map((id) => (typeof id === 'object' ? String(id) : id))),
+    ];
+    const targets = ids.length > 0 ? await load(ids as never[]) : [];
+    const found = new Map(targets.map((target) => [String((target as Values)._id), target]));
+    for (const owner of owners) {
+      const given = owner[key];
+      owner[key] = Array.isArray(given)
+        ? toList(given.flatMap((id) => found.get(String(id)) ?? []))
+        : (found.get(String(given)) ?? null);
+      remember(owner, [key]);
+    }
+    return result as never;
+  };
+}

@@ -1,0 +1,72 @@
+export type Values = Record<string, unknown>;
+
+export type Scalar = 'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Buffer' | 'Mixed';
+
+export interface Check {
+  kind: 'required' | 'enum' | 'min' | 'max' | 'minlength' | 'maxlength' | 'regexp';
+  limit?: unknown;
+  message?: string;
+}
+
+export interface Field {
+  type: Scalar | 'Map' | 'Composite';
+  /** Its name in schema.prisma, where that differs. */
+  as?: string;
+  list?: true;
+  /** The composite type, or the type of a map's values. */
+  of?: string;
+  /** The model that it refers to, and the relation that leads there. */
+  ref?: string;
+  relation?: string;
+  default?: unknown;
+  /** `true`, or the message. */
+  required?: true | string;
+  checks?: Check[];
+  setters?: ('trim' | 'toLowerCase' | 'toUpperCase')[];
+  immutable?: true;
+}
+
+/** What schema.prisma cannot say about a model or a composite type. */
+export interface Shape {
+  fields: Record<string, Field>;
+  /** The old name of a model. */
+  name?: string;
+  collection?: string;
+  /** Relations lead to it. */
+  isReferredTo?: true;
+  /** The keys of each unique index. */
+  uniques?: Record<string, Record<string, number>>;
+  /** An object that is always there, as opposed to a subdocument. */
+  nested?: true;
+  createdAt?: string;
+  updatedAt?: string;
+  virtuals?: Record<string, (this: never) => unknown>;
+  /** Whether `toJSON` and `toObject` show the virtuals. */
+  toJSON?: boolean;
+  toObject?: boolean;
+  id?: false;
+  minimize?: false;
+}
+
+export function fieldOf(shape: Shape, path: string): Field | undefined {
+  return Object.hasOwn(shape.fields, path) ? shape.fields[path] : undefined;
+}
+
+/** The path and the field that have a name in schema.prisma. */
+export function fieldNamed(shape: Shape, name: string): [string, Field] | undefined {
+  return Object.entries(shape.fields).find(([path, field]) => (field.as ?? path) === name);
+}
+
+export function isPlainObject(value: unknown): value is Values {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function mapValues(values: object, change: (value: unknown, key: string) => unknown): Values {
+  return Object.fromEntries(Object.entries(values).map(([key, value]) => [key, change(value, key)]));
+}
+
+export function isObjectId(value: unknown): boolean {
+  return /^ObjectI[dD]$/.test((value as { _bsontype?: string } | undefined)?._bsontype ?? '');
+}

@@ -1,0 +1,96 @@
+import { models } from './models.js';
+import { fieldNamed, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
+
+/** Takes the place of a value that must not reach the database. The query then rejects with this error. */
+export function refuse(error: (path: string) => Error): never {
+  return { $refusal: error } as never;
+}
+
+export function throwIfRefused(value: unknown, path = ''): void {
+  if (Array.isArray(value)) for (const item of value) throwIfRefused(item, path);
+  if (!isPlainObject(value)) return;
+  if (typeof value.$refusal === 'function') throw value.$refusal(path);
+  for (const part of Object.values(value)) throwIfRefused(part, path);
+}
+
+export function withSetters(field: Field, value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => withSetters(field, item));
+  return typeof value === 'string' ? (field.setters ?? []).reduce((text, method) => text[method](), value) : value;
+}
+
+export const isPresent = (value: unknown): boolean => value !== null;
+
+/** One of Prisma's conditions on a single value, and whether it holds where there is none. */
+export function valueCondition(operator: string, value: unknown): [condition: Values, holdsForNull: boolean] {
+  if (operator === 'in' || operator === 'notIn') {
+    const items = value as unknown[];
+    return [{ [operator]: items.filter(isPresent) }, items.includes(null) === (operator === 'in')];
+  }
+  if (value !== null) return [{ [operator]: value }, operator === 'not'];
+  return operator === 'not' ? [{ notIn: [] }, false] : [{ in: [] }, /^(equals|gte|lte)$/.test(operator)];
+}
+
+/** Prisma has no lists for booleans. */
+export function booleanFilter(name: string, condition: Values): Values {
+  const list = (condition.in ?? condition.notIn) as boolean[] | undefined;
+  if (!list) return { [name]: condition };
+  const either = [true, false]
+    .filter((value) => list.includes(value) === 'in' in condition)
+    .map((value) => ({ [name]: value }));
+  return either.length > 0 ? { OR: either } : { AND: [{ [name]: true }, { [name]: false }] };
+}
+
+export function valueFilters(name: string, field: Field, isKey: boolean, conditions: Values): Values[] {
+  const { mode, isSet, contains, ...others } = conditions;
+  const filters = Object.entries(others).map(([operator, value]) => {
+    const [condition, holdsForNull] = valueCondition(operator, value);
+    const filter = field.type === 'Boolean' ? booleanFilter(name, condition) : { [name]: { ...condition, mode } };
+    if (isKey) return filter;
+    if (holdsForNull) return { OR: [filter, { [name]: null }, { [name]: { isSet: false } }] };
+    return /^(lt|lte|not|notIn)$/.test(operator) ? { AND: [filter, { [name]: { not: null } }] } : filter;
+  });
+  const pattern = contains !== undefined && { mode, ...(isPlainObject(contains) ? contains : { contains }) };
+  return [
+    ...filters,
+    ...(pattern ? [{ [name]: pattern }] : []),
+    ...(isSet === undefined ? [] : [{ [name]: { isSet } }]),
+  ];
+}
+
+export function listCondition(operator: string, value: unknown): Values {
+  if (operator === 'has' && isPlainObject(value)) return value.in ? { equals: value.in } : { hasSome: [] };
+  if (operator === 'hasSome') return { hasSome: (value as unknown[]).filter(isPresent) };
+  const isHopeless =
+    operator === 'hasEvery' && ((value as unknown[]).length === 0 || (value as unknown[]).includes(null));
+  return isHopeless ? { hasSome: [] } : { [operator]: value };
+}
+
+export function fieldFilters(shape: Shape, name: string, given: unknown, prefix: string): Values[] {
+  const [path, field] = fieldNamed(shape, name) ?? [];
+  if (!field || given === undefined || field.type === 'Mixed' || field.type === 'Map') return [{ [name]: given }];
+  const unset = { [name]: { isSet: false } };
+  if (field.type === 'Composite') {
+    if (given === null) return [{ OR: [{ [name]: null }, unset] }];
+    return Object.entries(given as Values).map(([operator, inner]) => {
+      const filter = {
+        [name]: { [operator]: isPlainObject(inner) ? toWhere(models[field.of!]!, inner, `${prefix}${path}.`) : inner },
+      };
+      return operator === 'none' ? { OR: [filter, unset] } : filter;
+    });
+  }
+  throwIfRefused(given, prefix + path);
+  const conditions = mapValues(isPlainObject(given) ? given : { equals: given }, (value, operator) =>
+    operator === 'contains' || operator === 'mode' ? value : withSetters(field, value),
+  );
+  if (field.list) return Object.entries(conditions).map((pair) => ({ [name]: listCondition(...pair) }));
+  return valueFilters(name, field, path === '_id' && shape.name !== undefined, conditions);
+}
+
+/** Makes a filter treat null and a missing field alike, and pass over both in a comparison, as MongoDB's own do. */
+export function toWhere(shape: Shape, where: Values, prefix = ''): Values {
+  const filters = Object.entries(where).flatMap(([name, given]): Values[] => {
+    if (!/^(AND|OR|NOT)$/.test(name)) return fieldFilters(shape, name, given, prefix);
+    return [{ [name]: given && [given].flat().map((each) => toWhere(shape, each as Values, prefix)) }];
+  });
+  return filters.length > 1 ? { AND: filters } : (filters[0] ?? {});
+}

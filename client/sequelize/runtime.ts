@@ -1,0 +1,5 @@
+import { runtimeLibrary, type Library } from '../library.js';
+
+const FILES = ['refusals', 'values', 'filters', 'data', 'rows', 'links', 'errors', 'readers', 'connection', 'sqlite'];
+
+export const sequelizeRuntime = (): Library => runtimeLibrary('sequelize', FILES);

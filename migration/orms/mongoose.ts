@@ -1,0 +1,44 @@
+import type { Diagnostic } from '../../analysis/diagnostics.js';
+import { Layout } from '../../client/layout.js';
+import { clientModule, extensionsModule, PRISMA_VERSION } from '../../client/mongoose/client-module.js';
+import { DocumentHelpers } from '../../client/mongoose/helpers.js';
+import { modelsModule } from '../../client/mongoose/models-module.js';
+import { readMongooseModels } from '../../schema-converters/mongoose/read.js';
+import { planMongoose } from '../../transforms/mongoose/plan.js';
+import type { Reader } from './orm.js';
+
+/** The differences that no conversion on MongoDB can avoid. Every report states them. */
+const ACCEPTED = {
+  'version-key': 'converted calls do not write, raise, check or return the version key __v',
+  'null-or-absent':
+    'Prisma reads a stored null and an absent field alike. Converted calls leave both out, or show the default; an absent list reads as empty',
+};
+
+export const read: Reader = (project, provider) => {
+  const models = readMongooseModels(project, provider);
+  const { dataModel, version } = models;
+  const layout = new Layout(project, models.example);
+  const helpers = new DocumentHelpers(dataModel, layout);
+  const accepted = Object.entries(ACCEPTED).map(([code, message]): Diagnostic => ({
+    code,
+    ...dataModel.models[0]!.location,
+    message,
+  }));
+  // Loading a model builds its indexes, and lets `populate` find it by name. That matters wherever Mongoose is loaded.
+  const connections = new Set([...project.sources.values()].filter((source) => project.importOf(source, 'mongoose')));
+  const all = new Set([...models.replayed].map((node) => project.sourceOf(node)));
+  return {
+    dataModel,
+    diagnostics: [...models.diagnostics, ...accepted],
+    layout,
+    helpers,
+    definitions: { connections, all },
+    prisma: { version: PRISMA_VERSION, packages: ['@prisma/client'] },
+    modules: async () => ({
+      client: await clientModule(layout),
+      extensions: await extensionsModule(layout),
+      models: await modelsModule(dataModel, version, layout),
+    }),
+    plan: (input) => planMongoose({ ...input, models, helpers }),
+  };
+};

@@ -1,0 +1,30 @@
+import { Layout } from '../../client/layout.js';
+import { ADAPTER_PACKAGES, clientModule, configModule, PRISMA_VERSION } from '../../client/sequelize/client-module.js';
+import { extensionsModule } from '../../client/sequelize/extensions.js';
+import { Helpers } from '../../client/sequelize/helpers.js';
+import { readSequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { planSequelize } from '../../transforms/sequelize/plan.js';
+import type { Reader } from './orm.js';
+
+export const read: Reader = (project, provider) => {
+  const models = readSequelizeModels(project, provider);
+  const { dataModel, diagnostics } = models;
+  const connections = models.connections.map((node) => project.sourceOf(node));
+  const layout = new Layout(project, connections[0]!);
+  const helpers = new Helpers(dataModel);
+  const defining = [...models.replayed].map((node) => project.sourceOf(node));
+  return {
+    dataModel,
+    diagnostics,
+    layout,
+    helpers,
+    definitions: { connections: new Set(connections), all: new Set([...connections, ...defining]) },
+    prisma: { version: PRISMA_VERSION, packages: ['@prisma/client', ADAPTER_PACKAGES[dataModel.provider]] },
+    modules: async () => ({
+      client: await clientModule(dataModel.provider, layout),
+      extensions: await extensionsModule(dataModel, layout),
+    }),
+    config: () => configModule(layout, project.dependsOn('dotenv', layout.home)),
+    plan: (input) => planSequelize({ ...input, models, helpers }),
+  };
+};

@@ -1,0 +1,12 @@
+import { ts } from 'ts-morph';
+import { excerpt } from '../analysis/source.js';
+import { leave } from './reasons.js';
+
+/** The call's arguments, when it has no more than a rule takes. */
+export function argumentsOf({ call }: { call: ts.CallExpression }, most: number): (ts.Expression | undefined)[] {
+  const spread = call.arguments.find(ts.isSpreadElement);
+  if (spread) leave('dynamic-options', `its arguments are spread from ${excerpt(spread)}`);
+  if (call.arguments.length > most)
+    leave('unknown-option', `it has the extra argument ${excerpt(call.arguments[most]!)}`);
+  return [...call.arguments];
+}

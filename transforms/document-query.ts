@@ -1,0 +1,105 @@
+import type { ts } from 'ts-morph';
+import type { Collection, DocumentField } from '../schema-converters/document-model.js';
+import type { Placed } from './query.js';
+
+/** What a call asks of a collection, free of any ORM's way of saying it. */
+export type DocumentQuery = { model: Collection } & (
+  | ({ kind: 'find'; many: boolean; take?: Operand; skip?: Operand } & Target & Reading)
+  | { kind: 'count'; filter: Filter }
+  | { kind: 'exists'; filter: Filter; asBoolean: boolean }
+  | { kind: 'distinct'; filter: Filter; path: DocumentField[] }
+  | { kind: 'create'; values?: ts.Expression; fits: boolean }
+  /** `oneByOne`: the rows before one that fails stay, and all are returned. */
+  | { kind: 'createMany'; rows: ts.Expression; oneByOne: boolean }
+  | ({ kind: 'update'; many: boolean; change: Change; insert?: Part[]; gives: Outcome } & Target & Reading)
+  | ({ kind: 'delete'; many: boolean; gives: Outcome } & Target & Reading)
+  | { kind: 'save' | 'deleteRow'; row: ts.Expression }
+);
+
+/** What the caller takes from a write: the document before or after it, or the numbers of documents. */
+export type Outcome = 'nothing' | 'before' | 'after' | 'counts';
+
+export interface Target {
+  filter: Filter;
+  order: { path: DocumentField[]; direction: 'asc' | 'desc' }[];
+}
+
+export interface Reading {
+  selection: Selection;
+  /** Plain objects, with no defaults and no virtuals. */
+  lean: boolean;
+  /** No match is an error: the given one, or else the old ORM's own. */
+  orFail?: { error?: ts.Expression };
+}
+
+export interface Selection {
+  model: Collection;
+  /** The paths that are read, if not all but `omit`. */
+  only?: DocumentField[][];
+  omit: DocumentField[];
+  populates: Populate[];
+}
+
+export interface Populate {
+  path: DocumentField[];
+  selection: Selection;
+}
+
+/** A value of the user's. It fits when Prisma is sure to take it as it is and to mean the same by it. */
+export type Operand = { fits: boolean } & ({ node: ts.Expression } | { constant: string | number | boolean | null });
+
+/** All of its clauses must hold. */
+export interface Filter extends Placed {
+  clauses: Clause[];
+}
+
+export type Clause = Placed &
+  (
+    | { kind: 'field'; field: DocumentField; conditions: Condition[] }
+    | { kind: 'inside'; field: DocumentField; how: 'is' | 'some' | 'none'; filter: Filter }
+    | { kind: 'AND' | 'OR' | 'NOT'; filters: Filter[] }
+    /** An expression that gives one of these filters. Each is rewritten where it stands. */
+    | { kind: 'choice'; node: ts.Expression; branches: Filter[] }
+  );
+
+export type ValueOperator = 'equals' | 'not' | 'gt' | 'gte' | 'lt' | 'lte' | 'has';
+export type ListOperator = 'in' | 'notIn' | 'hasSome' | 'hasEvery' | 'equalsList';
+
+export interface Condition extends Placed {
+  operator: ValueOperator | ListOperator | 'contains' | 'isSet' | 'isEmpty';
+  value: Operand;
+  insensitive?: boolean;
+}
+
+/** Values by path, or a spread of them. */
+export type Part = Placed & ({ path: string; value: ts.Expression } | { spread: ts.Expression });
+
+export interface Operation extends Placed {
+  path: string;
+  field: DocumentField;
+  kind: 'unset' | 'increment' | 'push' | 'addToSet' | 'pull';
+  /** One value, or an expression for a list of them. */
+  value?: ts.Expression;
+  isList?: boolean;
+}
+
+export interface Change extends Placed {
+  parts: Part[];
+  operations: Operation[];
+  validates: boolean;
+  fits: boolean;
+}
+
+export const wholeDocument = (model: Collection): Selection => ({ model, omit: [], populates: [] });
+
+export const pathText = (path: DocumentField[]): string => path.map((field) => field.path).join('.');
+
+/** The fields at the top of a document that are read, in whole or in part. */
+export function selectedFields({ model, only, omit }: Selection): DocumentField[] {
+  return model.fields.filter((field) => (only ? only.some(([first]) => first === field) : !omit.includes(field)));
+}
+
+/** A selection and those of all that it populates. */
+export function withPopulated(selection: Selection): Selection[] {
+  return [selection, ...selection.populates.flatMap((each) => withPopulated(each.selection))];
+}

@@ -1,0 +1,173 @@
+import type { ts } from 'ts-morph';
+import { where } from '../../analysis/source.js';
+import { Templates } from '../../analysis/templates.js';
+import {
+  fieldAt,
+  isCollection,
+  shapesIn,
+  withInnerFields,
+  type Collection,
+  type DocumentField,
+  type Shape,
+} from '../../schema-converters/document-model.js';
+import { ARRAY_MEMBERS } from '../../schema-converters/mongoose/internals.js';
+import { selectedFields, withPopulated, type Selection } from '../document-query.js';
+import { leave } from '../reasons.js';
+import { checkAssignment } from './assignments.js';
+import type { DocumentThing, DocumentUse } from './flow/document.js';
+import { isDocumentMember, KEPT_MEMBERS } from './flow/methods.js';
+import type { SiteReader } from './reader.js';
+import type { Strays } from './strays.js';
+
+/** The shapes that show in some documents, each with those of its fields that do. */
+type Shown = [Shape, DocumentField[]][];
+
+function shownBy(shape: Shape, selection: Selection | undefined): Shown {
+  const within = (owner: Shape, fields: DocumentField[]): Shown => [
+    [owner, fields],
+    ...fields
+      .flatMap((field) => (field.shape ? shapesIn(field.shape) : []))
+      .map((inner): Shown[number] => [inner, inner.fields]),
+  ];
+  const selections = selection ? withPopulated(selection) : [];
+  const populated = selections.slice(1).flatMap((each) => within(each.model, selectedFields(each)));
+  return [...within(shape, selection?.model === shape ? selectedFields(selection) : shape.fields), ...populated];
+}
+
+/** Whether a Mongoose document has something under this name that a converted one lacks, or has differently. */
+function isLost(shape: Shape, name: string): boolean {
+  const field = fieldAt(shape, name);
+  if (field) return field.custom.has('get') || field.foreign !== undefined;
+  if (shape.virtuals.has(name)) return shape.virtuals.get(name) === undefined;
+  const isKept = (KEPT_MEMBERS.has(name) || name === 'id' || name === 'toString') && !shape.behaviour.methods.has(name);
+  return (
+    !isKept &&
+    (isDocumentMember(shape, name) || ARRAY_MEMBERS.has(name) || (isCollection(shape) && name === shape.versionKey))
+  );
+}
+
+/** Decides whether converted documents will do in all the places that those of one call reach. */
+export class DocumentUses {
+  private readonly templates: Templates;
+
+  constructor(
+    private readonly reader: SiteReader,
+    private readonly strays: Strays,
+  ) {
+    this.templates = new Templates(reader.graph.project);
+  }
+
+  /** The uses of the documents that a call really gives: `post.author` is an id unless it was populated. */
+  of(origin: ts.Node): DocumentUse[] {
+    return this.reader.domain.findings.usesOf(origin).filter(({ row }) => this.reader.selectionAt(row) !== null);
+  }
+
+  check(origin: ts.Node, model: Collection): void {
+    const uses = this.of(origin);
+    for (const use of uses) {
+      if (use.kind === 'typed')
+        leave('row-typed', `a document is typed as ${use.node.getText().slice(0, 40)} at ${where(use.node)}`);
+      if (use.row.lean) this.checkPlainUse(use);
+      else if (use.kind === 'write') checkAssignment(use, uses, model, this.reader);
+      else this.checkUse(use);
+    }
+  }
+
+  private shown(row: DocumentThing): Shown {
+    const held = [...(this.reader.domain.held.get(row.origin) ?? [])].filter(
+      (each) => this.reader.selectionAt(each) !== null,
+    );
+    return [row, ...held].flatMap((each) => shownBy(each.shape, this.reader.selectionAt(each) ?? undefined));
+  }
+
+  private checkPlainUse({ row, kind, name, node }: DocumentUse): void {
+    if (kind === 'member') leave('row-escapes', `${name} at ${where(node)}`);
+    if (kind === 'read' && name !== undefined) this.checkStored(row.shape, name, `at ${where(node)}`);
+    else if (kind !== 'write') this.checkValues(this.shown(row));
+  }
+
+  private checkUse({ row, kind, name, node, to }: DocumentUse): void {
+    const at = `at ${where(node)}`;
+    switch (kind) {
+      case 'member':
+        return leave('row-needs-instance', `${name} is used on a document ${at}`);
+      case 'inspected':
+        return leave('row-needs-instance', `the keys, class or text of a document are used ${at}`);
+      case 'escaped':
+        return leave('row-escapes', `a document is passed to ${to || 'code that could not be followed'} ${at}`);
+      case 'shared':
+      case 'leaked':
+        this.checkStrays(row, at);
+        return kind === 'leaked' ? this.checkConverted(row, 'toJSON', at) : undefined;
+      case 'rendered':
+        this.checkTemplates(row, at);
+        return this.checkConverted(row, 'toJSON', at);
+      case 'serialised':
+      case 'view':
+        return this.checkConverted(row, name === 'toObject' ? name : 'toJSON', at);
+      case 'argument':
+        return this.checkValues(this.shown(row));
+      case 'read':
+        return name === undefined ? this.checkConverted(row, 'toObject', at) : this.checkRead(row.shape, name, at);
+    }
+  }
+
+  private checkStrays(row: DocumentThing, at: string): void {
+    const stray = this.strays.memberUses.find(({ name }) => this.shown(row).some(([shape]) => isLost(shape, name)));
+    if (stray)
+      leave(
+        'row-needs-instance',
+        `a document leaves the analysis ${at}, and ${stray.name} is used on an unknown value at ${where(stray.node)}`,
+      );
+  }
+
+  private checkTemplates(row: DocumentThing, at: string): void {
+    if (!this.templates.areReadable)
+      leave(
+        'row-escapes',
+        `a document is given to a template ${at}, and only EJS, Pug, Nunjucks and Eta templates are checked`,
+      );
+    const shapes = this.shown(row).map(([shape]) => shape);
+    const use = this.templates.findUse((name) => shapes.some((shape) => isLost(shape, name)));
+    if (use)
+      leave(
+        'row-needs-instance',
+        `a document is given to a template ${at}, and ${use.file}:${use.line} may need Mongoose's`,
+      );
+  }
+
+  private checkConverted(row: DocumentThing, method: 'toJSON' | 'toObject', at: string): void {
+    const shown = this.shown(row);
+    this.checkValues(shown);
+    const showsVirtuals = shown.some(([{ behaviour }]) => behaviour[method].virtuals);
+    for (const [{ name, behaviour, virtuals }, fields] of shown) {
+      if (behaviour[method].custom)
+        leave('model-to-json', `${name} has its own ${method}, and a document may go through it ${at}`);
+      const virtual = showsVirtuals
+        ? [...virtuals].find(([each, code]) => !code && !behaviour.populates.has(each))?.[0]
+        : undefined;
+      const getter = virtual ?? fields.find(({ custom }) => custom.has('get'))?.path;
+      if (getter) leave('model-getters', `${name}.${getter} has a getter that cannot be carried over`);
+    }
+  }
+
+  /** All the stored values are seen. */
+  private checkValues(shown: Shown): void {
+    for (const [shape, fields] of shown) for (const { path } of fields) this.checkStored(shape, path, '');
+  }
+
+  private checkStored(shape: Shape, name: string, at: string): void {
+    const field = fieldAt(shape, name);
+    if (isCollection(shape) && name === shape.versionKey) leave('model-version', `${name} is read ${at}`);
+    const foreign = field && withInnerFields([field]).find((each) => each.foreign)?.foreign;
+    if (foreign) leave('column-type', `${shape.name}.${name} has ${foreign.what}`);
+  }
+
+  private checkRead(shape: Shape, name: string, at: string): void {
+    this.checkStored(shape, name, at);
+    const field = fieldAt(shape, name);
+    if (field?.type === 'Map') leave('row-needs-instance', `the Map ${name} is used ${at}`);
+    if ((field ?? shape.virtuals.has(name)) && !shape.behaviour.populates.has(name) && isLost(shape, name))
+      leave('model-getters', `${shape.name}.${name} has a getter that cannot be carried over, and is read ${at}`);
+  }
+}

@@ -1,0 +1,194 @@
+import { ts } from 'ts-morph';
+import { words } from '../../../analysis/collections.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import { List, PlainObject } from '../../../analysis/flow/objects.js';
+import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
+import { isWritten } from '../../../analysis/scope.js';
+import { isAccess } from '../../../analysis/syntax.js';
+import { fieldAt, isCollection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
+import { ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
+import type { Use } from '../../findings.js';
+import type { MongooseDomain } from './domain.js';
+import { DOCUMENT_OPERATIONS, isDocumentMember, KEPT_MEMBERS } from './methods.js';
+
+export type DocumentUse = Use<DocumentThing>;
+
+/** Documents nested deeper than this are not followed. */
+const DEEPEST_PATH = 6;
+
+const CHANGES_LIST = words('push unshift pop shift splice sort reverse fill copyWithin');
+
+/** The graph may mix a document up with a list, a string or an id. A call of one of their methods is not on it. */
+const isOfOtherValue = (name: string): boolean =>
+  name === 'toHexString' ||
+  name === 'getTimestamp' ||
+  [Array, String, Number, Date].some(({ prototype }) => name in prototype);
+
+/** `doc._doc` is a copy after the conversion, so it must only be read. */
+function isOnlyRead(node: ts.Node): boolean {
+  const { parent } = node;
+  if (isAccess(parent)) return !isWritten(parent) && !ts.isDeleteExpression(parent.parent);
+  const isPattern = ts.isVariableDeclaration(parent) && ts.isObjectBindingPattern(parent.name);
+  return (
+    ts.isSpreadAssignment(parent) ||
+    isPattern ||
+    (ts.isCallExpression(parent) && /\.(json|send)$/.test(parent.expression.getText()))
+  );
+}
+
+/** The documents, subdocuments or nested objects that one call gives at one place in its result. */
+export class DocumentThing extends Thing {
+  /** What the application stores on them. */
+  readonly extras = new PlainObject(this.world);
+  private readonly children = new Map<DocumentField, Thing[]>();
+  private readonly seen = new Set<string>();
+
+  constructor(
+    private readonly domain: MongooseDomain,
+    readonly shape: Shape,
+    /** The call that they come from. */
+    readonly origin: ts.Node,
+    /** They are plain objects. */
+    readonly lean: boolean,
+    /** The fields that lead to them from the call's own documents. */
+    readonly path: DocumentField[] = [],
+  ) {
+    super(domain.world);
+  }
+
+  override get room(): number {
+    return 16;
+  }
+
+  override lose(): Thing {
+    this.note('member', this.origin, 'more than can be followed');
+    return super.lose();
+  }
+
+  note(kind: DocumentUse['kind'], node: ts.Node, name?: string, to?: string): void {
+    this.domain.findings.use({ row: this, kind, node, name, to });
+  }
+
+  /** What a field may hold. A ref is an id or a document, since the graph does not know what was populated. */
+  private valuesOf(field: DocumentField, node: ts.Node): Thing[] {
+    const { domain, world } = this;
+    let things = this.children.get(field);
+    if (things) return things;
+    const shapes = field.shape ? [field.shape] : domain.targetsOf(field, this.origin);
+    const isTooDeep = this.path.length >= DEEPEST_PATH;
+    if (isTooDeep && shapes.length > 0) this.note('member', node, 'a path too long to follow');
+    things = isTooDeep
+      ? []
+      : shapes.map((shape) => new DocumentThing(domain, shape, this.origin, this.lean, [...this.path, field]));
+    if (!field.shape)
+      things.push(field.type === 'Mixed' || field.type === 'Map' ? world.dataAt(this.origin) : world.primitive);
+    if (field.list) things = [new DocumentList(domain, this, field, things)];
+    this.children.set(field, things);
+    return things;
+  }
+
+  read(property: Property, into: Cell): void {
+    const { name, node } = property;
+    const { shape, world } = this;
+    const field = fieldAt(shape, name);
+    if (name === undefined) {
+      into.add(world.outside);
+      return this.expose({ how: 'leaked', node });
+    }
+    const isMember =
+      !field && !this.lean && !shape.virtuals.has(name) && name !== 'id' && isDocumentMember(shape, name);
+    if (isMember && name === '_doc' && isOnlyRead(node)) return this.view(name, node, into);
+    this.note(isMember ? 'member' : 'read', node, name);
+    if (isMember && name === 'constructor' && isCollection(shape)) into.add(this.domain.modelThing(shape));
+    else if (isMember || shape.behaviour.populates.has(name)) into.add(world.outsider('mongoose', true));
+    else for (const thing of field ? this.valuesOf(field, node) : [world.primitive]) into.add(thing);
+    this.extras.read(property, into);
+  }
+
+  override write({ name, node }: Property, value: Cell): void {
+    this.note('write', node, name);
+    if (!this.lean && (name === undefined || fieldAt(this.shape, name))) this.domain.giveTo(this.origin, value);
+    this.extras.write({ name, node }, value);
+  }
+
+  override remove({ name, node }: Property): void {
+    if (!this.lean) this.note('member', node, `delete ${name ?? ''}`.trim());
+  }
+
+  override expose({ how, node, to }: Exposure): void {
+    if (this.seen.has(`${how} ${to}`)) return;
+    this.seen.add(`${how} ${to}`);
+    this.note(how, node, undefined, to);
+    this.extras.expose({ how, node, to });
+  }
+
+  override copyInto(target: Thing, node: ts.Node): void {
+    // A nested object is not a class of its own, and its fields are its keys.
+    if (!this.lean && this.shape.kind !== 'nested') return this.expose({ how: 'inspected', node });
+    this.note('read', node);
+    for (const field of this.shape.fields)
+      target.write({ name: field.path, node }, this.world.cell(...this.valuesOf(field, node)));
+    this.extras.copyInto(target, node);
+  }
+
+  private view(name: string, node: ts.Node, result: Cell): void {
+    this.note('view', node, name);
+    result.add(this.world.dataAt(node));
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const { domain, shape } = this;
+    const { node, result } = call;
+    const isOwn = name === undefined || shape.behaviour.methods.has(name);
+    if (this.lean || (!isOwn && name !== 'toString' && isOfOtherValue(name))) return;
+    if (!isOwn && KEPT_MEMBERS.has(name) && ts.isCallExpression(node)) {
+      if (name === 'equals') return result.add(this.world.primitive);
+      if (node.arguments.length === 0) return this.view(name, node, result);
+    }
+    if (name === 'model' || name === '$model') {
+      for (const thing of domain.modelsAt(node)) result.add(thing);
+    } else if (!isOwn && DOCUMENT_OPERATIONS.has(name) && isCollection(shape) && ts.isCallExpression(node)) {
+      domain.findings.sites.set(node, { node, method: name, on: 'row' });
+      domain.passArguments(node, call, [this]);
+      result.add(this);
+      return this.note('operation', node, name);
+    } else if (name !== 'toString') {
+      domain.handOver(call);
+      result.add(name === 'set' ? this : this.world.outsider('mongoose', true));
+    }
+    this.note('member', node, name ?? 'a computed method');
+  }
+}
+
+/** An array in a document. */
+class DocumentList extends List {
+  constructor(
+    private readonly domain: MongooseDomain,
+    private readonly owner: DocumentThing,
+    private readonly field: DocumentField,
+    items: Thing[],
+  ) {
+    super(domain.world);
+    for (const item of items) this.unnamed.add(item);
+  }
+
+  override write(property: Property, value: Cell): void {
+    if (!this.owner.lean) this.owner.note('member', property.node, `an assignment into ${this.field.path}`);
+    super.write(property, value);
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const { owner, field, domain } = this;
+    if (owner.lean) return super.callMethod(name, call);
+    if (name !== undefined && ARRAY_MEMBERS.has(name)) {
+      owner.note('member', call.node, `${field.path}.${name}`);
+      domain.handOver(call);
+      return this.values.into(call.result);
+    }
+    if (name !== undefined && CHANGES_LIST.has(name)) {
+      owner.note('write', call.node, field.path, name);
+      for (const value of this.world.argumentsOf(call)) domain.giveTo(owner.origin, value);
+    }
+    super.callMethod(name, call);
+  }
+}

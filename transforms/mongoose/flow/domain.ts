@@ -1,0 +1,177 @@
+import { ts } from 'ts-morph';
+import { entry, unique } from '../../../analysis/collections.js';
+import { Closure } from '../../../analysis/evaluate/values.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import { FunctionThing } from '../../../analysis/flow/functions.js';
+import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
+import type { Call, Thing } from '../../../analysis/flow/thing.js';
+import type { World } from '../../../analysis/flow/world.js';
+import { packageOf } from '../../../analysis/imports.js';
+import { knownValue } from '../../../analysis/known-values.js';
+import type { Source } from '../../../analysis/source.js';
+import { calledName, propertyOf, walk } from '../../../analysis/syntax.js';
+import type { Collection, DocumentField } from '../../../schema-converters/document-model.js';
+import type { MongooseModels } from '../../../schema-converters/mongoose/read.js';
+import { Findings } from '../../findings.js';
+import { GeneratedThing } from '../../generated-thing.js';
+import { Leave, type Reason } from '../../reasons.js';
+import { DocumentThing } from './document.js';
+import { LibraryThing } from './library.js';
+import { chainOf } from './methods.js';
+import { ModelThing } from './model.js';
+
+/** Teaches the flow graph what Mongoose's models and documents do. */
+export class MongooseDomain implements Domain {
+  readonly world: World;
+  readonly findings = new Findings<DocumentThing, Collection>();
+  readonly library: LibraryThing;
+  /** `mongoose.models`. */
+  readonly registry: PlainObject;
+  /** Each `new Model(…)`. */
+  readonly builds = new Set<ts.Node>();
+  readonly connects = new Set<ts.CallExpression>();
+  /** The global settings that may change what every query does. */
+  readonly settings: string[] = [];
+  /** The documents that a new one was given as refs. They show wherever it does. */
+  readonly held = new Map<ts.Node, Set<DocumentThing>>();
+  private readonly models = new Map<Collection | undefined, ModelThing>();
+  private readonly documents = new Map<ts.Node, Map<Collection, DocumentThing>>();
+  private readonly given = new Map<ts.Node, Set<Thing>>();
+  private readonly statics = new Set<Thing>();
+
+  constructor(
+    private readonly graph: FlowGraph,
+    readonly origins: MongooseModels,
+    private readonly generated: ReadonlySet<string>,
+  ) {
+    this.world = graph.world;
+    this.library = new LibraryThing(this);
+    this.registry = new PlainObject(this.world);
+    for (const [name, model] of origins.registry) this.registry.slot(name).add(this.modelThing(model));
+    for (const [model, schemas] of origins.schemas)
+      for (const [name, value] of schemas.at(-1)!.members('statics')) {
+        if (!(value instanceof Closure)) continue;
+        const method = graph.functionAt(value.node);
+        method.self.add(this.modelThing(model));
+        this.modelThing(model).slot(name).add(method);
+        this.statics.add(method);
+      }
+  }
+
+  modelThing(model: Collection | undefined): ModelThing {
+    return entry(this.models, model, () => new ModelThing(this, model));
+  }
+
+  isStatic(thing: Thing): boolean {
+    return this.statics.has(thing);
+  }
+
+  private modelNamed(name: ts.Expression | undefined): Collection | undefined {
+    return this.origins.registry.get(String(name && knownValue(name, () => undefined)?.value));
+  }
+
+  /** What a call of `model(…)` gives. A look-up that came before the definition gave nothing, and does not count. */
+  modelsAt(node: ts.Node): ModelThing[] {
+    const [name, schema] = (node as ts.CallExpression).arguments ?? [];
+    const given = this.origins.definedAt.get(node) ?? [];
+    const found = schema ? given : unique([...given, this.modelNamed(name)]).filter(Boolean);
+    return (found.length > 0 ? found : [undefined]).map((model) => this.modelThing(model));
+  }
+
+  /** The models that have the schema made at a node; all of them for none. */
+  modelsWith(node: ts.Node | undefined): Collection[] {
+    return [...this.origins.schemas].flatMap(([model, schemas]) =>
+      !node || schemas.some((schema) => [schema, ...schema.bases].some((each) => each.node === node)) ? model : [],
+    );
+  }
+
+  /** The models that a call may populate a field with. `populate` can name another than the field's `ref`. */
+  targetsOf(field: DocumentField, origin: ts.Node): Collection[] {
+    const named: (Collection | undefined)[] = [field.target];
+    const calls = ts.isCallExpression(origin) && !field.shape ? [origin, ...chainOf(origin)] : [];
+    for (const argument of calls.flatMap((call) =>
+      call === origin || calledName(call) === 'populate' ? [...call.arguments] : [],
+    ))
+      walk(argument, (node) => {
+        const [model, path] = ['model', 'path'].map((name) =>
+          ts.isExpression(node) ? propertyOf(node, name) : undefined,
+        );
+        if (model && path?.getText().includes(field.path)) named.push(...this.origins.dataModel.models);
+      });
+    return unique(named.filter((model) => model !== undefined));
+  }
+
+  documentAt(model: Collection, origin: ts.Node, lean: boolean): DocumentThing {
+    const documents = entry(this.documents, origin, () => new Map<Collection, DocumentThing>());
+    return entry(documents, model, () => new DocumentThing(this, model, origin, lean));
+  }
+
+  holds(owner: DocumentThing, held: DocumentThing, path: string, isList: boolean): void {
+    entry(this.held, owner.origin, () => new Set()).add(held);
+    const list = this.world.listAt(owner.origin);
+    if (isList) list.unnamed.add(held);
+    owner.extras.slot(path).add(isList ? list : held);
+  }
+
+  /** Notes the documents in a value, however deep, as arguments of the step at a node. */
+  giveTo(step: ts.Node, value: Cell): void {
+    const seen = entry(this.given, step, () => new Set<Thing>());
+    value.each((thing) => {
+      if (seen.has(thing)) return;
+      seen.add(thing);
+      if (thing instanceof DocumentThing) thing.note('argument', step);
+      else if (thing instanceof PlainObject && !(thing instanceof FunctionThing || thing instanceof ModelThing))
+        this.giveTo(step, thing.values);
+    });
+  }
+
+  /** A callback among the arguments of a site gets its results. */
+  passArguments(site: ts.Node, call: Call, results: Thing[]): void {
+    const { world } = this;
+    const args = [world.cell(world.outsider('error', false)), world.cell(...results)];
+    for (const value of world.argumentsOf(call)) {
+      this.giveTo(site, value);
+      value.each(
+        (thing) => thing instanceof FunctionThing && thing.call({ node: call.node, args, result: world.cell() }),
+      );
+    }
+  }
+
+  handOver(call: Call): void {
+    for (const value of this.world.argumentsOf(call))
+      this.world.expose(value, { how: 'escaped', node: call.node, to: 'mongoose' });
+  }
+
+  stop(model: Collection, reason: Reason, detail: string): void {
+    entry(this.findings.obstacles, model, () => new Leave(reason, detail));
+  }
+
+  packageThing(specifier: string): Thing | undefined {
+    return specifier === 'mongoose'
+      ? this.library
+      : packageOf(specifier) === 'mongoose'
+        ? this.world.outsider('mongoose', false)
+        : undefined;
+  }
+
+  fileThing({ path }: Source): Thing | undefined {
+    return this.generated.has(path) ? new GeneratedThing(this.world) : undefined;
+  }
+
+  classThing(): undefined {
+    return undefined;
+  }
+
+  computedWrites(node: ts.Node): [string, Thing][] | undefined {
+    const writes = this.origins.evaluator.computedWrites
+      .get(node)
+      ?.map(([key, value]) => [key, this.origins.modelOf(value)] as const);
+    if (!writes?.some(([, model]) => model)) return undefined;
+    return writes.map(([key, model]) => [key, model ? this.modelThing(model) : this.world.outside]);
+  }
+
+  computedImports(node: ts.Node): Iterable<Source> | undefined {
+    return this.origins.evaluator.modules.computedImports.get(node);
+  }
+}

@@ -1,0 +1,59 @@
+import { ts } from 'ts-morph';
+import { words } from '../../../analysis/collections.js';
+import { calledName, withWrappers } from '../../../analysis/syntax.js';
+import type { Shape } from '../../../schema-converters/document-model.js';
+import { DOCUMENT_MEMBERS, QUERY_METHODS } from '../../../schema-converters/mongoose/internals.js';
+
+/** What a method's promise resolves to. `data` is anything that holds no document. */
+export type Gives = 'one' | 'list' | 'data';
+
+const giving = (gives: Gives, names: string): [string, Gives][] => [...words(names)].map((name) => [name, gives]);
+
+/** Every static method that reaches the database's documents. */
+export const MODEL_METHODS: Record<string, Gives> = Object.fromEntries([
+  ...giving('list', 'find insertMany where'),
+  ...giving(
+    'one',
+    `findOne findById create insertOne findOneAndUpdate findByIdAndUpdate findOneAndDelete findByIdAndDelete
+    findOneAndRemove findByIdAndRemove findOneAndReplace populate`,
+  ),
+  ...giving(
+    'data',
+    `exists count countDocuments estimatedDocumentCount distinct update updateOne updateMany replaceOne deleteOne
+    deleteMany remove aggregate bulkWrite bulkSave mapReduce watch`,
+  ),
+]);
+
+/** These give a promise. The others give a query, which runs when it is awaited. */
+export const RUN_AT_ONCE = words('create insertMany insertOne');
+
+/** The methods of a document that reach the database. */
+export const DOCUMENT_OPERATIONS = words('save remove deleteOne updateOne update replaceOne populate execPopulate');
+
+/** The members that a converted document has too. */
+export const KEPT_MEMBERS = words('toJSON toObject equals');
+
+/** Whether only a Mongoose document has this. */
+export function isDocumentMember(shape: Shape, name: string): boolean {
+  return DOCUMENT_MEMBERS.has(name) || shape.behaviour.methods.has(name);
+}
+
+/** The call that is chained onto a query, if it is one of the query's own. */
+export function chainedCall(node: ts.Node): ts.CallExpression | undefined {
+  const { parent } = withWrappers(node);
+  const call = ts.isPropertyAccessExpression(parent) ? parent.parent : undefined;
+  const isEnd = ts.isCallExpression(node) && calledName(node) === 'exec';
+  return !isEnd &&
+    call &&
+    ts.isCallExpression(call) &&
+    call.expression === parent &&
+    QUERY_METHODS.has(calledName(call)!)
+    ? call
+    : undefined;
+}
+
+/** The calls that are chained onto a query, in order. */
+export function chainOf(call: ts.CallExpression): ts.CallExpression[] {
+  const next = RUN_AT_ONCE.has(calledName(call) ?? '') ? undefined : chainedCall(call);
+  return next ? [next, ...chainOf(next)] : [];
+}

@@ -1,0 +1,149 @@
+import { ts } from 'ts-morph';
+import { lookUp, words } from '../../../analysis/collections.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import { List, PlainObject } from '../../../analysis/flow/objects.js';
+import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
+import { where } from '../../../analysis/source.js';
+import { booleanOf, calledName, propertyOf, unwrap } from '../../../analysis/syntax.js';
+import type { Collection } from '../../../schema-converters/document-model.js';
+import { DocumentThing } from './document.js';
+import type { MongooseDomain } from './domain.js';
+import { chainedCall, chainOf, MODEL_METHODS, RUN_AT_ONCE } from './methods.js';
+
+/** They manage the collection, and touch no document. */
+const UPKEEP_METHODS = words(
+  'init createIndexes ensureIndexes syncIndexes createCollection listIndexes on once hasOwnProperty',
+);
+
+export function isLean(call: ts.CallExpression): boolean {
+  const byChain = chainOf(call).some((link) => calledName(link) === 'lean' && booleanOf(link.arguments[0]) !== false);
+  return byChain || call.arguments.slice(1).some((argument) => booleanOf(propertyOf(argument, 'lean')));
+}
+
+/** A model. One that is not in the schema has no `model`. */
+export class ModelThing extends PlainObject {
+  constructor(
+    private readonly domain: MongooseDomain,
+    readonly model: Collection | undefined,
+  ) {
+    super(domain.world);
+  }
+
+  override get room(): number {
+    return 6;
+  }
+
+  /** A call along the lost path has an unknown receiver, and only that stays. */
+  override lose(): Thing {
+    return this.world.outside;
+  }
+
+  private stop(what: string, node: ts.Node): void {
+    if (this.model) this.domain.stop(this.model, 'model-handed-over', `${what} at ${where(node)}`);
+  }
+
+  override read(property: Property, into: Cell): void {
+    const { name, node } = property;
+    if (name === 'prototype') this.stop(`the prototype of ${this.model?.originalName} is used`, node);
+    if (name === 'db' || name === 'base') into.add(this.domain.library);
+    else if (name === 'collection' || name === 'schema' || lookUp(MODEL_METHODS, name))
+      into.add(this.world.outsider('mongoose', false));
+    else super.read(property, into);
+  }
+
+  override write(property: Property, value: Cell): void {
+    if (lookUp(MODEL_METHODS, property.name)) this.stop(`${property.name} is replaced`, property.node);
+    super.write(property, value);
+  }
+
+  override expose({ how, node, to, nested }: Exposure): void {
+    if (how === 'escaped' && !nested && to !== 'mongoose' && to !== 'error')
+      this.stop(`${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`, node);
+  }
+
+  override call(call: Call): void {
+    this.construct(call);
+  }
+
+  override construct(call: Call): void {
+    const { domain, model, world } = this;
+    if (!model) return (domain.handOver(call), call.result.add(world.outside));
+    const document = domain.documentAt(model, call.node, false);
+    domain.builds.add(call.node);
+    this.keepGiven(document, call);
+    domain.passArguments(call.node, call, []);
+    call.result.add(document);
+  }
+
+  /** A ref that is given as a document stays that document. */
+  private keepGiven(document: DocumentThing, { args: [values], node }: Call): void {
+    for (const { path, target, list } of values ? document.shape.fields : []) {
+      if (!target) continue;
+      const given = this.world.read(values!, { name: path, node });
+      (list ? this.world.flatten(given) : given).each((thing) => {
+        if (!(thing instanceof DocumentThing) || thing.lean) return;
+        this.domain.findings.use({ row: document, kind: 'read', node, name: path });
+        this.domain.holds(document, thing, path, list);
+      });
+    }
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const { domain, model } = this;
+    const { node, result } = call;
+    if (name === 'model') return domain.modelsAt(node).forEach((thing) => result.add(thing));
+    if (name === 'discriminator') return result.add(this);
+    if (name === 'hydrate') return result.add(this.world.outsider('mongoose', true));
+    if (UPKEEP_METHODS.has(name ?? '')) return domain.handOver(call);
+    const isBuiltIn = name === undefined || (lookUp(MODEL_METHODS, name) && !model?.statics.has(name));
+    if (isBuiltIn) return this.query(name ?? '[computed]', call);
+    const method = this.world.cell();
+    super.read({ name, node }, method);
+    method.each((callee) => callee.call({ ...call, self: this.world.cell(this) }));
+    this.world.solver.whenSettled(() => method.things.size > 0 || this.query(name, call));
+  }
+
+  private query(method: string, call: Call): void {
+    const { domain, model, world } = this;
+    const { node } = call;
+    if (!ts.isCallExpression(node)) return;
+    domain.findings.sites.set(node, { node, method, on: 'model' });
+    const gives = lookUp(MODEL_METHODS, method);
+    const things: Thing[] = [];
+    if (gives === 'data') things.push(world.dataAt(node));
+    else if (!model || !gives) things.push(world.outsider('mongoose', true));
+    else {
+      const document = domain.documentAt(model, node, isLean(node));
+      const [first] = node.arguments;
+      const isList = gives === 'list' || (method === 'create' && first && ts.isArrayLiteralExpression(unwrap(first)));
+      const list = world.listAt(node);
+      list.unnamed.add(document);
+      things.push(isList ? list : document);
+      if (method === 'create') this.keepGiven(document, call);
+      if (method === 'create') call.args[0]?.each((thing) => thing.constructor === List && call.result.add(list));
+    }
+    new QueryThing(domain, node, things).continueFrom(call, RUN_AT_ONCE.has(method));
+  }
+}
+
+/** A query in the middle of its chain. At the end of the chain it is its result, as promises are in the graph. */
+class QueryThing extends Thing {
+  constructor(
+    private readonly domain: MongooseDomain,
+    private readonly site: ts.Node,
+    private readonly results: Thing[],
+  ) {
+    super(domain.world);
+  }
+
+  continueFrom(call: Call, isLast = false): void {
+    this.domain.passArguments(this.site, call, this.results);
+    for (const thing of !isLast && chainedCall(call.node) ? [this] : this.results) call.result.add(thing);
+  }
+
+  read(): void {}
+
+  override callMethod(_name: string | undefined, call: Call): void {
+    this.continueFrom(call);
+  }
+}

@@ -1,0 +1,193 @@
+import { ts } from 'ts-morph';
+import { lookUp, unique } from '../../analysis/collections.js';
+import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { FunctionThing } from '../../analysis/flow/functions.js';
+import { Outsider } from '../../analysis/flow/outside.js';
+import { Primitive, type Thing } from '../../analysis/flow/thing.js';
+import { knownValue, type Known } from '../../analysis/known-values.js';
+import { isOnlyWaitedFor, isResultUsed } from '../../analysis/promises.js';
+import { excerpt } from '../../analysis/source.js';
+import { accessedName, calledName, contains, isAccess, receiverOf } from '../../analysis/syntax.js';
+import { isCollection, type Collection } from '../../schema-converters/document-model.js';
+import { pathText, wholeDocument, type DocumentQuery, type Selection } from '../document-query.js';
+import type { FoundSite } from '../findings.js';
+import { attempt, leave, Leave, type Reason } from '../reasons.js';
+import { DocumentThing } from './flow/document.js';
+import type { MongooseDomain } from './flow/domain.js';
+import { chainOf, RUN_AT_ONCE } from './flow/methods.js';
+import { ModelThing } from './flow/model.js';
+import type { Context } from './rules/context.js';
+import { DOCUMENT_RULES } from './rules/documents.js';
+import { READ_RULES } from './rules/reads.js';
+import { WRITE_RULES } from './rules/writes.js';
+
+const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES };
+
+/** A site's call and those that are chained onto it. */
+export const callsOf = ({ node, on, method }: FoundSite): ts.CallExpression[] =>
+  on === 'row' && method !== 'deleteOne' ? [node] : [node, ...chainOf(node)];
+
+/** Turns the sites that were found into queries, each once, and answers what the rules ask. */
+export class SiteReader {
+  private readonly queries = new Map<ts.Node, DocumentQuery | Leave | undefined>();
+
+  constructor(
+    readonly graph: FlowGraph,
+    readonly domain: MongooseDomain,
+    private readonly accepted: ReadonlySet<string>,
+  ) {}
+
+  differs = (reason: Reason, detail: string): void => {
+    if (!this.accepted.has(reason)) leave(reason, detail);
+  };
+
+  known = (node: ts.Expression): Known | undefined => knownValue(node, () => undefined);
+
+  /** What an expression may be. `req.user` is only what the project stores there, and an id is no document. */
+  thingsAt = (node: ts.Node): Thing[] =>
+    this.graph
+      .thingsAt(node)
+      .filter((thing) => !(thing instanceof Outsider && thing.isAccountedFor))
+      .filter((thing) => !(thing instanceof DocumentThing && this.selectionAt(thing) === null));
+
+  requireUsable = (model: Collection): void => {
+    const obstacle = this.domain.findings.obstacles.get(model);
+    if (obstacle) throw obstacle;
+    for (const { code, detail } of model.obstacles) this.differs(code, detail);
+    for (const setting of this.domain.settings) this.differs('connection-options', setting);
+  };
+
+  /** The models that a site's receiver may be, or be a document of. */
+  modelsOf({ node }: FoundSite): Collection[] {
+    const models = this.thingsAt(receiverOf(node) ?? node).map((thing) =>
+      thing instanceof ModelThing
+        ? thing.model
+        : thing instanceof DocumentThing && isCollection(thing.shape)
+          ? thing.shape
+          : undefined,
+    );
+    return unique(models.filter((model) => model !== undefined));
+  }
+
+  /** A query is undefined while it is being read, which a loop in the flow of documents may come back to. */
+  queryAt(node: ts.Node): DocumentQuery | Leave | undefined {
+    const site = this.domain.findings.sites.get(node);
+    if (site && !this.queries.has(node)) {
+      this.queries.set(node, undefined);
+      this.queries.set(
+        node,
+        attempt(() => this.read(site)),
+      );
+    }
+    return this.queries.get(node);
+  }
+
+  /** The selection of the document that a thing is, or is a part of. `null` for a ref that its call does not populate. */
+  selectionAt({ origin, path, shape }: DocumentThing): Selection | null | undefined {
+    if (path.length === 0 && this.domain.builds.has(origin)) return wholeDocument(shape as Collection);
+    const query = this.queryAt(origin);
+    if (this.domain.builds.has(origin)) return path.every((field) => field.shape) ? undefined : null;
+    if (!query || query instanceof Leave) return undefined;
+    let selection = 'selection' in query ? query.selection : wholeDocument(query.model);
+    let start = 0;
+    for (const [index, field] of path.entries()) {
+      if (field.shape) continue;
+      const populate = selection.populates.find(
+        (each) => pathText(each.path) === pathText(path.slice(start, index + 1)),
+      );
+      if (!populate) return null;
+      [selection, start] = [populate.selection, index + 1];
+    }
+    return isCollection(shape) && shape !== selection.model ? null : selection;
+  }
+
+  context(call: ts.CallExpression, last: ts.Node = call): Context {
+    const { known, differs, thingsAt, requireUsable } = this;
+    const modelAt = (node: ts.Expression): Collection | undefined => {
+      const [only, ...others] = thingsAt(node);
+      return only instanceof ModelThing && others.length === 0
+        ? only.model
+        : this.domain.origins.registry.get(String(known(node)?.value));
+    };
+    return {
+      call,
+      version: this.domain.origins.version,
+      isUsed: isResultUsed(last),
+      known,
+      differs,
+      thingsAt,
+      requireUsable,
+      modelAt,
+    };
+  }
+
+  /** A query that nothing awaits never runs, and one that is kept may get more conditions. */
+  private requireRun(site: FoundSite, last: ts.CallExpression): void {
+    const { version } = this.domain.origins;
+    const { on, method } = site;
+    const isPromise =
+      on === 'row'
+        ? method !== 'deleteOne' || version < 8
+        : RUN_AT_ONCE.has(method) || (method === 'exists' && version < 6);
+    if (!isPromise && calledName(last) !== 'exec' && !isOnlyWaitedFor(this.graph, last))
+      leave(
+        'query-kept',
+        ts.isExpressionStatement(last.parent) ? 'nothing runs this query' : 'the query is not awaited where it is made',
+      );
+  }
+
+  private read(site: FoundSite): DocumentQuery {
+    const { node, method, on } = site;
+    const receiver = receiverOf(node);
+    if (on === 'connection') leave('transaction', 'it starts a transaction');
+    const [model, ...others] = this.modelsOf(site);
+    if (!receiver || !model)
+      return leave('unresolved-receiver', `${excerpt(receiver ?? node)} is no model or document that could be read`);
+    if (others.length > 0)
+      leave(
+        'mixed-receiver',
+        `${excerpt(receiver)} may be of ${[model, ...others].map(({ name }) => name).join(' or ')}`,
+      );
+    this.requireUsable(model);
+    const calls = callsOf(site);
+    const hasRule = lookUp<unknown>(on === 'row' ? DOCUMENT_RULES : MODEL_RULES, method);
+    if (!hasRule)
+      leave(/^(aggregate|bulkWrite|mapReduce)$/.test(method) ? 'aggregate' : 'unknown-method', `${method} has no rule`);
+    if (calls.some(ts.isOptionalChain)) leave('unknown-method', 'it is called with `?.`');
+    const callback = calls
+      .flatMap((call) => (calledName(call) === 'orFail' ? [] : call.arguments.slice(-1)))
+      .find((argument) => this.thingsAt(argument).some((thing) => thing instanceof FunctionThing));
+    if (callback || (calledName(calls.at(-1)!) === 'exec' && calls.at(-1)!.arguments.length > 0))
+      leave('callback-style', 'it is given a function');
+    this.requireRun(site, calls.at(-1)!);
+
+    const context = this.context(node, calls.at(-1));
+    const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
+    if (on === 'row') return this.readOperation(site, model, things, context);
+    const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);
+    if (things.length > 1 || isComputed)
+      leave('mixed-receiver', `${excerpt(receiver)} is not always ${model.originalName}`);
+    return lookUp(MODEL_RULES, method)!(model, context);
+  }
+
+  private readOperation(site: FoundSite, model: Collection, things: Thing[], context: Context): DocumentQuery {
+    const { findings, builds } = this.domain;
+    const node = receiverOf(site.node)!;
+    if (!things.every((thing) => thing instanceof DocumentThing && !thing.lean))
+      leave('mixed-receiver', `${excerpt(node)} is not always a Mongoose document`);
+    if (callsOf(site).some((call) => call !== site.node && calledName(call) !== 'exec'))
+      leave('unknown-option', 'it has chained methods');
+    const documents = things as DocumentThing[];
+    const operationsOn = (origin: ts.Node): ts.Node[] =>
+      findings.usesOf(origin).flatMap((use) => (use.kind === 'operation' ? use.node : []));
+    const receiver = {
+      model,
+      node,
+      builds: documents.flatMap(({ origin }) =>
+        builds.has(origin) ? { node: origin, operations: operationsOn(origin) } : [],
+      ),
+      selections: documents.flatMap((each) => (builds.has(each.origin) ? [] : [this.selectionAt(each) ?? undefined])),
+    };
+    return lookUp(DOCUMENT_RULES, site.method)!(receiver, context);
+  }
+}

@@ -1,0 +1,50 @@
+import {
+  shapesIn,
+  withInnerFields,
+  type Collection,
+  type DocumentField,
+  type Shape,
+} from '../../../schema-converters/document-model.js';
+import { leave } from '../../reasons.js';
+
+/** Leaves the site if one of these shapes has one of these hooks. */
+function requireNone(shapes: Shape[], names: string[]): void {
+  for (const { behaviour, name: owner } of shapes) {
+    const fired = names.find((name) =>
+      behaviour.hooks.some((hook) => (typeof hook === 'string' ? hook === name : name.search(hook) >= 0)),
+    );
+    if (fired) leave('model-hooks', `${owner} has a ${fired} hook`);
+  }
+}
+
+export const requireNoQueryHooks = (model: Collection, ...names: string[]): void => requireNone([model], names);
+
+/** A document's hooks also fire on its subdocuments. */
+export const requireNoDocumentHooks = (model: Collection, ...names: string[]): void =>
+  requireNone(shapesIn(model), names);
+
+/** Values may be given to these fields. */
+export function requireSettable(model: Collection, fields: DocumentField[]): void {
+  for (const { path, custom, foreign, shape } of withInnerFields(fields)) {
+    if (foreign) leave('column-type', `${model.originalName}.${path} has ${foreign.what}`);
+    if (custom.has('set') || shape?.behaviour.setters.size)
+      leave('model-setters', `${model.originalName}.${path} has a setter`);
+  }
+}
+
+export function requireNoCustomValidators(model: Collection, fields: DocumentField[]): void {
+  const field = withInnerFields(fields).find(({ custom }) => custom.has('validate'));
+  if (field) leave('model-validators', `${model.originalName}.${field.path} has a validator of its own`);
+}
+
+/** These fields get their defaults. */
+export function requireKnownDefaults(model: Collection, fields: DocumentField[]): void {
+  const field = withInnerFields(fields).find(
+    ({ default: given, foreign, custom }) => given?.kind === 'computed' || (given && (foreign || custom.has('set'))),
+  );
+  if (field) leave('computed-default', `the default of ${model.originalName}.${field.path} cannot be carried over`);
+}
+
+/** The fields inside the subdocuments that these fields hold. */
+export const innerFields = (fields: DocumentField[]): DocumentField[] =>
+  fields.flatMap(({ shape }) => shape?.fields ?? []);

@@ -1,0 +1,23 @@
+import type { ts } from 'ts-morph';
+import type { Thing } from '../../../analysis/flow/thing.js';
+import type { Known } from '../../../analysis/known-values.js';
+import type { Collection } from '../../../schema-converters/document-model.js';
+import type { Reason } from '../../reasons.js';
+
+/** What a rule may ask about the code around its call. */
+export interface Context {
+  /** The major version of the project's Mongoose. */
+  version: number;
+  call: ts.CallExpression;
+  /** Whether anything looks at what the call and its chain resolve to. */
+  isUsed: boolean;
+  /** What an expression may be. */
+  thingsAt(node: ts.Node): Thing[];
+  known(node: ts.Expression): Known | undefined;
+  /** The model that an expression is, or is the name of. */
+  modelAt(node: ts.Expression): Collection | undefined;
+  /** Leaves the site, unless the user has accepted this difference. */
+  differs(reason: Reason, detail: string): void;
+  /** Leaves the site if nothing on this model may move. */
+  requireUsable(model: Collection): void;
+}

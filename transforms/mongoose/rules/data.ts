@@ -1,0 +1,93 @@
+import { ts } from 'ts-morph';
+import { List, PlainObject } from '../../../analysis/flow/objects.js';
+import { pairsOf } from '../../../analysis/literals.js';
+import { keyOf, unwrap } from '../../../analysis/syntax.js';
+import {
+  fieldAt,
+  fieldsAlong,
+  withInnerFields,
+  type Collection,
+  type DocumentField,
+} from '../../../schema-converters/document-model.js';
+import { schemaDefault } from '../../../schema-converters/prisma/print-documents.js';
+import { leave } from '../../reasons.js';
+import { DocumentThing } from '../flow/document.js';
+import { requireKnownDefaults, requireNoCustomValidators, requireSettable } from './behaviour.js';
+import type { Context } from './context.js';
+import { fits, objectsAt } from './values.js';
+
+/** The keys that an object of values may have, if they are all known. */
+export function keysAt(given: ts.Expression, context: Context): string[] | undefined {
+  const node = unwrap(given);
+  if (!ts.isObjectLiteralExpression(node)) return undefined;
+  const keys = node.properties.map((property) =>
+    ts.isSpreadAssignment(property)
+      ? keysAt(property.expression, context)
+      : keyOf(property.name) && [keyOf(property.name)!],
+  );
+  return keys.every(Array.isArray) ? keys.flat() : undefined;
+}
+
+/** The keys that the project is seen to put into it, besides any that come from outside. */
+export function seenKeys(node: ts.Expression, context: Context): string[] {
+  return keysAt(node, context) ?? objectsAt(node, context).flatMap(({ names }) => names);
+}
+
+/** The fields that some values may give. Leaves the site if the user's code would take part in setting them. */
+export function givenFields(model: Collection, node: ts.Expression | undefined, context: Context): DocumentField[] {
+  const keys = node ? keysAt(node, context) : [];
+  const setter = [...model.behaviour.setters].find((name) => keys?.includes(name) ?? true);
+  if (setter) leave('model-setters', `${model.originalName}.${setter} is a virtual with a setter`);
+  for (const key of node ? seenKeys(node, context) : []) {
+    const along = key.split('.').map((_, index, parts) => fieldsAlong(model, parts.slice(0, index).join('.'))?.at(-1));
+    if (along.some((field) => field && (field.list || !field.shape)))
+      leave('unknown-attribute', `Prisma cannot write to ${key} alone`);
+  }
+  const fields = keys ? keys.flatMap((key) => fieldAt(model, key.split('.')[0]) ?? []) : model.fields;
+  requireSettable(model, fields);
+  return fields;
+}
+
+/** Leaves the site unless a new document can be made from these values. */
+export function requireBuildable(model: Collection, node: ts.Expression | undefined, context: Context): void {
+  givenFields(model, node, context);
+  requireKnownDefaults(model, model.fields);
+}
+
+export function requireInsertable(model: Collection, node: ts.Expression | undefined, context: Context): void {
+  requireBuildable(model, node, context);
+  requireNoCustomValidators(model, model.fields);
+}
+
+/** Whether Prisma alone makes the same document from these values: nothing needs converting, checking or filling in. */
+export function fitsAsNew(model: Collection, node: ts.Expression | undefined, context: Context): boolean {
+  const given = new Map(node && pairsOf(node)?.map(({ name, value }) => [keyOf(name), value] as const));
+  const isPlain = (field: DocumentField): boolean => {
+    const value = given.get(field.path);
+    if (field.timestamp || field === model.key)
+      return !value && (field !== model.key || field.default?.kind === 'newId') && !field.checks.length;
+    if (!value)
+      return field.default
+        ? schemaDefault(field) !== undefined && !field.checks.length && !field.required
+        : withInnerFields([field]).every((each) => !each.default && !each.required);
+    const known = context.known(value);
+    const isFilled = !field.required || field.type !== 'String' || Boolean(known?.value);
+    return (
+      fits(known, field) &&
+      isFilled &&
+      !field.list &&
+      field.name === field.path &&
+      field.checks.length + field.setters.length === 0
+    );
+  };
+  return given.size > 0 && [...given.keys()].every((key) => fieldAt(model, key)) && model.fields.every(isPlain);
+}
+
+/** Whether `create` is given a list. Input from outside is taken to be one document, and is refused if it is not. */
+export function isList(node: ts.Expression, context: Context): boolean {
+  const things = context.thingsAt(node);
+  if (!things.some((thing) => thing.constructor === List)) return false;
+  if (things.some((thing) => thing.constructor === PlainObject || thing instanceof DocumentThing))
+    leave('dynamic-options', 'it may be given one document or a list');
+  return true;
+}

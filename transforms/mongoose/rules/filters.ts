@@ -1,0 +1,162 @@
+import { ts } from 'ts-morph';
+import { lookUp } from '../../../analysis/collections.js';
+import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { bindingOf, constantValue, referencesTo } from '../../../analysis/scope.js';
+import { excerpt } from '../../../analysis/source.js';
+import { hasModifier, isNull, unwrap } from '../../../analysis/syntax.js';
+import { operandHelper } from '../../../client/mongoose/helpers.js';
+import type { Collection, DocumentField, Shape } from '../../../schema-converters/document-model.js';
+import type { Clause, Filter } from '../../document-query.js';
+import { leave } from '../../reasons.js';
+import type { Context } from './context.js';
+import { negate, negateCondition } from './negation.js';
+import { existence, operatorsOf, readTests, type Test } from './operators.js';
+import { nameOf, requirePath } from './values.js';
+
+const LOGIC: Record<string, 'AND' | 'OR'> = { $and: 'AND', $or: 'OR', $nor: 'AND' };
+
+/** Puts a clause on the last field of a path inside the fields that lead there. */
+function inside(path: DocumentField[], clause: Clause, listsHave: 'some' | 'none' = 'some'): Clause {
+  const outermostList = path.find(({ list }) => list);
+  return path.reduceRight<Clause>(
+    (inner, field) => ({
+      kind: 'inside',
+      field,
+      how: field === outermostList ? listsHave : field.list ? 'some' : 'is',
+      filter: { clauses: [inner] },
+    }),
+    clause,
+  );
+}
+
+function scalarClauses(outer: DocumentField[], field: DocumentField, tests: Test[], context: Context): Clause[] {
+  const on = (...conditions: Test[]): Clause => ({ kind: 'field', field, conditions });
+  // Through a list, each operator may be met by another item, and a negation must hold for all of them.
+  if (outer.some(({ list }) => list))
+    return tests.map((test) => {
+      const isAbsence = test.operator === 'isSet' && 'constant' in test.value && !test.value.constant;
+      const positive = isAbsence ? { ...test, value: { constant: true, fits: true } } : test;
+      return inside(outer, on(positive), Boolean(test.negated) !== isAbsence ? 'none' : 'some');
+    });
+  const clauses = tests.map((test) => (test.negated ? negateCondition(field, test, context) : on(test)));
+  const conditions = clauses.flatMap((clause) => (clause.kind === 'field' ? clause.conditions : []));
+  const canShare =
+    !field.list &&
+    new Set(conditions.map(({ operator }) => operator)).size === clauses.length &&
+    !conditions.some((each) => each.insensitive);
+  return (canShare ? [on(...conditions)] : clauses).map((clause) => inside(outer, clause));
+}
+
+function compositeClauses(
+  outer: DocumentField[],
+  field: DocumentField,
+  node: ts.Expression,
+  context: Context,
+): Clause[] {
+  const is = (operator: 'equals' | 'isSet' | 'isEmpty', constant: boolean | null): Clause =>
+    inside(outer, { kind: 'field', field, conditions: [{ operator, value: { constant, fits: true } }] });
+  if (isNull(node) && !field.list) return [is('equals', null)];
+  const pairs = operatorsOf(node) ?? leave('column-type', `it compares ${field.path} as a whole`);
+  return pairs.map(({ name, value }) => {
+    const key = nameOf(name, 'dynamic-filter');
+    if (key === '$exists' && !outer.some(({ list }) => list)) return is('isSet', existence(value, context));
+    if (key === '$size' && field.list && context.known(value)?.value === 0) return is('isEmpty', true);
+    if (key !== '$elemMatch' || !field.list) leave('unknown-operator', `it has ${key} on ${field.path}`);
+    return inside(outer, {
+      kind: 'inside',
+      field,
+      how: 'some',
+      filter: requireFilled(readFilter(field.shape!, value, context), value),
+    });
+  });
+}
+
+export function fieldClauses(shape: Shape, path: string, node: ts.Expression, context: Context): Clause[] {
+  const fields = requirePath(shape, path);
+  const [outer, field] = [fields.slice(0, -1), fields.at(-1)!];
+  if (field.shape) return compositeClauses(outer, field, node, context);
+  if (!operandHelper(field)) leave('column-type', `it filters on ${path}, which is ${field.type}`);
+  if (field.custom.has('set'))
+    leave('model-setters', `${shape.name}.${path} has a setter, which Mongoose applies to filters too`);
+  return scalarClauses(outer, field, readTests(node, field, context), context);
+}
+
+/** Prisma drops an empty filter from a list, where MongoDB takes it to match everything. */
+function requireFilled(filter: Filter, node: ts.Node): Filter {
+  const isSure = filter.clauses.some(({ kind }) => kind !== 'choice');
+  return isSure ? filter : leave('dynamic-filter', `${excerpt(node)} may be empty`);
+}
+
+function logicClause(shape: Shape, key: string, node: ts.Expression, context: Context): Clause {
+  const items = itemsOf(node);
+  if (!items?.length) return leave('dynamic-filter', `${key} is ${excerpt(node)}`);
+  const filters = items.map((item) => requireFilled(readFilter(shape, item, context), item));
+  return { kind: LOGIC[key]!, filters: key === '$nor' ? filters.map((filter) => negate(filter, context)) : filters };
+}
+
+/** The object literals that an expression chooses between. A constant is followed if nothing else uses it. */
+function branchesOf(expression: ts.Expression, isSpread: boolean): ts.Expression[] {
+  const node = unwrap(expression);
+  if (ts.isObjectLiteralExpression(node)) return [node];
+  if (ts.isConditionalExpression(node))
+    return [node.whenTrue, node.whenFalse].flatMap((side) => branchesOf(side, isSpread));
+  if (isSpread && ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken)
+    return branchesOf(node.right, isSpread);
+  const value = ts.isIdentifier(node) ? constantValue(node) : undefined;
+  const declaration = value?.parent as ts.VariableDeclaration;
+  const isPrivate =
+    value &&
+    !declaration.type &&
+    referencesTo(bindingOf(node as ts.Identifier)!).length === 1 &&
+    !hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword);
+  return isPrivate ? branchesOf(value, isSpread) : leave('dynamic-filter', `${excerpt(node)} is not written out`);
+}
+
+function choice(shape: Shape, node: ts.Expression, isSpread: boolean, context: Context): Clause {
+  return {
+    kind: 'choice',
+    node,
+    branches: branchesOf(node, isSpread).map((branch) => readFilter(shape, branch, context)),
+  };
+}
+
+/** The keys that an object may have, those of its spreads too. */
+function keysIn(node: ts.Expression): string[] {
+  return (unwrap(node) as ts.ObjectLiteralExpression).properties.flatMap((property) =>
+    ts.isSpreadAssignment(property)
+      ? [...new Set(branchesOf(property.expression, true).flatMap(keysIn))]
+      : nameOf(property.name, 'dynamic-filter'),
+  );
+}
+
+export function readFilter(shape: Shape, given: ts.Expression | undefined, context: Context): Filter {
+  if (!given || isNull(given)) return { clauses: [] };
+  const node = unwrap(given);
+  if (!ts.isObjectLiteralExpression(node)) return { clauses: [choice(shape, given, false, context)] };
+  const keys = keysIn(node);
+  if (new Set(keys).size < keys.length) leave('dynamic-filter', `a condition in ${excerpt(node)} may replace another`);
+  const clauses = node.properties.flatMap((from): Clause[] => {
+    if (ts.isSpreadAssignment(from)) return [{ ...choice(shape, from.expression, true, context), from }];
+    const value = ts.isPropertyAssignment(from)
+      ? from.initializer
+      : ts.isShorthandPropertyAssignment(from)
+        ? from.name
+        : undefined;
+    const key = nameOf(from.name, 'dynamic-filter');
+    if (!value) leave('dynamic-filter', `${key} is a method`);
+    if (lookUp(LOGIC, key)) return [{ ...logicClause(shape, key, value, context), from }];
+    if (key.startsWith('$')) leave('unknown-operator', `it has ${key}`);
+    return fieldClauses(shape, key, value, context).map((clause, index) =>
+      index === 0 ? { ...clause, from } : clause,
+    );
+  });
+  return { clauses, from: node };
+}
+
+/** The filter of `findById` and its like. They also take `{ _id }`. */
+export function keyFilter(model: Collection, node: ts.Expression | undefined, context: Context): Filter {
+  if (!node) return leave('unknown-option', 'it is given no id');
+  const [only, ...others] = pairsOf(node) ?? [];
+  const value = only && others.length === 0 && only.name.getText() === '_id' ? only.value : node;
+  return { clauses: fieldClauses(model, '_id', value, context) };
+}

@@ -1,0 +1,118 @@
+import { ts } from 'ts-morph';
+import { lookUp } from '../../../analysis/collections.js';
+import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
+import { constantValue, isGlobal } from '../../../analysis/scope.js';
+import { excerpt } from '../../../analysis/source.js';
+import { unwrap } from '../../../analysis/syntax.js';
+import type { DocumentField } from '../../../schema-converters/document-model.js';
+import type { Condition } from '../../document-query.js';
+import { leave } from '../../reasons.js';
+import type { Context } from './context.js';
+import { listOperand, nameOf, operand, textOf } from './values.js';
+
+/** A condition, and whether it is its opposite that must hold. */
+export type Test = Condition & { negated?: boolean };
+
+interface Meaning {
+  /** Prisma's operator on a single value, and on a list. */
+  value?: Condition['operator'];
+  list?: Condition['operator'];
+  takesList?: true;
+  negated?: true;
+}
+
+const OPERATORS: Record<string, Meaning> = {
+  $eq: { value: 'equals', list: 'has' },
+  $ne: { value: 'equals', list: 'has', negated: true },
+  $gt: { value: 'gt' },
+  $gte: { value: 'gte' },
+  $lt: { value: 'lt' },
+  $lte: { value: 'lte' },
+  $in: { value: 'in', list: 'hasSome', takesList: true },
+  $nin: { value: 'in', list: 'hasSome', takesList: true, negated: true },
+  $all: { list: 'hasEvery', takesList: true },
+};
+
+/** The flags of a regular expression that is written out, here or in a constant. */
+function flagsOf(expression: ts.Expression, context: Context): string | undefined {
+  const given = unwrap(expression);
+  const node = ts.isIdentifier(given) ? (constantValue(given) ?? given) : given;
+  if (ts.isRegularExpressionLiteral(node)) return node.text.slice(node.text.lastIndexOf('/') + 1);
+  if (!(ts.isNewExpression(node) || ts.isCallExpression(node)) || !isGlobal(node.expression, 'RegExp'))
+    return undefined;
+  const flags = node.arguments?.[1];
+  return flags
+    ? (textOf(flags, context) ?? leave('dynamic-filter', `the flags ${excerpt(flags)} are not written out`))
+    : '';
+}
+
+function pattern(
+  node: ts.Expression,
+  options: ts.Expression | undefined,
+  field: DocumentField,
+  context: Context,
+): Test {
+  if (field.type !== 'String' || field.list) leave('unknown-operator', `it matches ${field.path} against a pattern`);
+  const given = options ? (textOf(options, context) ?? leave('dynamic-filter', `$options is ${excerpt(options)}`)) : '';
+  const flags = given + (flagsOf(node, context) ?? '').replace(/[gu]/g, '');
+  if (!/^i*$/.test(flags)) leave('unknown-operator', `Prisma has no flag "${flags}" for a pattern`);
+  const literal = unwrap(node);
+  const value = ts.isRegularExpressionLiteral(literal)
+    ? { constant: literal.text.slice(1, literal.text.lastIndexOf('/')), fits: true }
+    : { node, fits: context.known(node)?.type === 'text' && !context.known(node)!.nullable };
+  return { operator: 'contains', value, insensitive: flags !== '', from: node };
+}
+
+/** The operators in `{ $gt: 1, $lt: 5 }`, if that is what it is. */
+export function operatorsOf(node: ts.Expression): Pair[] | undefined {
+  const pairs = pairsOf(node);
+  return pairs?.some(({ name }) => nameOf(name, 'dynamic-filter').startsWith('$')) ? pairs : undefined;
+}
+
+export function existence(node: ts.Expression, context: Context): boolean {
+  return Boolean(context.known(node)?.value ?? leave('dynamic-filter', `$exists is ${excerpt(node)}`));
+}
+
+function equality(node: ts.Expression, field: DocumentField, context: Context): Test {
+  if (flagsOf(node, context) !== undefined) return pattern(node, undefined, field, context);
+  if (itemsOf(node)) return { operator: field.list ? 'equalsList' : 'in', value: listOperand(node, field, context) };
+  if (field.list && context.known(node)?.type === 'null')
+    leave('column-type', `Prisma cannot tell whether the list ${field.path} is missing`);
+  return { operator: field.list ? 'has' : 'equals', value: operand(node, field, context) };
+}
+
+function testsOf({ name, value }: Pair, all: Pair[], field: DocumentField, context: Context): Test[] {
+  const key = nameOf(name, 'dynamic-filter');
+  const sibling = (other: string): ts.Expression | undefined =>
+    all.find((pair) => nameOf(pair.name, 'dynamic-filter') === other)?.value;
+  if (key === '$options' && sibling('$regex')) return [];
+  if (key === '$regex') return [pattern(value, sibling('$options'), field, context)];
+  if (key === '$exists' && !field.list && field.path !== '_id')
+    return [{ operator: 'isSet', value: { constant: existence(value, context), fits: true } }];
+  if (key === '$size' && field.list && context.known(value)?.value === 0)
+    return [{ operator: 'isEmpty', value: { constant: true, fits: true } }];
+  if (key === '$not' || (key === '$elemMatch' && field.list)) {
+    const [only, ...others] = readTests(value, field, context);
+    if (only && others.length === 0 && key === '$not') return [{ ...only, negated: !only.negated }];
+    if (only && others.length === 0 && !only.negated && /^has(Some)?$/.test(only.operator)) return [only];
+  }
+  const meaning = lookUp(OPERATORS, key);
+  const operator = field.list ? meaning?.list : meaning?.value;
+  if (!meaning || !operator || (field.type === 'Boolean' && /^[gl]t/.test(operator)))
+    return leave('unknown-operator', `it has ${key} on ${field.path}`);
+  if (field.list && !meaning.takesList) return [{ ...equality(value, field, context), negated: meaning.negated }];
+  if (!meaning.takesList && flagsOf(value, context) !== undefined)
+    leave('unknown-operator', `it has ${key} with a pattern`);
+  return [
+    { operator, value: (meaning.takesList ? listOperand : operand)(value, field, context), negated: meaning.negated },
+  ];
+}
+
+/** What a value or an object of operators asks of a scalar field, or of a list of scalars. */
+export function readTests(node: ts.Expression, field: DocumentField, context: Context): Test[] {
+  const pairs = operatorsOf(node);
+  if (!pairs) return [equality(node, field, context)];
+  return pairs.flatMap((pair) =>
+    testsOf(pair, pairs, field, context).map((test) => ({ ...test, from: pair.name.parent })),
+  );
+}

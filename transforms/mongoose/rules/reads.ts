@@ -1,0 +1,75 @@
+import type { ts } from 'ts-morph';
+import { operandHelper } from '../../../client/mongoose/helpers.js';
+import type { Collection } from '../../../schema-converters/document-model.js';
+import { argumentsOf } from '../../arguments.js';
+import type { DocumentQuery, Filter } from '../../document-query.js';
+import { leave } from '../../reasons.js';
+import { requireNoQueryHooks } from './behaviour.js';
+import type { Context } from './context.js';
+import { keyFilter, readFilter } from './filters.js';
+import { readCount, readOrder } from './pages.js';
+import { READING, readReading } from './selections.js';
+import { Settings } from './settings.js';
+import { requirePath, textOf } from './values.js';
+
+export type FilterReader = (model: Collection, node: ts.Expression | undefined, context: Context) => Filter;
+export type Rule = (model: Collection, context: Context) => DocumentQuery;
+
+const finder =
+  (many: boolean, filterOf: FilterReader): Rule =>
+  (model, context) => {
+    const [given, projection, options] = argumentsOf(context, 3);
+    const settings = new Settings(`${READING} sort skip limit`, context, options, projection);
+    requireNoQueryHooks(model, many ? 'find' : 'findOne');
+    const [filter, order] = [filterOf(model, given, context), readOrder(model, settings, context)];
+    const reading = readReading(model, settings, context);
+    const [skip, take] = [
+      readCount(settings.last('skip'), context),
+      many ? readCount(settings.last('limit'), context) : undefined,
+    ];
+    if (many && reading.orFail && !reading.orFail.error) leave('unknown-option', 'it has orFail on a list');
+    if ((skip ?? take) && order.length === 0 && model.key.default?.kind !== 'newId')
+      context.differs('unordered-limit', 'it has a limit or a skip but no sort, and the ids do not grow with time');
+    return { kind: 'find', model, many, filter, order, skip, take, ...reading };
+  };
+
+/** The filter of a call that takes nothing else. */
+function onlyFilter(model: Collection, hook: string, context: Context): Filter {
+  new Settings('lean', context);
+  requireNoQueryHooks(model, hook);
+  return readFilter(model, argumentsOf(context, 1)[0], context);
+}
+
+const counter =
+  (hook: string): Rule =>
+  (model, context) => ({ kind: 'count', model, filter: onlyFilter(model, hook, context) });
+
+export const READ_RULES: Record<string, Rule> = {
+  find: finder(true, readFilter),
+  findOne: finder(false, readFilter),
+  findById: finder(false, keyFilter),
+  countDocuments: counter('countDocuments'),
+  count: (model, context) =>
+    context.version < 8 ? counter('count')(model, context) : leave('unknown-method', 'Mongoose 8 has no count'),
+  estimatedDocumentCount: (model, context) => {
+    argumentsOf(context, 0);
+    return counter('estimatedDocumentCount')(model, context);
+  },
+  exists: (model, context) => ({
+    kind: 'exists',
+    model,
+    filter: onlyFilter(model, 'findOne', context),
+    asBoolean: context.version < 6,
+  }),
+  distinct: (model, context) => {
+    const [name, given] = argumentsOf(context, 2);
+    const path = requirePath(
+      model,
+      (name && textOf(name, context)) ?? leave('dynamic-options', 'its field is not written out'),
+    );
+    if (!operandHelper(path.at(-1)!)) leave('column-type', `${path.at(-1)!.path} is not a plain value`);
+    new Settings('lean', context);
+    requireNoQueryHooks(model, 'distinct');
+    return { kind: 'distinct', model, path, filter: readFilter(model, given, context) };
+  },
+};

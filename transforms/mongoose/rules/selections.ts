@@ -1,0 +1,151 @@
+import type { ts } from 'ts-morph';
+import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { excerpt } from '../../../analysis/source.js';
+import {
+  fieldAt,
+  fieldsAlong,
+  withInnerFields,
+  type Collection,
+  type DocumentField,
+} from '../../../schema-converters/document-model.js';
+import {
+  pathText,
+  selectedFields,
+  withPopulated,
+  type Populate,
+  type Reading,
+  type Selection,
+} from '../../document-query.js';
+import { leave } from '../../reasons.js';
+import { requireNoDocumentHooks, requireNoQueryHooks } from './behaviour.js';
+import type { Context } from './context.js';
+import type { Settings } from './settings.js';
+import { nameOf, requirePath, textOf } from './values.js';
+
+const notWrittenOut = (node: ts.Node): never => leave('dynamic-options', `${excerpt(node)} is not written out`);
+
+/** A projection as Mongoose spells it in a string: `name`, `-name` or `+name`. */
+function wordsOf(node: ts.Expression, context: Context): string[] {
+  const fromPairs = pairsOf(node)?.map(({ name, value }) => {
+    const given = context.known(value)?.value;
+    return (
+      (typeof given === 'number' || typeof given === 'boolean' ? (given ? '' : '-') : notWrittenOut(value)) +
+      nameOf(name, 'dynamic-options')
+    );
+  });
+  const texts = fromPairs ?? (itemsOf(node) ?? [node]).map((item) => textOf(item, context) ?? notWrittenOut(item));
+  return texts.flatMap((text) => text.split(/\s+/)).filter(Boolean);
+}
+
+function projection(model: Collection, given: string[]): Pick<Selection, 'only' | 'omit'> {
+  const named = (mark: string): string[] =>
+    given.filter((word) => (/^[+-]/.exec(word)?.[0] ?? '') === mark).map((word) => word.slice(mark.length));
+  const [included, excluded, added] = [named(''), named('-'), named('+')];
+  const isUnstored = (path: string): boolean =>
+    !fieldAt(model, path) && (path === 'id' || path === model.versionKey || model.virtuals.has(path));
+  const along = (paths: string[]): DocumentField[][] =>
+    paths.filter((path) => !isUnstored(path)).map((path) => fieldsAlong(model, path) ?? requirePath(model, path));
+  if (included.length === 0) {
+    const omit = along(excluded).map(([field, ...rest]) =>
+      rest.length > 0 ? leave('unknown-option', `it leaves out a part of ${field!.path}`) : field!,
+    );
+    return {
+      omit: model.fields.filter((field) => omit.includes(field) || (field.hidden && !added.includes(field.path))),
+    };
+  }
+  if (excluded.some((path) => path !== '_id')) leave('unknown-option', 'it both selects and leaves out fields');
+  const only = along([...(excluded.length > 0 ? [] : ['_id']), ...included, ...added]);
+  const partial = only.find(
+    ([field, ...rest]) =>
+      rest.length > 0 && !field!.list && withInnerFields(field!.shape!.fields).some((each) => each.default),
+  );
+  if (partial) leave('unknown-option', `it selects a part of ${partial[0]!.path}, which has defaults`);
+  return only.length > 0 ? { only, omit: [] } : leave('unknown-option', 'it selects no field');
+}
+
+interface Request {
+  path: string;
+  select?: ts.Expression;
+  model?: ts.Expression;
+  populate?: ts.Expression;
+}
+
+function requestsOf([first, select, ...rest]: ts.Expression[], context: Context): Request[] {
+  if (!first || rest.length > 0)
+    return leave('unknown-option', 'populate has more arguments than a path and a selection');
+  const items = itemsOf(first);
+  if (items) return items.flatMap((item) => requestsOf(select ? [item, select] : [item], context));
+  const options: Record<string, ts.Expression | undefined> = { path: first, select };
+  for (const { name, value } of pairsOf(first) ?? []) {
+    const key = nameOf(name, 'dynamic-options');
+    if (!/^(path|select|model|populate)$/.test(key)) leave('unknown-option', `populate has the option ${key}`);
+    options[key] = value;
+  }
+  const paths = textOf(options.path!, context) ?? notWrittenOut(options.path!);
+  return paths
+    .trim()
+    .split(/\s+/)
+    .map((path) => ({ ...options, path }));
+}
+
+function readPopulate(model: Collection, request: Request, context: Context): Populate {
+  if (model.behaviour.populates.has(request.path))
+    leave('association', `${request.path} is a virtual that is populated`);
+  const path = requirePath(model, request.path);
+  const field = path.at(-1)!;
+  const target = request.model ? context.modelAt(request.model) : field.target;
+  if (!target || target.key.type !== field.type)
+    return leave('association', `${request.path} leads to no model that could be read`);
+  context.requireUsable(target);
+  requireNoQueryHooks(target, 'find');
+  const selection = readSelection(
+    target,
+    request.select ? [request.select] : [],
+    request.populate ? [[request.populate]] : [],
+    context,
+  );
+  const isIncluded = path.length === 1 && field.relation && field.target === target;
+  if (!isIncluded && !selectedFields(selection).includes(target.key))
+    leave('unknown-option', `${request.path} is populated without _id`);
+  return { path, selection };
+}
+
+function readSelection(
+  model: Collection,
+  selects: ts.Expression[],
+  populates: ts.Expression[][],
+  context: Context,
+): Selection {
+  const { only, omit } = projection(
+    model,
+    selects.flatMap((node) => wordsOf(node, context)),
+  );
+  const requests = new Map(
+    populates.flatMap((args) => requestsOf(args, context)).map((request) => [request.path, request]),
+  );
+  const all = [...requests.values()].map((request) => readPopulate(model, request, context));
+  const hidden = all.find(({ path }) => path[0]!.hidden);
+  if (hidden) leave('association', `${pathText(hidden.path)} has select: false, and is populated`);
+  // Mongoose selects what it populates, unless that was left out by name.
+  return {
+    model,
+    only: only && [...only, ...all.map(({ path }) => path)],
+    omit,
+    populates: all.filter(({ path }) => !omit.includes(path[0]!)),
+  };
+}
+
+export const READING = 'select populate lean orFail';
+
+/** What a query reads from each document, and the form in which it gives it. */
+export function readReading(model: Collection, settings: Settings, context: Context): Reading {
+  const selection = readSelection(model, settings.each('select'), settings.all('populate'), context);
+  const lean = settings.flag('lean') ?? false;
+  for (const each of withPopulated(selection)) {
+    if (!lean) requireNoDocumentHooks(each.model, 'init');
+    const bytes = lean && withInnerFields(selectedFields(each)).find(({ type }) => type === 'Buffer');
+    if (bytes) leave('column-type', `a lean document has ${bytes.path} as the driver's Binary`);
+  }
+  const failure = settings.all('orFail').at(-1);
+  return { selection, lean, orFail: failure && { error: failure[0] } };
+}

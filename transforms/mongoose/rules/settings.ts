@@ -1,0 +1,74 @@
+import { ts } from 'ts-morph';
+import { lookUp, words } from '../../../analysis/collections.js';
+import { pairsOf } from '../../../analysis/literals.js';
+import { excerpt } from '../../../analysis/source.js';
+import { booleanOf, calledName, isNull } from '../../../analysis/syntax.js';
+import { leave, type Reason } from '../../reasons.js';
+import { chainOf } from '../flow/methods.js';
+import type { Context } from './context.js';
+import { nameOf } from './values.js';
+
+/** Options that no rule takes, and that have a better reason than "unknown". */
+const REFUSED: Record<string, Reason> = { session: 'transaction' };
+
+/** They change how the driver fetches, or only matter to validators of the user's, whose calls stay. */
+const WITHOUT_EFFECT = words('batchSize useFindAndModify context');
+
+const SYNONYMS: Record<string, string> = { projection: 'select', fields: 'select' };
+
+/** A call's options and the methods that are chained onto it, which are two ways of saying the same things. */
+export class Settings {
+  /** The arguments of each use, in order. */
+  private readonly uses = new Map<string, ts.Expression[][]>();
+
+  /** Stops at anything that is not `understood`. */
+  constructor(
+    private readonly understood: string,
+    { call }: Context,
+    options?: ts.Expression,
+    projection?: ts.Expression,
+  ) {
+    const isGiven = (node: ts.Expression | undefined): node is ts.Expression =>
+      !!node && !isNull(node) && node.getText() !== 'undefined';
+    if (isGiven(projection)) this.add('select', [projection], 'projection');
+    const pairs = isGiven(options)
+      ? (pairsOf(options) ?? leave('dynamic-options', `${excerpt(options)} is not a plain object literal`))
+      : [];
+    for (const { name, value } of pairs) this.add(nameOf(name, 'dynamic-options'), [value], 'option');
+    for (const link of chainOf(call)) {
+      if (link.arguments.some(ts.isSpreadElement))
+        leave('dynamic-options', `the arguments of ${calledName(link)} are spread`);
+      if (calledName(link) !== 'exec') this.add(calledName(link)!, [...link.arguments], 'chained method');
+    }
+  }
+
+  private add(given: string, args: ts.Expression[], what: string): void {
+    const name = lookUp(SYNONYMS, given) ?? given;
+    if (words(this.understood).has(name)) this.uses.set(name, [...this.all(name), args]);
+    else if (!WITHOUT_EFFECT.has(name)) leave(lookUp(REFUSED, name) ?? 'unknown-option', `it has the ${what} ${given}`);
+  }
+
+  all(name: string): ts.Expression[][] {
+    return this.uses.get(name) ?? [];
+  }
+
+  /** The one argument of each use. */
+  each(name: string): ts.Expression[] {
+    return this.all(name).map((args) =>
+      args.length === 1 ? args[0]! : leave('unknown-option', `${name} has ${args.length} arguments`),
+    );
+  }
+
+  last(name: string): ts.Expression | undefined {
+    return this.each(name).at(-1);
+  }
+
+  /** A chained method with no argument counts as true. */
+  flag(name: string): boolean | undefined {
+    const args = this.all(name).at(-1);
+    const [node] = args ?? [];
+    return node
+      ? (booleanOf(node) ?? leave('dynamic-options', `${name} is ${excerpt(node)}, not true or false`))
+      : args && true;
+  }
+}

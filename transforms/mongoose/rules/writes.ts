@@ -1,0 +1,180 @@
+import type { ts } from 'ts-morph';
+import { pairsOf } from '../../../analysis/literals.js';
+import { excerpt } from '../../../analysis/source.js';
+import { keyOf, propertyOf } from '../../../analysis/syntax.js';
+import { withInnerFields, type Collection } from '../../../schema-converters/document-model.js';
+import { argumentsOf } from '../../arguments.js';
+import {
+  wholeDocument,
+  type Change,
+  type DocumentQuery,
+  type Filter,
+  type Outcome,
+  type Part,
+} from '../../document-query.js';
+import { leave } from '../../reasons.js';
+import { requireKnownDefaults, requireNoDocumentHooks, requireNoQueryHooks } from './behaviour.js';
+import { readChange } from './changes.js';
+import type { Context } from './context.js';
+import { fitsAsNew, isList, requireInsertable } from './data.js';
+import { keyFilter, readFilter } from './filters.js';
+import { operatorsOf } from './operators.js';
+import { readOrder } from './pages.js';
+import type { FilterReader, Rule } from './reads.js';
+import { READING, readReading } from './selections.js';
+import { Settings } from './settings.js';
+import { textOf } from './values.js';
+
+export function creation(model: Collection, values: ts.Expression | undefined, context: Context): DocumentQuery {
+  requireNoDocumentHooks(model, 'validate', 'save');
+  requireInsertable(model, values, context);
+  return { kind: 'create', model, values, fits: fitsAsNew(model, values, context) };
+}
+
+function insertion(model: Collection, rows: ts.Expression | undefined, hook: string, context: Context): DocumentQuery {
+  if (!rows) return leave('unknown-option', 'it is given no documents');
+  requireNoDocumentHooks(model, 'validate', hook);
+  requireInsertable(model, rows, context);
+  // Prisma's createMany gives no rows, and is all or nothing.
+  return {
+    kind: 'createMany',
+    model,
+    rows,
+    oneByOne: context.isUsed || model.indexes.some(({ kind }) => kind === 'unique'),
+  };
+}
+
+const create: Rule = (model, context) => {
+  const [values] = argumentsOf(context, 1);
+  if (!values) leave('unknown-option', 'it is given no document');
+  if (!isList(values, context)) return creation(model, values, context);
+  const canFailAlone =
+    model.indexes.some(({ kind }) => kind === 'unique') ||
+    withInnerFields(model.fields).some((each) => each.required ?? each.checks[0]);
+  if (canFailAlone)
+    context.differs('partial-create', 'when one document of the list is refused, Mongoose stores the others');
+  return insertion(model, values, 'save', context);
+};
+
+/** The numbers that a write gives took their present form in Mongoose 6. */
+function counts({ isUsed, version }: Context): Outcome {
+  if (isUsed && version < 6) leave('unknown-option', "its result is used, and has the driver's raw form in Mongoose 5");
+  return isUsed ? 'counts' : 'nothing';
+}
+
+/** The values that an upsert takes from its filter. */
+function equalities(node: ts.Expression | undefined, filter: Filter, byKey: boolean): Part[] {
+  if (byKey) return [{ path: '_id', value: propertyOf(node, '_id') ?? node! }];
+  const pairs = node
+    ? (pairsOf(node) ?? leave('dynamic-filter', `an upsert would take values from ${excerpt(node)}`))
+    : [];
+  const isPlain = filter.clauses.every(
+    (clause) =>
+      clause.kind === 'field' &&
+      !clause.field.list &&
+      clause.conditions.every(({ operator }) => operator !== 'contains' && operator !== 'in'),
+  );
+  if (!isPlain || pairs.some(({ value }) => propertyOf(value, '$eq')))
+    leave('unknown-operator', 'an upsert has more than plain conditions');
+  return pairs.flatMap(({ name, value }) => (operatorsOf(value) ? [] : { path: keyOf(name)!, value }));
+}
+
+function insertedParts(model: Collection, { parts, operations }: Change, settings: Settings, context: Context): Part[] {
+  const hasDefaults = withInnerFields(model.fields).some((field) => field.default && field !== model.key);
+  if (hasDefaults && !(settings.flag('setDefaultsOnInsert') ?? context.version > 5))
+    leave('unknown-option', 'it upserts without the defaults');
+  requireKnownDefaults(model, model.fields);
+  const values = operations.flatMap(({ kind, path, value }): Part[] => {
+    if (kind === 'unset' || kind === 'pull') leave('unknown-operator', `an upsert removes from ${path}`);
+    return [{ path, value: value! }];
+  });
+  return [...parts.map((part) => ({ ...part, from: undefined })), ...values];
+}
+
+/** A later value for a path replaces an earlier one. */
+const withoutRepeats = (parts: Part[]): Part[] =>
+  parts.filter(
+    (part, index) =>
+      !('path' in part) || !parts.slice(index + 1).some((other) => 'path' in other && other.path === part.path),
+  );
+
+function wantsNew(settings: Settings, context: Context): boolean {
+  const when = settings.last('returnDocument');
+  if (when)
+    return (textOf(when, context) ?? leave('dynamic-options', `returnDocument is ${excerpt(when)}`)) === 'after';
+  return settings.flag('new') ?? settings.flag('returnOriginal') === false;
+}
+
+const UPDATING = 'upsert setDefaultsOnInsert runValidators';
+
+const updater =
+  (hook: 'updateOne' | 'updateMany' | 'findOneAndUpdate', filterOf: FilterReader): Rule =>
+  (model, context) => {
+    const [given, update, options] = argumentsOf(context, 3);
+    const [many, finds] = [hook === 'updateMany', hook === 'findOneAndUpdate'];
+    const settings = new Settings(
+      `${UPDATING} new ${finds ? `${READING} sort returnDocument returnOriginal` : ''}`,
+      context,
+      options,
+    );
+    requireNoQueryHooks(model, hook);
+    const filter = filterOf(model, given, context);
+    const [change, onInsert] = readChange(model, update, settings.flag('runValidators') ?? false, context);
+    if (change.validates) requireNoQueryHooks(model, 'validate');
+    if (many && settings.flag('upsert')) leave('unknown-option', 'it has upsert on many documents');
+    const insert = settings.flag('upsert')
+      ? withoutRepeats([
+          ...equalities(given, filter, filterOf === keyFilter),
+          ...insertedParts(model, change, settings, context),
+          ...onInsert,
+        ])
+      : undefined;
+    const gives = !finds
+      ? counts(context)
+      : !context.isUsed
+        ? 'nothing'
+        : wantsNew(settings, context)
+          ? 'after'
+          : 'before';
+    const reading = finds ? readReading(model, settings, context) : { selection: wholeDocument(model), lean: false };
+    return {
+      kind: 'update',
+      model,
+      many,
+      filter,
+      change,
+      insert,
+      gives,
+      order: readOrder(model, settings, context),
+      ...reading,
+    };
+  };
+
+const deleter =
+  (hook: 'deleteOne' | 'deleteMany' | 'findOneAndDelete' | 'findOneAndRemove', filterOf: FilterReader): Rule =>
+  (model, context) => {
+    const [given, options] = argumentsOf(context, 2);
+    const finds = hook.startsWith('find');
+    if (hook === 'findOneAndRemove' && context.version > 7) leave('unknown-method', 'Mongoose 8 has no such method');
+    const settings = new Settings(finds ? `${READING} sort` : '', context, options);
+    requireNoQueryHooks(model, hook);
+    const gives = !finds ? counts(context) : context.isUsed ? 'before' : 'nothing';
+    const reading = finds ? readReading(model, settings, context) : { selection: wholeDocument(model), lean: false };
+    const target = { filter: filterOf(model, given, context), order: readOrder(model, settings, context) };
+    return { kind: 'delete', model, many: hook === 'deleteMany', gives, ...target, ...reading };
+  };
+
+export const WRITE_RULES: Record<string, Rule> = {
+  create,
+  insertMany: (model, context) => insertion(model, argumentsOf(context, 1)[0], 'insertMany', context),
+  updateOne: updater('updateOne', readFilter),
+  updateMany: updater('updateMany', readFilter),
+  findOneAndUpdate: updater('findOneAndUpdate', readFilter),
+  findByIdAndUpdate: updater('findOneAndUpdate', keyFilter),
+  deleteOne: deleter('deleteOne', readFilter),
+  deleteMany: deleter('deleteMany', readFilter),
+  findOneAndDelete: deleter('findOneAndDelete', readFilter),
+  findByIdAndDelete: deleter('findOneAndDelete', keyFilter),
+  findOneAndRemove: deleter('findOneAndRemove', readFilter),
+  findByIdAndRemove: deleter('findOneAndRemove', keyFilter),
+};

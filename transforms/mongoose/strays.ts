@@ -1,0 +1,67 @@
+import { ts } from 'ts-morph';
+import { lookUp, words } from '../../analysis/collections.js';
+import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { ORMS } from '../../analysis/flow/owners.js';
+import type { OutsideUse } from '../../analysis/flow/world.js';
+import { accessedName, isAccess, receiverOf, unwrap } from '../../analysis/syntax.js';
+import { allShapes, type Collection } from '../../schema-converters/document-model.js';
+import { mockedModels } from '../mocks.js';
+import type { MongooseDomain } from './flow/domain.js';
+import { chainOf, MODEL_METHODS } from './flow/methods.js';
+
+/** Only a model or a collection is likely to have these. */
+const TELLING_STATICS =
+  /^(find(One|ById)\w*|countDocuments|estimatedDocumentCount|insertMany|(update|delete|replace)(One|Many)|bulkWrite)$/;
+/** Only a document is likely to have these. */
+const TELLING_MEMBERS =
+  words(`save populate execPopulate populated depopulate isModified markModified isNew validateSync
+  deleteOne updateOne pull addToSet __v`);
+const OPERATIONS = words('save execPopulate');
+
+/** Uses of Mongoose on values whose origin the flow graph does not know. */
+export interface Strays {
+  /** Members that only a Mongoose document has. A document that leaves the analysis may turn up at any of them. */
+  memberUses: { name: string; node: ts.Node }[];
+}
+
+function looksLikeModelCall(
+  name: string,
+  call: ts.CallExpression,
+  { receiver }: OutsideUse,
+  models: Collection[],
+): boolean {
+  if (!lookUp(MODEL_METHODS, name)) return false;
+  const owner = unwrap(receiverOf(call) ?? call);
+  const last = (isAccess(owner) ? accessedName(owner) : owner.getText()) ?? '';
+  const isNamed = /model$/i.test(last) || models.some(({ originalName }) => originalName === last);
+  const isChained =
+    name === 'find' && chainOf(call).some((link) => /\.(exec|lean|populate|limit)$/.test(link.expression.getText()));
+  return TELLING_STATICS.test(name) || isNamed || isChained || (receiver?.owner === 'mongoose' && name === 'aggregate');
+}
+
+/** Adds the calls on unknown receivers to the sites, and stops the models that tests replace. */
+export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
+  const { dataModel } = domain.origins;
+  const { sites } = domain.findings;
+  const ownMembers = new Set(
+    allShapes(dataModel).flatMap(({ behaviour, virtuals }) => [
+      ...behaviour.methods,
+      ...[...virtuals].flatMap(([name, code]) => (code ? [] : name)),
+    ]),
+  );
+  const memberUses: Strays['memberUses'] = [];
+  for (const use of graph.world.outsideUses) {
+    const { name, node, receiver, called } = use;
+    const isMongooses = receiver?.owner === 'mongoose';
+    if (name === undefined || receiver?.isAccountedFor || (ORMS.has(receiver?.owner ?? '') && !isMongooses)) continue;
+    const onDocument = (!receiver || receiver.given) && (TELLING_MEMBERS.has(name) || ownMembers.has(name));
+    // What Mongoose hands to a hook or a method is its own document, never one of ours.
+    if (onDocument && !isMongooses) memberUses.push({ name, node });
+    if (!called || !ts.isCallExpression(node) || sites.has(node)) continue;
+    if ((onDocument && OPERATIONS.has(name)) || looksLikeModelCall(name, node, use, dataModel.models))
+      sites.set(node, { node, method: name, on: 'unknown' });
+  }
+  for (const [model, detail] of mockedModels(graph, 'mongoose', dataModel.models, []))
+    domain.stop(model, 'model-handed-over', detail);
+  return { memberUses };
+}

@@ -1,0 +1,162 @@
+import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
+import type { Collection } from '../../../schema-converters/document-model.js';
+import { pathText, type DocumentQuery, type Filter, type Reading, type Target } from '../../document-query.js';
+import {
+  andThen,
+  arrow,
+  call,
+  helper,
+  member,
+  object,
+  record,
+  source,
+  string,
+  type Code,
+  type Property,
+} from '../../edits/code.js';
+import { freeName, prismaCall } from '../client-call.js';
+import { changeCode, valuesCode } from './changes.js';
+import { Filters, operandCode } from './filters.js';
+import { orderCode, populateSteps, selectionArguments, selectProperties } from './selections.js';
+
+type Of<Kind extends DocumentQuery['kind']> = DocumentQuery & { kind: Kind };
+
+const property = (key: string, value: Code | undefined): Property | undefined =>
+  value === undefined ? undefined : { key, value };
+
+/** Whether a filter asks for one key and nothing else. */
+function isByKey(model: Collection, { filter: { clauses }, order }: Target): boolean {
+  const [clause] = clauses;
+  if (clauses.length !== 1 || order.length > 0 || clause?.kind !== 'field' || clause.field !== model.key) return false;
+  return clause.conditions.every(({ operator }) => operator === 'equals');
+}
+
+/** Writes a query on MongoDB as Prisma Client code. */
+export class DocumentCalls {
+  readonly filters = new Filters();
+
+  constructor(private readonly helpers: DocumentHelpers) {}
+
+  write(query: DocumentQuery): Code {
+    const { model } = query;
+    switch (query.kind) {
+      case 'find':
+        return this.find(query);
+      case 'count':
+        return prismaCall(model, 'count', object([this.where(query.filter)]));
+      case 'exists': {
+        const select = property('select', object(selectProperties([[model.key]])));
+        return andThen(
+          prismaCall(model, 'findFirst', object([this.where(query.filter), select])),
+          query.asBoolean ? 'Boolean' : helper('lean'),
+        );
+      }
+      case 'distinct':
+        return this.distinct(query);
+      case 'create': {
+        const values = query.values ? [source(query.values)] : [];
+        const data = query.fits ? values[0] : call(helper(this.helpers.forModel('new', model)), ...values);
+        return prismaCall(model, 'create', record({ data }));
+      }
+      case 'createMany': {
+        const data = call(helper(this.helpers.forModel('newMany', model)), source(query.rows));
+        if (!query.oneByOne) return prismaCall(model, 'createMany', record({ data }));
+        return call(helper('createEach'), data, arrow('data', prismaCall(model, 'create', record({ data: 'data' }))));
+      }
+      case 'update':
+      case 'delete':
+        return query.many ? this.writeMany(query) : this.writeOne(query);
+      case 'save': {
+        const data = freeName('data', query.row);
+        const body = prismaCall(model, 'update', record({ where: this.keyOf(query), data }));
+        return call(helper('save'), source(query.row), { kind: 'arrow', parameter: data, body, immediate: true });
+      }
+      case 'deleteRow':
+        return prismaCall(model, 'deleteMany', record({ where: this.keyOf(query) }));
+    }
+  }
+
+  private where(filter: Filter): Property | undefined {
+    return filter.clauses.length > 0
+      ? { key: 'where', value: this.filters.where(filter), from: filter.from }
+      : undefined;
+  }
+
+  private keyOf({ model, row }: Of<'save' | 'deleteRow'>): Code {
+    const isText = model.behaviour.hasIdVirtual && model.key.type !== 'Number';
+    const key = isText
+      ? member(source(row), 'id')
+      : call(helper(operandHelper(model.key)!), member(source(row), '_id'));
+    return record({ [model.key.name]: key });
+  }
+
+  /** What follows the call, for a result that is a document or a list of them. */
+  private finished(code: Code, { selection, lean, orFail }: Reading): Code {
+    const steps = [
+      ...(orFail?.error ? [call(helper('orFail'), source(orFail.error))] : []),
+      ...populateSteps(selection),
+      ...(lean ? [helper('lean')] : []),
+    ];
+    return steps.reduce(andThen, code);
+  }
+
+  private find(query: Of<'find'>): Code {
+    const { model, many, take, skip, orFail } = query;
+    const method = many ? 'findMany' : isByKey(model, query) && !skip ? 'findUnique' : 'findFirst';
+    const argument = object([
+      this.where(query.filter),
+      ...selectionArguments(query.selection),
+      property('orderBy', orderCode(query)),
+      property('skip', skip && operandCode(skip, 'toSkip')),
+      property('take', take && operandCode(take, 'toLimit')),
+    ]);
+    return this.finished(prismaCall(model, orFail && !orFail.error ? `${method}OrThrow` : method, argument), query);
+  }
+
+  /** Prisma's own `distinct` reads every row too, and does not look inside lists. */
+  private distinct({ model, filter, path }: Of<'distinct'>): Code {
+    const argument = object([this.where(filter), property('select', object(selectProperties([path])))]);
+    return andThen(prismaCall(model, 'findMany', argument), call(helper('distinctValues'), string(pathText(path))));
+  }
+
+  private writeMany(query: Of<'update' | 'delete'>): Code {
+    const { model, kind, gives } = query;
+    const isCounted = kind === 'update' && gives === 'counts';
+    const where = isCounted
+      ? property('where', call(helper('counted'), this.filters.where(query.filter)))
+      : this.where(query.filter);
+    const data = kind === 'update' && property('data', changeCode(model, query.change, this.helpers));
+    const code = prismaCall(model, `${kind}Many`, object([where, data]));
+    return gives === 'counts' ? andThen(code, helper(`${kind}Result`)) : code;
+  }
+
+  private writeOne(query: Of<'update' | 'delete'>): Code {
+    const { model, kind, gives, orFail } = query;
+    const update = query.kind === 'update' ? query : undefined;
+    const looksBack = update !== undefined && (gives === 'before' || gives === 'counts');
+    const [filter, order] = [this.filters.where(query.filter), orderCode(query)];
+    const where =
+      isByKey(model, query) && !looksBack ? filter : call(helper('first'), filter, ...(order ? [order] : []));
+    const inserted =
+      update?.insert && call(helper(this.helpers.forModel('inserted', model)), valuesCode(update.insert));
+    const isShown = gives === 'before' || gives === 'after';
+    const argument = object([
+      { key: 'where', value: where, from: query.filter.from },
+      update && {
+        key: inserted ? 'update' : 'data',
+        value: changeCode(model, update.change, this.helpers),
+        from: update.change.from,
+      },
+      property('create', inserted),
+      ...(isShown ? selectionArguments(query.selection) : []),
+    ]);
+    let code = prismaCall(model, inserted ? 'upsert' : kind, argument);
+    if (update && gives === 'before') code = andThen(code, helper('previous'));
+    if (!inserted && !(orFail && !orFail.error)) code = call([code, '.catch'], helper('nullIfMissing'));
+    if (gives === 'counts') return andThen(code, helper(`${kind}Result`));
+    return this.finished(
+      code,
+      isShown ? query : { orFail, lean: false, selection: { model, omit: [], populates: [] } },
+    );
+  }
+}

@@ -1,0 +1,49 @@
+import type { DocumentHelpers } from '../../../client/mongoose/helpers.js';
+import { fieldAt, type Collection } from '../../../schema-converters/document-model.js';
+import type { Change, Operation, Part } from '../../document-query.js';
+import { array, call, helper, object, record, source, type Code, type Property } from '../../edits/code.js';
+
+/** The values under their old paths, as a helper takes them. */
+export function valuesCode(parts: Part[], from?: Change['from']): Code {
+  const [first] = parts;
+  if (parts.length === 1 && 'spread' in first!) return source(first.spread);
+  return object(
+    parts.map((part) =>
+      'spread' in part
+        ? { value: source(part.spread), from: part.from }
+        : { key: part.path, value: source(part.value), from: part.from },
+    ),
+    from,
+  );
+}
+
+function operationCode({ kind, value, isList }: Operation, fits: boolean): Code {
+  if (!value) return record({ [kind]: 'true' });
+  return record({ [kind]: isList || fits || kind === 'increment' ? source(value) : array([source(value)]) });
+}
+
+/** The `data` of an update. */
+export function changeCode(
+  model: Collection,
+  { parts, operations, fits, validates, from }: Change,
+  helpers: DocumentHelpers,
+): Code {
+  const nameOf = (path: string): string => (fits ? fieldAt(model, path)!.name : path);
+  const steps = operations.map((each): Property => ({
+    key: nameOf(each.path),
+    value: operationCode(each, fits),
+    from: each.from,
+  }));
+  if (!fits) {
+    const name = helpers.forModel(validates ? 'checkedChanges' : 'changes', model);
+    return call(
+      helper(name),
+      valuesCode(parts, steps.length > 0 ? undefined : from),
+      ...(steps.length > 0 ? [object(steps)] : []),
+    );
+  }
+  const values = parts.flatMap((part) =>
+    'path' in part ? { key: nameOf(part.path), value: source(part.value), from: part.from } : [],
+  );
+  return object([...values, ...steps], from);
+}

@@ -1,0 +1,118 @@
+import type { ts } from 'ts-morph';
+import { words } from '../../../analysis/collections.js';
+import { isTypeScriptPath } from '../../../analysis/files.js';
+import { excerpt } from '../../../analysis/source.js';
+import { operandHelper } from '../../../client/mongoose/helpers.js';
+import type { DocumentField } from '../../../schema-converters/document-model.js';
+import type { Clause, Condition, Filter, Operand } from '../../document-query.js';
+import {
+  array,
+  call,
+  helper,
+  object,
+  record,
+  source,
+  string,
+  type Code,
+  type Property,
+  type Replacement,
+} from '../../edits/code.js';
+import { checkEvaluation } from '../../edits/evaluation-order.js';
+import { leave } from '../../reasons.js';
+
+const TAKE_LISTS = words('in notIn hasSome hasEvery equalsList');
+
+export function operandCode(operand: Operand, converter: string): Code {
+  const code =
+    'node' in operand
+      ? source(operand.node)
+      : typeof operand.constant === 'string'
+        ? string(operand.constant)
+        : String(operand.constant);
+  return operand.fits ? code : call(helper(converter), code);
+}
+
+function keysOf(clause: Clause): string[] {
+  if (clause.kind === 'choice')
+    return [...new Set(clause.branches.flatMap(({ clauses }) => merged(clauses).flatMap(keysOf)))];
+  return ['field' in clause ? clause.field.name : clause.kind];
+}
+
+/** An object has each key once, so a clause whose key is taken goes under AND. */
+function merged(clauses: Clause[]): Clause[] {
+  const [own, extra]: [Clause[], Filter[]] = [[], []];
+  for (const clause of clauses) {
+    const other = own.find((each) => keysOf(each).some((key) => keysOf(clause).includes(key)));
+    const choice = [clause, other].find((each) => each?.kind === 'choice');
+    if (other && choice?.kind === 'choice')
+      leave('dynamic-filter', `${excerpt(choice.node)} may replace another condition`);
+    if (other?.kind === 'inside' && clause.kind === 'inside' && other.how === 'is' && clause.how === 'is')
+      own[own.indexOf(other)] = { ...other, filter: { clauses: [...other.filter.clauses, ...clause.filter.clauses] } };
+    else if (other) extra.push({ clauses: [clause] });
+    else own.push(clause);
+  }
+  if (extra.length === 0) return own;
+  const and = own.find((each) => each.kind === 'AND');
+  return merged([
+    ...own.filter((each) => each !== and),
+    { kind: 'AND', filters: [...(and?.kind === 'AND' ? and.filters : []), ...extra] },
+  ]);
+}
+
+/** Writes filters as Prisma's `where`. */
+export class Filters {
+  /** The filters that stand apart from the call, each rewritten in its own place. */
+  readonly elsewhere: Replacement[] = [];
+
+  where({ clauses, from }: Filter, isApart = false): Code {
+    const [only] = clauses;
+    const properties = merged(clauses).map((clause) => this.property(clause, isApart));
+    return clauses.length === 1 && only?.kind === 'choice' && !from ? properties[0]!.value : object(properties, from);
+  }
+
+  private property(clause: Clause, isApart: boolean): Property {
+    const { from } = clause;
+    switch (clause.kind) {
+      case 'field':
+        return { key: clause.field.name, value: this.conditions(clause.field, clause.conditions, isApart), from };
+      case 'inside':
+        return { key: clause.field.name, value: record({ [clause.how]: this.where(clause.filter, isApart) }), from };
+      case 'choice':
+        for (const branch of clause.branches) this.rewriteInPlace(branch);
+        return { value: source(clause.node), from };
+      default: {
+        const filters = clause.filters.map((filter) => this.where(filter, isApart));
+        return {
+          key: clause.kind,
+          value: clause.kind === 'NOT' && filters.length === 1 ? filters[0]! : array(filters),
+          from,
+        };
+      }
+    }
+  }
+
+  private rewriteInPlace(branch: Filter): void {
+    const node = branch.from as ts.ObjectLiteralExpression;
+    const code = this.where(branch, true);
+    checkEvaluation(node, [node], code);
+    if (branch.clauses.length > 0) this.elsewhere.push({ node, code });
+  }
+
+  private conditions(field: DocumentField, conditions: Condition[], isApart: boolean): Code {
+    const value = ({ operator, value: operand }: Condition): Code =>
+      operandCode(operand, operator === 'contains' ? 'toPattern' : operandHelper(field, TAKE_LISTS.has(operator))!);
+    const [first] = conditions;
+    if (conditions.length === 1 && first!.operator === 'equals') return value(first!);
+    const insensitive = conditions.find((each) => each.insensitive);
+    // Away from the call, TypeScript would take the mode for any string.
+    const isTyped = isApart && isTypeScriptPath(insensitive?.from?.getSourceFile().fileName ?? '');
+    return object([
+      ...conditions.map((each) => ({
+        key: each.operator.replace('equalsList', 'equals'),
+        value: value(each),
+        from: each.from,
+      })),
+      insensitive && { key: 'mode', value: [string('insensitive'), isTyped ? ' as const' : ''] },
+    ]);
+  }
+}
