@@ -66,7 +66,7 @@ export type ValueOperator = 'equals' | 'not' | 'gt' | 'gte' | 'lt' | 'lte' | 'ha
 export type ListOperator = 'in' | 'notIn' | 'hasSome' | 'hasEvery' | 'equalsList';
 
 export interface Condition extends Placed {
-  operator: ValueOperator | ListOperator | 'contains' | 'isSet' | 'isEmpty';
+  operator: ValueOperator | ListOperator | 'contains' | 'notContains' | 'isSet' | 'isEmpty';
   value: Operand;
   insensitive?: boolean;
 }

@@ -24,15 +24,14 @@ export const read: Reader = (project, provider) => {
     ...dataModel.models[0]!.location,
     message,
   }));
-  // Loading a model builds its indexes, and lets `populate` find it by name. That matters wherever Mongoose is loaded.
-  const connections = new Set([...project.sources.values()].filter((source) => project.importOf(source, 'mongoose')));
+  // Loading a model builds its indexes, and lets Mongoose find it and its collection by name.
   const all = new Set([...models.replayed].map((node) => project.sourceOf(node)));
   return {
     dataModel,
     diagnostics: [...models.diagnostics, ...accepted],
     layout,
     helpers,
-    definitions: { connections, all },
+    definitions: { all },
     prisma: { version: PRISMA_VERSION, packages: ['@prisma/client'] },
     modules: async () => ({
       client: await clientModule(layout),

@@ -62,5 +62,8 @@ export const ARRAY_MEMBERS = words(
 );
 
 /** What can be chained onto a query in any version. */
-export const QUERY_METHODS = new Set([...membersOf(mongoose.Query.prototype), ...words('count remove update map')]);
+export const QUERY_METHODS = new Set([
+  ...membersOf(mongoose.Query.prototype, Object.getPrototypeOf(mongoose.Query.prototype)),
+  ...words('count remove update map'),
+]);
 for (const name of words('then catch finally constructor')) QUERY_METHODS.delete(name);

@@ -33,7 +33,7 @@ async function newDatabase(provider: string, root: string): Promise<{ DATABASE_U
 export async function runCases(workspace: Workspace, root: string, provider = 'postgresql'): Promise<Side> {
   const file = `${root}.outcomes.json`;
   const env = await newDatabase(provider, root);
-  const loader = fs.existsSync(path.join(root, 'tsconfig.json')) && !('NODE_OPTIONS' in env) ? ['--import', 'tsx'] : [];
+  const loader = fs.existsSync(path.join(root, 'tsconfig.json')) ? ['--import', 'tsx'] : [];
   // A local time zone far from UTC shows any date that is taken for a day, or a day for a date.
   await workspace.node(root, [...loader, path.join(import.meta.dirname, 'run-cases.mjs'), file], {
     ...env,

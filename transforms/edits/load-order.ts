@@ -10,8 +10,8 @@ const HAS_EFFECTS = /dotenv|process\.env\.\w+\s*=[^=]|\.(sync|authenticate)\(|\b
 const SETS_ENVIRONMENT = /dotenv|process\.env\.\w+\s*=[^=]/;
 
 export interface Definitions {
-  /** The files that make the connection. */
-  connections: Set<Source>;
+  /** The files that make the connection. Without one of them the models do not matter. Absent where they always do. */
+  connections?: Set<Source>;
   /** Those, and the files that define models. */
   all: Set<Source>;
 }
@@ -59,7 +59,7 @@ export function importsToKeep(project: Project, removals: Removals, definitions:
 
 /** A file that is no longer loaded though it matters, or that sets the environment later than it did. */
 function missedFile(before: Source[], after: Source[], { connections, all }: Definitions): Source | undefined {
-  const stillConnects = after.some((source) => connections.has(source));
+  const stillConnects = !connections || after.some((source) => connections.has(source));
   const loaded = new Set(after);
   return before.find((source, position) => {
     if (!loaded.has(source)) return HAS_EFFECTS.test(source.text) || (stillConnects && all.has(source));

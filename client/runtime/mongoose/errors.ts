@@ -52,9 +52,14 @@ export function asMongooseError(error: unknown, shape: Shape, operation: string,
       args.data ?? args.create,
       operation === 'create',
     );
-  if (error instanceof mongoose.Error.CastError && (error as { inFilter?: true }).inFilter) {
-    delete (error as { inFilter?: true }).inFilter;
-    (error as unknown as { setModel(model: object): void }).setModel({ modelName: shape.name });
-  }
+  return withModelName(error, shape.name);
+}
+
+/** A failed cast names its model: in a filter always, and elsewhere since Mongoose 9. */
+export function withModelName(error: unknown, modelName: string | undefined): unknown {
+  if (!(error instanceof mongoose.Error.CastError)) return error;
+  const failure = error as unknown as { inFilter?: true; setModel(model: object): void };
+  if (modelName && (failure.inFilter || mongooseVersion > 8)) failure.setModel({ modelName });
+  delete failure.inFilter;
   return error;
 }

@@ -1,5 +1,6 @@
 import mongoose from 'mongoose';
 import type { Errors } from './build.js';
+import { withModelName } from './errors.js';
 import { models } from './models.js';
 import type { Check, Field, Shape, Values } from './shapes.js';
 
@@ -93,6 +94,6 @@ export function throwIfInvalid(errors: Errors, modelName?: string): void {
   if (Object.keys(errors).length === 0) return;
   const error = new mongoose.Error.ValidationError(undefined as never);
   if (modelName) Object.assign(error, { _message: `${modelName} validation failed` });
-  for (const [path, each] of Object.entries(errors)) error.addError(path, each as never);
+  for (const [path, each] of Object.entries(errors)) error.addError(path, withModelName(each, modelName) as never);
   throw error;
 }

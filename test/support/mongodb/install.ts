@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { REPOSITORY, temporaryFolder } from '../repository.js';
+import { ts } from 'ts-morph';
+import { REPOSITORY, temporaryFolder, writeFiles } from '../repository.js';
 
 const HOME = path.join(REPOSITORY, 'test/mongodb/packages');
 
@@ -56,6 +57,21 @@ export function installOldEngine(): string {
     fs.rmSync(work, { recursive: true });
   }
   return path.join(folder, 'engine.so.node');
+}
+
+/** Gives the path of preload.ts as CommonJS, which any process can load without a TypeScript loader. */
+export function compilePreload(): string {
+  const folder = path.join(MONGODB_PACKAGES, '.preload');
+  const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 };
+  const files = ['preload', 'protocol'].map((name) => {
+    const source = fs.readFileSync(path.join(import.meta.dirname, `${name}.ts`), 'utf8');
+    return [`${name}.js`, ts.transpileModule(source, { compilerOptions }).outputText] as const;
+  });
+  // Another run may be loading them just now.
+  const isCurrent = ([name, text]: readonly [string, string]): boolean =>
+    fs.existsSync(path.join(folder, name)) && fs.readFileSync(path.join(folder, name), 'utf8') === text;
+  writeFiles(folder, Object.fromEntries(files.filter((file) => !isCurrent(file))));
+  return path.join(folder, 'preload.js');
 }
 
 /** Prisma 6.19's own engine. It is never downloaded from here. */

@@ -1,8 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { createRequire } from 'node:module';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { installOldEngine, installPackages, ownEngine } from './install.js';
+import { compilePreload, installOldEngine, installPackages, ownEngine } from './install.js';
 import { startStandIn } from './server.js';
 
 /** A MongoDB server, and the environment in which Prisma Client 6.19 can reach it. */
@@ -26,7 +24,7 @@ export async function startRig(): Promise<{ rig: Rig; stop(): Promise<void> }> {
   const env = {
     PRISMA_QUERY_ENGINE_LIBRARY: engine,
     LD_LIBRARY_PATH: path.dirname(engine),
-    NODE_OPTIONS: `--import ${pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href} --import ${pathToFileURL(path.join(import.meta.dirname, 'preload.ts')).href}`,
+    NODE_OPTIONS: `--require ${JSON.stringify(compilePreload())}`,
   };
   return { rig: { url: server.url, env }, stop: server.stop };
 }

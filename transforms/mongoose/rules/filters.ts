@@ -43,7 +43,7 @@ function scalarClauses(outer: DocumentField[], field: DocumentField, tests: Test
   const canShare =
     !field.list &&
     new Set(conditions.map(({ operator }) => operator)).size === clauses.length &&
-    !conditions.some((each) => each.insensitive);
+    conditions.every(({ operator }) => !/contains/i.test(operator));
   return (canShare ? [on(...conditions)] : clauses).map((clause) => inside(outer, clause));
 }
 

@@ -26,16 +26,16 @@ export function negateCondition(field: DocumentField, condition: Condition, cont
   if (opposite) return on({ operator: opposite, value, from });
   if (operator === 'isSet' && 'constant' in value)
     return on({ operator, value: { constant: !value.constant, fits: true } });
-  const not: Clause = { kind: 'NOT', filters: [filterOf(on(condition))] };
   if (field.list) {
     context.differs('absent-list', `it asks what ${field.path} does not hold`);
-    return not;
+    return { kind: 'NOT', filters: [filterOf(on(condition))] };
   }
-  if (condition.insensitive) leave('unknown-operator', 'it negates a pattern that ignores case');
+  if (operator === 'contains' && value.fits) return on({ ...condition, operator: 'notContains' });
   const complement = COMPLEMENTS[operator];
-  if (complement && !value.fits) leave('dynamic-filter', `it negates a comparison with a value that may be missing`);
+  if (!complement || !value.fits)
+    leave('dynamic-filter', `it negates a condition on ${field.path} whose value is not written out`);
   const missing = on({ operator: 'equals', value: { constant: null, fits: true } });
-  return { kind: 'OR', filters: [complement ? on({ operator: complement, value, from }) : not, missing].map(filterOf) };
+  return { kind: 'OR', filters: [on({ operator: complement, value, from }), missing].map(filterOf) };
 }
 
 const anyOf = (clauses: Clause[]): Clause =>

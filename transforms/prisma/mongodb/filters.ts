@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { words } from '../../../analysis/collections.js';
+import { lookUp, words } from '../../../analysis/collections.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
 import { excerpt } from '../../../analysis/source.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
@@ -20,6 +20,7 @@ import {
 import { checkEvaluation } from '../../edits/evaluation-order.js';
 import { leave } from '../../reasons.js';
 
+const KEYS = { equalsList: 'equals', notContains: 'not' };
 const TAKE_LISTS = words('in notIn hasSome hasEvery equalsList');
 
 export function operandCode(operand: Operand, converter: string): Code {
@@ -59,6 +60,20 @@ function merged(clauses: Clause[]): Clause[] {
   ]);
 }
 
+const negationsIn = (clause: Clause): number => {
+  const filters =
+    'filters' in clause
+      ? clause.filters
+      : 'filter' in clause
+        ? [clause.filter]
+        : 'branches' in clause
+          ? clause.branches
+          : [];
+  return Number(clause.kind === 'NOT') + filters.reduce((sum, filter) => sum + negationsOf(filter), 0);
+};
+
+const negationsOf = ({ clauses }: Filter): number => clauses.reduce((sum, clause) => sum + negationsIn(clause), 0);
+
 /** Writes filters as Prisma's `where`. */
 export class Filters {
   /** The filters that stand apart from the call, each rewritten in its own place. */
@@ -66,7 +81,11 @@ export class Filters {
 
   where({ clauses, from }: Filter, isApart = false): Code {
     const [only] = clauses;
-    const properties = merged(clauses).map((clause) => this.property(clause, isApart));
+    // In the engine that the rules are proven on, a NOT also inverts all that follows it. So there is one, at the end.
+    if (negationsOf({ clauses }) > 1) leave('unknown-operator', 'it negates more than one condition on a list');
+    const properties = merged(clauses)
+      .sort((a, b) => negationsIn(a) - negationsIn(b))
+      .map((clause) => this.property(clause, isApart));
     return clauses.length === 1 && only?.kind === 'choice' && !from ? properties[0]!.value : object(properties, from);
   }
 
@@ -81,7 +100,9 @@ export class Filters {
         for (const branch of clause.branches) this.rewriteInPlace(branch);
         return { value: source(clause.node), from };
       default: {
-        const filters = clause.filters.map((filter) => this.where(filter, isApart));
+        const filters = clause.filters
+          .toSorted((a, b) => negationsOf(a) - negationsOf(b))
+          .map((filter) => this.where(filter, isApart));
         return {
           key: clause.kind,
           value: clause.kind === 'NOT' && filters.length === 1 ? filters[0]! : array(filters),
@@ -108,8 +129,8 @@ export class Filters {
     const isTyped = isApart && isTypeScriptPath(insensitive?.from?.getSourceFile().fileName ?? '');
     return object([
       ...conditions.map((each) => ({
-        key: each.operator.replace('equalsList', 'equals'),
-        value: value(each),
+        key: lookUp(KEYS, each.operator) ?? each.operator,
+        value: each.operator === 'notContains' ? record({ contains: value(each) }) : value(each),
         from: each.from,
       })),
       insensitive && { key: 'mode', value: [string('insensitive'), isTyped ? ' as const' : ''] },
