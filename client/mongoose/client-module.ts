@@ -10,7 +10,8 @@ export function clientModule(layout: Layout): Promise<string> {
   const library = new Library();
   library.add(`import { PrismaClient } from '@prisma/client';
 
-const prisma = likeMongoose(new PrismaClient());`);
+// Made at the first query, so that DATABASE_URL may be set after this module is loaded.
+const prisma = likeMongoose(() => new PrismaClient());`);
   library.importFrom(layout.specifier('extensions', layout.path('client')), ['likeMongoose']);
   return moduleText(library, ['prisma'], layout);
 }
@@ -21,9 +22,12 @@ export function extensionsModule(layout: Layout): Promise<string> {
   library.add(`import type { PrismaClient } from '@prisma/client';
 
 /** Keeps the documents, filters and errors that the application knows from Mongoose. */
-function likeMongoose(client: PrismaClient): DocumentClient<PrismaClient> {
-  const $allOperations = (request: unknown) => runRequest(client as never, request as Request);
-  return client.$extends({ query: { $allModels: { $allOperations } } }) as never;
+function likeMongoose(makeClient: () => PrismaClient): DocumentClient<PrismaClient> {
+  return lazily(() => {
+    const client = makeClient();
+    const $allOperations = (request: unknown) => runRequest(client as never, request as Request);
+    return client.$extends({ query: { $allModels: { $allOperations } } });
+  }) as never;
 }`);
   return moduleText(library, ['likeMongoose', ...sharedNames(layout)], layout);
 }

@@ -26,7 +26,14 @@ export function castItem(field: Field, value: unknown, path: string, errors: Err
   const inner = models[field.of!];
   if (typeof value !== 'object' || Array.isArray(value))
     throw new CastError(field.type === 'Map' ? 'Map' : inner!.nested ? 'Object' : 'Embedded', value, path);
-  if (field.type === 'Composite') return fill(inner!, value, `${path}.`, errors, !(isUpdate && inner!.nested));
+  if (field.type === 'Composite' && inner!.nested) return fill(inner!, value, `${path}.`, errors, !isUpdate);
+  if (field.type === 'Composite') {
+    // An error in a subdocument has its path from there, and is listed under the whole path.
+    const own: Errors = {};
+    const subdocument = fill(inner!, value, '', own, true);
+    for (const [key, error] of Object.entries(own)) errors[`${path}.${key}`] = error;
+    return subdocument;
+  }
   const entries = value instanceof Map ? Object.fromEntries(value) : value;
   return toMap(mapValues(entries, (item) => cast(field.of as Scalar, item, `${path}.$*`)));
 }

@@ -52,7 +52,9 @@ export function toPattern(value: unknown): string {
   if (value instanceof RegExp && !/[ms]/.test(value.flags))
     return { contains: value.source, ...(value.ignoreCase && { mode: 'insensitive' }) } as never;
   if (value == null) return refuse(() => serverError({ code: 2, errmsg: '$regex has to be a string' }));
-  return typeof value === 'object' ? refuseInFilter((path) => new CastError('string', value, path)) : String(value);
+  return typeof value === 'object'
+    ? refuseInFilter((path) => new CastError('string', value, path, null))
+    : String(value);
 }
 
 export function toCount(name: string, value: unknown): number | undefined {

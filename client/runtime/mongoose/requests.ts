@@ -81,3 +81,13 @@ export async function runRequest(client: Client, request: Request): Promise<unkn
     throw asMongooseError(error, models[request.model]!, request.operation, args);
   }
 }
+
+/** Stands for an object that is only made when something is first read from it. */
+export function lazily(make: () => object): object {
+  let made: Values | undefined;
+  const get = (_: object, name: string): unknown => {
+    const value = (made ??= make() as Values)[name];
+    return typeof value === 'function' ? value.bind(made) : value;
+  };
+  return new Proxy({}, { get });
+}

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { lookUp } from '../../../analysis/collections.js';
-import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { itemsOf } from '../../../analysis/literals.js';
 import { bindingOf, constantValue, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { hasModifier, isNull, unwrap } from '../../../analysis/syntax.js';
@@ -153,10 +153,7 @@ export function readFilter(shape: Shape, given: ts.Expression | undefined, conte
   return { clauses, from: node };
 }
 
-/** The filter of `findById` and its like. They also take `{ _id }`. */
+/** The filter of `findById` and its like. */
 export function keyFilter(model: Collection, node: ts.Expression | undefined, context: Context): Filter {
-  if (!node) return leave('unknown-option', 'it is given no id');
-  const [only, ...others] = pairsOf(node) ?? [];
-  const value = only && others.length === 0 && only.name.getText() === '_id' ? only.value : node;
-  return { clauses: fieldClauses(model, '_id', value, context) };
+  return { clauses: fieldClauses(model, '_id', node ?? leave('unknown-option', 'it is given no id'), context) };
 }

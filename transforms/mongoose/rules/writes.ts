@@ -64,7 +64,7 @@ function counts({ isUsed, version }: Context): Outcome {
 
 /** The values that an upsert takes from its filter. */
 function equalities(node: ts.Expression | undefined, filter: Filter, byKey: boolean): Part[] {
-  if (byKey) return [{ path: '_id', value: propertyOf(node, '_id') ?? node! }];
+  if (byKey) return [{ path: '_id', value: node! }];
   const pairs = node
     ? (pairsOf(node) ?? leave('dynamic-filter', `an upsert would take values from ${excerpt(node)}`))
     : [];
