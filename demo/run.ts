@@ -1,18 +1,25 @@
-// Converts a copy of the example blog, and runs it before and after on a throwaway PostgreSQL.
+// Converts a copy of an example application, and runs it before and after on a throwaway database.
 import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { lookUp } from '../analysis/collections.js';
 import { summary } from '../cli/summary.js';
 import { convert } from '../index.js';
-import { createDatabase, startPostgres } from '../test/support/postgres.js';
 import { REPOSITORY } from '../test/support/repository.js';
 import { Workspace } from '../test/support/workspace.js';
+import { EXAMPLES } from './examples.js';
 import { tour } from './tour.js';
 
 const section = (title: string, text: string): void => console.log(`\n=== ${title} ===\n\n${text.trimEnd()}`);
 
-const workspace = Workspace.copyOf(path.join(REPOSITORY, 'examples/blog'));
-const server = await startPostgres();
+const example = lookUp(EXAMPLES, process.argv[2] ?? 'sequelize');
+if (!example) {
+  console.error(`Usage: npm run demo -- [${Object.keys(EXAMPLES).join('|')}]`);
+  process.exit(2);
+}
+
+const server = await example.start();
+const workspace = Workspace.copyOf(path.join(REPOSITORY, 'examples', example.name));
 try {
   const root = workspace.after;
   const { diff = '' } = await convert({ root, dryRun: true });
@@ -27,12 +34,12 @@ try {
   );
   section('orm-to-prisma convert', summary('convert', report));
 
-  await workspace.generateClient();
-  const before = await tour(workspace.before, await createDatabase(server.url));
-  const after = await tour(root, await createDatabase(server.url));
+  await workspace.generateClient(example.packages);
+  const before = await tour(workspace.before, await server.newDatabase(), example.requests);
+  const after = await tour(root, await server.newDatabase(), example.requests);
   const same = before.map((exchange, index) => isDeepStrictEqual(exchange, after[index]));
   const lines = before.map(({ request, status, body }, index) => {
-    const line = `${request.padEnd(34)} ${status} ${JSON.stringify(body)}`;
+    const line = `${request.replace(/0{23}/, '…').padEnd(34)} ${status} ${JSON.stringify(body)}`;
     return same[index]
       ? `same       ${line.slice(0, 108)}`
       : `DIFFERENT  ${line}\n           after: ${JSON.stringify(after[index])}`;

@@ -29,7 +29,7 @@ test.each([
     { 'mongo.js': MONGOOSE },
     /models\.js:1: .*both Sequelize and Mongoose \(mongo\.js:1\).*--from/,
   ],
-  ['the ORM is Mongoose', { 'models.js': MONGOOSE }, /Mongoose projects cannot be converted/],
+  ['Mongoose defines no model', { 'models.js': MONGOOSE }, /no Mongoose models were found/],
   [
     'the database is MySQL',
     { 'models.js': MODELS.replace('postgres:', 'mysql:') },

@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { convert } from '../index.js';
-import { expectSameBehaviour, runCases } from './support/differential.js';
+import { expect, test } from 'vitest';
+import { convertAndCompare } from './support/differential.js';
 import { REPOSITORY, writeFiles } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
@@ -151,12 +150,7 @@ test('random filters and includes give the same rows, or stay', async () => {
     });
     writeFiles(root, { 'cases/random.js': text });
   });
-  onTestFinished(() => workspace.remove());
-  const { sites } = await convert({ root: workspace.after });
-  await workspace.generateClient();
+  const { sites } = await convertAndCompare(workspace);
   expect(sites).toHaveLength(QUERIES);
   expect(sites.filter(({ status }) => status === 'converted').length).toBeGreaterThan(QUERIES / 3);
-  expectSameBehaviour(
-    ...(await Promise.all([runCases(workspace, workspace.before), runCases(workspace, workspace.after)])),
-  );
 });

@@ -7,7 +7,7 @@ test('docs/reasons.md lists the reason codes as the code has them', async () => 
   );
   const page = `# Reason codes
 
-Why a site stays on Sequelize. The report adds the details, such as the line that needs an instance. A code marked
+Why a site stays on the old ORM. The report adds the details, such as the line that needs an instance. A code marked
 in the last column names a known change in behaviour; \`--accept CODE\` converts those sites in spite of it.
 
 This page is made from \`transforms/reasons.ts\` by \`npm test -- reason-codes --update\`.

@@ -9,6 +9,8 @@ export type DocumentQuery = { model: Collection } & (
   | { kind: 'exists'; filter: Filter; asBoolean: boolean }
   | { kind: 'distinct'; filter: Filter; path: DocumentField[] }
   | { kind: 'create'; values?: ts.Expression; fits: boolean }
+  /** Each of the list is created, whether or not another fails. */
+  | { kind: 'createAll'; rows: ts.Expression }
   /** `oneByOne`: the rows before one that fails stay, and all are returned. */
   | { kind: 'createMany'; rows: ts.Expression; oneByOne: boolean }
   | ({ kind: 'update'; many: boolean; change: Change; insert?: Part[]; gives: Outcome } & Target & Reading)

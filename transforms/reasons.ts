@@ -106,11 +106,6 @@ export const REASONS = {
     next: 'Convert it by hand, with `groupBy` or `aggregateRaw`.',
   },
   'callback-style': { cause: 'The call takes a callback.', next: 'Await it instead.' },
-  'partial-create': {
-    cause: 'If one document of a list is refused, `create` stores the others. The converted call may not.',
-    next: 'Use `insertMany`, or create them one by one.',
-    acceptable: true,
-  },
   'query-kept': {
     cause: 'The query is kept or passed on, so it may be extended later, or never run.',
     next: 'Chain everything in one place, and end with `.exec()` or `await`.',

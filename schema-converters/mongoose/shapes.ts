@@ -3,7 +3,7 @@ import { entry, words } from '../../analysis/collections.js';
 import { Closure, Obj, UNKNOWN, type Value } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
 import { where } from '../../analysis/source.js';
-import type { DocumentField, Shape, ShapeBehaviour } from '../document-model.js';
+import { fieldsAlong, type DocumentField, type Shape, type ShapeBehaviour } from '../document-model.js';
 import { identifier, Names, pascalCase } from '../names.js';
 import { givenValues } from './definitions.js';
 import type { RealPath, RealSchema } from './internals.js';
@@ -24,7 +24,9 @@ function conversionOf(options: Value): ShapeBehaviour['toJSON'] {
   if (options == null) return { custom: false };
   if (!(options instanceof Obj) || options.open) return { custom: true };
   const isPlain = ([key, value]: [string, Value]): boolean =>
-    key === 'virtuals' ? typeof value === 'boolean' : key === 'versionKey' || (key === 'getters' && value === false);
+    key === 'virtuals'
+      ? typeof value === 'boolean'
+      : key === 'versionKey' || (key === 'getters' && (value === false || options.properties.has('virtuals')));
   const virtuals = options.get('virtuals');
   return {
     virtuals: typeof virtuals === 'boolean' ? virtuals : undefined,
@@ -76,6 +78,15 @@ function optionalityOf(record: SchemaRecord | undefined): (field: DocumentField)
     declared?.members.some((member) => member.name?.getText() === path && member.questionToken) ?? false;
 }
 
+/** An empty array is no position, so Mongoose gives none to a path with a geo index. */
+function dropEmptyPoints(shape: Shape, real: RealSchema): void {
+  for (const [path, kind] of real.indexes().flatMap(([keys]) => Object.entries(keys)))
+    for (const each of /^2d/.test(String(kind)) ? [path, `${path}.coordinates`] : []) {
+      const field = fieldsAlong(shape, each)?.at(-1);
+      if (field?.default?.kind === 'value' && String(field.default.value) === '') field.default = undefined;
+    }
+}
+
 /** Turns real schemas into shapes, each once. */
 export class Shapes {
   /** The name in each field's `ref`; `undefined` where the model is chosen at run time. */
@@ -107,7 +118,10 @@ export class Shapes {
     }
     const { behaviour } = shape;
     behaviour.hasIdVirtual &&= '_id' in real.paths && !('id' in real.paths) && !record?.virtuals.has('id');
-    readVirtuals(shape, record?.virtuals ?? new Map(), this.porter);
+    const records = [...this.context.records.values()];
+    const ownNames = new Set(records.flatMap((each) => [...each.virtuals.keys(), ...each.members('methods').keys()]));
+    readVirtuals(shape, record?.virtuals ?? new Map(), ownNames, this.porter);
+    dropEmptyPoints(shape, real);
     for (const [, path] of paths)
       for (const alias of [path.options.alias ?? []].flat().map(String)) {
         shape.virtuals.set(alias, undefined);

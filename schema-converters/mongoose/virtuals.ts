@@ -17,8 +17,11 @@ function bodyOf({ getters, populates }: Virtual): ts.Block | undefined {
   return isPlain && ts.isBlock(node.body!) ? node.body : undefined;
 }
 
-/** Carries over each getter that only reads plain fields, or other such getters, from the document. */
-export function readVirtuals(shape: Shape, given: Map<string, Virtual>, porter: Porter): void {
+/**
+ * Carries over each getter that only reads plain fields, or other such getters, from the document. `ownNames` are the
+ * virtuals and methods of all schemas, which a document inside this one may turn out to lack.
+ */
+export function readVirtuals(shape: Shape, given: Map<string, Virtual>, ownNames: Set<string>, porter: Porter): void {
   const isPlainField = (name: string): boolean => {
     const field = fieldAt(shape, name);
     return (
@@ -39,7 +42,7 @@ export function readVirtuals(shape: Shape, given: Map<string, Virtual>, porter: 
       if (node.expression.kind === ts.SyntaxKind.ThisKeyword)
         return !isPlainField(read) && !(read === 'id' && shape.behaviour.hasIdVirtual) && carry(read) === undefined;
       const isMember = (DOCUMENT_MEMBERS.has(read) || ARRAY_MEMBERS.has(read)) && !/^(toString|equals|id)$/.test(read);
-      return isMember && node.getText().startsWith('this');
+      return ownNames.has(read) || (isMember && node.getText().startsWith('this'));
     };
     shape.virtuals.set(name, body && !contains(body, needsDocument) ? porter.copy(body) : undefined);
     return shape.virtuals.get(name);

@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, inject } from 'vitest';
+import { expect, inject, onTestFinished } from 'vitest';
+import { convert, type Report } from '../../index.js';
+import { MONGODB_PACKAGES } from './mongodb/install.js';
 import { withNewDatabase } from './mongodb/rig.js';
 import { createDatabase } from './postgres.js';
 import type { Workspace } from './workspace.js';
@@ -51,4 +53,14 @@ export function expectSameBehaviour(before: Side, after: Side): void {
     const [was, is] = [before.outcomes[title]!, after.outcomes[title]!];
     expect.soft({ ...is, text: '' }, `${title} ${was.text ?? ''} → ${is.text ?? ''}`).toEqual({ ...was, text: '' });
   }
+}
+
+/** Converts an application, and checks that its cases do the same before and after. Gives the report. */
+export async function convertAndCompare(workspace: Workspace): Promise<Report> {
+  onTestFinished(() => workspace.remove());
+  const report = await convert({ root: workspace.after });
+  await workspace.generateClient(report.provider === 'mongodb' ? MONGODB_PACKAGES : undefined);
+  const run = (root: string): Promise<Side> => runCases(workspace, root, report.provider);
+  expectSameBehaviour(...(await Promise.all([run(workspace.before), run(workspace.after)])));
+  return report;
 }

@@ -12,7 +12,7 @@ const AWKWARD_VALUES = [
 ];
 
 const isMongoDb = process.env.DATABASE_URL.startsWith('mongodb');
-const { describeError, describeResult, dump, moreValues, reset } = await import(
+const { close, describeError, describeResult, dump, moreValues, reset } = await import(
   isMongoDb ? './mongodb/database.mjs' : './sql-database.mjs'
 );
 
@@ -40,4 +40,5 @@ for (const file of fs.existsSync('cases') ? fs.readdirSync('cases').sort() : [])
   }
 }
 fs.writeFileSync(process.argv[2], JSON.stringify(outcomes));
+await close?.();
 process.exit(0);

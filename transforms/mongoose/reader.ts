@@ -54,7 +54,8 @@ export class SiteReader {
     const obstacle = this.domain.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
-    for (const setting of this.domain.settings) this.differs('connection-options', setting);
+    const setting = this.domain.doubts.get(model) ?? this.domain.settings[0];
+    if (setting) this.differs('connection-options', setting);
   };
 
   /** The models that a site's receiver may be, or be a document of. */

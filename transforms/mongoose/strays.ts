@@ -36,7 +36,12 @@ function looksLikeModelCall(
   const isNamed = /model$/i.test(last) || models.some(({ originalName }) => originalName === last);
   const isChained =
     name === 'find' && chainOf(call).some((link) => /\.(exec|lean|populate|limit)$/.test(link.expression.getText()));
-  return TELLING_STATICS.test(name) || isNamed || isChained || (receiver?.owner === 'mongoose' && name === 'aggregate');
+  return (
+    TELLING_STATICS.test(name) ||
+    isNamed ||
+    isChained ||
+    (receiver?.owner === 'mongoose' && (name === 'aggregate' || /collection/.test(owner.getText())))
+  );
 }
 
 /** Adds the calls on unknown receivers to the sites, and stops the models that tests replace. */

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'util';
-import { castField, isDocument, stamp, type Errors } from './build.js';
+import { build, castField, isDocument, stamp, type Errors } from './build.js';
 import { CastError } from './casts.js';
-import { fieldData, itemData, orRefusal } from './data.js';
+import { fieldData, itemData, orRefusal, rowData } from './data.js';
 import { toPlain } from './documents.js';
 import { models, mongooseVersion } from './models.js';
 import { fieldOf, isPlainObject, type Field, type Shape, type Values } from './shapes.js';
@@ -43,14 +43,14 @@ export function place(shape: Shape, data: Values, path: string, change: unknown,
 }
 
 /** The field at a dotted path, unless the schema lacks it or it cannot be changed. */
-export function changeableField(shape: Shape, path: string): Field | undefined {
+export function changeableField(shape: Shape, path: string, isNew = false): Field | undefined {
   const [head, ...rest] = path.split('.') as [string, ...string[]];
   if (head.startsWith('$')) throw new CastError('field', head, path);
   const field = fieldOf(shape, head);
-  if (!field || field.immutable || head === shape.createdAt || head === shape.updatedAt) return undefined;
+  if (!field || (field.immutable && !isNew) || head === shape.createdAt || head === shape.updatedAt) return undefined;
   if (rest.length === 0) return field;
   if (field.list || field.type === 'Mixed' || field.type === 'Map') throw new CastError('field', rest.join('.'), head);
-  return field.type === 'Composite' ? changeableField(models[field.of!]!, rest.join('.')) : undefined;
+  return field.type === 'Composite' ? changeableField(models[field.of!]!, rest.join('.'), isNew) : undefined;
 }
 
 export function converted(field: Field, value: unknown, path: string): unknown {
@@ -120,6 +120,10 @@ export function operate(
   return [(stored?: unknown[]) => ({ push: added(stored ?? []) }), added([])];
 }
 
+export function updateEntries(values: unknown): [string, unknown][] {
+  return Object.entries((isDocument(values) ? toPlain((values as Values)._doc, 'stored') : values) ?? {});
+}
+
 /** The data of an update: the values that the model has fields for, converted, and the operations. */
 export function changes<Data>(
   shape: Shape,
@@ -129,8 +133,7 @@ export function changes<Data>(
 ): Data {
   return orRefusal(() => {
     const [data, errors]: [Values, Errors] = [{}, {}];
-    const given = isDocument(values) ? toPlain((values as Values)._doc, 'stored') : values;
-    for (const [path, value] of Object.entries(given ?? {})) {
+    for (const [path, value] of updateEntries(values)) {
       const field = changeableField(shape, path);
       if (!field || (value === undefined && mongooseVersion > 5)) continue;
       const result = converted(field, value ?? null, path);
@@ -143,6 +146,25 @@ export function changes<Data>(
     }
     throwIfInvalid(errors);
     if (shape.updatedAt) data[shape.fields[shape.updatedAt]!.as ?? shape.updatedAt] = new Date();
+    return data;
+  });
+}
+
+/** What an upsert inserts: the values as an update would write them, and the defaults of the other fields. */
+export function insertedRow<Data>(shape: Shape, values: unknown): Data {
+  return orRefusal(() => {
+    const blank = build(shape, {});
+    stamp(blank, new Date());
+    const data = rowData(shape, blank);
+    for (const [path, value] of updateEntries(values)) {
+      const field = changeableField(shape, path, true);
+      if (!field || value === undefined) continue;
+      const keys = path.split('.');
+      let [owner, inner] = [data, shape];
+      for (const key of keys.slice(0, -1))
+        [owner, inner] = [(owner[inner.fields[key]!.as ?? key] ??= {}) as Values, models[inner.fields[key]!.of!]!];
+      owner[field.as ?? keys.at(-1)!] = fieldData(field, converted(field, value, path));
+    }
     return data;
   });
 }

@@ -2,7 +2,7 @@ import { build, fill, isDocument, stamp } from './build.js';
 import { toPrismaValue } from './casts.js';
 import { dropsEmpty, minimized, states } from './documents.js';
 import { models } from './models.js';
-import { isObjectId, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
+import { isObjectId, mapValues, type Field, type Shape, type Values } from './shapes.js';
 import { throwIfInvalid, validate } from './validation.js';
 import { refuse } from './where.js';
 
@@ -22,7 +22,9 @@ export function itemData(field: Field, value: unknown, minimizes = false): unkno
   if (field.type === 'Map') return toJson(value);
   if (field.type === 'Mixed') return toJson(minimizes ? minimized(value, true) : value);
   if (field.type !== 'Composite') return toPrismaValue(field.ref && isDocument(value) ? (value as Values)._id : value);
-  const data = rowData(models[field.of!]!, value as Values);
+  // An update stores the empty objects that it is given. Only a document or a subdocument drops them.
+  const inner = models[field.of!]!;
+  const data = rowData(inner, value as Values, minimizes || !inner.nested);
   return minimizes ? minimized(data, false) : data;
 }
 
@@ -33,10 +35,10 @@ export function fieldData(field: Field, value: unknown, minimizes = false): unkn
     : itemData(field, value, minimizes);
 }
 
-export function rowData(shape: Shape, document: Values): Values {
+export function rowData(shape: Shape, document: Values, minimizes = true): Values {
   const entries = Object.entries(shape.fields).map(([path, field]) => [
     field.as ?? path,
-    fieldData(field, document[path], dropsEmpty(shape, field)),
+    fieldData(field, document[path], minimizes && dropsEmpty(shape, field)),
   ]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
@@ -51,7 +53,7 @@ export function orRefusal<Data>(prepare: () => unknown): Data {
 }
 
 /** Converts and validates the values of a new document. One that `build` has made is brought up to date. */
-export function checkedRow(shape: Shape, values: unknown): Values {
+export function checkedRow(shape: Shape, values: unknown, isBulk = false): Values {
   const refused = states.get(values as object)?.shape === shape ? states.get(values as object)!.errors : undefined;
   const errors = Object.fromEntries(Object.entries(refused ?? {}).filter(([path]) => !(path in (values as Values))));
   const document = refused
@@ -60,8 +62,10 @@ export function checkedRow(shape: Shape, values: unknown): Values {
   Object.assign(errors, refused ? {} : states.get(document)!.errors);
   validate(shape, document, '', errors);
   throwIfInvalid(errors, shape.name);
-  if (shape.updatedAt) delete document[shape.updatedAt];
-  stamp(document, new Date());
+  const now = new Date();
+  // A bulk insert keeps a given update time. A save sets it to the creation time.
+  if (shape.updatedAt) document[shape.updatedAt] = isBulk ? (document[shape.updatedAt] ?? now) : undefined;
+  stamp(document, now);
   if (document._id == null)
     throw Object.assign(new Error('document must have an _id before saving'), { name: 'MongooseError' });
   return document;
@@ -83,25 +87,26 @@ export function newRow<Data>(shape: Shape, values: unknown): Data {
 
 /** If one of them is refused, all are. */
 export function newRows<Data>(shape: Shape, list: unknown): Data[] {
-  const rows = [list].flat().map((values) => orRefusal<Values>(() => rowData(shape, checkedRow(shape, values))));
+  const rows = [list].flat().map((values) => orRefusal<Values>(() => rowData(shape, checkedRow(shape, values, true))));
   const refusal = rows.find((row) => '$refusal' in row);
   return (refusal ? [refusal] : rows) as Data[];
-}
-
-/** What an upsert inserts. It gets the defaults, and is not validated. */
-export function insertedRow<Data>(shape: Shape, values: unknown): Data {
-  return orRefusal(() => {
-    const document = build(shape, isPlainObject(values) ? values : {});
-    const [error] = Object.values(states.get(document)!.errors!);
-    if (error) throw error;
-    stamp(document, new Date());
-    return rowData(shape, document);
-  });
 }
 
 /** Creates the rows in order. When one fails, those before it stay. */
 export async function createEach<Data, Row>(rows: Data[], create: (data: Data) => PromiseLike<Row>): Promise<Row[]> {
   const created: Row[] = [];
   for (const data of rows) created.push(await create(data));
+  return created;
+}
+
+/** Creates a document from each item. When one fails, the others are stored all the same. */
+export async function createAll<Row>(list: unknown, create: (values: unknown) => PromiseLike<Row>): Promise<Row[]> {
+  const [created, errors]: [Row[], unknown[]] = [[], []];
+  for (const values of [list].flat())
+    await create(values).then(
+      (row) => created.push(row),
+      (error) => errors.push(error),
+    );
+  if (errors.length > 0) throw errors[0];
   return created;
 }

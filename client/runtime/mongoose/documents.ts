@@ -104,8 +104,9 @@ export function shownDefault(field: Field): unknown {
   if (typeof field.default === 'function' && !field.required) return undefined;
   const value = typeof field.default === 'function' ? field.default() : structuredClone(field.default);
   if (value == null) return value;
-  if (field.type === 'Date') return new Date(value);
-  return field.list ? toList(value) : fromPrisma(field, value, undefined);
+  const one = (item: unknown): unknown =>
+    field.type === 'Date' ? new Date(item as string) : fromPrisma(field, item, undefined);
+  return field.list ? toList([value].flat().map(one)) : one(value);
 }
 
 /**

@@ -13,7 +13,7 @@ export function nullIfMissing(error: Error): null {
 
 export function orFail<Result>(error: unknown): (result: Result) => NonNullable<Result> {
   return (result) => {
-    if (result !== null && (result as unknown[]).length !== 0) return result!;
+    if (Array.isArray(result) ? result.length > 0 : result !== null) return result!;
     throw typeof error === 'function' ? error() : error;
   };
 }

@@ -16,9 +16,8 @@ export function changesIn(document: Values, prefix: string, errors: Errors): Cha
     if (given === before && field.type === 'Composite' && !field.list && given) {
       const inner = changesIn(given as Values, `${path}.`, errors);
       // An object that was only there as a default is stored whole.
-      return inner.length > 0 && defaulted.includes(name)
-        ? [[path, setting(field, given), fieldData(field, given)]]
-        : inner;
+      const set = fieldData(field, given, true) ?? {};
+      return inner.length > 0 && defaulted.includes(name) ? [[path, { set }, set]] : inner;
     }
     const kept =
       field.list &&

@@ -1,12 +1,13 @@
 import mongoose from 'mongoose';
 import type { Errors } from './build.js';
 import { withModelName } from './errors.js';
-import { models } from './models.js';
+import { models, mongooseVersion } from './models.js';
 import type { Check, Field, Shape, Values } from './shapes.js';
 
 export function passes({ kind, limit }: Check, value: never): boolean {
   if (kind === 'required') return value != null && value !== '';
-  if (value == null) return true;
+  // Before Mongoose 8, null had to be among the values of an enum.
+  if (value === undefined || (value === null && (kind !== 'enum' || mongooseVersion > 7))) return true;
   const bound = (value as unknown) instanceof Date ? +new Date(limit as string) : (limit as number);
   if (kind === 'enum') return (limit as unknown[]).includes(value);
   if (kind === 'regexp') return value === '' || (value as string).search(limit as RegExp) >= 0;

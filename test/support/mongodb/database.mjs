@@ -81,3 +81,6 @@ export async function dump() {
   );
   return (await Promise.all(lists)).flat().sort();
 }
+
+/** The server may be a real one that outlives the tests. */
+export const close = () => mongoose.connection.dropDatabase();

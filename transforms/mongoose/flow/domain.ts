@@ -33,6 +33,10 @@ export class MongooseDomain implements Domain {
   readonly connects = new Set<ts.CallExpression>();
   /** The global settings that may change what every query does. */
   readonly settings: string[] = [];
+  /** The connections that each call of `model` is made on; `undefined` is the default one. */
+  readonly connectionsOf = new Map<ts.Node, Set<ts.Node | undefined>>();
+  /** Why a model may be in another database than Prisma's. */
+  readonly doubts = new Map<Collection, string>();
   /** The documents that a new one was given as refs. They show wherever it does. */
   readonly held = new Map<ts.Node, Set<DocumentThing>>();
   private readonly models = new Map<Collection | undefined, ModelThing>();

@@ -1,12 +1,11 @@
 import { ts } from 'ts-morph';
 import { entry, words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
-import { FunctionThing } from '../../../analysis/flow/functions.js';
-import { PlainObject } from '../../../analysis/flow/objects.js';
-import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
+import { Thing, type Call, type Property } from '../../../analysis/flow/thing.js';
 import { excerpt, where } from '../../../analysis/source.js';
-import { propertyOf, stringOf } from '../../../analysis/syntax.js';
+import { enclosingFunction, propertyOf, stringOf } from '../../../analysis/syntax.js';
 import type { MongooseDomain } from './domain.js';
+import { SchemaThing } from './schema.js';
 
 /** Global settings that change nothing that a converted query does. */
 const HARMLESS_SETTINGS = words(`strictQuery strictPopulate debug autoIndex autoCreate bufferCommands bufferTimeoutMS
@@ -15,127 +14,80 @@ const HARMLESS_SETTINGS = words(`strictQuery strictPopulate debug autoIndex auto
 /** They make or test ids and the like. */
 const VALUE_MEMBERS = words('Types SchemaTypes ObjectId isValidObjectId isObjectIdOrHexString now');
 
-/** The package and its connections, or a member of them, known by its name. */
+/** On a type, these change every field of that type. */
+const TYPE_SETTINGS = words('set get cast checkRequired');
+
+/** The package or one of its connections, or a member of them, known by its name. */
 export class LibraryThing extends Thing {
   private readonly members = new Map<string, Thing>();
 
+  /** `madeAt` is the `createConnection` that it comes from. */
   constructor(
     private readonly domain: MongooseDomain,
     private readonly name = '',
+    private readonly madeAt?: ts.Node,
   ) {
     super(domain.world);
   }
 
-  private member(name = ''): Thing {
-    if (this.name !== '')
-      return this.name === 'Schema' || VALUE_MEMBERS.has(this.name)
-        ? this.domain.library.member('Types')
-        : this.world.outsider('mongoose', false);
+  private member(name = '[computed]'): Thing {
+    const { domain, world } = this;
+    if (this.name === 'Schema' || VALUE_MEMBERS.has(this.name)) return domain.library.member('Types');
+    if (this.name !== '') return world.outsider('mongoose', false);
     if (/^(default|mongoose|connection)$/.test(name)) return this;
     return name === 'models'
-      ? this.domain.registry
-      : entry(this.members, name, () => new LibraryThing(this.domain, name || '[computed]'));
+      ? domain.registry
+      : entry(this.members, name, () => new LibraryThing(domain, name, this.madeAt));
   }
 
-  read({ name }: Property, into: Cell): void {
+  private affectsAll(node: ts.Node): void {
+    this.domain.settings.push(`${excerpt(node)} at ${where(node)} may affect every query`);
+  }
+
+  read({ name, node }: Property, into: Cell): void {
+    if (name === 'prototype' && /^(Query|Model|Document)$/.test(this.name)) this.affectsAll(node);
     into.add(this.member(name));
   }
 
   override callMethod(name: string | undefined, call: Call): void {
-    const member = this.member(name);
-    if (member instanceof LibraryThing) member.call(call);
-    else member.callMethod(name, call);
+    if (VALUE_MEMBERS.has(this.name) && TYPE_SETTINGS.has(name ?? '')) this.affectsAll(call.node);
+    if (name === 'asPromise') return call.result.add(this);
+    this.member(name).call(call);
   }
 
   override call(call: Call): void {
     const { domain, name, world } = this;
     const { node, result } = call;
     if (VALUE_MEMBERS.has(name)) return result.add(world.primitive);
-    if (name === 'model') return domain.modelsAt(node).forEach((thing) => result.add(thing));
+    if (name === 'model') return this.model(call);
     if (name === 'Schema') return new SchemaThing(domain, node).call(call);
     if (name === 'plugin') return new SchemaThing(domain, undefined).callMethod(name, call);
-    if (ts.isCallExpression(node)) this.noteSettings(node);
-    if (name === 'transaction' && ts.isCallExpression(node))
-      domain.findings.sites.set(node, { node, method: name, on: 'connection' });
+    if (ts.isCallExpression(node)) this.note(node);
     domain.handOver(call);
-    result.add(
-      /^(connect|createConnection|asPromise|useDb)$/.test(name) ? domain.library : world.outsider('mongoose', false),
-    );
+    if (name === 'createConnection') result.add(new LibraryThing(domain, '', node));
+    else result.add(name === 'connect' || name === 'useDb' ? domain.library : world.outsider('mongoose', false));
   }
 
-  private noteSettings(node: ts.CallExpression): void {
+  /** Prisma has one database. A model that may be on one connection or another cannot move. */
+  private model({ node, result }: Call): void {
+    const { domain, madeAt } = this;
+    const connections = entry(domain.connectionsOf, node, () => new Set()).add(madeAt);
+    const isUncertain =
+      connections.size > 1 || (madeAt && (enclosingFunction(madeAt) || !domain.origins.replayed.has(node)));
+    for (const thing of domain.modelsAt(node)) {
+      if (isUncertain && thing.model)
+        domain.doubts.set(thing.model, `the connection of the model at ${where(node)} is chosen at run time`);
+      result.add(thing);
+    }
+  }
+
+  private note(node: ts.CallExpression): void {
+    const { domain, name } = this;
     const [first, second] = node.arguments;
-    const isChange =
-      this.name === 'useDb' ||
-      (this.name === 'set' && !HARMLESS_SETTINGS.has(stringOf(first) ?? '')) ||
-      (/onnect/.test(this.name) && propertyOf(second, 'ignoreUndefined') !== undefined);
-    if (isChange) this.domain.settings.push(`${excerpt(node)} at ${where(node)} affects every query`);
-    if (/onnect/.test(this.name)) this.domain.connects.add(node);
-  }
-}
-
-const DEFINING_METHODS = words('add remove pre post plugin virtual path set loadClass method static alias eachPath');
-
-/** A schema, and whatever is taken from it. Evaluation has read it already; this finds what evaluation passed by. */
-export class SchemaThing extends Thing {
-  private readonly seen = new Set<Thing>();
-
-  /** `madeAt` is the `new Schema(…)`. A global plugin has none. */
-  constructor(
-    private readonly domain: MongooseDomain,
-    private readonly madeAt: ts.Node | undefined,
-  ) {
-    super(domain.world);
-  }
-
-  /** Mongoose calls the functions in it, with a document or a query of its own as `this`. */
-  private take(value: Cell, node: ts.Node): void {
-    value.each((thing) => {
-      if (this.seen.has(thing) || this.domain.isStatic(thing)) return;
-      this.seen.add(thing);
-      if (thing instanceof FunctionThing) {
-        thing.self.add(this.world.outsider('mongoose', true));
-        thing.expose({ how: 'escaped', node, to: 'mongoose' });
-      } else if (thing instanceof PlainObject && thing.isOrdinary) {
-        this.take(thing.values, node);
-      }
-    });
-  }
-
-  private stop(what: string, node: ts.Node): void {
-    for (const model of this.domain.modelsWith(this.madeAt))
-      this.domain.stop(model, 'unreadable-model', `${what} at ${where(node)}`);
-  }
-
-  read(_property: Property, into: Cell): void {
-    into.add(this);
-  }
-
-  override write({ node }: Property, value: Cell): void {
-    this.take(value, node);
-  }
-
-  override call(call: Call): void {
-    for (const value of this.world.argumentsOf(call)) this.take(value, call.node);
-    call.result.add(this);
-  }
-
-  override callMethod(name: string | undefined, call: Call): void {
-    const { node, args, result } = call;
-    const isQuery = name === 'path' && args.length === 1;
-    if (DEFINING_METHODS.has(name ?? 'add') && !isQuery && !this.domain.origins.replayed.has(node))
-      this.stop(`the schema's ${name ?? 'method'} could not be followed`, node);
-    if (name !== 'plugin') return this.call(call);
-    args[0]?.each(
-      (plugin) =>
-        plugin instanceof FunctionThing &&
-        plugin.call({ node, args: [this.world.cell(this), ...args.slice(1)], result }),
-    );
-    result.add(this);
-  }
-
-  override expose({ how, node, to, nested }: Exposure): void {
-    if (how === 'escaped' && !nested && to !== 'mongoose')
-      this.stop(`the schema is passed to ${to || 'code that could not be followed'}`, node);
+    const connects = name === 'connect' || name === 'createConnection';
+    const isSetting = name === 'useDb' || (name === 'set' && !HARMLESS_SETTINGS.has(stringOf(first) ?? ''));
+    if (isSetting || (connects && propertyOf(second, 'ignoreUndefined'))) this.affectsAll(node);
+    if (connects) domain.connects.add(node);
+    if (name === 'transaction') domain.findings.sites.set(node, { node, method: name, on: 'connection' });
   }
 }

@@ -67,7 +67,7 @@ export class ModelThing extends PlainObject {
 
   override construct(call: Call): void {
     const { domain, model, world } = this;
-    if (!model) return (domain.handOver(call), call.result.add(world.outside));
+    if (!model) return world.outsider('mongoose', true).call(call);
     const document = domain.documentAt(model, call.node, false);
     domain.builds.add(call.node);
     this.keepGiven(document, call);

@@ -31,9 +31,9 @@ export function creation(model: Collection, values: ts.Expression | undefined, c
   return { kind: 'create', model, values, fits: fitsAsNew(model, values, context) };
 }
 
-function insertion(model: Collection, rows: ts.Expression | undefined, hook: string, context: Context): DocumentQuery {
-  if (!rows) return leave('unknown-option', 'it is given no documents');
-  requireNoDocumentHooks(model, 'validate', hook);
+const insertMany: Rule = (model, context) => {
+  const rows = argumentsOf(context, 1)[0] ?? leave('unknown-option', 'it is given no documents');
+  requireNoDocumentHooks(model, 'validate', 'insertMany');
   requireInsertable(model, rows, context);
   // Prisma's createMany gives no rows, and is all or nothing.
   return {
@@ -42,18 +42,12 @@ function insertion(model: Collection, rows: ts.Expression | undefined, hook: str
     rows,
     oneByOne: context.isUsed || model.indexes.some(({ kind }) => kind === 'unique'),
   };
-}
+};
 
 const create: Rule = (model, context) => {
-  const [values] = argumentsOf(context, 1);
-  if (!values) leave('unknown-option', 'it is given no document');
-  if (!isList(values, context)) return creation(model, values, context);
-  const canFailAlone =
-    model.indexes.some(({ kind }) => kind === 'unique') ||
-    withInnerFields(model.fields).some((each) => each.required ?? each.checks[0]);
-  if (canFailAlone)
-    context.differs('partial-create', 'when one document of the list is refused, Mongoose stores the others');
-  return insertion(model, values, 'save', context);
+  const values = argumentsOf(context, 1)[0] ?? leave('unknown-option', 'it is given no document');
+  const query = creation(model, values, context);
+  return isList(values, context) ? { kind: 'createAll', model, rows: values } : query;
 };
 
 /** The numbers that a write gives took their present form in Mongoose 6. */
@@ -166,7 +160,7 @@ const deleter =
 
 export const WRITE_RULES: Record<string, Rule> = {
   create,
-  insertMany: (model, context) => insertion(model, argumentsOf(context, 1)[0], 'insertMany', context),
+  insertMany,
   updateOne: updater('updateOne', readFilter),
   updateMany: updater('updateMany', readFilter),
   findOneAndUpdate: updater('findOneAndUpdate', readFilter),

@@ -58,6 +58,14 @@ export class DocumentCalls {
         const data = query.fits ? values[0] : call(helper(this.helpers.forModel('new', model)), ...values);
         return prismaCall(model, 'create', record({ data }));
       }
+      case 'createAll': {
+        const data = call(helper(this.helpers.forModel('new', model)), 'values');
+        return call(
+          helper('createAll'),
+          source(query.rows),
+          arrow('values', prismaCall(model, 'create', record({ data }))),
+        );
+      }
       case 'createMany': {
         const data = call(helper(this.helpers.forModel('newMany', model)), source(query.rows));
         if (!query.oneByOne) return prismaCall(model, 'createMany', record({ data }));

@@ -1,0 +1,174 @@
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { convert, plan, rewrite, schema } from '../index.js';
+import { TestProject } from './support/projects.js';
+import { REPOSITORY } from './support/repository.js';
+
+const MODELS = `const mongoose = require('mongoose');
+
+const userSchema = new mongoose.Schema({ name: String });
+// more
+exports.User = mongoose.model('User', userSchema);
+`;
+
+const ROUTE = `const { User } = require('./models');
+
+exports.list = () => User.find().exec();
+`;
+
+const project = (files = {}, version = '^8.0.0') =>
+  new TestProject({
+    'package.json': JSON.stringify({ dependencies: { mongoose: version } }),
+    'models.js': MODELS,
+    'route.js': ROUTE,
+    ...files,
+  });
+
+const withMore = (code) => ({ 'models.js': MODELS.replace('// more', code) });
+const inAnotherFile = (code) => ({
+  'other.js': `const mongoose = require('mongoose');\nconst { User } = require('./models');\n${code}`,
+});
+const outcomes = ({ sites }) => sites.map((site) => site.reason ?? site.status);
+
+describe('a query stays when', () => {
+  test.each([
+    ['a package is a plugin', withMore("userSchema.plugin(require('some-plugin'));"), 'unreadable-model'],
+    ['a package is a global plugin', withMore("mongoose.plugin(require('some-plugin'));"), 'unreadable-model'],
+    ['the schema is handed to a package', withMore("require('some-plugin')(userSchema);"), 'unreadable-model'],
+    [
+      'a hook is added in a callback',
+      withMore("process.nextTick(() => userSchema.pre('find', () => {}));"),
+      'unreadable-model',
+    ],
+    [
+      'a plugin of the project adds a hook',
+      withMore("userSchema.plugin((each) => each.post(['find'], () => {}));"),
+      'model-hooks',
+    ],
+    ['fields come from a package', withMore("userSchema.add(require('some-fields'));"), 'unreadable-model'],
+    ['a path gets a getter', withMore("userSchema.path('name').get(() => 'x');"), 'model-getters'],
+    ['the schema has a collation', withMore("userSchema.set('collation', { locale: 'en' });"), 'model-option'],
+    [
+      'a global setting changes results',
+      inAnotherFile("mongoose.set('toJSON', { virtuals: true });"),
+      'connection-options',
+    ],
+    [
+      'a type is changed everywhere',
+      inAnotherFile('mongoose.Schema.Types.ObjectId.get(String);'),
+      'connection-options',
+    ],
+    ['queries are patched', inAnotherFile('mongoose.Query.prototype.exec = () => [];'), 'connection-options'],
+    [
+      'databases are switched',
+      inAnotherFile('exports.of = (name) => mongoose.connection.useDb(name);'),
+      'connection-options',
+    ],
+    [
+      'each tenant has a connection',
+      inAnotherFile("exports.of = (url) => mongoose.createConnection(url).model('User');"),
+      'connection-options',
+    ],
+    ['a test spies on the model', inAnotherFile("jest.spyOn(User, 'find');"), 'model-handed-over'],
+    ['a test mocks its file', inAnotherFile("jest.mock('./models');"), 'model-handed-over'],
+    ['it takes a callback', { 'route.js': ROUTE.replace('exec()', 'exec((error, users) => users)') }, 'callback-style'],
+    [
+      'a template uses a member of a document',
+      {
+        'route.js': ROUTE.replace(
+          /\(\) => .*/,
+          "async (req, res) => res.render('list', { users: await User.find() });",
+        ),
+        'views/list.pug': 'p= users[0].isNew',
+      },
+      'row-needs-instance',
+    ],
+  ])('%s', async (_, files, reason) => {
+    expect(outcomes(await plan({ root: project(files).root }))).toEqual([reason]);
+  });
+
+  test('the version of Mongoose is not one that is known', async () => {
+    expect(outcomes(await plan({ root: project({}, '^4.13.0').root }))).toEqual(['connection-options']);
+  });
+
+  test("Mongoose 5 would give the driver's raw result", async () => {
+    const files = { 'route.js': ROUTE.replace('find()', 'deleteMany()') };
+    expect(outcomes(await plan({ root: project(files, '^5.13.0').root }))).toEqual(['unknown-option']);
+  });
+});
+
+test('every report states the two differences that are accepted', async () => {
+  for (const command of [plan, schema, convert]) {
+    const report = await command({ root: project().root });
+    expect(report).toMatchObject({
+      orm: 'mongoose',
+      provider: 'mongodb',
+      models: [{ name: 'User', table: 'users', file: 'models.js' }],
+    });
+    expect(report.diagnostics.map(({ code }) => code)).toEqual(['version-key', 'null-or-absent']);
+  }
+});
+
+test('the summary pins Prisma 6, and asks for a replica set', async () => {
+  const { code, out } = await project().run('convert');
+  expect(code).toBe(0);
+  expect(out).toContain('npm install --save-exact @prisma/client@6.19.3\n');
+  expect(out).toContain('replica set');
+});
+
+test('what Prisma cannot express gets a diagnostic', async () => {
+  const { diagnostics } = await plan({ root: path.join(REPOSITORY, 'fixtures/mongodb/definitions/input') });
+  const place = diagnostics.filter(({ message }) => message.startsWith('Place'));
+  const codes = [
+    'unsupported-type',
+    'unsupported-type',
+    ...Array(4).fill('index-left-out'),
+    'dynamic-ref',
+    'unknown-ref',
+  ];
+  expect(place.map(({ code }) => code)).toEqual(codes);
+  expect(place[2].message).toContain('`prisma db push` would drop it');
+});
+
+test('a model that is made on first use is found', async () => {
+  const models = `const { Schema } = require('mongoose');
+exports.getUser = (db) => {
+  try {
+    return db.model('User');
+  } catch {
+    return db.model('User', new Schema({ name: String }));
+  }
+};`;
+  const route =
+    "const User = require('./models').getUser(require('mongoose'));\nexports.count = () => User.countDocuments().exec();";
+  expect(outcomes(await plan({ root: project({ 'models.js': models, 'route.js': route }).root }))).toEqual([
+    'converted',
+  ]);
+});
+
+test('a project converts file by file, and a changed validator asks for `schema` again', async () => {
+  const app = project({ 'second.js': ROUTE });
+  await schema({ root: app.root });
+  await rewrite({ root: app.root, paths: ['route.js'] });
+  expect([app.read('route.js').includes('prisma.user.findMany'), app.read('second.js')]).toEqual([true, ROUTE]);
+  app.write('models.js', MODELS.replace('name: String', 'name: { type: String, required: true }'));
+  await expect(rewrite({ root: app.root })).rejects.toMatchObject({ code: 'stale-schema' });
+});
+
+test('--provider takes no SQL database for Mongoose', async () => {
+  expect(await project().run('plan', '--provider', 'sqlite')).toMatchObject({
+    code: 2,
+    err: expect.stringContaining('only mongodb'),
+  });
+});
+
+test('a default is carried over as text, and never run', async () => {
+  const app = project(
+    withMore(
+      "userSchema.add({ key: { type: String, default: () => process.exit(1), required: [true, '*/ `${x}` \\n'] } });",
+    ),
+  );
+  await schema({ root: app.root });
+  expect(app.read('prisma/models.js')).toContain('default: () => process.exit(1)');
+  expect(app.read('prisma/models.js')).toContain("'*/ `${x}` \\n'");
+});

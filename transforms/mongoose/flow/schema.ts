@@ -1,0 +1,74 @@
+import type { ts } from 'ts-morph';
+import { words } from '../../../analysis/collections.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import { FunctionThing } from '../../../analysis/flow/functions.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
+import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
+import { where } from '../../../analysis/source.js';
+import type { MongooseDomain } from './domain.js';
+
+const DEFINING_METHODS = words('add remove pre post plugin virtual path set loadClass method static alias eachPath');
+
+/** A schema, and whatever is taken from it. Evaluation has read it already; this finds what evaluation passed by. */
+export class SchemaThing extends Thing {
+  private readonly seen = new Set<Thing>();
+
+  /** `madeAt` is the `new Schema(…)`. A global plugin has none. */
+  constructor(
+    private readonly domain: MongooseDomain,
+    private readonly madeAt: ts.Node | undefined,
+  ) {
+    super(domain.world);
+  }
+
+  /** Mongoose calls the functions in it, with a document or a query of its own as `this`. */
+  private take(value: Cell, node: ts.Node): void {
+    value.each((thing) => {
+      if (this.seen.has(thing) || this.domain.isStatic(thing)) return;
+      this.seen.add(thing);
+      if (thing instanceof FunctionThing) {
+        thing.self.add(this.world.outsider('mongoose', true));
+        thing.expose({ how: 'escaped', node, to: 'mongoose' });
+      } else if (thing instanceof PlainObject && thing.isOrdinary) {
+        this.take(thing.values, node);
+      }
+    });
+  }
+
+  private stop(what: string, node: ts.Node): void {
+    for (const model of this.domain.modelsWith(this.madeAt))
+      this.domain.stop(model, 'unreadable-model', `${what} at ${where(node)}`);
+  }
+
+  read(_property: Property, into: Cell): void {
+    into.add(this);
+  }
+
+  override write({ node }: Property, value: Cell): void {
+    this.take(value, node);
+  }
+
+  override call(call: Call): void {
+    for (const value of this.world.argumentsOf(call)) this.take(value, call.node);
+    call.result.add(this);
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const { node, args, result } = call;
+    const isQuery = name === 'path' && args.length === 1;
+    if (DEFINING_METHODS.has(name ?? 'add') && !isQuery && !this.domain.origins.replayed.has(node))
+      this.stop(`the schema's ${name ?? 'method'} could not be followed`, node);
+    if (name !== 'plugin') return this.call(call);
+    args[0]?.each(
+      (plugin) =>
+        plugin instanceof FunctionThing &&
+        plugin.call({ node, args: [this.world.cell(this), ...args.slice(1)], result }),
+    );
+    result.add(this);
+  }
+
+  override expose({ how, node, to, nested }: Exposure): void {
+    if (how === 'escaped' && !nested && to !== 'mongoose')
+      this.stop(`the schema is passed to ${to || 'code that could not be followed'}`, node);
+  }
+}
