@@ -28,6 +28,10 @@ const withMore = (code) => ({ 'models.js': MODELS.replace('// more', code) });
 const inAnotherFile = (code) => ({
   'other.js': `const mongoose = require('mongoose');\nconst { User } = require('./models');\n${code}`,
 });
+const inTypeScript = (code) => ({
+  'route.js': undefined,
+  'route.ts': `import { User } from './models';\nexport const read = async () => ${code};`,
+});
 const outcomes = ({ sites }) => sites.map((site) => site.reason ?? site.status);
 
 describe('a query stays when', () => {
@@ -71,6 +75,8 @@ describe('a query stays when', () => {
     ],
     ['a test spies on the model', inAnotherFile("jest.spyOn(User, 'find');"), 'model-handed-over'],
     ['a test mocks its file', inAnotherFile("jest.mock('./models');"), 'model-handed-over'],
+    ['TypeScript names a field that the schema lacks', inTypeScript('(await User.findOne())!.age'), 'row-typed'],
+    ['TypeScript gives an id another type', inTypeScript('(await User.findOne())!._id as Key'), 'row-typed'],
     ['it takes a callback', { 'route.js': ROUTE.replace('exec()', 'exec((error, users) => users)') }, 'callback-style'],
     [
       'a template uses a member of a document',
@@ -95,6 +101,12 @@ describe('a query stays when', () => {
     const files = { 'route.js': ROUTE.replace('find()', 'deleteMany()') };
     expect(outcomes(await plan({ root: project(files, '^5.13.0').root }))).toEqual(['unknown-option']);
   });
+});
+
+test('an option that Mongoose does not know changes nothing', async () => {
+  expect(outcomes(await plan({ root: project(withMore("userSchema.set('timestamp', true);")).root }))).toEqual([
+    'converted',
+  ]);
 });
 
 test('every report states the two differences that are accepted', async () => {

@@ -12,11 +12,12 @@ import { startingPoints } from '../starting-points.js';
 import { DEFINING, evaluateDefinitions } from './discovery.js';
 import { indexesOf } from './indexes.js';
 import { mongoose } from './internals.js';
+import { unsupportedOptions } from './options.js';
 import { blankField } from './paths.js';
 import { relate } from './relations.js';
 import { Replay, type Definition } from './replay.js';
 import type { SchemaRecord } from './schema-record.js';
-import { Shapes, unsupportedOptions } from './shapes.js';
+import { Shapes } from './shapes.js';
 import { KNOWN_VERSIONS, mongooseVersion } from './version.js';
 
 export interface MongooseModels {

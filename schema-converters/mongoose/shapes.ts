@@ -1,82 +1,19 @@
-import { ts } from 'ts-morph';
-import { entry, words } from '../../analysis/collections.js';
-import { Closure, Obj, UNKNOWN, type Value } from '../../analysis/evaluate/values.js';
+import { entry } from '../../analysis/collections.js';
+import { Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
 import { where } from '../../analysis/source.js';
-import { fieldsAlong, type DocumentField, type Shape, type ShapeBehaviour } from '../document-model.js';
+import { fieldsAlong, type DocumentField, type Shape } from '../document-model.js';
 import { identifier, Names, pascalCase } from '../names.js';
 import { givenValues } from './definitions.js';
 import type { RealPath, RealSchema } from './internals.js';
+import { optionalityOf } from './optionality.js';
+import { behaviourOf, conversionOf } from './options.js';
 import { blankField, itemOf, readPath } from './paths.js';
 import type { SchemaContext, SchemaRecord } from './schema-record.js';
 import { readVirtuals } from './virtuals.js';
 
-/** Schema options that change nothing that a converted query does, or that are read elsewhere. */
-const UNDERSTOOD_OPTIONS =
-  words(`_id id collection timestamps typeKey versionKey minimize toJSON toObject methods statics
-  virtuals query autoIndex autoCreate bufferCommands bufferTimeoutMS strictQuery discriminatorKey usePushEach
-  suppressReservedKeysWarning skipVersioning autoSearchIndex`);
-
 /** These words are operators in Prisma's filters. */
 const RESERVED_FIELDS = ['AND', 'OR', 'NOT'];
-
-function conversionOf(options: Value): ShapeBehaviour['toJSON'] {
-  if (options == null) return { custom: false };
-  if (!(options instanceof Obj) || options.open) return { custom: true };
-  const isPlain = ([key, value]: [string, Value]): boolean =>
-    key === 'virtuals'
-      ? typeof value === 'boolean'
-      : key === 'versionKey' || (key === 'getters' && (value === false || options.properties.has('virtuals')));
-  const virtuals = options.get('virtuals');
-  return {
-    virtuals: typeof virtuals === 'boolean' ? virtuals : undefined,
-    custom: ![...options.properties].every(isPlain),
-  };
-}
-
-function behaviourOf(record: SchemaRecord | undefined): ShapeBehaviour {
-  const option = (name: string): Value => record?.options.get(name);
-  const behaviour = {
-    hooks: record?.hooks ?? [],
-    methods: new Set(record?.members('methods').keys()),
-    setters: new Set<string>(),
-    populates: new Set<string>(),
-    hasIdVirtual: option('id') !== false,
-    minimize: option('minimize') !== false,
-    toJSON: conversionOf(option('toJSON')),
-    toObject: conversionOf(option('toObject')),
-  };
-  for (const name of ['toJSON', 'toObject'] as const) behaviour[name].custom ||= behaviour.methods.has(name);
-  behaviour.toJSON.custom ||= behaviour.methods.has('toObject');
-  return behaviour;
-}
-
-/** The options of a schema that change what its queries do, in ways that are not carried over. */
-export function unsupportedOptions({ options }: SchemaRecord): string[] {
-  const timestamps = options.get('timestamps');
-  const isDefault = (name: string, value: Value): boolean =>
-    value === undefined || value === (name === 'strict' || name === 'validateBeforeSave');
-  return [
-    ...[...options.properties].flatMap(([name, value]) =>
-      UNDERSTOOD_OPTIONS.has(name) || isDefault(name, value) ? [] : name,
-    ),
-    ...(timestamps instanceof Obj && timestamps.properties.has('currentTime') ? ['timestamps.currentTime'] : []),
-  ];
-}
-
-/** Which fields TypeScript lets be missing: those that the schema's own interface marks, or that Mongoose infers so. */
-function optionalityOf(record: SchemaRecord | undefined): (field: DocumentField) => boolean {
-  const node = record?.node;
-  const tree = node?.getSourceFile();
-  const argument = (node as ts.NewExpression | undefined)?.typeArguments?.[0]?.getText();
-  const name = argument ?? /\bmodel<(\w+)/.exec(tree?.text ?? '')?.[1];
-  // `models.X || model(…)` has no type, so the code counts on nothing.
-  if (name === undefined && /\bmodels\??[.[]/.test(tree?.text ?? '')) return () => false;
-  if (name === undefined) return (field) => !field.required && !field.default && !field.timestamp;
-  const declared = tree!.statements.filter(ts.isInterfaceDeclaration).find((each) => each.name.text === name);
-  return ({ path }) =>
-    declared?.members.some((member) => member.name?.getText() === path && member.questionToken) ?? false;
-}
 
 /** An empty array is no position, so Mongoose gives none to a path with a geo index. */
 function dropEmptyPoints(shape: Shape, real: RealSchema): void {

@@ -1,5 +1,6 @@
-import type { ts } from 'ts-morph';
-import { where } from '../../analysis/source.js';
+import { ts } from 'ts-morph';
+import { isTypeScriptPath } from '../../analysis/files.js';
+import { excerpt, where } from '../../analysis/source.js';
 import { Templates } from '../../analysis/templates.js';
 import {
   fieldAt,
@@ -46,6 +47,17 @@ function isLost(shape: Shape, name: string): boolean {
   );
 }
 
+/** A converted document has the type that its schema gives it, whatever the project declared. */
+function checkTyped({ row: { shape }, kind, name, node }: DocumentUse): void {
+  const { parent } = node;
+  const isAsserted = kind === 'read' && ts.isAssertionExpression(parent) && ts.isTypeReferenceNode(parent.type);
+  const type = kind === 'typed' ? node : isAsserted && fieldAt(shape, name) ? parent.type : undefined;
+  if (type) leave('row-typed', `a document or a part of it is typed as ${excerpt(type)} at ${where(node)}`);
+  const isKnown = name === undefined || name === 'id' || name in [] || fieldAt(shape, name) || shape.virtuals.get(name);
+  if ((kind === 'read' || kind === 'write') && !isKnown && !/\bas any\b/.test(node.getText()))
+    leave('row-typed', `${name} is used at ${where(node)}, and the schema of ${shape.name} lacks it`);
+}
+
 /** Decides whether converted documents will do in all the places that those of one call reach. */
 export class DocumentUses {
   private readonly templates: Templates;
@@ -65,8 +77,7 @@ export class DocumentUses {
   check(origin: ts.Node, model: Collection): void {
     const uses = this.of(origin);
     for (const use of uses) {
-      if (use.kind === 'typed')
-        leave('row-typed', `a document is typed as ${use.node.getText().slice(0, 40)} at ${where(use.node)}`);
+      if (isTypeScriptPath(use.node.getSourceFile().fileName)) checkTyped(use);
       if (use.row.lean) this.checkPlainUse(use);
       else if (use.kind === 'write') checkAssignment(use, uses, model, this.reader);
       else this.checkUse(use);

@@ -141,7 +141,8 @@ export function toDocument(shape: Shape, row: Values, written?: Values): Values 
 /** Notes a document's values, so that a save can tell what has changed. */
 export function remember(document: Values, paths = Object.keys(document)): Values {
   const { stored } = states.get(document)!;
-  for (const path of paths) stored[path] = Array.isArray(document[path]) ? [...document[path]] : document[path];
+  for (const path of paths)
+    stored[path] = Array.isArray(document[path]) ? (document[path] as unknown[]).slice() : document[path];
   return document;
 }
 

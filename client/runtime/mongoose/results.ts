@@ -70,7 +70,7 @@ export type ValueAt<T, Path> = T extends (infer Item)[]
 export function distinctValues<Path extends string>(path: Path) {
   return <Row>(rows: Row[]): ValueAt<Row, Path>[] => {
     const values = objectsAt(lean(rows), path.split('.'));
-    return [...new Map(values.map((value) => [JSON.stringify(value), value])).values()] as never;
+    return Array.from(new Map(values.map((value) => [JSON.stringify(value), value])).values()) as never;
   };
 }
 
@@ -88,9 +88,9 @@ export function populate<Path extends string, Target>(path: Path, load: (ids: ne
     const keys = path.split('.');
     const key = keys.pop()!;
     const owners = objectsAt(result, keys).filter((owner) => owner[key] != null);
-    const ids = [
-      ...new Set(owners.flatMap((owner) => owner[key]).map((id) => (typeof id === 'object' ? String(id) : id))),
-    ];
+    const ids = Array.from(
+      new Set(owners.flatMap((owner) => owner[key]).map((id) => (typeof id === 'object' ? String(id) : id))),
+    );
     const targets = ids.length > 0 ? await load(ids as never[]) : [];
     const found = new Map(targets.map((target) => [String((target as Values)._id), target]));
     for (const owner of owners) {

@@ -97,7 +97,7 @@ export async function writeEach(client: Client, model: string, operation: string
     batches.set(JSON.stringify(data), batch);
     batch.ids.push(row[key]);
   }
-  for (const batch of batches.values())
+  for (const batch of Array.from(batches.values()))
     await delegate.updateMany!({ where: { [key]: { in: batch.ids } }, data: batch.data });
   const before = new Map(rows.map((row) => [row[key], row]));
   const after: Values[] = await delegate.findMany!({ where: { [key]: { in: ids } } });
