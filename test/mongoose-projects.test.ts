@@ -132,14 +132,13 @@ test('what Prisma cannot express gets a diagnostic', async () => {
   const { diagnostics } = await plan({ root: path.join(REPOSITORY, 'fixtures/mongodb/definitions/input') });
   const place = diagnostics.filter(({ message }) => message.startsWith('Place'));
   const codes = [
-    'unsupported-type',
-    'unsupported-type',
+    ...Array(3).fill('unsupported-type'),
     ...Array(4).fill('index-left-out'),
     'dynamic-ref',
     'unknown-ref',
   ];
   expect(place.map(({ code }) => code)).toEqual(codes);
-  expect(place[2].message).toContain('`prisma db push` would drop it');
+  expect(place[3].message).toContain('`prisma db push` would drop it');
 });
 
 test('a model that is made on first use is found', async () => {

@@ -122,12 +122,14 @@ class Reader {
     const { key } = model;
     if (key.foreign || key.list || !['ObjectId', 'String', 'Number'].includes(key.type)) {
       stop('model-option', node, 'its _id is of a type that Prisma cannot use');
-      Object.assign(key, {
-        type: 'String',
-        list: false,
-        shape: undefined,
-        foreign: { what: 'the type of _id', prismaType: 'String' },
-      });
+      const hasType =
+        !key.list && (key.foreign ? key.foreign.prismaType === 'Bytes' : /^(Buffer|Date)$/.test(key.type));
+      if (!hasType)
+        Object.assign(key, {
+          list: false,
+          shape: undefined,
+          foreign: { what: 'a type that no key can have', prismaType: 'String' },
+        });
     }
     const inner = model.fields.flatMap((field) => withInnerFields(field.shape?.fields ?? []));
     const hidden = inner.find((field) => field.hidden);

@@ -1,7 +1,6 @@
 import { entry } from '../../analysis/collections.js';
 import { Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
-import { where } from '../../analysis/source.js';
 import { fieldsAlong, type DocumentField, type Shape } from '../document-model.js';
 import { identifier, Names, pascalCase } from '../names.js';
 import { givenValues } from './definitions.js';
@@ -86,6 +85,13 @@ export class Shapes {
       const field: DocumentField = own
         ? this.field(key, own, typeName, record)
         : { ...blankField(key), type: 'Composite', shape: this.fromPaths(inner, typeName(), 'nested', record) };
+      // Prisma takes no type without fields.
+      if (field.shape?.fields.every(({ foreign }) => foreign && !foreign.prismaType))
+        Object.assign(field, {
+          type: 'Mixed',
+          shape: undefined,
+          foreign: { what: 'no field that Prisma has a type for', prismaType: 'Json' },
+        });
       field.typedOptional = own !== undefined && isOptional(field);
       shape.fields.push(field);
     }
@@ -122,10 +128,11 @@ export class Shapes {
     if (field.type !== 'Composite') return field;
     const real = path.schema!;
     const origin = this.context.records.get(real);
-    const what = this.open.includes(real)
-      ? `a schema that holds itself${origin ? ` (${where(origin.node)})` : ''}`
-      : Object.keys(real.paths).length === 0 && 'a schema with no fields';
-    if (what) return Object.assign(field, { type: 'Mixed', foreign: { what, prismaType: 'Json' } });
+    if (this.open.includes(real))
+      return Object.assign(field, {
+        type: 'Mixed',
+        foreign: { what: 'a schema that holds itself', prismaType: 'Json' },
+      });
     const shape = entry(this.made, real, () => this.read(real, typeName(), 'subdocument'));
     if (!origin && owner) {
       // A schema that Mongoose makes from a plain object takes some of the options that its parent was made with.
