@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { words } from './collections.js';
 import { bindingOf, isReassigned, isReference } from './scope.js';
-import { calledName, contains, isAccess, isAssignment, isFunction, isIncrement, unwrap } from './syntax.js';
+import { calledName, contains, isAccess, isAssignment, isFunction, isIncrement, unwrap, walk } from './syntax.js';
 
 const PURE_FUNCTIONS = words('Number String Boolean BigInt parseInt parseFloat');
 const PURE_METHODS = words(`toLowerCase toUpperCase trim toString toISOString getTime slice split join replace includes
@@ -46,4 +46,14 @@ export function isPath(node: ts.Expression): boolean {
   const inner = unwrap(node);
   if (isAccess(inner)) return isPath(inner.expression) && !hasEffect(inner) && !contains(inner, isFunction);
   return ts.isIdentifier(inner) || inner.kind === ts.SyntaxKind.ThisKeyword;
+}
+
+/** The places in some code that only read the present time. */
+export function clockReadsIn(node: ts.Node): Set<ts.Node> {
+  const reads = new Set<ts.Node>();
+  walk(
+    node,
+    (part) => void (ts.isExpression(part) && /^(new Date|Date\.now)\(\)$/.test(part.getText()) && reads.add(part)),
+  );
+  return reads;
 }

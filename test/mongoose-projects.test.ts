@@ -77,6 +77,17 @@ describe('a query stays when', () => {
     ['a test mocks its file', inAnotherFile("jest.mock('./models');"), 'model-handed-over'],
     ['TypeScript names a field that the schema lacks', inTypeScript('(await User.findOne())!.age'), 'row-typed'],
     ['TypeScript gives an id another type', inTypeScript('(await User.findOne())!._id as Key'), 'row-typed'],
+    [
+      "it is in a plugin that a test's own model has too",
+      {
+        ...withMore("userSchema.plugin(require('./route'));"),
+        'route.js':
+          'module.exports = (schema) => { schema.statics.total = function () { return this.countDocuments().exec(); }; };',
+        'test/plugin.js':
+          "const { Schema, model } = require('mongoose');\nmodel('Trial', new Schema({}).plugin(require('../route')));",
+      },
+      'mixed-receiver',
+    ],
     ['it takes a callback', { 'route.js': ROUTE.replace('exec()', 'exec((error, users) => users)') }, 'callback-style'],
     [
       'a template uses a member of a document',

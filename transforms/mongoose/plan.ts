@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { FlowGraph } from '../../analysis/flow/graph.js';
-import { isPath } from '../../analysis/effects.js';
+import { clockReadsIn, isPath } from '../../analysis/effects.js';
 import { excerpt } from '../../analysis/source.js';
 import { calledName, receiverOf, unwrap, withWrappers } from '../../analysis/syntax.js';
 import type { DocumentHelpers } from '../../client/mongoose/helpers.js';
@@ -68,7 +68,8 @@ class Planner {
     const node = calls.at(-1)!;
     const writer = new DocumentCalls(this.input.helpers);
     const code = writer.write(query);
-    checkEvaluation(node, partsOf(calls), code);
+    // An upsert has its values twice, and uses one of the two.
+    checkEvaluation(node, partsOf(calls), code, query.kind === 'update' ? clockReadsIn(node) : undefined);
     // A query that is not run by `exec` is as lazy as Prisma's.
     const isRun = calledName(node) === 'exec' || /^(create|createMany|deleteRow)$/.test(query.kind);
     const writes = !/^(find|count|exists|distinct)$/.test(query.kind);

@@ -108,7 +108,8 @@ export class ModelThing extends PlainObject {
     const { node } = call;
     if (!ts.isCallExpression(node)) return;
     domain.findings.sites.set(node, { node, method, on: 'model' });
-    const gives = lookUp(MODEL_METHODS, method);
+    const isCount = chainOf(node).some((link) => calledName(link) === 'countDocuments');
+    const gives = isCount ? 'data' : lookUp(MODEL_METHODS, method);
     const things: Thing[] = [];
     if (gives === 'data') things.push(world.dataAt(node));
     else if (!model || !gives) things.push(world.outsider('mongoose', true));

@@ -24,9 +24,12 @@ export class SchemaThing extends Thing {
   /** Mongoose calls the functions in it, with a document or a query of its own as `this`. */
   private take(value: Cell, node: ts.Node): void {
     value.each((thing) => {
-      if (this.seen.has(thing) || this.domain.isStatic(thing)) return;
+      if (this.seen.has(thing)) return;
       this.seen.add(thing);
-      if (thing instanceof FunctionThing) {
+      if (thing instanceof FunctionThing && this.domain.isStatic(thing)) {
+        // A plugin's static may also be on a model that is not in the schema, such as one that a test makes.
+        if (this.domain.modelsWith(this.madeAt).length === 0) thing.self.add(this.domain.modelThing(undefined));
+      } else if (thing instanceof FunctionThing) {
         thing.self.add(this.world.outsider('mongoose', true));
         thing.expose({ how: 'escaped', node, to: 'mongoose' });
       } else if (thing instanceof PlainObject && thing.isOrdinary) {

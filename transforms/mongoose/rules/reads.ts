@@ -1,9 +1,11 @@
 import type { ts } from 'ts-morph';
+import { calledName } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
 import { argumentsOf } from '../../arguments.js';
 import type { DocumentQuery, Filter } from '../../document-query.js';
 import { leave } from '../../reasons.js';
+import { chainOf } from '../flow/methods.js';
 import { requireNoQueryHooks } from './behaviour.js';
 import type { Context } from './context.js';
 import { keyFilter, readFilter } from './filters.js';
@@ -35,7 +37,9 @@ const finder =
 
 /** The filter of a call that takes nothing else. */
 function onlyFilter(model: Collection, hook: string, context: Context): Filter {
-  new Settings('lean', context);
+  const settings = new Settings(`lean ${hook === 'countDocuments' ? hook : ''}`, context);
+  const more = settings.all(hook).flat()[0];
+  if (more) leave('unknown-option', 'it has a second filter');
   requireNoQueryHooks(model, hook);
   return readFilter(model, argumentsOf(context, 1)[0], context);
 }
@@ -44,8 +48,15 @@ const counter =
   (hook: string): Rule =>
   (model, context) => ({ kind: 'count', model, filter: onlyFilter(model, hook, context) });
 
+/** `find(filter).countDocuments()` is a count. */
+function countOfFind(model: Collection, context: Context): DocumentQuery | undefined {
+  const [link] = chainOf(context.call);
+  if (!link || calledName(link) !== 'countDocuments' || link.arguments.length > 0) return undefined;
+  return { kind: 'count', model, filter: onlyFilter(model, 'countDocuments', context) };
+}
+
 export const READ_RULES: Record<string, Rule> = {
-  find: finder(true, readFilter),
+  find: (model, context) => countOfFind(model, context) ?? finder(true, readFilter)(model, context),
   findOne: finder(false, readFilter),
   findById: finder(false, keyFilter),
   countDocuments: counter('countDocuments'),
