@@ -1,97 +1,140 @@
+import path from 'node:path/posix';
 import { ts } from 'ts-morph';
 import { words } from './collections.js';
 import { isTypeScriptPath } from './files.js';
 import { importedNames, specifierOf, usesModuleSyntax } from './imports.js';
 import type { Project } from './project.js';
-import { bindingOf, isReassigned, isReference, referencesTo, isWritten, type Binding } from './scope.js';
+import { bindingOf, isReassigned, isReference, isWritten, referencesTo, type Binding } from './scope.js';
 import type { Source } from './source.js';
 import { contains, isFunction, isWithin, keyOf, unwrap } from './syntax.js';
 
+/** A statement that copied code needs. An import has its module between `before` and `after`. */
+export interface Statement {
+  before: string;
+  /** A package, or with `isLocal` a path from the project's root. */
+  module?: string;
+  isLocal?: boolean;
+  after?: string;
+}
+
+/** The code for the value of a variable that is not at the top of its file, if that value is known. */
+export type Captures = (binding: Binding) => string | undefined;
+
+type Needs = Map<string, Statement>;
+
 /** They mean something else in another file. */
 const FILE_GLOBALS = words('require module exports __dirname __filename arguments');
+const TYPE_WORDS = words('const Record Partial');
 
-const dialectOf = ({ path, tree }: Source): string => (isTypeScriptPath(path) ? 'ts' : String(usesModuleSyntax(tree)));
+const dialectOf = ({ path: file, tree }: Source): string =>
+  isTypeScriptPath(file) ? 'ts' : String(usesModuleSyntax(tree));
 
 /** Copies pieces of the user's code into one generated file, with the imports and constants that they use. */
 export class Porter {
-  private readonly declared = new Map<string, string>();
+  private readonly declared: Needs = new Map();
 
-  /** The new file is written like `example`. `isTaken` says which names it has for itself. */
+  /**
+   * The new file is written like `example`. `isTaken` says which names it has for itself. It may not import a file that
+   * loads the package `orm`, since that file may come to import the new one.
+   */
   constructor(
     private readonly project: Project,
     private readonly example: Source,
+    private readonly orm: string,
     private readonly isTaken: (name: string) => boolean,
   ) {}
 
   /** The statements that must come before the copied code, imports first. */
-  get preamble(): string[] {
-    const isImport = (text: string): number => Number(/^import |= require\(/.test(text));
-    return [...this.declared.values()].sort((a, b) => isImport(b) - isImport(a));
+  get preamble(): Statement[] {
+    return [...this.declared.values()].sort((a, b) => Number(!a.module) - Number(!b.module));
   }
 
-  /** The node's text, if it means the same in the new file. */
-  copy(node: ts.Node): string | undefined {
-    const needs = new Map<string, string>();
-    const isSameDialect = dialectOf(this.project.sourceOf(node)) === dialectOf(this.example);
-    if (!this.gather(node, needs) || (!isSameDialect && (needs.size > 0 || contains(node, ts.isTypeNode))))
-      return undefined;
-    for (const [name, text] of needs)
-      if (this.isTaken(name) || (this.declared.get(name) ?? text) !== text) return undefined;
-    for (const [name, text] of needs) this.declared.set(name, text);
-    return node.getText();
+  /** Whether some parts of `whole` mean the same in the new file. If so, what they need is added to it. */
+  admit(whole: ts.Node, parts: readonly ts.Node[] = [whole], captures?: Captures): boolean {
+    const needs: Needs = new Map();
+    if (!parts.every((part) => this.gather(part, whole, needs, captures))) return false;
+    const isSameDialect = dialectOf(this.project.sourceOf(whole)) === dialectOf(this.example);
+    if (!isSameDialect && (needs.size > 0 || contains(whole, ts.isTypeNode))) return false;
+    for (const [name, statement] of needs)
+      if (this.isTaken(name) || JSON.stringify(this.declared.get(name) ?? statement) !== JSON.stringify(statement))
+        return false;
+    for (const [name, statement] of needs) this.declared.set(name, statement);
+    return true;
   }
 
-  private gather(node: ts.Node, needs: Map<string, string>): boolean {
+  private gather(node: ts.Node, whole: ts.Node, needs: Needs, captures?: Captures): boolean {
     return !contains(node, (part) => {
       if (ts.isMetaProperty(part) || part.kind === ts.SyntaxKind.ImportKeyword) return true;
       if (!ts.isIdentifier(part) || !isReference(part)) return false;
       const binding = bindingOf(part);
-      if (!binding) return FILE_GLOBALS.has(part.text) || !(part.text in globalThis || part.text === 'const');
-      if (isWithin(binding, node) || needs.has(part.text)) return false;
-      needs.set(part.text, '');
-      const text = this.importOf(binding) ?? this.constantOf(binding, needs);
-      needs.set(part.text, text ?? '');
-      return text === undefined;
+      if (!binding) return FILE_GLOBALS.has(part.text) || !(part.text in globalThis || TYPE_WORDS.has(part.text));
+      // A function that is copied in parts loses its name.
+      if (isWithin(binding, whole)) return binding.parent === whole && node !== whole;
+      if (needs.has(part.text)) return false;
+      needs.set(part.text, { before: '' });
+      const captured = isWritten(part) ? undefined : captures?.(binding);
+      const statement = captured
+        ? { before: `const ${part.text} = ${captured};` }
+        : (this.importOf(binding) ?? this.constantOf(binding, needs));
+      // What it needs itself has been added by now, and must come first.
+      needs.delete(part.text);
+      if (statement) needs.set(part.text, statement);
+      return !statement;
     });
   }
 
-  /** A statement that imports just this name, if it comes from a package. */
-  private importOf(binding: Binding): string | undefined {
+  private moduleOf(node: ts.Node | undefined): Pick<Statement, 'module' | 'isLocal'> | undefined {
+    const { project } = this;
+    const specifier = node && specifierOf(node);
+    if (!specifier) return undefined;
+    const source = project.sourceOf(node);
+    const target = project.resolve(source, specifier);
+    if (target && [...project.withDependencies([target])].some((each) => project.importOf(each, this.orm)))
+      return undefined;
+    if (!specifier.startsWith('.')) return { module: specifier };
+    return target && { module: path.join(path.dirname(source.path), specifier), isLocal: true };
+  }
+
+  /** A statement that imports just this name. */
+  private importOf(binding: Binding): Statement | undefined {
     const name = binding.text;
-    const quoted = (node: ts.Node | undefined): string | undefined => {
-      const specifier = node && specifierOf(node);
-      const isPackage = specifier && !/^[./#]/.test(specifier) && !this.project.resolve(this.example, specifier);
-      return isPackage ? JSON.stringify(specifier) : undefined;
-    };
     const statement = ts.findAncestor(binding, ts.isImportDeclaration);
     if (statement) {
       const { imported } = importedNames(statement).find(({ local }) => local === binding)!;
       const named = imported === name ? name : `${imported} as ${name}`;
       const clause = imported === undefined ? `* as ${name}` : imported === 'default' ? name : `{ ${named} }`;
-      return quoted(statement) && `import ${clause} from ${quoted(statement)};`;
+      const module = this.moduleOf(statement);
+      return module && { before: `import ${clause} from `, ...module, after: ';' };
     }
     const { parent } = binding;
     const declaration = ts.isBindingElement(parent) ? parent.parent.parent : parent;
-    const from = ts.isVariableDeclaration(declaration) && quoted(declaration.initializer);
-    if (!from || usesModuleSyntax(binding.getSourceFile()) || referencesTo(binding).some(isWritten)) return undefined;
-    if (!ts.isBindingElement(parent)) return `const ${name} = require(${from});`;
-    const isPlain = ts.isObjectBindingPattern(parent.parent) && !parent.initializer && !parent.dotDotDotToken;
-    return isPlain && keyOf(parent.propertyName ?? binding)
-      ? `const { ${parent.getText()} } = require(${from});`
-      : undefined;
+    const module = ts.isVariableDeclaration(declaration) ? this.moduleOf(declaration.initializer) : undefined;
+    if (!module || usesModuleSyntax(binding.getSourceFile()) || referencesTo(binding).some(isWritten)) return undefined;
+    const isPlain = (element: ts.BindingElement): boolean =>
+      ts.isObjectBindingPattern(element.parent) &&
+      !element.initializer &&
+      !element.dotDotDotToken &&
+      !!keyOf(element.propertyName ?? binding);
+    if (ts.isBindingElement(parent) && !isPlain(parent)) return undefined;
+    return {
+      before: `const ${ts.isBindingElement(parent) ? `{ ${parent.getText()} }` : name} = require(`,
+      ...module,
+      after: ');',
+    };
   }
 
   /** A top-level function, or a constant that holds a function or a literal. An object may have been changed since. */
-  private constantOf(binding: Binding, needs: Map<string, string>): string | undefined {
+  private constantOf(binding: Binding, needs: Needs): Statement | undefined {
     const { parent } = binding;
+    const isCopied = (): boolean => this.gather(parent, parent, needs);
     if (ts.isFunctionDeclaration(parent) && ts.isSourceFile(parent.parent))
-      return this.gather(parent, needs) ? parent.getText().replace(/^export (default )?/, '') : undefined;
+      return isCopied() ? { before: parent.getText().replace(/^export (default )?/, '') } : undefined;
     if (!ts.isVariableDeclaration(parent) || !parent.initializer || isReassigned(binding)) return undefined;
     const value = unwrap(parent.initializer);
     const isArithmetic = (part: ts.Expression): boolean =>
       ts.isLiteralExpression(part) ||
       (ts.isBinaryExpression(part) && isArithmetic(part.left) && isArithmetic(part.right));
     const isCopyable = ts.isSourceFile(parent.parent.parent.parent) && (isFunction(value) || isArithmetic(value));
-    return isCopyable && this.gather(parent, needs) ? `const ${parent.getText()};` : undefined;
+    return isCopyable && isCopied() ? { before: `const ${parent.getText()};` } : undefined;
   }
 }

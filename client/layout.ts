@@ -6,8 +6,7 @@ import type { Project } from '../analysis/project.js';
 import type { Source } from '../analysis/source.js';
 import { styleOf, type Style } from '../analysis/style.js';
 
-export const CLIENT_FILES = ['client', 'extensions', 'helpers', 'models'] as const;
-export type ClientFile = (typeof CLIENT_FILES)[number];
+export type ClientFile = 'client' | 'extensions' | 'helpers' | 'models';
 
 /** Where the generated files go, and the language that they are written in. */
 export class Layout {
@@ -56,7 +55,12 @@ export class Layout {
   }
 
   path(file: ClientFile): string {
-    return path.join(this.folder, file + this.extension);
+    return path.join(this.folder, (file === 'models' ? 'models/index' : file) + this.extension);
+  }
+
+  /** The file that holds what one model does. */
+  modelPath(name: string): string {
+    return path.join(this.folder, 'models', `${name === 'Index' ? 'IndexModel' : name}${this.extension}`);
   }
 
   /** Whether Node itself loads a file as an ES module. */
@@ -74,7 +78,12 @@ export class Layout {
   }
 
   specifier(file: ClientFile, from: string): string {
-    const relative = path.relative(path.dirname(from), path.join(this.folder, file));
+    return this.specifierOf(this.path(file), from);
+  }
+
+  /** How one file names a generated one in an import. */
+  specifierOf(file: string, from: string): string {
+    const relative = path.relative(path.dirname(from), file.slice(0, -this.extension.length));
     const { moduleResolution, allowImportingTsExtensions } = this.project.compilerOptions;
     const source = this.project.sources.get(from) ?? this.example;
     const habit = this.project.importsOf(source).find(({ specifier }) => specifier.startsWith('.'))?.specifier ?? '';

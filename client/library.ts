@@ -64,10 +64,10 @@ export class Library {
     }
   }
 
-  /** Takes these names from another generated file. */
-  importFrom(from: string, names: string[]): void {
-    for (const name of names) {
-      this.packages.set(name, { from, isType: this.declarations.get(name)?.isType ?? /^[A-Z]/.test(name) });
+  /** Takes these values and types from another generated file. */
+  importFrom(from: string, names: string[], types: string[] = []): void {
+    for (const name of [...names, ...types]) {
+      this.packages.set(name, { from, isType: types.includes(name) });
       this.declarations.delete(name);
     }
   }

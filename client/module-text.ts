@@ -40,7 +40,8 @@ export function moduleText(
 ): Promise<string> {
   const declarations = library.closure(exported).filter(({ isType }) => layout.typescript || !isType);
   const imports = new Map<string, string[]>();
-  for (const name of unique(declarations.flatMap(({ uses }) => uses)).sort()) {
+  const passedOn = exported.filter((name) => library.packages.get(name)?.isType);
+  for (const name of unique([...declarations.flatMap(({ uses }) => uses), ...passedOn]).sort()) {
     const source = library.packages.get(name);
     if (source && (layout.typescript || !source.isType))
       entry(imports, source.from, () => []).push(source.isType ? `type ${name}` : name);
@@ -51,6 +52,9 @@ export function moduleText(
       const [first] = names as [string];
       const isDefault = library.packages.get(first)?.isDefault;
       const taken = isDefault ? first : `{ ${names.join(', ')} }`;
+      // An import of nothing but types must leave no trace, since the files import each other's.
+      if (names.every((name) => name.startsWith('type ')))
+        return `import type ${taken.replaceAll('type ', '')} from '${from}';`;
       if (!layout.modules) return `const ${taken} = require('${from}');`;
       return isDefault && !layout.importsDefaults
         ? `import ${first} = require('${from}');`
@@ -63,7 +67,8 @@ export function moduleText(
       : code;
   });
   const values = exported.filter((name) => declarations.some((each) => each.name === name));
-  const tail = layout.modules ? [] : [`module.exports = { ${values.sort().join(', ')} };`];
+  const types = layout.typescript && passedOn.length > 0 ? [`export type { ${passedOn.join(', ')} };`] : [];
+  const tail = layout.modules ? types : [`module.exports = { ${values.sort().join(', ')} };`];
   return formatted(
     [
       layout.needsNewerLibrary ? '/// <reference lib="es2022" />' : '',

@@ -1,6 +1,5 @@
 import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
 import { Project } from '../analysis/project.js';
-import { CLIENT_FILES } from '../client/layout.js';
 import type { Replacement } from '../transforms/edits/code.js';
 import { requireCleanTree, unifiedDiff, writeAll, type Change } from './changes.js';
 import { ownershipOf } from './generated.js';
@@ -54,8 +53,7 @@ class Run {
     const { project, migration, accepted, isSelected } = this;
     const { layout, helpers, definitions } = migration;
     const sources = relatedSources(project, this.orm);
-    for (const source of CLIENT_FILES.map((file) => project.sources.get(layout.path(file))))
-      if (source && ownershipOf(source.text) !== 'foreign') sources.delete(source);
+    for (const source of sources) if (ownershipOf(source.text) !== 'foreign') sources.delete(source);
     const { steps, diagnostics, graph } = migration.plan({ project, layout, sources, isSelected, accepted });
     this.sites = siteReports(steps).filter(({ file }) => isSelected(file));
     this.diagnostics.push(...diagnostics);

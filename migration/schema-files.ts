@@ -1,7 +1,6 @@
 import path from 'node:path/posix';
 import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
-import type { ClientFile } from '../client/layout.js';
 import { prismaSchema } from '../schema-converters/prisma/schema.js';
 import type { Change } from './changes.js';
 import { isBlankSchema, isUpToDate, ownershipOf, regenerate, stamped } from './generated.js';
@@ -32,10 +31,9 @@ export async function schemaChanges(
 ): Promise<Change[]> {
   const { layout, dataModel } = migration;
   const changes = regenerate(project, layout.schema, prismaSchema(dataModel), isBlankSchema);
-  for (const [name, text] of Object.entries(await migration.modules())) {
-    const file = layout.path(name as ClientFile);
+  for (const [file, text] of Object.entries(await migration.modules())) {
     // The client module is the place for the user's own settings.
-    if (name !== 'client' || ownershipOf(project.read(file)) !== 'edited')
+    if (file !== layout.path('client') || ownershipOf(project.read(file)) !== 'edited')
       changes.push(...regenerate(project, file, text));
   }
   return [...changes, ...(await configChanges(project, migration, diagnostics))];
@@ -51,8 +49,9 @@ export async function requireCurrentSchema(project: Project, { layout, dataModel
       'no-schema',
       `${missing} has not been written yet. Run \`orm-to-prisma schema\` first, or use \`convert\`.`,
     );
-  const texts = { [layout.schema]: prismaSchema(dataModel), [layout.path('models')]: (await modules()).models };
-  const [stale] = Object.entries(texts).find(([file, text]) => text && !isUpToDate(project.read(file), text)) ?? [];
+  const isModel = ([file]: [string, string]): boolean => path.dirname(file) === path.dirname(layout.path('models'));
+  const texts = [[layout.schema, prismaSchema(dataModel)] as const, ...Object.entries(await modules()).filter(isModel)];
+  const [stale] = texts.find(([file, text]) => !isUpToDate(project.read(file), text)) ?? [];
   if (stale)
     throw new MigrationError(
       'stale-schema',

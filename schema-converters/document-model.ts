@@ -1,12 +1,11 @@
 import type { Location } from '../analysis/diagnostics.js';
+import type { Statement } from '../analysis/portable-code.js';
 import type { Obstacle } from './data-model.js';
 
 /** The models of an application on MongoDB. Documents nest and have no foreign keys, so tables do not describe them. */
 export interface DocumentModel {
   provider: 'mongodb';
   models: Collection[];
-  /** The top-level statements that the user's carried code needs. */
-  preamble: string[];
 }
 
 /** The fields of a document, or of an object inside one. */
@@ -16,8 +15,8 @@ export interface Shape {
   /** A nested object is only a prefix of its fields' paths: it is always there. A subdocument may be missing. */
   kind: 'model' | 'subdocument' | 'nested';
   fields: DocumentField[];
-  /** The code of each virtual's getter; `undefined` where it cannot be carried over. */
-  virtuals: Map<string, string | undefined>;
+  /** Each virtual's getter; `undefined` where it cannot be carried over. */
+  virtuals: Map<string, CarriedFunction | undefined>;
   behaviour: ShapeBehaviour;
 }
 
@@ -35,11 +34,13 @@ export interface Collection extends Shape {
   remarks: string[];
   obstacles: Obstacle[];
   statics: Set<string>;
+  /** The top-level statements that its carried code needs. */
+  preamble: Statement[];
 }
 
 export interface ShapeBehaviour {
-  hooks: (string | RegExp)[];
-  methods: Set<string>;
+  hooks: Hook[];
+  methods: Map<string, CarriedFunction | undefined>;
   /** The virtuals that can be assigned to. */
   setters: Set<string>;
   /** The virtuals that stand for other documents. They have no value until they are populated. */
@@ -48,9 +49,31 @@ export interface ShapeBehaviour {
   hasIdVirtual: boolean;
   /** Empty objects are neither stored nor shown. */
   minimize: boolean;
-  /** `custom`: the user's code takes part in it. */
-  toJSON: { virtuals?: boolean; custom: boolean };
-  toObject: { virtuals?: boolean; custom: boolean };
+  toJSON: Conversion;
+  toObject: Conversion;
+}
+
+/** A function of the user's that does the same on a converted document. */
+export interface CarriedFunction {
+  isAsync: boolean;
+  parameters: string[];
+  /** A block. */
+  body: string;
+}
+
+export interface Hook {
+  name: string | RegExp;
+  when: 'pre' | 'post';
+  /** Absent where it cannot be carried over. */
+  run?: CarriedFunction;
+}
+
+/** How a document is made into a plain object. */
+export interface Conversion {
+  virtuals?: boolean;
+  transform?: CarriedFunction;
+  /** Something takes part that cannot be carried over. */
+  custom: boolean;
 }
 
 export type ScalarType = 'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Buffer' | 'Mixed';
@@ -62,10 +85,14 @@ export type DocumentDefault =
   | { kind: 'code'; code: string }
   | { kind: 'computed' };
 
-/** A built-in validator. On a list it checks each item. */
+/** A validator. On a list it checks each item. */
 export interface Check {
-  kind: 'required' | 'enum' | 'min' | 'max' | 'minlength' | 'maxlength' | 'regexp';
+  kind: 'required' | 'enum' | 'min' | 'max' | 'minlength' | 'maxlength' | 'regexp' | 'user defined';
   limit?: unknown;
+  /** The user's `validate` option, in any of its forms. */
+  code?: string;
+  /** It checks a list as a whole. */
+  whole?: true;
   message?: string;
 }
 
@@ -87,14 +114,17 @@ export interface DocumentField {
   relation?: { name: string; back: string };
   default?: DocumentDefault;
   timestamp?: 'createdAt' | 'updatedAt';
-  required?: { message?: string };
+  /** `code` is the user's function that says whether it is required. */
+  required?: { message?: string; code?: string };
   checks: Check[];
   /** String methods that are applied to each value. */
   setters: ('trim' | 'toLowerCase' | 'toUpperCase')[];
+  /** The user's setter. */
+  setter?: string;
   /** It is read only when a query asks for it. */
   hidden: boolean;
   immutable: boolean;
-  /** Where the user's own functions take part. */
+  /** Where functions of the user's take part that cannot be carried over. */
   custom: Set<'validate' | 'set' | 'get'>;
   /** TypeScript lets it be missing. */
   typedOptional: boolean;

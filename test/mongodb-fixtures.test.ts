@@ -11,9 +11,10 @@ const parent = path.join(REPOSITORY, 'fixtures/mongodb');
 describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${WHY_NO_MONGODB ? ` (skipped: ${WHY_NO_MONGODB})` : ''}`, () => {
   for (const name of fs.readdirSync(parent)) describe(name, () => fixtureTests(path.join(parent, name)));
 
-  for (const version of [5, 6, 7, 9])
-    describe(`every-version, with Mongoose ${version}`, () =>
-      fixtureTests(path.join(parent, 'every-version'), {
-        mongoose: path.join(MONGODB_PACKAGES, `mongoose-${version}`),
-      }));
+  for (const name of ['every-version', 'behaviour'])
+    for (const version of [5, 6, 7, 9])
+      describe(`${name}, with Mongoose ${version}`, () =>
+        fixtureTests(path.join(parent, name), {
+          mongoose: path.join(MONGODB_PACKAGES, `mongoose-${version}`),
+        }));
 });

@@ -96,7 +96,7 @@ describe('a query stays when', () => {
           /\(\) => .*/,
           "async (req, res) => res.render('list', { users: await User.find() });",
         ),
-        'views/list.pug': 'p= users[0].isNew',
+        'views/list.pug': 'p= users[0].populated',
       },
       'row-needs-instance',
     ],
@@ -191,6 +191,6 @@ test('a default is carried over as text, and never run', async () => {
     ),
   );
   await schema({ root: app.root });
-  expect(app.read('prisma/models.js')).toContain('default: () => process.exit(1)');
-  expect(app.read('prisma/models.js')).toContain("'*/ `${x}` \\n'");
+  expect(app.read('prisma/models/User.js')).toContain('default: () => process.exit(1)');
+  expect(app.read('prisma/models/User.js')).toContain("'*/ `${x}` \\n'");
 });

@@ -15,7 +15,8 @@ export type DocumentQuery = { model: Collection } & (
   | { kind: 'createMany'; rows: ts.Expression; oneByOne: boolean }
   | ({ kind: 'update'; many: boolean; change: Change; insert?: Part[]; gives: Outcome } & Target & Reading)
   | ({ kind: 'delete'; many: boolean; gives: Outcome } & Target & Reading)
-  | { kind: 'save' | 'deleteRow'; row: ts.Expression }
+  | { kind: 'save'; row: ts.Expression; validates: boolean; mayBeNew: boolean }
+  | { kind: 'deleteRow'; row: ts.Expression }
 );
 
 /** What the caller takes from a write: the document before or after it, or the numbers of documents. */

@@ -67,7 +67,7 @@ const BEHAVIOURS: Record<string, Behaviour> = {
     world.read(world.read(first, { node }), { name: '1', node }).into(world.objectAt(node).unnamed);
   },
   'Object.assign': (call, first, world) => {
-    inspects(call, first, world);
+    world.expose(first, { how: 'inspected', node: call.node, to: 'Object.assign' });
     first.into(call.result);
     for (const source of world.argumentsOf(call).slice(1))
       first.each((target) => source.each((thing) => thing.copyInto(target, call.node)));

@@ -1,7 +1,7 @@
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
-import { extensionRuntime, sharedNames } from './runtime.js';
+import { extensionRuntime, sharedDeclarations } from './runtime.js';
 
 /** The last Prisma Client that works with MongoDB. */
 export const PRISMA_VERSION = '6.19.3';
@@ -29,5 +29,5 @@ function likeMongoose(makeClient: () => PrismaClient): DocumentClient<PrismaClie
     return client.$extends({ query: { $allModels: { $allOperations } } });
   }) as never;
 }`);
-  return moduleText(library, ['likeMongoose', ...sharedNames(layout)], layout);
+  return moduleText(library, ['likeMongoose', ...sharedDeclarations(layout).map(({ name }) => name)], layout);
 }

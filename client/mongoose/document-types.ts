@@ -4,6 +4,7 @@ import {
   type DocumentModel,
   type Shape,
 } from '../../schema-converters/document-model.js';
+import { KEPT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 
 const VALUE_TYPES = {
@@ -20,6 +21,30 @@ const VALUE_TYPES = {
 export const documentType = ({ name }: Shape): string => `${name}Document`;
 export const virtualsName = ({ name }: Shape): string => `${lowerFirst(name)}Virtuals`;
 
+export const methodsName = ({ name }: Shape): string => `${lowerFirst(name)}Methods`;
+
+/** The members that the types in the index file add to any document, and to any list in one. */
+export const MEMBER_TYPES = `
+/** What every document has besides its fields. */
+interface Members {
+ isNew: boolean;
+ toJSON(): this;
+ toObject(): this;
+ equals(other: unknown): boolean;
+ get(path: string): any;
+ set(path: string | object, value?: unknown): this;
+ isModified(path?: string | string[]): boolean;
+ markModified(path: string): void;
+}
+
+/** A list in a document converts what is added to it. */
+interface List<Item> extends Array<Item> {
+ push(...items: unknown[]): number;
+ addToSet(...items: unknown[]): Item[];
+ pull(...items: unknown[]): this;
+ id(id: unknown): Item | null;
+}`;
+
 function valueType({ type, shape, of, relation, target, list }: DocumentField): string {
   const one =
     type === 'Composite'
@@ -27,7 +52,7 @@ function valueType({ type, shape, of, relation, target, list }: DocumentField): 
       : type === 'Map'
         ? `Map<string, ${VALUE_TYPES[of!]}>`
         : VALUE_TYPES[type];
-  if (!relation) return list ? `${one}[]` : one;
+  if (!relation) return list ? `List<${one}>` : one;
   const included = `{ ${relation.name}: infer Inner }`;
   return `Args extends { include: ${included} } | { select: ${included} } ? ${documentType(target!)}<Inner> : ${one}`;
 }
@@ -44,12 +69,18 @@ export function documentInterface(shape: Shape): string {
     ...[...shape.virtuals].flatMap(([name, code]) =>
       code ? `${JSON.stringify(name)}: ReturnType<(typeof ${virtualsName(shape)})[${JSON.stringify(name)}]>;` : [],
     ),
-    ...['toJSON(): this;', 'toObject(): this;', 'equals(other: unknown): boolean;'].filter(
-      (member) => shape.kind !== 'nested' && !fields.some(({ path }) => member.startsWith(`${path}(`)),
+    ...[...shape.behaviour.methods].flatMap(([name, code]) =>
+      code
+        ? `${JSON.stringify(name)}: OmitThisParameter<(typeof ${methodsName(shape)})[${JSON.stringify(name)}]>;`
+        : [],
     ),
   ];
+  const own = [...fields.map(({ path }) => path), ...shape.virtuals.keys(), ...shape.behaviour.methods.keys()].filter(
+    (name) => KEPT_MEMBERS.has(name) && name !== 'id',
+  );
+  const base = own.length > 0 ? `Omit<Members, ${own.map((name) => JSON.stringify(name)).join(' | ')}>` : 'Members';
   const parameter = fields.some(({ relation }) => relation) ? 'Args' : '_Args';
-  return `interface ${documentType(shape)}${isCollection(shape) ? `<${parameter} = unknown>` : ''} {\n${members.join('\n')}\n}`;
+  return `interface ${documentType(shape)}${isCollection(shape) ? `<${parameter} = unknown>` : ''}${shape.kind === 'nested' ? '' : ` extends ${base}`} {\n${members.join('\n')}\n}`;
 }
 
 export function documentsInterface({ models }: DocumentModel): string {

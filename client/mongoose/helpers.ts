@@ -33,7 +33,7 @@ function modelHelpers(model: Collection): Record<DocumentRole, [name: string, co
     newMany: [`new${name}DataList`, `(list: unknown) => newRows<${create}>(${shape}, list)`],
     inserted: [`inserted${name}Data`, `(values: unknown) => insertedRow<${create}>(${shape}, values)`],
     changes: [`${lowerFirst(name)}Changes`, `${parameters} => changes<${update}>(${shape}, values, operations)`],
-    checkedChanges: [`valid${name}Changes`, `${parameters} => changes<${update}>(${shape}, values, operations, true)`],
+    checkedChanges: [`valid${name}Changes`, `${parameters} => validChanges<${update}>(${shape}, values, operations)`],
   };
 }
 

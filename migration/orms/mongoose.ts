@@ -2,7 +2,7 @@ import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { Layout } from '../../client/layout.js';
 import { clientModule, extensionsModule, PRISMA_VERSION } from '../../client/mongoose/client-module.js';
 import { DocumentHelpers } from '../../client/mongoose/helpers.js';
-import { modelsModule } from '../../client/mongoose/models-module.js';
+import { modelModules } from '../../client/mongoose/models-module.js';
 import { readMongooseModels } from '../../schema-converters/mongoose/read.js';
 import { planMongoose } from '../../transforms/mongoose/plan.js';
 import type { Reader } from './orm.js';
@@ -34,9 +34,9 @@ export const read: Reader = (project, provider) => {
     definitions: { all },
     prisma: { version: PRISMA_VERSION, packages: ['@prisma/client'] },
     modules: async () => ({
-      client: await clientModule(layout),
-      extensions: await extensionsModule(layout),
-      models: await modelsModule(dataModel, version, layout),
+      [layout.path('client')]: await clientModule(layout),
+      [layout.path('extensions')]: await extensionsModule(layout),
+      ...(await modelModules(dataModel, version, layout)),
     }),
     plan: (input) => planMongoose({ ...input, models, helpers }),
   };

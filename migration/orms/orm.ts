@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { Project } from '../../analysis/project.js';
-import type { ClientFile, Layout } from '../../client/layout.js';
+import type { Layout } from '../../client/layout.js';
 import type { DataModel } from '../../schema-converters/data-model.js';
 import type { DocumentModel } from '../../schema-converters/document-model.js';
 import type { Definitions } from '../../transforms/edits/load-order.js';
@@ -22,8 +22,8 @@ export interface Migration {
   definitions: Definitions;
   /** The version of Prisma to install, and the packages that the client imports. */
   prisma: { version: string; packages: string[] };
-  /** The text of each generated module but the helpers. */
-  modules(): Promise<Partial<Record<ClientFile, string>>>;
+  /** The text of each generated module but the helpers, by path. */
+  modules(): Promise<Record<string, string>>;
   /** The text of Prisma's config, if this version needs one. */
   config?(): Promise<string>;
   plan(input: PlanInput): Plan;

@@ -21,8 +21,8 @@ export const read: Reader = (project, provider) => {
     definitions: { connections: new Set(connections), all: new Set([...connections, ...defining]) },
     prisma: { version: PRISMA_VERSION, packages: ['@prisma/client', ADAPTER_PACKAGES[dataModel.provider]] },
     modules: async () => ({
-      client: await clientModule(dataModel.provider, layout),
-      extensions: await extensionsModule(dataModel, layout),
+      [layout.path('client')]: await clientModule(dataModel.provider, layout),
+      [layout.path('extensions')]: await extensionsModule(dataModel, layout),
     }),
     config: () => configModule(layout, project.dependsOn('dotenv', layout.home)),
     plan: (input) => planSequelize({ ...input, models, helpers }),

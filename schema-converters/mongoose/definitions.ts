@@ -6,11 +6,17 @@ import { inert, mongoose } from './internals.js';
 /** An evaluated value that stands for one of the library's own: a schema, or the type of a field. */
 export const realValues = new WeakMap<Obj, unknown>();
 
-/** The user's `default` or `ref` behind each function that the library was given in its place. */
+/** The user's option behind each function that the library was given in its place. */
 export const givenValues = new WeakMap<object, { value: Value; node?: ts.Node }>();
 
-/** Options of our own on a path: what its type is, where that is not one that we read. */
+// Options of our own on a path.
+
+/** What its type is, where that is not one that we read. */
 export const FOREIGN = '$foreign';
+/** It has a validator that could not be read. */
+export const UNCHECKED = '$unchecked';
+/** A function that gives the evaluated options. */
+export const GIVEN = '$given';
 
 const { Types } = mongoose.Schema;
 
@@ -38,9 +44,11 @@ export function data(value: Value, onUnknown: () => void, depth = 0): unknown {
 }
 
 /** Where one of these is not known, the field is taken to have a validator of the user's. */
-const VALIDATING = words('required validate enum min max minlength minLength maxlength maxLength match');
+const VALIDATING = words('required enum min max minlength minLength maxlength maxLength match');
+/** The user's code in these is looked at later. */
+const CARRIED = words('default ref validate set');
 /** These may be functions anyway. */
-const CALLED = words('get set refPath transform immutable cast');
+const CALLED = words('get refPath transform immutable cast');
 const STRUCTURAL = words('select unique index sparse text expires trim lowercase uppercase alias auto _id');
 
 /** Turns the evaluated first argument of `new Schema` into what the real one takes. */
@@ -80,20 +88,19 @@ export class Definitions {
       ? { ...real! }
       : { [this.typeKey]: real };
     if (given.open) options[FOREIGN] = 'options that are only known at run time';
+    options[GIVEN] = () => given;
     for (const [key, value] of given.properties) {
-      if (key === 'of') options.of = this.field(value, depth + 1);
-      if (key === 'default' || key === 'ref') {
-        const stand = (options[key] = (): void => {});
-        givenValues.set(stand, { value, node: given.written?.get(key) });
-      }
-      if (!VALIDATING.has(key) && !CALLED.has(key) && !STRUCTURAL.has(key)) continue;
       let isKnown = true;
       const plain = data(value, () => void (isKnown = false));
-      const isCustom = key === 'validate' || (!isKnown && VALIDATING.has(key)) || (plain === inert && /^m/.test(key));
-      if (isCustom) options.validate = inert;
-      else if (isKnown) options[key] = plain;
+      if (key === 'of') options.of = this.field(value, depth + 1);
+      else if (CARRIED.has(key) || (key === 'required' && value instanceof Closure)) {
+        if (value === undefined && key !== 'default') continue;
+        const stand = (options[key] = (): void => {});
+        givenValues.set(stand, { value, node: given.written?.get(key) });
+      } else if (VALIDATING.has(key) && (!isKnown || plain === inert)) options[UNCHECKED] = true;
+      else if (isKnown && (VALIDATING.has(key) || CALLED.has(key) || STRUCTURAL.has(key))) options[key] = plain;
       else if (CALLED.has(key)) options[key] = inert;
-      else options[FOREIGN] = `the option ${key}, which is only known at run time`;
+      else if (STRUCTURAL.has(key)) options[FOREIGN] = `the option ${key}, which is only known at run time`;
     }
     return options;
   }

@@ -56,10 +56,12 @@ export const DOCUMENT_MEMBERS = new Set([
   ...words('_doc $__ isNew errors remove update delete execPopulate parent ownerDocument db collection modelName'),
 ]);
 
-/** What an array in a document has that a plain one lacks. */
-export const ARRAY_MEMBERS = words(
-  'addToSet pull remove set id create nonAtomicPush toObject $pop $shift isMongooseArray',
-);
+/** Those of them that a converted document has too. */
+export const KEPT_MEMBERS = words('id toString toJSON toObject equals get set isModified markModified isNew');
+
+/** What an array in a document has that a plain one lacks: a converted document's has the first, and not the second. */
+export const KEPT_ARRAY_MEMBERS = words('addToSet pull id');
+export const ARRAY_MEMBERS = words('remove set create nonAtomicPush toObject $pop $shift isMongooseArray');
 
 /** What can be chained onto a query in any version. */
 export const QUERY_METHODS = new Set([

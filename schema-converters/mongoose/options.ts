@@ -24,31 +24,16 @@ export function unsupportedOptions({ options }: SchemaRecord): string[] {
   ];
 }
 
-export function conversionOf(options: Value): ShapeBehaviour['toJSON'] {
-  if (options == null) return { custom: false };
-  if (!(options instanceof Obj) || options.open) return { custom: true };
-  const isPlain = ([key, value]: [string, Value]): boolean =>
-    key === 'virtuals' ? typeof value === 'boolean' : key === 'versionKey' || (key === 'getters' && value === false);
-  const virtuals = options.get('virtuals');
-  return {
-    virtuals: typeof virtuals === 'boolean' ? virtuals : undefined,
-    custom: ![...options.properties].every(isPlain),
-  };
-}
-
+/** What the options say. The user's functions are added later. */
 export function behaviourOf(record: SchemaRecord | undefined): ShapeBehaviour {
-  const option = (name: string): Value => record?.options.get(name);
-  const behaviour = {
-    hooks: record?.hooks ?? [],
-    methods: new Set(record?.members('methods').keys()),
-    setters: new Set<string>(),
-    populates: new Set<string>(),
-    hasIdVirtual: option('id') !== false,
-    minimize: option('minimize') !== false,
-    toJSON: conversionOf(option('toJSON')),
-    toObject: conversionOf(option('toObject')),
+  return {
+    hooks: [],
+    methods: new Map(),
+    setters: new Set(),
+    populates: new Set(),
+    hasIdVirtual: record?.options.get('id') !== false,
+    minimize: record?.options.get('minimize') !== false,
+    toJSON: { custom: false },
+    toObject: { custom: false },
   };
-  for (const name of ['toJSON', 'toObject'] as const) behaviour[name].custom ||= behaviour.methods.has(name);
-  behaviour.toJSON.custom ||= behaviour.methods.has('toObject');
-  return behaviour;
 }

@@ -4,7 +4,7 @@ import { Obj, Unknown } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
 import { contains, isFunction } from '../../analysis/syntax.js';
 import type { Check, DocumentDefault, DocumentField, ScalarType } from '../document-model.js';
-import { data, FOREIGN, givenValues } from './definitions.js';
+import { data, FOREIGN, givenValues, UNCHECKED } from './definitions.js';
 import { inert, mongoose, type RealPath, type RealValidator } from './internals.js';
 
 const SCALARS: ScalarType[] = ['String', 'Number', 'Boolean', 'Date', 'ObjectId', 'Buffer', 'Mixed'];
@@ -53,17 +53,15 @@ function defaultOf({ options, instance }: RealPath, porter: Porter): DocumentDef
     !expression ||
     contains(expression, (part) => part.kind === ts.SyntaxKind.ThisKeyword) ||
     (isFunction(expression) && expression.parameters.length > 0);
-  const code =
-    readsDocument || (given.value instanceof Obj && given.value.constructor === Obj)
-      ? undefined
-      : porter.copy(expression);
-  return code === undefined ? { kind: 'computed' } : { kind: 'code', code };
+  const isObject = given.value instanceof Obj && given.value.constructor === Obj;
+  return !readsDocument && !isObject && porter.admit(expression) ? { kind: 'code', code: text } : { kind: 'computed' };
 }
 
 /** `item` is the type of a list's items, or else the path itself. */
 function readValidators(field: DocumentField, path: RealPath, item: RealPath): void {
   for (const owner of new Set([path, item])) {
-    if (typeof owner.originalRequiredValue === 'function' || owner.options.validate) field.custom.add('validate');
+    const isConditional = typeof owner.originalRequiredValue === 'function';
+    if (owner.options[UNCHECKED] || (isConditional && owner !== path)) field.custom.add('validate');
     for (const validator of owner.validators) {
       const kind = validator.type as Check['kind'];
       // Mongoose wraps the message of this one in a function.
@@ -71,7 +69,13 @@ function readValidators(field: DocumentField, path: RealPath, item: RealPath): v
         kind === 'maxlength' ? messageIn(owner.options.maxlength ?? owner.options.maxLength) : validator.message;
       const message = ownMessage(given);
       const limit = lookUp(LIMITS, kind);
-      if (typeof given === 'function') field.custom.add('validate');
+      if (kind === 'user defined')
+        field.checks.push({
+          kind,
+          limit: validator.validator,
+          whole: owner !== item || (field.list && !!item.schema) || undefined,
+        });
+      else if (typeof given === 'function') field.custom.add('validate');
       else if (kind === 'required' && owner === path) field.required = { message };
       else if (kind === 'required' || (limit && owner === item))
         field.checks.push({ kind, limit: limit && validator[limit], message });
@@ -115,7 +119,7 @@ export function readPath(key: string, path: RealPath, porter: Porter): DocumentF
   field.immutable = options.immutable === true;
   for (const [option, method] of Object.entries(SETTERS))
     if (options[option] && field.type === 'String') field.setters.push(method);
-  if (options.set || options.cast || typeof options.immutable === 'function') field.custom.add('set');
+  if (options.cast || typeof options.immutable === 'function') field.custom.add('set');
   if (options.get || options.transform) field.custom.add('get');
   if (typeof options[FOREIGN] === 'string')
     Object.assign(field, { type: 'Mixed', foreign: { what: options[FOREIGN], prismaType: 'Json' } });

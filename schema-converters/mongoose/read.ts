@@ -6,7 +6,7 @@ import { Obj, type Value } from '../../analysis/evaluate/values.js';
 import { Porter } from '../../analysis/portable-code.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, locate, where, type Source } from '../../analysis/source.js';
-import { fieldAt, withInnerFields, type Collection, type DocumentModel } from '../document-model.js';
+import { fieldAt, withInnerFields, type Collection, type DocumentModel, type Shape } from '../document-model.js';
 import { pascalCase, typeNames } from '../names.js';
 import { startingPoints } from '../starting-points.js';
 import { DEFINING, evaluateDefinitions } from './discovery.js';
@@ -36,6 +36,7 @@ export interface MongooseModels {
   /** The definitions, hooks and plugins that were replayed. Any other such call is one we did not follow. */
   replayed: Set<ts.Node>;
   modelOf(value: Value): Collection | undefined;
+  recordOf(shape: Shape): SchemaRecord | undefined;
 }
 
 /** Assumed where package.json does not tell. */
@@ -83,7 +84,7 @@ class Reader {
     this.diagnostics.push(diagnostic(code, this.nodes.get(model)!, `${model.originalName}: ${message}`));
   };
 
-  model(definition: Definition, name: string): Collection {
+  model(definition: Definition, name: string, porter: Porter): Collection {
     const { schema, discriminators, node } = definition;
     const extra = Object.assign({}, ...discriminators.map((child) => child.schema.real.paths));
     const [given, discriminatorKey] = ['versionKey', 'discriminatorKey'].map((option) => schema.options.get(option));
@@ -91,7 +92,7 @@ class Reader {
       const key = typeof discriminatorKey === 'string' ? discriminatorKey : '__t';
       extra[key] = new mongoose.Schema({ [key]: String }, {}).path(key);
     }
-    const shape = this.shapes.read(schema.real, name, 'model', extra);
+    const shape = this.shapes.readModel(schema.real, name, extra, porter);
     const versionKey = given === false ? undefined : typeof given === 'string' ? given : '__v';
     shape.fields = shape.fields.filter(({ path }) => path !== versionKey);
     const key = fieldAt(shape, '_id') ?? { ...blankField('_id'), name: 'mongoId', type: 'ObjectId' };
@@ -99,6 +100,7 @@ class Reader {
     const model: Collection = Object.assign(shape, {
       ...{ originalName: definition.name, table: definition.collection!, location: locate(node), key, versionKey },
       ...{ referrers: [], remarks: [], obstacles: [], statics: new Set(schema.members('statics').keys()) },
+      preamble: porter.preamble,
       indexes: indexesOf(shape, [schema.real, ...discriminators.map((child) => child.schema.real)]),
     });
     this.nodes.set(model, node);
@@ -163,13 +165,16 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
 
   const example = project.sourceOf(definitions[0].node);
   const names = typeNames();
-  const porter = new Porter(project, example, (name) => /^(models|mongoose\w*)$|(Virtuals|Document)$/.test(name));
-  const shapes = new Shapes(replay, names, porter);
+  const newPorter = (): Porter =>
+    new Porter(project, example, 'mongoose', (name) =>
+      /^(mongoose|Shape)$|(Virtuals|Methods|Document|Shapes)$/.test(name),
+    );
+  const shapes = new Shapes(replay, names);
   const reader = new Reader(shapes, diagnostics);
   const named = definitions.map(
     (each) => [each, names.take(pascalCase(each.name), `${pascalCase(each.name)}Model`)] as const,
   );
-  const read = new Map(named.map(([definition, name]) => [definition, reader.model(definition, name)]));
+  const read = new Map(named.map(([definition, name]) => [definition, reader.model(definition, name, newPorter())]));
   const models = [...read.values()];
 
   const registry: MongooseModels['registry'] = new Map();
@@ -194,7 +199,8 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
   return {
     ...{ diagnostics, example, registry, definedAt, schemas: reader.schemas },
     ...{ version: replay.version, evaluator: replay.evaluator, replayed: replay.calls },
-    dataModel: { provider: 'mongodb', models, preamble: porter.preamble },
+    dataModel: { provider: 'mongodb', models },
     modelOf,
+    recordOf: (shape) => shapes.recordsOf.get(shape)?.at(-1),
   };
 }

@@ -13,7 +13,7 @@ import {
   type Value,
 } from '../../analysis/evaluate/values.js';
 import { excerpt, where } from '../../analysis/source.js';
-import { data, Definitions, FOREIGN, realValues } from './definitions.js';
+import { data, Definitions, FOREIGN, realValues, UNCHECKED } from './definitions.js';
 import { inert, mongoose, type RealSchema } from './internals.js';
 
 export interface Virtual {
@@ -35,7 +35,7 @@ export interface SchemaContext {
 /** The options that decide which paths a schema has. The real schema gets these. */
 const SHAPING_OPTIONS = words('_id timestamps typeKey');
 
-const PATH_OPTIONS: Record<string, string> = { validate: 'validate', required: 'validate', set: 'set', get: 'get' };
+const PATH_OPTIONS: Record<string, string> = { validate: UNCHECKED, required: UNCHECKED, set: 'set', get: 'get' };
 
 /** Stands in for one `Schema` during evaluation. It repeats the paths and indexes on a real one, and notes the rest. */
 export class SchemaRecord {
@@ -44,7 +44,8 @@ export class SchemaRecord {
   readonly methods = new Obj();
   readonly statics = new Obj();
   readonly virtuals = new Map<string, Virtual>();
-  readonly hooks: (string | RegExp)[] = [];
+  /** `run` is absent for a hook with options, which say what it is for. */
+  readonly hooks: { name: string | RegExp; when: 'pre' | 'post'; run: Value }[] = [];
   /** What could not be followed, each with its place. */
   readonly problems: { node: ts.Node; message: string }[] = [];
   /** The schemas whose definitions were copied into this one. */
@@ -208,15 +209,16 @@ export class SchemaRecord {
   }
 
   private member(name: string): Value {
-    const hook = ({ args: [names], node }: Invocation): void => {
+    const hook = (when: 'pre' | 'post', { args: [names, run, more], node }: Invocation): void => {
       for (const each of Array.isArray(names) ? names : [names]) {
-        if (typeof each === 'string' || each instanceof RegExp) this.hooks.push(each);
+        if (typeof each === 'string' || each instanceof RegExp)
+          this.hooks.push({ name: each, when, run: more ? undefined : run });
         else this.problem(node, "a hook's name is only known at run time");
       }
     };
     const calls: Record<string, (call: Invocation) => Value | void> = {
-      pre: hook,
-      post: hook,
+      pre: (call) => hook('pre', call),
+      post: (call) => hook('post', call),
       add: ({ args, node }) => this.add(args[0], args[1], node),
       remove: ({ args, node }) => this.attempt(node, () => this.real.remove(this.known(args[0], node, 'a path'))),
       plugin: ({ args, node }) => this.plugin(args, node),

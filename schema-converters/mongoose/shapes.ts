@@ -3,13 +3,14 @@ import { Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
 import { fieldsAlong, type DocumentField, type Shape } from '../document-model.js';
 import { identifier, Names, pascalCase } from '../names.js';
+import { carryBehaviour, conversionOf } from './behaviour.js';
+import { Carrier } from './carrier.js';
 import { givenValues } from './definitions.js';
 import type { RealPath, RealSchema } from './internals.js';
 import { optionalityOf } from './optionality.js';
-import { behaviourOf, conversionOf } from './options.js';
+import { behaviourOf } from './options.js';
 import { blankField, itemOf, readPath } from './paths.js';
 import type { SchemaContext, SchemaRecord } from './schema-record.js';
-import { readVirtuals } from './virtuals.js';
 
 /** These words are operators in Prisma's filters. */
 const RESERVED_FIELDS = ['AND', 'OR', 'NOT'];
@@ -30,16 +31,26 @@ export class Shapes {
   /** The schemas that each shape was made from, its inner ones included. */
   readonly recordsOf = new Map<Shape, SchemaRecord[]>();
   private readonly made = new Map<RealSchema, Shape>();
+  private readonly paths = new Map<DocumentField, RealPath>();
+  private porter!: Porter;
   private readonly open: RealSchema[] = [];
 
   constructor(
     private readonly context: SchemaContext,
     private readonly typeNames: Names,
-    private readonly porter: Porter,
   ) {}
 
-  /** `extra` are the paths that discriminators add. */
-  read(real: RealSchema, name: string, kind: Shape['kind'], extra: Record<string, RealPath> = {}): Shape {
+  /** `extra` are the paths that discriminators add. The user's code goes to the model's `porter`. */
+  readModel(real: RealSchema, name: string, extra: Record<string, RealPath>, porter: Porter): Shape {
+    this.porter = porter;
+    return this.read(real, name, 'model', extra);
+  }
+
+  private carrier(shape: Shape): Carrier {
+    return new Carrier(shape, this.porter, [...this.context.records.values()]);
+  }
+
+  private read(real: RealSchema, name: string, kind: Shape['kind'], extra: Record<string, RealPath> = {}): Shape {
     const record = this.context.records.get(real);
     const paths = Object.entries({ ...real.paths, ...extra, ...real.paths }).filter(([key]) => !key.includes('$*'));
     this.open.push(real);
@@ -54,15 +65,13 @@ export class Shapes {
     }
     const { behaviour } = shape;
     behaviour.hasIdVirtual &&= '_id' in real.paths && !('id' in real.paths) && !record?.virtuals.has('id');
-    const records = [...this.context.records.values()];
-    const ownNames = new Set(records.flatMap((each) => [...each.virtuals.keys(), ...each.members('methods').keys()]));
-    readVirtuals(shape, record?.virtuals ?? new Map(), ownNames, this.porter);
     dropEmptyPoints(shape, real);
     for (const [, path] of paths)
       for (const alias of [path.options.alias ?? []].flat().map(String)) {
         shape.virtuals.set(alias, undefined);
         behaviour.setters.add(alias);
       }
+    carryBehaviour(this.carrier(shape), record, this.paths);
     if (record) this.recordsOf.get(shape)!.push(record);
     return shape;
   }
@@ -123,6 +132,7 @@ export class Shapes {
 
   private field(key: string, path: RealPath, typeName: () => string, owner?: SchemaRecord): DocumentField {
     const field = readPath(key, path, this.porter);
+    this.paths.set(field, path);
     const { ref, refPath } = { ...itemOf(path).options, ...path.options };
     if (ref ?? refPath) this.refs.set(field, this.refName(ref));
     if (field.type !== 'Composite') return field;
@@ -138,7 +148,10 @@ export class Shapes {
       // A schema that Mongoose makes from a plain object takes some of the options that its parent was made with.
       shape.behaviour.minimize = behaviourOf(owner).minimize;
       for (const name of field.list && this.context.version > 6 ? (['toJSON', 'toObject'] as const) : [])
-        shape.behaviour[name] = conversionOf(this.context.evaluator.get(owner.givenOptions ?? new Obj(), name));
+        shape.behaviour[name] = conversionOf(
+          this.carrier(shape),
+          this.context.evaluator.get(owner.givenOptions ?? new Obj(), name),
+        );
     }
     return Object.assign(field, { shape });
   }

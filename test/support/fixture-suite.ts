@@ -24,7 +24,7 @@ function markedSites(root: string): string[] {
 
 /** The generated client code is left out of the expected output: it is run and type-checked instead. */
 const isShown = (file: string): boolean =>
-  !/(^|\/)prisma(\/(client|extensions|helpers|models)|\.config)\.\w+$/.test(file);
+  !/(^|\/)prisma(\/(client|extensions|helpers|models\/\w+)|\.config)\.\w+$/.test(file);
 
 /** Tests a folder with an `input` and an `output`. `packages` are added to the application's, or take their place. */
 export function fixtureTests(folder: string, packages?: Record<string, string>): void {

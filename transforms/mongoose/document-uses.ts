@@ -11,12 +11,12 @@ import {
   type DocumentField,
   type Shape,
 } from '../../schema-converters/document-model.js';
-import { ARRAY_MEMBERS } from '../../schema-converters/mongoose/internals.js';
+import { ARRAY_MEMBERS, KEPT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
 import { selectedFields, withPopulated, type Selection } from '../document-query.js';
 import { leave } from '../reasons.js';
 import { checkAssignment } from './assignments.js';
 import type { DocumentThing, DocumentUse } from './flow/document.js';
-import { isDocumentMember, KEPT_MEMBERS } from './flow/methods.js';
+import { isLostMember } from './flow/methods.js';
 import type { SiteReader } from './reader.js';
 import type { Strays } from './strays.js';
 
@@ -40,11 +40,8 @@ function isLost(shape: Shape, name: string): boolean {
   const field = fieldAt(shape, name);
   if (field) return field.custom.has('get') || field.foreign !== undefined;
   if (shape.virtuals.has(name)) return shape.virtuals.get(name) === undefined;
-  const isKept = (KEPT_MEMBERS.has(name) || name === 'id' || name === 'toString') && !shape.behaviour.methods.has(name);
-  return (
-    !isKept &&
-    (isDocumentMember(shape, name) || ARRAY_MEMBERS.has(name) || (isCollection(shape) && name === shape.versionKey))
-  );
+  const isVersion = isCollection(shape) && name === shape.versionKey;
+  return isLostMember(shape, name) || (ARRAY_MEMBERS.has(name) && !KEPT_MEMBERS.has(name)) || isVersion;
 }
 
 /** A converted document has the type that its schema gives it, whatever the project declared. */
@@ -53,7 +50,13 @@ function checkTyped({ row: { shape }, kind, name, node }: DocumentUse): void {
   const isAsserted = kind === 'read' && ts.isAssertionExpression(parent) && ts.isTypeReferenceNode(parent.type);
   const type = kind === 'typed' ? node : isAsserted && fieldAt(shape, name) ? parent.type : undefined;
   if (type) leave('row-typed', `a document or a part of it is typed as ${excerpt(type)} at ${where(node)}`);
-  const isKnown = name === undefined || name === 'id' || name in [] || fieldAt(shape, name) || shape.virtuals.get(name);
+  const isKnown =
+    name === undefined ||
+    KEPT_MEMBERS.has(name) ||
+    shape.behaviour.methods.get(name) ||
+    name in [] ||
+    fieldAt(shape, name) ||
+    shape.virtuals.get(name);
   if ((kind === 'read' || kind === 'write') && !isKnown && !/\bas any\b/.test(node.getText()))
     leave('row-typed', `${name} is used at ${where(node)}, and the schema of ${shape.name} lacks it`);
 }
@@ -75,11 +78,10 @@ export class DocumentUses {
   }
 
   check(origin: ts.Node, model: Collection): void {
-    const uses = this.of(origin);
-    for (const use of uses) {
+    for (const use of this.of(origin)) {
       if (isTypeScriptPath(use.node.getSourceFile().fileName)) checkTyped(use);
       if (use.row.lean) this.checkPlainUse(use);
-      else if (use.kind === 'write') checkAssignment(use, uses, model, this.reader);
+      else if (use.kind === 'write') checkAssignment(use, model);
       else this.checkUse(use);
     }
   }
@@ -103,6 +105,7 @@ export class DocumentUses {
       case 'member':
         return leave('row-needs-instance', `${name} is used on a document ${at}`);
       case 'inspected':
+        if (to === 'Object.assign') return;
         return leave('row-needs-instance', `the keys, class or text of a document are used ${at}`);
       case 'escaped':
         return leave('row-escapes', `a document is passed to ${to || 'code that could not be followed'} ${at}`);
@@ -150,6 +153,9 @@ export class DocumentUses {
   private checkConverted(row: DocumentThing, method: 'toJSON' | 'toObject', at: string): void {
     const shown = this.shown(row);
     this.checkValues(shown);
+    // An own toJSON mostly starts from toObject.
+    if (method === 'toJSON' && shown.some(([{ behaviour }]) => behaviour.methods.has('toJSON')))
+      this.checkConverted(row, 'toObject', at);
     const showsVirtuals = shown.some(([{ behaviour }]) => behaviour[method].virtuals);
     for (const [{ name, behaviour, virtuals }, fields] of shown) {
       if (behaviour[method].custom)

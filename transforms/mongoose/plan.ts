@@ -36,6 +36,8 @@ function partsOf(calls: ts.CallExpression[]): ts.Node[] {
 class Planner {
   private readonly steps: Steps;
   private readonly uses: DocumentUses;
+  /** The sites that each shares a filter with. */
+  private readonly partners = new Map<ts.Node, ts.Node[]>();
 
   constructor(
     private readonly input: MongooseInput,
@@ -47,6 +49,7 @@ class Planner {
 
   plan(): Step[] {
     const { findings, builds } = this.reader.domain;
+    for (const node of findings.sites.keys()) this.reader.queryAt(node);
     for (const site of findings.sites.values()) {
       const [model, ...others] = this.reader.modelsOf(site);
       this.steps.add(site.node, () => this.siteReplacements(site)).site = {
@@ -56,6 +59,9 @@ class Planner {
     }
     for (const node of builds) this.steps.add(node, () => this.buildReplacements(node as ts.CallExpression));
     for (const origin of findings.uses.keys()) this.join(origin);
+    for (const [node, partners] of this.partners)
+      for (const partner of partners)
+        this.steps.get(node)!.needs.push({ step: this.steps.get(partner)!, reason: 'dynamic-filter' });
     return this.steps.settled();
   }
 
@@ -64,6 +70,7 @@ class Planner {
     const query = reader.queryAt(site.node)!;
     if (query instanceof Leave) throw query;
     this.uses.check(site.node, query.model);
+    this.partners.set(site.node, reader.constants.partnersOf(site.node));
     const calls = callsOf(site);
     const node = calls.at(-1)!;
     const writer = new DocumentCalls(this.input.helpers);
@@ -91,7 +98,10 @@ class Planner {
     this.uses.check(node, model);
     const { parent } = withWrappers(node);
     const isSavedAtOnce =
-      ts.isNewExpression(node) && ts.isPropertyAccessExpression(parent) && parent.name.text === 'save';
+      ts.isNewExpression(node) &&
+      ts.isPropertyAccessExpression(parent) &&
+      parent.name.text === 'save' &&
+      (reader.queryAt(parent.parent) as { kind?: string }).kind === 'create';
     return isSavedAtOnce
       ? []
       : [

@@ -12,6 +12,7 @@ import { isCollection, type Collection } from '../../schema-converters/document-
 import { pathText, wholeDocument, type DocumentQuery, type Selection } from '../document-query.js';
 import type { FoundSite } from '../findings.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
+import { FilterConstants } from './filter-constants.js';
 import { DocumentThing } from './flow/document.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf, RUN_AT_ONCE } from './flow/methods.js';
@@ -29,6 +30,7 @@ export const callsOf = ({ node, on, method }: FoundSite): ts.CallExpression[] =>
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask. */
 export class SiteReader {
+  readonly constants = new FilterConstants();
   private readonly queries = new Map<ts.Node, DocumentQuery | Leave | undefined>();
 
   constructor(
@@ -119,6 +121,7 @@ export class SiteReader {
       thingsAt,
       requireUsable,
       modelAt,
+      rewrites: (use, shape) => this.constants.note(use, shape, call),
     };
   }
 

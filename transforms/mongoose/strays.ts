@@ -13,9 +13,8 @@ import { chainOf, MODEL_METHODS } from './flow/methods.js';
 const TELLING_STATICS =
   /^(find(One|ById)\w*|countDocuments|estimatedDocumentCount|insertMany|(update|delete|replace)(One|Many)|bulkWrite)$/;
 /** Only a document is likely to have these. */
-const TELLING_MEMBERS =
-  words(`save populate execPopulate populated depopulate isModified markModified isNew validateSync
-  deleteOne updateOne pull addToSet __v`);
+const TELLING_MEMBERS = words(`save populate execPopulate populated depopulate validateSync
+  deleteOne updateOne __v`);
 const OPERATIONS = words('save execPopulate');
 
 /** Uses of Mongoose on values whose origin the flow graph does not know. */
@@ -49,10 +48,9 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
   const { dataModel } = domain.origins;
   const { sites } = domain.findings;
   const ownMembers = new Set(
-    allShapes(dataModel).flatMap(({ behaviour, virtuals }) => [
-      ...behaviour.methods,
-      ...[...virtuals].flatMap(([name, code]) => (code ? [] : name)),
-    ]),
+    allShapes(dataModel).flatMap(({ behaviour, virtuals }) =>
+      [...behaviour.methods, ...virtuals].flatMap(([name, code]) => (code ? [] : name)),
+    ),
   );
   const memberUses: Strays['memberUses'] = [];
   for (const use of graph.world.outsideUses) {

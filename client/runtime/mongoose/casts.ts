@@ -1,6 +1,6 @@
 import assert from 'assert';
 import mongoose from 'mongoose';
-import { isObjectId, type Scalar, type Values } from './shapes.js';
+import { isObjectId, type Field, type Scalar, type Values } from './shapes.js';
 
 export const CastError = mongoose.Error.CastError as unknown as new (
   kind: string,
@@ -67,4 +67,9 @@ export function cast(type: Scalar, value: unknown, path?: string): unknown {
 export function toPrismaValue(value: unknown): unknown {
   if (typeof value === 'number') return Math.max(-Number.MAX_VALUE, Math.min(value, Number.MAX_VALUE));
   return isObjectId(value) ? String(value) : value;
+}
+
+export function withSetters(field: Field, value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => withSetters(field, item));
+  return typeof value === 'string' ? (field.setters ?? []).reduce((text, method) => text[method](), value) : value;
 }

@@ -1,11 +1,14 @@
 import { isDeepStrictEqual } from 'util';
-import { build, castField, isDocument, stamp, type Errors } from './build.js';
+import { build, castErrorsIn, stamp } from './build.js';
 import { CastError } from './casts.js';
-import { fieldData, itemData, orRefusal, rowData } from './data.js';
-import { toPlain } from './documents.js';
+import { fieldData, itemData, rowData, staged } from './data.js';
+import { castField } from './documents.js';
 import { models, mongooseVersion } from './models.js';
+import { toPlain } from './plain.js';
 import { fieldOf, isPlainObject, type Field, type Shape, type Values } from './shapes.js';
-import { throwIfInvalid, validateField } from './validation.js';
+import { isDocument } from './states.js';
+import { throwIfInvalid, validateField, type Errors } from './validation.js';
+import { refuse } from './where.js';
 
 /** What is done to a field, other than giving it a value. */
 export interface Operation {
@@ -54,12 +57,20 @@ export function changeableField(shape: Shape, path: string, isNew = false): Fiel
 }
 
 export function converted(field: Field, value: unknown, path: string): unknown {
-  const errors: Errors = {};
-  const result = castField(field, value, path, errors, true);
-  const [error] = Object.values(errors);
+  const result = castField(field, value, path);
+  const [error] = field.type === 'Composite' ? Object.values(castErrorsIn(result)) : [];
   if (error) throw error;
-  if (field.type === 'Composite') stamp(result, new Date());
+  if (field.type === 'Composite') stamp(result);
   return result;
+}
+
+/** Makes a query reject with whatever is thrown while its data is prepared. */
+export function orRefusal<Data>(prepare: () => unknown): Data {
+  try {
+    return prepare() as Data;
+  } catch (error) {
+    return refuse(() => error as Error);
+  }
 }
 
 /** Whether a stored item is one that `pull` names. A subdocument needs only the given values. */
@@ -85,15 +96,18 @@ export function withoutNulls(value: unknown): unknown {
   );
 }
 
+/** A value that an update writes, for its validators. */
+export type Written = [field: Field, value: unknown, path: string];
+
 /** Prisma has no `addToSet` or `pull`. They become functions of the stored list, which run in a transaction. */
 export function operate(
   field: Field,
   path: string,
   operation: Operation,
-  errors?: Errors,
+  written: Written[],
 ): [change: unknown, fresh: unknown] {
   if (operation.unset) {
-    if (errors) validateField(field, undefined, '', path, errors);
+    written.push([field, undefined, path]);
     return [setting(field, undefined), undefined];
   }
   if ('increment' in operation) {
@@ -110,7 +124,7 @@ export function operate(
     ];
   }
   const given = converted(field, operation.push ?? operation.addToSet, path);
-  if (errors) validateField(field, given, '', path, errors);
+  written.push([{ ...field, checks: field.checks?.filter(({ whole }) => !whole) }, given, path]);
   const items = fieldData(field, given) as unknown[];
   if (operation.push) return [{ push: items }, items];
   const added = (stored: unknown[]): unknown[] =>
@@ -129,24 +143,36 @@ export function changes<Data>(
   shape: Shape,
   values: unknown,
   operations: Record<string, Operation> = {},
-  validates = false,
+  written: Written[] = [],
 ): Data {
   return orRefusal(() => {
-    const [data, errors]: [Values, Errors] = [{}, {}];
+    const data: Values = {};
     for (const [path, value] of updateEntries(values)) {
       const field = changeableField(shape, path);
       if (!field || (value === undefined && mongooseVersion > 5)) continue;
       const result = converted(field, value ?? null, path);
-      if (validates) validateField(field, result, '', path, errors);
+      written.push([field, result, path]);
       place(shape, data, path, setting(field, result), fieldData(field, result));
     }
     for (const [path, operation] of Object.entries(operations)) {
       const field = changeableField(shape, path);
-      if (field) place(shape, data, path, ...operate(field, path, operation, validates ? errors : undefined));
+      if (field) place(shape, data, path, ...operate(field, path, operation, written));
     }
-    throwIfInvalid(errors);
     if (shape.updatedAt) data[shape.fields[shape.updatedAt]!.as ?? shape.updatedAt] = new Date();
     return data;
+  });
+}
+
+/** The same, with the validators of the fields that it writes. */
+export function validChanges<Data>(shape: Shape, values: unknown, operations?: Record<string, Operation>): Data {
+  const written: Written[] = [];
+  const data = changes<Values>(shape, values, operations, written);
+  return staged(async (write) => {
+    const errors: Errors = {};
+    for (const [field, value, path] of '$refusal' in data ? [] : written)
+      await validateField(field, value, undefined, '', path, errors);
+    throwIfInvalid(errors);
+    return write(data);
   });
 }
 
@@ -154,7 +180,7 @@ export function changes<Data>(
 export function insertedRow<Data>(shape: Shape, values: unknown): Data {
   return orRefusal(() => {
     const blank = build(shape, {});
-    stamp(blank, new Date());
+    stamp(blank);
     const data = rowData(shape, blank);
     for (const [path, value] of updateEntries(values)) {
       const field = changeableField(shape, path, true);

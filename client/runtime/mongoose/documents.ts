@@ -1,184 +1,234 @@
-import mongoose from 'mongoose';
-import { models, mongooseVersion } from './models.js';
-import { fieldNamed, isObjectId, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
-
-export interface State {
-  shape: Shape;
-  /** The values as they were read or last saved. */
-  stored: Values;
-  /** The paths that were read without a value, and show a default. */
-  defaulted: string[];
-  /** The values that a new document refused. */
-  errors?: Record<string, Error>;
-  /** Set on the result of an update or a delete that was asked to look first. */
-  write?: { before: unknown; matched: number; modified: number };
-}
-
-/** What is known about each document besides its values. */
-export const states = new WeakMap<object, State>();
+import { inspect, isDeepStrictEqual } from 'util';
+import { cast, CastError, withSetters } from './casts.js';
+import { models } from './models.js';
+import { toPlain, virtualsOf } from './plain.js';
+import {
+  fieldOf,
+  isObjectId,
+  isPlainObject,
+  mapValues,
+  type Field,
+  type Own,
+  type Scalar,
+  type Shape,
+  type Values,
+} from './shapes.js';
+import { isDocument, listChanges, modifiedPaths, remember, states, type State } from './states.js';
 
 export const prototypes = new Map<Shape, object>();
 
-/** An object with the shape's virtuals and no values. */
-export function blankDocument(shape: Shape): Values {
-  if (!prototypes.has(shape)) {
-    const prototype = {};
-    const define = (name: string, member: PropertyDescriptor): unknown =>
-      name in shape.fields || Object.defineProperty(prototype, name, member);
-    for (const [name, get] of Object.entries(virtualsOf(shape))) define(name, { get });
-    for (const mode of ['toJSON', 'toObject'] as const)
-      define(mode, {
-        value: function (this: object) {
-          return toPlain(this, mode);
-        },
-      });
-    define('_doc', {
-      get(this: object) {
-        return toPlain(this, 'stored');
-      },
-    });
-    define('equals', {
-      value: function (this: Values, other?: Values) {
-        return String(this._id) === String(other?._id);
-      },
-    });
-    prototypes.set(shape, prototype);
-  }
-  const document = Object.create(prototypes.get(shape)!);
-  states.set(document, { shape, stored: {}, defaulted: [] });
+/** The methods that every document has. */
+export const members: Record<string, Own> = {
+  toJSON() {
+    return toPlain(this, 'toJSON');
+  },
+  toObject() {
+    return toPlain(this, 'toObject');
+  },
+  equals(other?: Values) {
+    return String(this._id) === String(other?._id);
+  },
+  get(path: string) {
+    return path.split('.').reduce((owner, key) => owner?.[key], this);
+  },
+  set(path: string | Values, value: unknown) {
+    const isOne = typeof path === 'string';
+    for (const [key, each] of isOne ? [[path, value] as const] : Object.entries(path))
+      setPath(this, key.split('.'), each);
+    return this;
+  },
+  isModified(given?: string | string[]) {
+    const paths = given === undefined ? undefined : [given].flat().flatMap((text) => text.split(' '));
+    const overlaps = (a: string, b: string): boolean => `${a}.`.startsWith(`${b}.`) || `${b}.`.startsWith(`${a}.`);
+    return modifiedPaths(this).some((changed) => paths?.some((path) => overlaps(path, changed)) ?? true);
+  },
+  markModified(path: string) {
+    const [key, ...rest] = path.split('.') as [string, ...string[]];
+    if (rest.length > 0 && states.has(this[key])) this[key].markModified(rest.join('.'));
+    else states.get(this)!.stored[key] = Symbol('modified');
+  },
+};
+
+export function setPath(document: Values, [key, ...rest]: string[], value: unknown): void {
+  if (!fieldOf(states.get(document)!.shape, key!)) return;
+  if (rest.length > 0 && states.has(document[key!] as object)) setPath(document[key!] as Values, rest, value);
+  else document[key!] = rest.length > 0 ? { [rest.join('.')]: value } : value;
+}
+
+export function prototypeOf(shape: Shape): object {
+  if (prototypes.has(shape)) return prototypes.get(shape)!;
+  const getters: Record<string, Own> = {
+    ...virtualsOf(shape),
+    isNew() {
+      return states.get(this)!.isNew;
+    },
+    _doc() {
+      return toPlain(this, 'stored');
+    },
+  };
+  const prototype = {};
+  for (const [name, value] of Object.entries({ ...members, ...shape.methods }))
+    if (!fieldOf(shape, name)) Object.defineProperty(prototype, name, { value, configurable: true });
+  for (const [name, get] of Object.entries(getters))
+    if (!fieldOf(shape, name)) Object.defineProperty(prototype, name, { get });
+  prototypes.set(shape, prototype);
+  return prototype;
+}
+
+/** A document with no values. Whatever is assigned to one of its fields is converted to the field's type. */
+export function blankDocument(shape: Shape, prefix = '', isNew = false): Values {
+  const state: State = {
+    shape,
+    prefix,
+    isNew,
+    values: Object.create(prototypeOf(shape)),
+    stored: {},
+    defaulted: [],
+    errors: {},
+  };
+  const document = new Proxy(state.values, {
+    set(values, name: string, value) {
+      if (fieldOf(shape, name)) assign(state, name, value);
+      else if (!(name in values) || Object.hasOwn(values, name)) values[name] = value;
+      return true;
+    },
+  });
+  states.set(document, state);
   return document;
 }
 
-export function virtualsOf(shape: Shape): Record<string, (this: never) => unknown> {
-  function id(this: Values): unknown {
-    return this._id == null ? null : String(this._id);
+/** A value that the field refuses is noted, and reported when the document is saved. */
+export function assign(state: State, path: string, given: unknown, withDefaults = false): void {
+  const { shape, values, stored, errors } = state;
+  const field = shape.fields[path]!;
+  if (field.immutable && !state.isNew) return;
+  try {
+    const value = castField(field, given, state.prefix + path, withDefaults);
+    const content = (each: unknown): unknown =>
+      field.ref ? [each].flat().map((id) => String((id as Values)?._id ?? id)) : toPlain(each, 'stored');
+    const isAsStored =
+      path in stored && !state.defaulted.includes(path) && isDeepStrictEqual(content(value), content(stored[path]));
+    if (value === undefined) delete values[path];
+    else values[path] = value;
+    if (isAsStored) stored[path] = field.list && Array.isArray(value) ? value.slice() : value;
+    if (isAsStored && field.type === 'Composite') [value].flat().forEach((each) => each && remember(each as Values));
+    delete errors[path];
+  } catch (error) {
+    errors[path] = error as Error;
   }
-  return { ...shape.virtuals, ...(shape.id !== false && { id }) };
 }
 
-/** In a document's array, an id or a date is found by its value. */
-export function toList(items: unknown[]): unknown[] {
-  const comparable = (value: unknown): unknown =>
-    isObjectId(value) ? String(value) : value instanceof Date ? +value : value;
+/** The values of a document or an object, with dotted keys made into inner objects. */
+export function valuesOf(given: unknown): Values {
+  const values: Values = Object.create(null);
+  for (const [key, value] of Object.entries(('$__' in Object(given) ? (given as Values)._doc : given) ?? {})) {
+    const [head, ...rest] = key.split('.') as [string, ...string[]];
+    values[head] = rest.length > 0 ? { ...(values[head] as object), [rest.join('.')]: value } : value;
+  }
+  return values;
+}
+
+/** A new document with those of the values that the shape has, and its defaults. */
+export function fill(shape: Shape, given: unknown, prefix: string, withDefaults: boolean): Values {
+  const document = blankDocument(shape, prefix, true);
+  const [state, values] = [states.get(document)!, valuesOf(given)];
+  const isCopy = states.get(given as object)?.shape === shape;
+  for (const [path, field] of Object.entries(shape.fields)) {
+    // The values of another such document have been through the setter already.
+    if (isCopy && field.set) state.values[path] = values[path];
+    else if (path in values) assign(state, path, values[path], withDefaults);
+    const value = field.type === 'Composite' && models[field.of!]!.nested ? {} : field.default;
+    if (!withDefaults || state.values[path] !== undefined || value === undefined) continue;
+    const refusal = state.errors[path];
+    assign(
+      state,
+      path,
+      typeof value === 'function' ? value() : isPlainObject(value) ? structuredClone(value) : value,
+      true,
+    );
+    remember(document, [path]);
+    if (refusal) state.errors[path] = refusal;
+  }
+  return document;
+}
+
+export function castItem(field: Field, value: unknown, path: string, withDefaults: boolean): unknown {
+  if (value == null || (field.ref && isDocument(value))) return value;
+  if (field.type !== 'Composite' && field.type !== 'Map') return withSetters(field, cast(field.type, value, path));
+  const inner = models[field.of!];
+  if (typeof value !== 'object' || Array.isArray(value))
+    throw new CastError(field.type === 'Map' ? 'Map' : inner!.nested ? 'Object' : 'Embedded', value, path);
+  if (field.type === 'Composite' && states.get(value)?.shape === inner && !inner!.nested) return value;
+  if (field.type === 'Composite')
+    return inner!.nested ? fill(inner!, value, `${path}.`, withDefaults) : fill(inner!, value, '', true);
+  const entries = value instanceof Map ? Object.fromEntries(value) : value;
+  return toMap(mapValues(entries, (item) => cast(field.of as Scalar, item, `${path}.$*`)));
+}
+
+/** Converts a value for a field, or throws a CastError. */
+export function castField(field: Field, given: unknown, path: string, withDefaults = false): unknown {
+  let value = given;
+  try {
+    value = field.set ? field.set(given) : given;
+  } catch (error) {
+    throw new CastError(field.type, given, path, error);
+  }
+  if (!field.list || value == null) return castItem(field, value, path, withDefaults);
+  const items = [value].flat();
+  const convert = (item: unknown, index: number): unknown => {
+    try {
+      return castItem(field, item, `${path}.${index}`, true);
+    } catch (error) {
+      throw new CastError(`[${(error as { kind: string }).kind}]`, inspect(items), `${path}.${index}`, error);
+    }
+  };
+  return toList(items.map(convert), field, path);
+}
+
+/** What an item is known by: an id or a date by its value, and a subdocument by its id. */
+export function identityOf(item: unknown): unknown {
+  const value = isDocument(item) ? ((item as Values)._id ?? JSON.stringify(item)) : item;
+  return isObjectId(value) ? String(value) : value instanceof Date ? +value : value;
+}
+
+/** Gives an array the ways of one in a document: it converts what is added, and finds items by their value. */
+export function toList(items: unknown[], field: Field, path: string): unknown[] {
+  const { push, unshift, splice } = Array.prototype;
+  const convert = (given: unknown[]): unknown[] => given.map((item) => castItem(field, item, path, true));
+  const keyOf = (given: unknown): unknown =>
+    identityOf(
+      field.type === 'Composite' && (typeof given !== 'object' || isObjectId(given)) ? given : convert([given])[0],
+    );
+  const note = (): { pulled: unknown[]; isSet?: true } =>
+    listChanges.get(items) ?? listChanges.set(items, { pulled: [] }).get(items)!;
+  const loose = (value: unknown): unknown => (isDocument(value) ? value : identityOf(value));
   const indexOf = (value: unknown, from = 0): number =>
-    items.findIndex((item, index) => index >= from && comparable(item) == comparable(value));
-  const includes = (value: unknown, from?: number): boolean => indexOf(value, from) >= 0;
-  return Object.defineProperties(items, { indexOf: { value: indexOf }, includes: { value: includes } });
+    items.findIndex((item, index) => index >= from && loose(item) == loose(value));
+  const methods = {
+    indexOf,
+    includes: (value: unknown, from?: number) => indexOf(value, from) >= 0,
+    push: (...given: unknown[]) => push.apply(items, convert(given)),
+    unshift: (...given: unknown[]) => unshift.apply(items, convert(given)),
+    splice: (start: number, count = items.length, ...given: unknown[]) =>
+      splice.call(items, start, count, ...convert(given)),
+    id: (id: unknown) => items.find((item) => identityOf(item) === identityOf((id as Values)?._id ?? id)) ?? null,
+    addToSet: (...given: unknown[]) => {
+      note().isSet = true;
+      return convert(given).filter(
+        (item) => !items.some((other) => identityOf(other) === identityOf(item)) && push.call(items, item),
+      );
+    },
+    pull: (...given: unknown[]) => {
+      const keys = given.map(keyOf);
+      note().pulled.push(...keys);
+      splice.call(items, 0, items.length, ...items.filter((item) => !keys.includes(identityOf(item))));
+      return items;
+    },
+  };
+  return Object.defineProperties(items, mapValues(methods, (value) => ({ value })) as PropertyDescriptorMap);
 }
 
 export function toMap(values: object): Map<string, unknown> {
   const map = new Map(Object.entries(values));
   return Object.defineProperty(map, 'toJSON', { value: () => Object.fromEntries(map) });
-}
-
-/** Prisma gives the ids, dates and bytes in a Json field as MongoDB's extended JSON. */
-export function fromJson(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(fromJson);
-  if (!isPlainObject(value)) return value;
-  if ('$oid' in value) return new mongoose.Types.ObjectId(value.$oid as string);
-  if ('$date' in value) return new Date(fromJson(value.$date) as string);
-  if ('$binary' in value)
-    return new mongoose.mongo.Binary(Buffer.from((value.$binary as Values).base64 as string, 'base64'));
-  return '$numberLong' in value || '$numberDouble' in value
-    ? Number(Object.values(value)[0])
-    : mapValues(value, fromJson);
-}
-
-export function fromPrisma(field: Field, value: unknown, written: unknown): unknown {
-  if (field.type === 'Composite') return toDocument(models[field.of!]!, value as Values, written as Values);
-  if (field.type === 'ObjectId') return new mongoose.Types.ObjectId(value as string);
-  if (field.type === 'Buffer') return Buffer.from(value as Uint8Array);
-  if (field.type === 'Map') return toMap(fromJson(value) as object);
-  return field.type === 'Mixed' ? fromJson(value) : value;
-}
-
-/** A row with no value in any field. */
-export const blankRow = (shape: Shape): Values =>
-  Object.fromEntries(Object.entries(shape.fields).map(([path, field]) => [field.as ?? path, null]));
-
-/** The default that shows in a field with no value. One that is made by a function only shows where a value is required. */
-export function shownDefault(field: Field): unknown {
-  const inner = field.type === 'Composite' && !field.list ? models[field.of!]! : undefined;
-  if (inner && (inner.nested || isPlainObject(field.default)))
-    return toDocument(inner, { ...blankRow(inner), ...(field.default as Values) });
-  if (typeof field.default === 'function' && !field.required) return undefined;
-  const value = typeof field.default === 'function' ? field.default() : structuredClone(field.default);
-  if (value == null) return value;
-  const one = (item: unknown): unknown =>
-    field.type === 'Date' ? new Date(item as string) : fromPrisma(field, item, undefined);
-  return field.list ? toList([value].flat().map(one)) : one(value);
-}
-
-/**
- * A row as the application knows it from Mongoose: with `_id`, ids as ObjectIds, refs under their own names, defaults
- * and virtuals. Prisma reads a missing field as null, so a null is left out unless it was `written` just now.
- */
-export function toDocument(shape: Shape, row: Values, written?: Values): Values {
-  const document = blankDocument(shape);
-  const state = states.get(document)!;
-  for (const [path, field] of Object.entries(shape.fields)) {
-    const name = field.as ?? path;
-    const [value, related] = [row[name], field.relation && row[field.relation]];
-    if (value === undefined) continue;
-    state.stored[path] = undefined;
-    const given = ((written?.[name] as Values | undefined)?.set ?? written?.[name]) as Values | undefined;
-    const shown = value === null && given !== null ? shownDefault(field) : undefined;
-    if (shown !== undefined) state.defaulted.push(path);
-    if (value === null && shown === undefined && given !== null) continue;
-    if (value === null) document[path] = shown ?? null;
-    else if (related !== undefined) document[path] = related && toDocument(models[field.ref!]!, related as Values);
-    else if (!field.list) document[path] = fromPrisma(field, value, given);
-    else if ((value as unknown[]).length > 0 || field.default !== undefined || given)
-      document[path] = toList((value as unknown[]).map((item, index) => fromPrisma(field, item, given?.[index])));
-  }
-  const isField = (name: string): boolean =>
-    !!fieldNamed(shape, name) || Object.values(shape.fields).some(({ relation }) => relation === name);
-  for (const name of Object.keys(row))
-    if (!isField(name)) Object.defineProperty(document, name, { value: row[name], enumerable: true });
-  return remember(document);
-}
-
-/** Notes a document's values, so that a save can tell what has changed. */
-export function remember(document: Values, paths = Object.keys(document)): Values {
-  const { stored } = states.get(document)!;
-  for (const path of paths)
-    stored[path] = Array.isArray(document[path]) ? (document[path] as unknown[]).slice() : document[path];
-  return document;
-}
-
-/** A copy that is made of plain objects. `lean` has only what is stored; the others leave out empty objects. */
-export function toPlain(value: unknown, mode: 'toJSON' | 'toObject' | 'stored' | 'lean'): unknown {
-  const state = states.get(value as object);
-
-  const copy = (part: unknown): unknown => toPlain(part, mode);
-  if (Array.isArray(value)) return value.map(copy);
-  if (value instanceof Map) return mode === 'toObject' ? new Map(value) : mapValues(Object.fromEntries(value), copy);
-  if (!state) return isPlainObject(value) ? mapValues(value, copy) : value;
-  const { shape, defaulted } = state;
-  const result: Values = {};
-  for (const [path, field] of Object.entries(shape.fields)) {
-    const part = (value as Values)[path];
-    if (part === undefined || (mode === 'lean' && defaulted.includes(path))) continue;
-    const isMinimized = mode !== 'lean' && dropsEmpty(shape, field);
-    const plain = isMinimized ? minimized(copy(part), field.type === 'Mixed') : copy(part);
-    if (plain !== undefined) result[path] = plain;
-  }
-  const showsVirtuals = (mode === 'toJSON' || mode === 'toObject') && shape[mode];
-  for (const name of showsVirtuals ? Object.keys(virtualsOf(shape)) : []) result[name] = (value as Values)[name];
-  return result;
-}
-
-/** Whether an empty object in a field is neither stored nor shown. */
-export function dropsEmpty(shape: Shape, { type, of }: Field): boolean {
-  return (
-    shape.minimize !== false &&
-    (type === 'Mixed' || (type === 'Composite' && (mongooseVersion > 5 || !!models[of!]!.nested)))
-  );
-}
-
-export function minimized(value: unknown, deep: boolean): unknown {
-  if (!isPlainObject(value)) return value;
-  const parts = Object.entries(deep ? mapValues(value, (part) => minimized(part, true)) : value);
-  const filled = parts.filter(([, part]) => part !== undefined);
-  return filled.length > 0 ? Object.fromEntries(filled) : undefined;
 }

@@ -1,6 +1,6 @@
-import { remember, toDocument } from './documents.js';
 import { asMongooseError } from './errors.js';
 import { models } from './models.js';
+import { toDocument } from './rows.js';
 import { isPlainObject, type Values } from './shapes.js';
 import { throwIfRefused, toWhere } from './where.js';
 import {
@@ -70,13 +70,21 @@ export async function send(base: Client, request: Request): Promise<unknown> {
   return /^(find(Unique|First|Many).*|create|update|upsert|delete)$/.test(operation) ? documents(result) : result;
 }
 
+/** Data that needs work before and after it is written, such as validation and hooks. */
+export interface Staged {
+  $around(write: (data: unknown) => Promise<unknown>): Promise<unknown>;
+}
+
 /** Runs a request. Its filter, its result and its errors mean what they did with Mongoose. */
 export async function runRequest(client: Client, request: Request): Promise<unknown> {
-  const { $populated, $defaults, ...data } = isPlainObject(request.args.data) ? request.args.data : ({} as Values);
-  const args = $populated || $defaults ? { ...request.args, data, ...($defaults ? { $defaults } : {}) } : request.args;
+  const key = request.operation === 'upsert' ? 'update' : 'data';
+  const given = request.args[key] as (Partial<Staged> & Values) | undefined;
+  if (typeof given?.$around === 'function')
+    return given.$around((data) => runRequest(client, { ...request, args: { ...request.args, [key]: data } }));
+  const { $defaults, ...data } = given ?? {};
+  const args = $defaults ? { ...request.args, data, $defaults } : request.args;
   try {
-    const result = await send(client, { ...request, args });
-    return typeof $populated === 'function' ? remember(Object.assign(result as Values, $populated())) : result;
+    return await send(client, { ...request, args });
   } catch (error) {
     throw asMongooseError(error, models[request.model]!, request.operation, args);
   }

@@ -1,4 +1,6 @@
-import { remember, states, toList, toPlain } from './documents.js';
+import { toList } from './documents.js';
+import { toPlain } from './plain.js';
+import { remember, states } from './states.js';
 import type { Values } from './shapes.js';
 
 /** Plain objects with only what is stored: no defaults and no virtuals. */
@@ -94,9 +96,14 @@ export function populate<Path extends string, Target>(path: Path, load: (ids: ne
     const targets = ids.length > 0 ? await load(ids as never[]) : [];
     const found = new Map(targets.map((target) => [String((target as Values)._id), target]));
     for (const owner of owners) {
-      const given = owner[key];
-      owner[key] = Array.isArray(given)
-        ? toList(given.flatMap((id) => found.get(String(id)) ?? []))
+      const { shape, values } = states.get(owner)!;
+      const given = values[key];
+      values[key] = Array.isArray(given)
+        ? toList(
+            given.flatMap((id) => found.get(String(id)) ?? []),
+            shape.fields[key]!,
+            key,
+          )
         : (found.get(String(given)) ?? null);
       remember(owner, [key]);
     }

@@ -1,77 +1,114 @@
-import { isDeepStrictEqual } from 'util';
-import { castField, stamp, type Errors } from './build.js';
-import { place, setting } from './changes.js';
-import { fieldData } from './data.js';
-import { remember, states } from './documents.js';
-import type { Values } from './shapes.js';
-import { throwIfInvalid, validate } from './validation.js';
+import { documentsIn, stamp } from './build.js';
+import { place, setting, withoutNulls } from './changes.js';
+import { fieldData, itemData, rowData } from './data.js';
+import { identityOf } from './documents.js';
+import { models } from './models.js';
+import type { Field, Values } from './shapes.js';
+import { listChanges, modifiedPaths, remember, states } from './states.js';
+import { runHooks, validate } from './validation.js';
 
 export type Change = [path: string, change: unknown, fresh: unknown];
 
-/** What has been assigned or pushed since a document was read. The new values are converted in place. */
-export function changesIn(document: Values, prefix: string, errors: Errors): Change[] {
-  const { shape, stored, defaulted } = states.get(document)!;
-  return Object.entries(shape.fields).flatMap(([name, field]): Change[] => {
-    const [path, before, given] = [prefix + name, stored[name], document[name]];
-    if (given === before && field.type === 'Composite' && !field.list && given) {
-      const inner = changesIn(given as Values, `${path}.`, errors);
-      // An object that was only there as a default is stored whole.
-      const set = fieldData(field, given, true) ?? {};
-      return inner.length > 0 && defaulted.includes(name) ? [[path, { set }, set]] : inner;
-    }
-    const kept =
-      field.list &&
-      Array.isArray(given) &&
-      Array.isArray(before) &&
-      before.every((item, index) => item === given[index])
-        ? before
-        : undefined;
-    if (kept ? kept.length === (given as unknown[]).length : given === before) return [];
-    const value = field.immutable || name === shape.createdAt ? before : castField(field, given, path, errors);
-    if (field.type === 'Composite') stamp(value, new Date());
-    if (kept && value) (value as unknown[]).splice(0, kept.length, ...kept);
-    document[name] = value === undefined && given !== undefined ? before : value;
-    const data = fieldData(field, document[name]);
-    if (kept) return [[path, { push: (data as unknown[]).slice(kept.length) }, data]];
-    return name in stored && isDeepStrictEqual(data, fieldData(field, before))
-      ? []
-      : [[path, setting(field, value), data]];
+export type Write = (data: never) => PromiseLike<unknown>;
+
+/** Pushes, pulls and changed subdocuments are applied to the list as it is stored by then. Anything else replaces it. */
+export function listChange(field: Field, now: unknown[], before: unknown[]): unknown {
+  const { pulled = [], isSet } = listChanges.get(now) ?? {};
+  const kept = before.filter((item) => !pulled.includes(identityOf(item)));
+  if (!kept.every((item, index) => item === now[index])) return setting(field, now);
+  const added = now.slice(kept.length).map((item) => itemData(field, item));
+  const changed = field.type === 'Composite' ? (kept as Values[]).filter((item) => modifiedPaths(item).length > 0) : [];
+  if (pulled.length + changed.length === 0 && !isSet) return { push: added };
+  const idName = field.type === 'Composite' ? models[field.of!]!.fields._id?.as : undefined;
+  if (field.type === 'Composite' && !idName) return setting(field, now);
+  const keyOf = (row: unknown): unknown => identityOf(idName ? (row as Values)[idName] : row);
+  const patched = (row: unknown): unknown => {
+    const item = changed.find((each) => identityOf(each) === keyOf(row));
+    if (!item) return withoutNulls(row);
+    const { fields } = states.get(item)!.shape;
+    const names = modifiedPaths(item).map((path) => path.split('.')[0]!);
+    return {
+      ...(withoutNulls(row) as Values),
+      ...Object.fromEntries(names.map((name) => [fields[name]!.as ?? name, fieldData(fields[name]!, item[name])])),
+    };
+  };
+  return (stored?: unknown[]) => {
+    const rows = (stored ?? []).filter((row) => !pulled.includes(keyOf(row)));
+    return {
+      set: [
+        ...rows.map(patched),
+        ...added.filter((row) => !isSet || !rows.some((other) => keyOf(other) === keyOf(row))),
+      ],
+    };
+  };
+}
+
+/** What has changed in a document since it was read. */
+export function changesIn(document: Values, prefix = ''): Change[] {
+  const { shape, values, stored, defaulted } = states.get(document)!;
+  const names = Array.from(new Set(modifiedPaths(document).map((path) => path.split('.')[0]!)));
+  return names.flatMap((name): Change[] => {
+    const [field, now, before] = [shape.fields[name]!, values[name], stored[name]];
+    const fresh = fieldData(field, now, now === before);
+    if (field.list && Array.isArray(now) && Array.isArray(before))
+      return [[prefix + name, listChange(field, now, before), fresh]];
+    if (now !== before) return [[prefix + name, setting(field, now), fresh]];
+    // An object that was only there as a default is stored whole.
+    return defaulted.includes(name)
+      ? [[prefix + name, { set: fresh ?? {} }, fresh]]
+      : changesIn(now as Values, `${prefix}${name}.`);
   });
 }
 
-export function rememberAll(document: unknown): void {
-  const state = states.get(document as object);
-  if (!state) return;
-  state.defaulted = [];
-  remember(document as Values, Object.keys({ ...state.stored, ...(document as Values) }));
-  for (const [path, { type }] of Object.entries(state.shape.fields))
-    if (type === 'Composite') rememberAll((document as Values)[path]);
-}
-
-/** Validates a document and writes what has changed in it, if anything has. It stays the same object. */
-export async function save<Document extends object>(
-  given: Document,
-  write: (data: never) => PromiseLike<unknown>,
-): Promise<Document> {
-  const document = given as Values;
-  const state = states.get(document);
-  if (!state) throw new TypeError(`Cannot save ${given}: it was not read by Prisma`);
-  const { shape, stored, defaulted } = state;
-  const errors: Errors = {};
-  const found = changesIn(document, '', errors);
-  validate(shape, document, '', errors, Object.keys(stored));
-  throwIfInvalid(errors, shape.name);
-  if (found.length === 0) return given;
-  if (shape.updatedAt) found.push([shape.updatedAt, (document[shape.updatedAt] = new Date()), undefined]);
+export function changedData(document: Values): Values | undefined {
+  const { shape, stored, defaulted } = states.get(document)!;
   const data: Values = {};
-  for (const change of found) place(shape, data, ...change);
+  for (const change of changesIn(document)) place(shape, data, ...change);
   // A default is stored with the first save, but must not replace a stored null.
-  const defaults = defaulted.filter((path) => !/Composite|Mixed|Map/.test(shape.fields[path]!.type));
+  const defaults = defaulted.filter(
+    (path) => !/Composite|Mixed|Map/.test(shape.fields[path]!.type) && !shape.fields[path]!.list,
+  );
   const $defaults = defaults.map((path) => [
     shape.fields[path]!.as ?? path,
     fieldData(shape.fields[path]!, stored[path]),
   ]);
-  await write({ ...data, ...(defaults.length > 0 && { $defaults: Object.fromEntries($defaults) }) } as never);
-  rememberAll(document);
-  return given;
+  return Object.keys(data).length === 0
+    ? undefined
+    : { ...data, ...(defaults.length > 0 && { $defaults: Object.fromEntries($defaults) }) };
+}
+
+export function markStored(document: Values): Values {
+  for (const [, each] of documentsIn(document)) {
+    const state = states.get(each)!;
+    const paths = Object.keys(state.isNew ? state.shape.fields : { ...state.stored, ...state.values });
+    for (const path of paths) listChanges.delete(state.values[path] as object);
+    Object.assign(state, { isNew: false, defaulted: [] });
+    remember(each, paths);
+  }
+  return document;
+}
+
+/** Validates a document, fires its hooks, and writes all of it if it is new, or else what has changed. */
+export async function store(document: Values, write: Write, validates = true): Promise<Values> {
+  const { shape, isNew } = states.get(document)!;
+  if (validates) await validate(document);
+  stamp(document);
+  await runHooks('pre save', document);
+  if (isNew && document._id == null)
+    throw Object.assign(new Error('document must have an _id before saving'), { name: 'MongooseError' });
+  const data = isNew ? rowData(shape, document) : changedData(document);
+  if (data) await write(data as never);
+  await runHooks('post save', markStored(document));
+  return document;
+}
+
+/** Saves a document, which stays the same object. `create` is for one that may be new. */
+export async function save<Document extends object>(
+  document: Document,
+  update: Write,
+  { create, validate = true }: { create?: Write; validate?: boolean } = {},
+): Promise<Document> {
+  const state = states.get(document);
+  if (!state) throw new TypeError(`Cannot save ${document}: it was not made by Prisma`);
+  return (await store(document as Values, state.isNew ? create! : update, validate)) as Document;
 }

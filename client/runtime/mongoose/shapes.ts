@@ -2,9 +2,32 @@ export type Values = Record<string, unknown>;
 
 export type Scalar = 'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Buffer' | 'Mixed';
 
+/** A function of the application's own. Mongoose gave its parameters their types. */
+export type Own = (this: any, ...args: any[]) => unknown;
+
+export type Validator = Own | RegExp;
+
+export type Message = string | Own;
+
+export interface Described {
+  validator: Validator;
+  message?: Message;
+  msg?: string;
+  type?: string;
+}
+
+export interface Conversion {
+  virtuals?: boolean;
+  transform?: Own;
+}
+
 export interface Check {
-  kind: 'required' | 'enum' | 'min' | 'max' | 'minlength' | 'maxlength' | 'regexp';
+  kind: 'required' | 'enum' | 'min' | 'max' | 'minlength' | 'maxlength' | 'regexp' | 'user defined';
   limit?: unknown;
+  /** A function or a pattern, alone, with a message, or as `{ validator, message }`; or a list of the last. */
+  validate?: Validator | [Validator, Message] | Described | Described[];
+  /** It checks a list as a whole. */
+  whole?: true;
   message?: string;
 }
 
@@ -21,8 +44,10 @@ export interface Field {
   default?: unknown;
   /** `true`, or the message. */
   required?: true | string;
+  requiredIf?: Own;
   checks?: Check[];
   setters?: ('trim' | 'toLowerCase' | 'toUpperCase')[];
+  set?: Own;
   immutable?: true;
 }
 
@@ -40,10 +65,12 @@ export interface Shape {
   nested?: true;
   createdAt?: string;
   updatedAt?: string;
-  virtuals?: Record<string, (this: never) => unknown>;
-  /** Whether `toJSON` and `toObject` show the virtuals. */
-  toJSON?: boolean;
-  toObject?: boolean;
+  virtuals?: Record<string, Own>;
+  methods?: Record<string, Own>;
+  /** By their moment, such as `pre save`. */
+  hooks?: Record<string, Own[]>;
+  toJSON?: Conversion;
+  toObject?: Conversion;
   id?: false;
   minimize?: false;
 }

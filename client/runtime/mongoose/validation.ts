@@ -1,8 +1,11 @@
 import mongoose from 'mongoose';
-import type { Errors } from './build.js';
+import { castErrorsIn } from './build.js';
 import { withModelName } from './errors.js';
 import { models, mongooseVersion } from './models.js';
-import type { Check, Field, Shape, Values } from './shapes.js';
+import type { Check, Described, Field, Shape, Values } from './shapes.js';
+import { states } from './states.js';
+
+export type Errors = Record<string, Error>;
 
 export function passes({ kind, limit }: Check, value: never): boolean {
   if (kind === 'required') return value != null && value !== '';
@@ -23,72 +26,113 @@ export function wordingOf(field: Field, { kind, limit, message }: Check): unknow
   return new mongoose.Schema.Types.String('', { maxlength: [limit, message] }).validators[0]!.message;
 }
 
-export function firstError(field: Field, checks: Check[], value: unknown, path: string): Error | undefined {
-  const failed = checks.find((check) => !passes(check, value as never));
-  if (!failed) return undefined;
-  const { kind, limit } = failed;
-  const bound = { [kind === 'enum' ? 'enumValues' : kind]: field.type === 'Date' ? new Date(limit as string) : limit };
-  const length = typeof value === 'string' ? { length: value.length } : {};
-  const properties = {
-    message: wordingOf(field, failed),
-    type: kind,
-    ...(kind !== 'required' && bound),
-    path,
-    value,
-    ...length,
-  };
-  return new mongoose.Error.ValidatorError(properties as never);
+/** What is wrong with a value by one of the application's own validators, if anything is. */
+export async function ownFailure({ validate }: Check, value: unknown, document: unknown): Promise<Values | undefined> {
+  const isDescribed = (each: unknown): boolean => typeof each === 'object' && !(each instanceof RegExp);
+  const list: unknown[] = [validate].flat();
+  const described = (
+    isDescribed(list[0]) ? list : [{ validator: list[0], message: list[1], type: list[2] }]
+  ) as Described[];
+  for (const { validator, msg, message = msg, type = 'user defined' } of value === undefined ? [] : described) {
+    try {
+      const result =
+        validator instanceof RegExp ? validator.test(value as string) : await validator.call(document, value);
+      if (result !== undefined && !result) return { message, type };
+    } catch (reason) {
+      return { message: (reason as Error).message || message, type, reason };
+    }
+  }
+  return undefined;
 }
 
-/** Runs a field's validators. `path` starts at the nearest document or subdocument, and `prefix` leads there. */
-export function validateField(field: Field, value: unknown, prefix: string, path: string, errors: Errors): void {
-  const note = (checks: Check[], item: unknown, at: string): void => {
-    const error = firstError(field, checks, item, at);
-    if (error) errors[prefix + at] ??= error;
+export function builtInFailure(field: Field, check: Check, value: unknown): Values | undefined {
+  if (passes(check, value as never)) return undefined;
+  const { kind, limit } = check;
+  const bound = { [kind === 'enum' ? 'enumValues' : kind]: field.type === 'Date' ? new Date(limit as string) : limit };
+  return { message: wordingOf(field, check), type: kind, ...(kind !== 'required' && bound) };
+}
+
+/** Runs a field's validators. `path` starts at `document`, which is the nearest one, and `prefix` leads there. */
+export async function validateField(
+  field: Field,
+  value: unknown,
+  document: unknown,
+  prefix: string,
+  path: string,
+  errors: Errors,
+): Promise<void> {
+  const run = async (checks: Check[], item: unknown, at: string): Promise<void> => {
+    for (const check of checks) {
+      if (errors[prefix + at]) return;
+      const failure = check.validate ? await ownFailure(check, item, document) : builtInFailure(field, check, item);
+      const length = typeof item === 'string' ? { length: item.length } : {};
+      if (failure)
+        errors[prefix + at] = new mongoose.Error.ValidatorError({
+          ...failure,
+          path: at,
+          value: item,
+          ...length,
+        } as never);
+    }
   };
-  const required: Check[] = field.required
+  const isRequired = field.required && (!field.requiredIf || field.requiredIf.call(document));
+  const required: Check[] = isRequired
     ? [{ kind: 'required', message: field.required === true ? undefined : field.required }]
     : [];
-  note(field.list ? required : [...required, ...(field.checks ?? [])], value, path);
+  const checks = field.checks ?? [];
+  await run([...required, ...checks.filter(({ whole }) => whole || !field.list)], value, path);
   const items = field.list
     ? Object.entries(value ?? []).map(([index, item]) => [`${path}.${index}`, item] as const)
     : [[path, value] as const];
   for (const [at, item] of items) {
-    if (field.list) note(field.checks ?? [], item, at);
-    if (field.type === 'Composite' && item != null)
-      validate(models[field.of!]!, item as Values, `${prefix}${at}.`, errors);
+    if (field.list)
+      await run(
+        checks.filter(({ whole }) => !whole),
+        item,
+        at,
+      );
+    if (field.type === 'Composite' && item != null) await validateFields(item as Values, `${prefix}${at}.`, errors);
   }
 }
 
-/** Each field with its dotted path and its value, those of nested objects too. */
-export function leavesOf(shape: Shape, document: Values, paths: string[], prefix = ''): [string, Field, unknown][] {
-  return paths.flatMap((path): [string, Field, unknown][] => {
-    const field = shape.fields[path]!;
-    const inner = field.type === 'Composite' ? models[field.of!]! : undefined;
-    if (!inner?.nested) return [[prefix + path, field, document[path]]];
-    const values = (document[path] ?? {}) as Values;
-    return leavesOf(inner, values, Object.keys(inner.fields), `${prefix}${path}.`);
+/** Each field with its dotted path and its value, those of nested objects too. One that was not read is left out. */
+export function leavesOf(shape: Shape, document: Values | undefined, prefix = ''): [string, Field, unknown][] {
+  const state = states.get(document!);
+  return Object.entries(shape.fields).flatMap(([path, field]): [string, Field, unknown][] => {
+    if (state && !state.isNew && !(path in state.stored) && !(path in state.values)) return [];
+    const [inner, value] = [field.type === 'Composite' ? models[field.of!]! : undefined, state?.values[path]];
+    return inner?.nested ? leavesOf(inner, value as Values, `${prefix}${path}.`) : [[prefix + path, field, value]];
   });
 }
 
 /** The errors come in Mongoose's order: missing values from the last field up, then the others, then subdocuments. */
-export function validate(
-  shape: Shape,
-  document: Values,
-  prefix: string,
-  errors: Errors,
-  paths = Object.keys(shape.fields),
-): void {
-  const leaves = leavesOf(
-    shape,
-    document,
-    Object.keys(shape.fields).filter((path) => paths.includes(path) || path in document),
-  );
+export async function validateFields(document: Values, prefix: string, errors: Errors): Promise<void> {
+  const leaves = leavesOf(states.get(document)!.shape, document);
   const missing = leaves.filter(([, , value]) => value === undefined);
   const given = leaves.filter(([, , value]) => value !== undefined);
   given.sort(([, a], [, b]) => Number(a.type === 'Composite' || !!a.list) - Number(b.type === 'Composite' || !!b.list));
   for (const [path, field, value] of [...missing.reverse(), ...given])
-    validateField(field, value, prefix, path, errors);
+    await validateField(field, value, document, prefix, path, errors);
+}
+
+/** A hook ends when it calls `next` or when its promise settles, whichever is first. */
+export async function runHooks(moment: string, document: Values): Promise<void> {
+  const args = moment.startsWith('post') ? [document] : [];
+  for (const hook of states.get(document)!.shape.hooks?.[moment] ?? [])
+    await new Promise((resolve, reject) => {
+      const takesNext = hook.length > args.length && (mongooseVersion < 9 || args.length > 0);
+      const next = (error?: unknown): void => (error ? reject(error) : resolve(undefined));
+      const result = hook.call(document, ...args, takesNext ? next : {});
+      if (!takesNext || result instanceof Promise) Promise.resolve(result).then(resolve, reject);
+    });
+}
+
+export async function validate(document: Values): Promise<void> {
+  await runHooks('pre validate', document);
+  const errors = castErrorsIn(document);
+  await validateFields(document, '', errors);
+  throwIfInvalid(errors, states.get(document)!.shape.name);
+  await runHooks('post validate', document);
 }
 
 export function throwIfInvalid(errors: Errors, modelName?: string): void {

@@ -1,3 +1,4 @@
+import { withSetters } from './casts.js';
 import { models } from './models.js';
 import { fieldNamed, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
 
@@ -11,11 +12,6 @@ export function throwIfRefused(value: unknown, path = ''): void {
   if (!isPlainObject(value)) return;
   if (typeof value.$refusal === 'function') throw value.$refusal(path);
   for (const part of Object.values(value)) throwIfRefused(part, path);
-}
-
-export function withSetters(field: Field, value: unknown): unknown {
-  if (Array.isArray(value)) return value.map((item) => withSetters(field, item));
-  return typeof value === 'string' ? (field.setters ?? []).reduce((text, method) => text[method](), value) : value;
 }
 
 export const isPresent = (value: unknown): boolean => value !== null;

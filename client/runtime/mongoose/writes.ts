@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'util';
-import { states, toDocument } from './documents.js';
+import { toDocument } from './rows.js';
+import { states } from './states.js';
 import { notFound, serverError } from './errors.js';
 import { models } from './models.js';
 import { fieldNamed, isPlainObject, mapValues, type Shape, type Values } from './shapes.js';

@@ -4,19 +4,19 @@ import type { Cell } from '../../../analysis/flow/cell.js';
 import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { isWritten } from '../../../analysis/scope.js';
-import { isAccess } from '../../../analysis/syntax.js';
+import { isAccess, stringOf } from '../../../analysis/syntax.js';
 import { fieldAt, isCollection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
-import { ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
+import { ARRAY_MEMBERS, KEPT_ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
 import type { Use } from '../../findings.js';
 import type { MongooseDomain } from './domain.js';
-import { DOCUMENT_OPERATIONS, isDocumentMember, KEPT_MEMBERS } from './methods.js';
+import { DOCUMENT_OPERATIONS, isLostMember } from './methods.js';
 
 export type DocumentUse = Use<DocumentThing>;
 
 /** Documents nested deeper than this are not followed. */
 const DEEPEST_PATH = 6;
 
-const CHANGES_LIST = words('push unshift pop shift splice sort reverse fill copyWithin');
+const CHANGES_LIST = words('push unshift pop shift splice sort reverse addToSet pull');
 
 /** The graph may mix a document up with a list, a string or an id. A call of one of their methods is not on it. */
 const isOfOtherValue = (name: string): boolean =>
@@ -95,8 +95,7 @@ export class DocumentThing extends Thing {
       into.add(world.outside);
       return this.expose({ how: 'leaked', node });
     }
-    const isMember =
-      !field && !this.lean && !shape.virtuals.has(name) && name !== 'id' && isDocumentMember(shape, name);
+    const isMember = !field && !this.lean && !shape.virtuals.has(name) && isLostMember(shape, name);
     if (isMember && name === '_doc' && isOnlyRead(node)) return this.view(name, node, into);
     this.note(isMember ? 'member' : 'read', node, name);
     if (isMember && name === 'constructor' && isCollection(shape)) into.add(this.domain.modelThing(shape));
@@ -136,19 +135,45 @@ export class DocumentThing extends Thing {
     result.add(this.world.dataAt(node));
   }
 
+  /** A method that a converted document has too. Gives false for any other, and for a use that it does not cover. */
+  private callKept(name: string, { args, result }: Call, node: ts.CallExpression): boolean {
+    const [path, count] = [stringOf(node.arguments[0]), node.arguments.length];
+    if (name === 'equals' || name === 'isModified') result.add(this.world.primitive);
+    else if ((name === 'toJSON' || name === 'toObject') && count === 0) this.view(name, node, result);
+    else if (name === 'get' && count === 1 && path && !path.includes('.')) this.read({ name: path, node }, result);
+    else if (name === 'markModified' && path) this.note('write', node, path.split('.')[0]);
+    else if (name === 'set' && count === (path ? 2 : 1)) {
+      this.note('write', node, path?.split('.')[0], name);
+      this.domain.giveTo(this.origin, args.at(-1)!);
+      result.add(this);
+    } else return false;
+    return true;
+  }
+
+  /** The copy of a method does what the user's own does with its arguments. It may hand out a part of the document. */
+  private callOwn(name: string, call: Call): void {
+    const { domain, shape, world } = this;
+    const body = shape.behaviour.methods.get(name)?.body;
+    domain.methodOf(shape, name)?.call({ ...call, self: undefined });
+    call.result.add(world.outsider('mongoose', true));
+    if (body === undefined) return this.note('member', call.node, name);
+    for (const view of ['toJSON', 'toObject'])
+      if (name === view || body.includes(view)) this.note('view', call.node, view);
+    if (shape.fields.some((field) => (field.shape ?? field.target) && body.includes(field.path)))
+      this.note('shared', call.node);
+  }
+
   override callMethod(name: string | undefined, call: Call): void {
     const { domain, shape } = this;
     const { node, result } = call;
-    const isOwn = name === undefined || shape.behaviour.methods.has(name);
-    if (this.lean || (!isOwn && name !== 'toString' && isOfOtherValue(name))) return;
-    if (!isOwn && KEPT_MEMBERS.has(name) && ts.isCallExpression(node)) {
-      if (name === 'equals') return result.add(this.world.primitive);
-      if (node.arguments.length === 0) return this.view(name, node, result);
-    }
+    if (this.lean) return;
+    if (name !== undefined && shape.behaviour.methods.has(name)) return this.callOwn(name, call);
+    if (name !== undefined && name !== 'toString' && isOfOtherValue(name)) return;
+    if (name !== undefined && ts.isCallExpression(node) && this.callKept(name, call, node)) return;
     if (name === 'model' || name === '$model') {
       for (const thing of domain.modelsAt(node)) result.add(thing);
-    } else if (!isOwn && DOCUMENT_OPERATIONS.has(name) && isCollection(shape) && ts.isCallExpression(node)) {
-      domain.findings.sites.set(node, { node, method: name, on: 'row' });
+    } else if (DOCUMENT_OPERATIONS.has(name ?? '') && isCollection(shape) && ts.isCallExpression(node)) {
+      domain.findings.sites.set(node, { node, method: name!, on: 'row' });
       domain.passArguments(node, call, [this]);
       result.add(this);
       return this.note('operation', node, name);
@@ -180,7 +205,7 @@ class DocumentList extends List {
   override callMethod(name: string | undefined, call: Call): void {
     const { owner, field, domain } = this;
     if (owner.lean) return super.callMethod(name, call);
-    if (name !== undefined && ARRAY_MEMBERS.has(name)) {
+    if (name !== undefined && (ARRAY_MEMBERS.has(name) || name === 'fill' || name === 'copyWithin')) {
       owner.note('member', call.node, `${field.path}.${name}`);
       domain.handOver(call);
       return this.values.into(call.result);
@@ -189,6 +214,8 @@ class DocumentList extends List {
       owner.note('write', call.node, field.path, name);
       for (const value of this.world.argumentsOf(call)) domain.giveTo(owner.origin, value);
     }
-    super.callMethod(name, call);
+    if (!KEPT_ARRAY_MEMBERS.has(name ?? '')) return super.callMethod(name, call);
+    if (name === 'id') this.values.into(call.result);
+    else call.result.add(this);
   }
 }

@@ -11,7 +11,7 @@ import { packageOf } from '../../../analysis/imports.js';
 import { knownValue } from '../../../analysis/known-values.js';
 import type { Source } from '../../../analysis/source.js';
 import { calledName, propertyOf, walk } from '../../../analysis/syntax.js';
-import type { Collection, DocumentField } from '../../../schema-converters/document-model.js';
+import type { Collection, DocumentField, Shape } from '../../../schema-converters/document-model.js';
 import type { MongooseModels } from '../../../schema-converters/mongoose/read.js';
 import { Findings } from '../../findings.js';
 import { GeneratedThing } from '../../generated-thing.js';
@@ -65,6 +65,12 @@ export class MongooseDomain implements Domain {
 
   modelThing(model: Collection | undefined): ModelThing {
     return entry(this.models, model, () => new ModelThing(this, model));
+  }
+
+  /** The user's own function behind a document's method. */
+  methodOf(shape: Shape, name: string): FunctionThing | undefined {
+    const value = this.origins.recordOf(shape)?.members('methods').get(name);
+    return value instanceof Closure ? this.graph.functionAt(value.node) : undefined;
   }
 
   isStatic(thing: Thing): boolean {

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { words } from '../../../analysis/collections.js';
 import { calledName, withWrappers } from '../../../analysis/syntax.js';
 import type { Shape } from '../../../schema-converters/document-model.js';
-import { DOCUMENT_MEMBERS, QUERY_METHODS } from '../../../schema-converters/mongoose/internals.js';
+import { DOCUMENT_MEMBERS, KEPT_MEMBERS, QUERY_METHODS } from '../../../schema-converters/mongoose/internals.js';
 
 /** What a method's promise resolves to. `data` is anything that holds no document. */
 export type Gives = 'one' | 'list' | 'data';
@@ -30,12 +30,9 @@ export const RUN_AT_ONCE = words('create insertMany insertOne');
 /** The methods of a document that reach the database. */
 export const DOCUMENT_OPERATIONS = words('save remove deleteOne updateOne update replaceOne populate execPopulate');
 
-/** The members that a converted document has too. */
-export const KEPT_MEMBERS = words('toJSON toObject equals');
-
-/** Whether only a Mongoose document has this. */
-export function isDocumentMember(shape: Shape, name: string): boolean {
-  return DOCUMENT_MEMBERS.has(name) || shape.behaviour.methods.has(name);
+/** Whether a Mongoose document has this member, and a converted one does not. */
+export function isLostMember({ behaviour: { methods } }: Shape, name: string): boolean {
+  return methods.has(name) ? !methods.get(name) : DOCUMENT_MEMBERS.has(name) && !KEPT_MEMBERS.has(name);
 }
 
 /** The call that is chained onto a query, if it is one of the query's own. */

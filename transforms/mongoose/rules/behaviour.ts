@@ -7,13 +7,15 @@ import {
 } from '../../../schema-converters/document-model.js';
 import { leave } from '../../reasons.js';
 
-/** Leaves the site if one of these shapes has one of these hooks. */
+/** Leaves the site if one of these shapes has one of these hooks, and it is not carried over. */
 function requireNone(shapes: Shape[], names: string[]): void {
   for (const { behaviour, name: owner } of shapes) {
     const fired = names.find((name) =>
-      behaviour.hooks.some((hook) => (typeof hook === 'string' ? hook === name : name.search(hook) >= 0)),
+      behaviour.hooks.some(
+        ({ name: hook, run }) => !run && (typeof hook === 'string' ? hook === name : name.search(hook) >= 0),
+      ),
     );
-    if (fired) leave('model-hooks', `${owner} has a ${fired} hook`);
+    if (fired) leave('model-hooks', `${owner} has a ${fired} hook that cannot be carried over`);
   }
 }
 
@@ -28,13 +30,14 @@ export function requireSettable(model: Collection, fields: DocumentField[]): voi
   for (const { path, custom, foreign, shape } of withInnerFields(fields)) {
     if (foreign) leave('column-type', `${model.originalName}.${path} has ${foreign.what}`);
     if (custom.has('set') || shape?.behaviour.setters.size)
-      leave('model-setters', `${model.originalName}.${path} has a setter`);
+      leave('model-setters', `${model.originalName}.${path} has a setter that cannot be carried over`);
   }
 }
 
 export function requireNoCustomValidators(model: Collection, fields: DocumentField[]): void {
   const field = withInnerFields(fields).find(({ custom }) => custom.has('validate'));
-  if (field) leave('model-validators', `${model.originalName}.${field.path} has a validator of its own`);
+  if (field)
+    leave('model-validators', `${model.originalName}.${field.path} has a validator that cannot be carried over`);
 }
 
 /** These fields get their defaults. */
@@ -48,3 +51,13 @@ export function requireKnownDefaults(model: Collection, fields: DocumentField[])
 /** The fields inside the subdocuments that these fields hold. */
 export const innerFields = (fields: DocumentField[]): DocumentField[] =>
   fields.flatMap(({ shape }) => shape?.fields ?? []);
+
+/** In an update, a validator's `this` is no document. */
+export function requireUpdateValidators(model: Collection, fields: DocumentField[]): void {
+  requireNoCustomValidators(model, fields);
+  const field = withInnerFields(fields).find(
+    ({ required, checks }) => required?.code ?? checks.some(({ code }) => /\bthis\b/.test(code ?? '')),
+  );
+  if (field)
+    leave('model-validators', `the validator of ${model.originalName}.${field.path} looks at the whole document`);
+}

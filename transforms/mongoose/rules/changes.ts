@@ -4,15 +4,10 @@ import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
-import {
-  fieldAt,
-  withInnerFields,
-  type Collection,
-  type DocumentField,
-} from '../../../schema-converters/document-model.js';
+import { fieldAt, type Collection, type DocumentField } from '../../../schema-converters/document-model.js';
 import type { Change, Operation, Part } from '../../document-query.js';
 import { leave } from '../../reasons.js';
-import { innerFields, requireKnownDefaults, requireNoCustomValidators, requireSettable } from './behaviour.js';
+import { innerFields, requireKnownDefaults, requireSettable, requireUpdateValidators } from './behaviour.js';
 import type { Context } from './context.js';
 import { givenFields, seenKeys } from './data.js';
 import { operatorsOf } from './operators.js';
@@ -94,7 +89,8 @@ function fitsAsChange(
       field.immutable ||
       field.timestamp ||
       field === model.key ||
-      field.setters.length > 0
+      field.setters.length > 0 ||
+      field.setter
     )
       return false;
     return !value || fits(context.known(value), field);
@@ -144,7 +140,7 @@ export function readChange(
   fields.push(...operations.map(({ field }) => field));
   requireSettable(model, fields);
   requireKnownDefaults(model, innerFields(fields));
-  if (validates) requireNoCustomValidators(model, withInnerFields(fields));
+  if (validates) requireUpdateValidators(model, fields);
   const change = { parts, operations, validates, from: node };
   return [{ ...change, fits: fitsAsChange(model, change, context) }, onInsert];
 }

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
-import type { Collection } from '../../../schema-converters/document-model.js';
+import type { Collection, Shape } from '../../../schema-converters/document-model.js';
 import type { Reason } from '../../reasons.js';
 
 /** What a rule may ask about the code around its call. */
@@ -16,6 +16,8 @@ export interface Context {
   known(node: ts.Expression): Known | undefined;
   /** The model that an expression is, or is the name of. */
   modelAt(node: ts.Expression): Collection | undefined;
+  /** Notes that the value of a constant, which this is a use of, is rewritten as a filter on a shape. */
+  rewrites(use: ts.Identifier, shape: Shape): void;
   /** Leaves the site, unless the user has accepted this difference. */
   differs(reason: Reason, detail: string): void;
   /** Leaves the site if nothing on this model may move. */

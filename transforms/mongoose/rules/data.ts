@@ -77,10 +77,17 @@ export function fitsAsNew(model: Collection, node: ts.Expression | undefined, co
       isFilled &&
       !field.list &&
       field.name === field.path &&
-      field.checks.length + field.setters.length === 0
+      field.checks.length + field.setters.length === 0 &&
+      !field.setter &&
+      !field.required?.code
     );
   };
-  return given.size > 0 && [...given.keys()].every((key) => fieldAt(model, key)) && model.fields.every(isPlain);
+  return (
+    model.behaviour.hooks.length === 0 &&
+    given.size > 0 &&
+    [...given.keys()].every((key) => fieldAt(model, key)) &&
+    model.fields.every(isPlain)
+  );
 }
 
 /** Whether `create` is given a list. Input from outside is taken to be one document, and is refused if it is not. */

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { isPath } from '../../../analysis/effects.js';
-import { excerpt, where } from '../../../analysis/source.js';
+import { excerpt } from '../../../analysis/source.js';
 import { enclosingFunction, isWithin, unwrap } from '../../../analysis/syntax.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
 import { argumentsOf } from '../../arguments.js';
@@ -8,6 +8,7 @@ import { selectedFields, type DocumentQuery, type Selection } from '../../docume
 import { leave } from '../../reasons.js';
 import { requireNoCustomValidators, requireNoDocumentHooks } from './behaviour.js';
 import type { Context } from './context.js';
+import { Settings } from './settings.js';
 import { creation } from './writes.js';
 
 /** The documents that a method is called on. */
@@ -20,23 +21,14 @@ export interface Receiver {
   selections: (Selection | undefined)[];
 }
 
-/** A new document is inserted by its first save and updated by any other, so it must be clear which this is. */
-function firstSave({ model, node, builds, selections }: Receiver, context: Context): DocumentQuery {
-  const { call } = context;
-  if (selections.length > 0) leave('mixed-receiver', `${excerpt(node)} may be a new document or a stored one`);
-  for (const build of builds) {
-    const other = build.operations.find((operation) => operation !== call);
-    const loop = ts.findAncestor(call, (each) => ts.isIterationStatement(each, false));
-    const mayRepeat =
-      enclosingFunction(build.node) !== enclosingFunction(call) || (loop && !isWithin(build.node, loop));
-    if (other) leave('row-needs-instance', `the new document is also used at ${where(other)}`);
-    if (mayRepeat) leave('row-needs-instance', `the document from ${where(build.node)} may be saved more than once`);
-  }
-  const made = unwrap(node);
-  if (ts.isNewExpression(made)) return creation(model, made.arguments?.[0], context);
-  requireNoDocumentHooks(model, 'validate', 'save');
-  requireNoCustomValidators(model, model.fields);
-  return { kind: 'create', model, values: node, fits: false };
+/** Whether this is sure to be the one save of a new document. */
+function isOnlySave({ builds, selections }: Receiver, { call }: Context): boolean {
+  const loop = ts.findAncestor(call, (each) => ts.isIterationStatement(each, false));
+  const isOnly = ({ node, operations }: Receiver['builds'][number]): boolean =>
+    operations.every((operation) => operation === call) &&
+    enclosingFunction(node) === enclosingFunction(call) &&
+    (!loop || isWithin(node, loop));
+  return selections.length === 0 && builds.every(isOnly);
 }
 
 function storedRow({ model, node, selections }: Receiver): ts.Expression {
@@ -47,12 +39,15 @@ function storedRow({ model, node, selections }: Receiver): ts.Expression {
 }
 
 function save(receiver: Receiver, context: Context): DocumentQuery {
-  const { model } = receiver;
-  argumentsOf(context, 0);
-  if (receiver.builds.length > 0) return firstSave(receiver, context);
-  requireNoDocumentHooks(model, 'validate', 'save');
-  requireNoCustomValidators(model, model.fields);
-  return { kind: 'save', model, row: storedRow(receiver) };
+  const { model, node } = receiver;
+  const validates =
+    new Settings('validateBeforeSave', context, argumentsOf(context, 1)[0]).flag('validateBeforeSave') ?? true;
+  const made = unwrap(node);
+  if (validates && ts.isNewExpression(made)) return creation(model, made.arguments?.[0], context);
+  requireNoDocumentHooks(model, 'save', ...(validates ? ['validate'] : []));
+  if (validates) requireNoCustomValidators(model, model.fields);
+  if (validates && isOnlySave(receiver, context)) return { kind: 'create', model, values: node, fits: false };
+  return { kind: 'save', model, row: storedRow(receiver), validates, mayBeNew: receiver.builds.length > 0 };
 }
 
 const remover =

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { lookUp } from '../../../analysis/collections.js';
 import { itemsOf } from '../../../analysis/literals.js';
-import { bindingOf, constantValue, referencesTo } from '../../../analysis/scope.js';
+import { constantValue } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { hasModifier, isNull, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
@@ -76,7 +76,7 @@ export function fieldClauses(shape: Shape, path: string, node: ts.Expression, co
   const [outer, field] = [fields.slice(0, -1), fields.at(-1)!];
   if (field.shape) return compositeClauses(outer, field, node, context);
   if (!operandHelper(field)) leave('column-type', `it filters on ${path}, which is ${field.type}`);
-  if (field.custom.has('set'))
+  if (field.custom.has('set') || field.setter)
     leave('model-setters', `${shape.name}.${path} has a setter, which Mongoose applies to filters too`);
   return scalarClauses(outer, field, readTests(node, field, context), context);
 }
@@ -94,30 +94,27 @@ function logicClause(shape: Shape, key: string, node: ts.Expression, context: Co
   return { kind: LOGIC[key]!, filters: key === '$nor' ? filters.map((filter) => negate(filter, context)) : filters };
 }
 
-/** The object literals that an expression chooses between. A constant is followed if nothing else uses it. */
-function branchesOf(expression: ts.Expression, isSpread: boolean): ts.Expression[] {
+/** The object literals that an expression chooses between. A constant is followed, and noted in `constants`. */
+function branchesOf(expression: ts.Expression, isSpread: boolean, constants: ts.Identifier[] = []): ts.Expression[] {
   const node = unwrap(expression);
+  const inner = (part: ts.Expression): ts.Expression[] => branchesOf(part, isSpread, constants);
   if (ts.isObjectLiteralExpression(node)) return [node];
-  if (ts.isConditionalExpression(node))
-    return [node.whenTrue, node.whenFalse].flatMap((side) => branchesOf(side, isSpread));
+  if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(inner);
   if (isSpread && ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken)
-    return branchesOf(node.right, isSpread);
+    return inner(node.right);
   const value = ts.isIdentifier(node) ? constantValue(node) : undefined;
   const declaration = value?.parent as ts.VariableDeclaration;
-  const isPrivate =
-    value &&
-    !declaration.type &&
-    referencesTo(bindingOf(node as ts.Identifier)!).length === 1 &&
-    !hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword);
-  return isPrivate ? branchesOf(value, isSpread) : leave('dynamic-filter', `${excerpt(node)} is not written out`);
+  if (!value || declaration.type || hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword))
+    return leave('dynamic-filter', `${excerpt(node)} is not written out`);
+  constants.push(node as ts.Identifier);
+  return inner(value);
 }
 
 function choice(shape: Shape, node: ts.Expression, isSpread: boolean, context: Context): Clause {
-  return {
-    kind: 'choice',
-    node,
-    branches: branchesOf(node, isSpread).map((branch) => readFilter(shape, branch, context)),
-  };
+  const constants: ts.Identifier[] = [];
+  const branches = branchesOf(node, isSpread, constants).map((branch) => readFilter(shape, branch, context));
+  for (const name of constants) context.rewrites(name, shape);
+  return { kind: 'choice', node, branches };
 }
 
 /** The keys that an object may have, those of its spreads too. */

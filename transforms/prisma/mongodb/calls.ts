@@ -77,7 +77,15 @@ export class DocumentCalls {
       case 'save': {
         const data = freeName('data', query.row);
         const body = prismaCall(model, 'update', record({ where: this.keyOf(query), data }));
-        return call(helper('save'), source(query.row), { kind: 'arrow', parameter: data, body, immediate: true });
+        const create = query.mayBeNew ? arrow(data, prismaCall(model, 'create', record({ data }))) : undefined;
+        const options =
+          create || !query.validates ? [record({ create, validate: query.validates ? undefined : 'false' })] : [];
+        return call(
+          helper('save'),
+          source(query.row),
+          { kind: 'arrow', parameter: data, body, immediate: true },
+          ...options,
+        );
       }
       case 'deleteRow':
         return prismaCall(model, 'deleteMany', record({ where: this.keyOf(query) }));

@@ -1,0 +1,106 @@
+import { entry } from '../../analysis/collections.js';
+import {
+  isCollection,
+  type CarriedFunction,
+  type Conversion,
+  type DocumentField,
+  type Shape,
+} from '../../schema-converters/document-model.js';
+import { functionCode } from '../../schema-converters/mongoose/carrier.js';
+import { methodsName, virtualsName } from './document-types.js';
+
+/** Code that goes into the file as it is. */
+class Verbatim {
+  constructor(readonly text: string) {}
+}
+
+/** A value as code. A property that is undefined is left out. */
+function literal(value: unknown): string {
+  if (value instanceof Verbatim) return value.text;
+  if (value instanceof RegExp || typeof value === 'number') return String(value);
+  if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`;
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? 'undefined';
+  const entries = Object.entries(value).filter(([, part]) => part !== undefined);
+  return `{ ${entries.map(([key, part]) => `${JSON.stringify(key)}: ${literal(part)}`).join(', ')} }`;
+}
+
+const verbatim = (code: string | undefined): Verbatim | undefined =>
+  code === undefined ? undefined : new Verbatim(code);
+const unlessEmpty = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
+
+function defaultOf({ default: given }: DocumentField): unknown {
+  if (given?.kind === 'value') return given.value;
+  if (given?.kind === 'code') return new Verbatim(given.code);
+  if (given?.kind === 'now') return new Verbatim('Date.now');
+  return given?.kind === 'newId' ? new Verbatim('() => new mongoose.Types.ObjectId()') : undefined;
+}
+
+function fieldEntry(field: DocumentField): object {
+  const { type, name, path, required } = field;
+  return {
+    type,
+    as: name !== path ? name : undefined,
+    list: field.list || undefined,
+    of: field.shape?.name ?? field.of,
+    ref: field.target?.name,
+    relation: field.relation?.name,
+    default: defaultOf(field),
+    required: required && (required.message ?? true),
+    requiredIf: verbatim(required?.code),
+    checks: unlessEmpty(field.checks.map(({ code, ...check }) => ({ ...check, validate: verbatim(code) }))),
+    setters: unlessEmpty(field.setters),
+    set: verbatim(field.setter),
+    immutable: field.immutable || undefined,
+  };
+}
+
+export type Members = Map<string, CarriedFunction | undefined>;
+
+const hasCarried = (members: Members): boolean => [...members.values()].some(Boolean);
+
+function conversionEntry({ virtuals, transform }: Conversion): object | undefined {
+  return virtuals || transform
+    ? { virtuals: virtuals || undefined, transform: verbatim(transform && functionCode(transform)) }
+    : undefined;
+}
+
+function hooksEntry({ behaviour }: Shape): object | undefined {
+  const hooks = new Map<string, Verbatim[]>();
+  for (const { when, name, run } of behaviour.hooks)
+    if (run) entry(hooks, `${when} ${String(name)}`, () => []).push(new Verbatim(functionCode(run)));
+  return hooks.size > 0 ? Object.fromEntries(hooks) : undefined;
+}
+
+function shapeEntry(shape: Shape): object {
+  const { fields, behaviour } = shape;
+  const model = isCollection(shape) ? shape : undefined;
+  const uniques = model?.indexes.filter(({ kind }) => kind === 'unique') ?? [];
+  const keyPatterns = uniques.map(({ name, keys }) => [
+    name,
+    Object.fromEntries(keys.map((key) => [key.fields.map(({ path }) => path).join('.'), key.descending ? -1 : 1])),
+  ]);
+  const stamped = (role: DocumentField['timestamp']): string | undefined =>
+    fields.find(({ timestamp }) => timestamp === role)?.path;
+  return {
+    name: model?.originalName,
+    collection: model?.table,
+    isReferredTo: model?.referrers.length ? true : undefined,
+    nested: shape.kind === 'nested' || undefined,
+    fields: Object.fromEntries(
+      fields.filter(({ foreign }) => !foreign || foreign.prismaType).map((field) => [field.path, fieldEntry(field)]),
+    ),
+    uniques: uniques.length > 0 ? Object.fromEntries(keyPatterns) : undefined,
+    createdAt: stamped('createdAt'),
+    updatedAt: stamped('updatedAt'),
+    virtuals: hasCarried(shape.virtuals) ? new Verbatim(virtualsName(shape)) : undefined,
+    methods: hasCarried(behaviour.methods) ? new Verbatim(methodsName(shape)) : undefined,
+    hooks: hooksEntry(shape),
+    toJSON: conversionEntry(behaviour.toJSON),
+    toObject: conversionEntry(behaviour.toObject),
+    id: behaviour.hasIdVirtual ? undefined : false,
+    minimize: behaviour.minimize ? undefined : false,
+  };
+}
+
+/** The code of a shape's entry in the table that the client reads. */
+export const shapeCode = (shape: Shape): string => literal(shapeEntry(shape));

@@ -1,0 +1,50 @@
+import { build, stamp } from './build.js';
+import { rowData, settled, staged } from './data.js';
+import type { Staged } from './requests.js';
+import { markStored, store } from './save.js';
+import type { Shape, Values } from './shapes.js';
+import { states } from './states.js';
+import { validate } from './validation.js';
+
+export function documentFrom(shape: Shape, values: unknown): Values {
+  const state = states.get(values as object);
+  return state?.shape === shape && state.isNew ? (values as Values) : build(shape, values);
+}
+
+/** The data of a new document: converted and validated, with its defaults and after its hooks. */
+export function newRow<Data>(shape: Shape, values: unknown): Data {
+  const document = settled(() => documentFrom(shape, values));
+  return staged(async (write) => store(document(), write));
+}
+
+/** The same for a bulk insert, which fires no save hooks. If one of them is refused, all are. */
+export function newRows<Data>(shape: Shape, list: unknown): Data[] {
+  const built = settled(() => [list].flat().map((values) => documentFrom(shape, values)));
+  return staged(async (write) => {
+    const documents = built();
+    for (const document of documents) await validate(document);
+    for (const document of documents) stamp(document, true);
+    const result = await write(documents.map((document) => rowData(shape, document)));
+    return Array.isArray(result) ? documents.map(markStored) : result;
+  });
+}
+
+/** Creates the rows in order. When one fails, those before it stay. */
+export function createEach<Data, Row>(rows: Data[], create: (data: Data) => PromiseLike<Row>): Promise<Row[]> {
+  return (rows as unknown as Staged).$around(async (list) => {
+    for (const data of list as Data[]) await create(data);
+    return [];
+  }) as Promise<Row[]>;
+}
+
+/** Creates a document from each item. When one fails, the others are stored all the same. */
+export async function createAll<Row>(list: unknown, create: (values: unknown) => PromiseLike<Row>): Promise<Row[]> {
+  const [created, errors]: [Row[], unknown[]] = [[], []];
+  for (const values of [list].flat())
+    await create(values).then(
+      (row) => created.push(row),
+      (error) => errors.push(error),
+    );
+  if (errors.length > 0) throw errors[0];
+  return created;
+}

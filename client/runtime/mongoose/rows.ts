@@ -1,0 +1,79 @@
+import mongoose from 'mongoose';
+import { blankDocument, toList, toMap } from './documents.js';
+import { models } from './models.js';
+import { fieldNamed, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
+import { remember, states } from './states.js';
+
+/** Prisma gives the ids, dates and bytes in a Json field as MongoDB's extended JSON. */
+export function fromJson(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(fromJson);
+  if (!isPlainObject(value)) return value;
+  if ('$oid' in value) return new mongoose.Types.ObjectId(value.$oid as string);
+  if ('$date' in value) return new Date(fromJson(value.$date) as string);
+  if ('$binary' in value)
+    return new mongoose.mongo.Binary(Buffer.from((value.$binary as Values).base64 as string, 'base64'));
+  return '$numberLong' in value || '$numberDouble' in value
+    ? Number(Object.values(value)[0])
+    : mapValues(value, fromJson);
+}
+
+export function fromPrisma(field: Field, value: unknown, path: string, written?: unknown): unknown {
+  const inner = models[field.of!]!;
+  if (field.type === 'Composite')
+    return toDocument(inner, value as Values, written as Values, inner.nested ? `${path}.` : '');
+  if (field.type === 'ObjectId') return new mongoose.Types.ObjectId(value as string);
+  if (field.type === 'Buffer') return Buffer.from(value as Uint8Array);
+  if (field.type === 'Map') return toMap(fromJson(value) as object);
+  return field.type === 'Mixed' ? fromJson(value) : value;
+}
+
+/** A row with no value in any field. */
+export const blankRow = (shape: Shape): Values =>
+  Object.fromEntries(Object.entries(shape.fields).map(([path, field]) => [field.as ?? path, null]));
+
+/** The default that shows in a field with no value. One that is made by a function only shows where a value is required. */
+export function shownDefault(field: Field, path: string): unknown {
+  const inner = field.type === 'Composite' && !field.list ? models[field.of!]! : undefined;
+  if (inner && (inner.nested || isPlainObject(field.default)))
+    return fromPrisma(field, { ...blankRow(inner), ...(field.default as Values) }, path);
+  if (typeof field.default === 'function' && !field.required) return undefined;
+  const value = typeof field.default === 'function' ? field.default() : structuredClone(field.default);
+  if (value == null) return value;
+  const one = (item: unknown): unknown =>
+    field.type === 'Date' ? new Date(item as string) : fromPrisma(field, item, path);
+  return field.list ? toList([value].flat().map(one), field, path) : one(value);
+}
+
+/**
+ * A row as the application knows it from Mongoose: with `_id`, ids as ObjectIds, refs under their own names, defaults
+ * and virtuals. Prisma reads a missing field as null, so a null is left out unless it was `written` just now.
+ */
+export function toDocument(shape: Shape, row: Values, written?: Values, prefix = ''): Values {
+  const result = blankDocument(shape, prefix);
+  const state = states.get(result)!;
+  const document = state.values;
+  for (const [path, field] of Object.entries(shape.fields)) {
+    const name = field.as ?? path;
+    const [value, related] = [row[name], field.relation && row[field.relation]];
+    if (value === undefined) continue;
+    state.stored[path] = undefined;
+    const given = ((written?.[name] as Values | undefined)?.set ?? written?.[name]) as Values | undefined;
+    const shown = value === null && given !== null ? shownDefault(field, prefix + path) : undefined;
+    if (shown !== undefined) state.defaulted.push(path);
+    if (value === null && shown === undefined && given !== null) continue;
+    if (value === null) document[path] = shown ?? null;
+    else if (related !== undefined) document[path] = related && toDocument(models[field.ref!]!, related as Values);
+    else if (!field.list) document[path] = fromPrisma(field, value, prefix + path, given);
+    else if ((value as unknown[]).length > 0 || field.default !== undefined || given)
+      document[path] = toList(
+        (value as unknown[]).map((item, index) => fromPrisma(field, item, path, given?.[index])),
+        field,
+        prefix + path,
+      );
+  }
+  const isField = (name: string): boolean =>
+    !!fieldNamed(shape, name) || Object.values(shape.fields).some(({ relation }) => relation === name);
+  for (const name of Object.keys(row))
+    if (!isField(name)) Object.defineProperty(document, name, { value: row[name], enumerable: true });
+  return remember(result);
+}

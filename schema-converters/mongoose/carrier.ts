@@ -1,0 +1,122 @@
+import { ts } from 'ts-morph';
+import { Closure, type Value } from '../../analysis/evaluate/values.js';
+import type { Porter } from '../../analysis/portable-code.js';
+import { bindingOf, isWritten, referencesTo } from '../../analysis/scope.js';
+import { contains, hasModifier, isFunction, walk, withWrappers } from '../../analysis/syntax.js';
+import { fieldAt, withInnerFields, type CarriedFunction, type Shape } from '../document-model.js';
+import { capturesOf } from './captures.js';
+import { ARRAY_MEMBERS, DOCUMENT_MEMBERS, KEPT_MEMBERS } from './internals.js';
+import type { SchemaRecord } from './schema-record.js';
+
+export const functionCode = ({ isAsync, parameters, body }: CarriedFunction): string =>
+  `${isAsync ? 'async ' : ''}function (${parameters.join(', ')}) ${body}`;
+
+/** Decides which of the user's functions do the same on a converted document of one shape, and copies them. */
+export class Carrier {
+  /** Makes sure that a virtual or a method of the shape has been looked at. */
+  prepare: (name: string) => void = () => {};
+  /** The virtuals and methods of all schemas. A document inside this one may turn out to lack them. */
+  private readonly ownNames: Set<string>;
+
+  constructor(
+    readonly shape: Shape,
+    private readonly porter: Porter,
+    private readonly records: SchemaRecord[],
+  ) {
+    this.ownNames = new Set(records.flatMap((each) => [...each.virtuals.keys(), ...each.members('methods').keys()]));
+  }
+
+  /** `documentAt` is the parameter that the document is given in, besides `this`. */
+  function(value: Value, documentAt?: number): CarriedFunction | undefined {
+    if (!(value instanceof Closure) || value.node.asteriskToken) return undefined;
+    const { node } = value;
+    const parameters = node.parameters.filter(({ name }) => name.getText() !== 'this');
+    const [body, given] = [node.body!, parameters[documentAt ?? -1]?.name];
+    const usesOuterThis = ts.isArrowFunction(node) && contains(body, (part) => part.kind === ts.SyntaxKind.ThisKeyword);
+    if (
+      usesOuterThis ||
+      (given && !ts.isIdentifier(given)) ||
+      !this.usesOnlyKept(body, given ? referencesTo(given) : [])
+    )
+      return undefined;
+    if (!this.porter.admit(node, [...parameters, body], capturesOf(value, this.records))) return undefined;
+    return {
+      isAsync: hasModifier(node, ts.SyntaxKind.AsyncKeyword),
+      parameters: parameters.map((parameter) => parameter.getText()),
+      body: ts.isBlock(body) ? body.getText() : `{ return ${body.getText()}; }`,
+    };
+  }
+
+  /** The value of an option, given as its property. The functions in it have the document as `this`. */
+  option({ value, node }: { value: Value; node?: ts.Node }): string | undefined {
+    const carried = this.function(value);
+    if (value instanceof Closure) return carried && functionCode(carried);
+    const expression = node && ts.isPropertyAssignment(node) ? node.initializer : undefined;
+    if (!expression) return undefined;
+    // A function that it only names would not be looked into.
+    const namesFunction = contains(expression, (part) => ts.isIdentifier(part) && isFunctionWithThis(part));
+    return !namesFunction && this.usesOnlyKept(expression, []) && this.porter.admit(expression)
+      ? expression.getText()
+      : undefined;
+  }
+
+  /** Whether a converted document has this, as Mongoose's did. An unknown name is one that the code itself puts there. */
+  private isKept(name: string): boolean {
+    const { shape } = this;
+    const { methods } = shape.behaviour;
+    const field = fieldAt(shape, name);
+    if (field)
+      return withInnerFields([field]).every(
+        ({ foreign, custom, type }) => !foreign && !custom.has('get') && !custom.has('set') && type !== 'Map',
+      );
+    this.prepare(name);
+    if (shape.virtuals.has(name)) return shape.virtuals.get(name) !== undefined && !shape.behaviour.setters.has(name);
+    if (methods.has(name)) return methods.get(name) !== undefined;
+    // Those two may reach any field by a name in text.
+    return (
+      name !== 'get' && name !== 'set' && name !== '__v' && (KEPT_MEMBERS.has(name) || !DOCUMENT_MEMBERS.has(name))
+    );
+  }
+
+  private usesOnlyKept(root: ts.Node, others: ts.Node[]): boolean {
+    const subjects = [...others];
+    walk(root, (node) => void (node.kind === ts.SyntaxKind.ThisKeyword && subjects.push(node)));
+    const reads = new Set<ts.Node>();
+    for (const subject of subjects) {
+      const { parent } = withWrappers(subject);
+      if (
+        ts.isVariableDeclaration(parent) &&
+        ts.isIdentifier(parent.name) &&
+        !referencesTo(parent.name).some(isWritten)
+      ) {
+        subjects.push(...referencesTo(parent.name));
+        continue;
+      }
+      if (
+        !ts.isPropertyAccessExpression(parent) ||
+        ts.isDeleteExpression(parent.parent) ||
+        !this.isKept(parent.name.text)
+      )
+        return false;
+      reads.add(parent);
+    }
+    const isLost = (node: ts.Node): boolean => {
+      if (!ts.isPropertyAccessExpression(node) || reads.has(node) || isWritten(node)) return false;
+      const name = node.name.text;
+      const isMember = (DOCUMENT_MEMBERS.has(name) && !KEPT_MEMBERS.has(name)) || ARRAY_MEMBERS.has(name);
+      return this.ownNames.has(name) || (isMember && contains(node, (part) => reads.has(part)));
+    };
+    return !contains(root, isLost);
+  }
+}
+
+function isFunctionWithThis(name: ts.Identifier): boolean {
+  const declaration = bindingOf(name)?.parent;
+  return (
+    declaration !== undefined &&
+    contains(
+      declaration,
+      (part) => isFunction(part) && contains(part, (each) => each.kind === ts.SyntaxKind.ThisKeyword),
+    )
+  );
+}
