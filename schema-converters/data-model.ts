@@ -1,4 +1,6 @@
+import type { ts } from 'ts-morph';
 import type { Location } from '../analysis/diagnostics.js';
+import type { ModelCode } from './model-code.js';
 
 /** The models of an application, free of any ORM's way of defining them. */
 export interface DataModel {
@@ -23,6 +25,7 @@ export interface Model {
   foreignKeys: ForeignKey[];
   associations: Association[];
   behaviour: Behaviour;
+  code: ModelCode;
   /** Why no query on this model can be trusted to Prisma. */
   obstacles: Obstacle[];
 }
@@ -61,7 +64,8 @@ export interface Enum {
 }
 
 export type Default =
-  | { kind: 'value'; value: unknown }
+  /** `value` is as the column holds it, and `given` as a new row does. */
+  | { kind: 'value'; value: unknown; given: unknown }
   | { kind: 'autoincrement' | 'now' | 'uuid' }
   /** An SQL expression. The old ORM sends it with each insert, so the table itself may lack it. */
   | { kind: 'sql'; sql: string }
@@ -150,7 +154,13 @@ export interface Behaviour {
   methods: Set<string>;
   statics: Set<string>;
   defaultScope: boolean;
+  /** The options of each scope, where they are written out. The default one is `defaultScope`. */
+  scopes: Map<string, ts.Expression | undefined>;
+  /** Filters of scopes and calls all hold. Otherwise a later key takes the place of an earlier one. */
+  joinsFilters: boolean;
   softDeletes: boolean;
+  /** The time of a soft deletion, where null means that the row is not deleted. */
+  deletedAt?: Field;
   versioned: boolean;
   /** A change sets the update time to something other than the present instant. */
   stampsOddly: boolean;

@@ -1,12 +1,62 @@
 import { ts } from 'ts-morph';
-import { entry } from '../analysis/collections.js';
-import type { Location } from '../analysis/diagnostics.js';
+import { entry, unique } from '../analysis/collections.js';
+import { byPlace, type Diagnostic, type Location } from '../analysis/diagnostics.js';
+import { isTestPath } from '../analysis/files.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
 import { packageOf } from '../analysis/imports.js';
-import { where } from '../analysis/source.js';
-import { stringOf, walk } from '../analysis/syntax.js';
+import { diagnostic, locate, where } from '../analysis/source.js';
+import { accessedName, isAccess, isAssignment, stringOf, unwrap, walk } from '../analysis/syntax.js';
 
-/** A model file that a test mocks is no longer what the code under test calls. Gives each such model with the place. */
+/** A test replaces one method of an object, or watches its calls. */
+export interface Spy {
+  node: ts.Node;
+  target: ts.Expression;
+  method: string;
+}
+
+/** A test replaces a module that holds a model. */
+export interface Mock<Model> {
+  node: ts.Node;
+  model: Model;
+  specifier: string;
+}
+
+const SPYING = /(^|\.)spyOn$|^(sinon|\w*[sS]andbox)\.(stub|spy|replace)$|(^|\.)mock\.method$/;
+
+/** `jest.spyOn(target, 'method')` and the like, or an assignment to `target.method` in a test. Takes the call, or the property. */
+export function spyAt(node: ts.Node): Spy | undefined {
+  if (ts.isCallExpression(node) && SPYING.test(node.expression.getText())) {
+    const [target, method] = [node.arguments[0], stringOf(node.arguments[1])];
+    return target && method !== undefined ? { node, target: unwrap(target), method } : undefined;
+  }
+  const isAssigned = isAccess(node) && isAssignment(node.parent) && node.parent.left === node;
+  const method = isAssigned && isTestPath(node.getSourceFile().fileName) ? accessedName(node) : undefined;
+  return method === undefined
+    ? undefined
+    : { node, target: unwrap((node as ts.PropertyAccessExpression).expression), method };
+}
+
+export function findSpies(graph: FlowGraph): Spy[] {
+  const spies: Spy[] = [];
+  for (const { tree, text, path } of graph.sources)
+    if (isTestPath(path) || /spyOn|sinon|mock\.method/.test(text))
+      walk(tree, (node) => void spies.push(...[spyAt(node) ?? []].flat()));
+  return spies;
+}
+
+/** Tells the user which sites a mock or a spy keeps on the old ORM. */
+export function watchedNote(node: ts.Node, what: string, sites: ts.Node[]): Diagnostic[] {
+  const places = unique(
+    sites
+      .map(locate)
+      .sort(byPlace)
+      .map(({ file, line }) => `${file}:${line}`),
+  );
+  const message = `this test ${what}, and would no longer see these calls once converted, so they stay: ${places.join(', ')}`;
+  return places.length > 0 ? [diagnostic('mocked-model', node, message)] : [];
+}
+
+/** Gives each model that a test mocks, with the place. */
 export function mockedModels<Model extends { location: Location }>(
   graph: FlowGraph,
   orm: string,
@@ -14,6 +64,19 @@ export function mockedModels<Model extends { location: Location }>(
   connections: ts.Node[],
 ): Map<Model, string> {
   const found = new Map<Model, string>();
+  for (const { model, node, specifier } of findMocks(graph, orm, models, connections))
+    entry(found, model, () => `${specifier} is mocked at ${where(node)}`);
+  return found;
+}
+
+/** A model file that a test mocks is no longer what the code under test calls. */
+export function findMocks<Model extends { location: Location }>(
+  graph: FlowGraph,
+  orm: string,
+  models: Model[],
+  connections: ts.Node[],
+): Mock<Model>[] {
+  const found: Mock<Model>[] = [];
   const { project } = graph;
   for (const source of graph.sources) {
     if (!/\.(mock|doMock|unstable_mockModule)\(|proxyquire/.test(source.text)) continue;
@@ -38,7 +101,7 @@ export function mockedModels<Model extends { location: Location }>(
           packageOf(specifier) === orm ||
           model.location.file === mocked?.path ||
           (holdsModels && (isIndex || files.has(model.location.file)));
-        if (isMocked) entry(found, model, () => `${specifier} is mocked at ${where(node)}`);
+        if (isMocked) found.push({ node, model, specifier });
       }
     });
   }

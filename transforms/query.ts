@@ -9,12 +9,21 @@ export type Query =
   | { kind: 'findOrCreate'; find: Find; data: Data }
   | { kind: 'count'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node; expected?: Value }
   | { kind: 'create'; data: Data; link?: { relation: Relation; field: Field; owner: Value }; assignTo?: Assignment }
-  | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; skipDuplicates: boolean }
+  | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; runsCode: boolean; skipDuplicates: boolean }
+  /** A new row that is not stored yet. */
+  | { kind: 'build'; model: Model; values?: ts.Expression }
   | { kind: 'upsert'; data: Data; key: Entry[] }
   | { kind: 'update'; data: Data; filter: Filter; returning: boolean; places?: Page['places']; from?: ts.Node }
   | { kind: 'delete'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node }
-  | { kind: 'updateRow'; row: Row; data: Data }
-  | { kind: 'saveRow' | 'deleteRow'; row: Row }
+  /** A soft deletion, or its undoing. */
+  | { kind: 'mark'; model: Model; deleted: boolean; filter: Filter; places?: Page['places']; from?: ts.Node }
+  | { kind: 'increment'; model: Model; amounts: Amount[]; filter: Filter }
+  /** With `fields`, nothing else is written. */
+  | { kind: 'updateRow'; row: Row; data: Data; fields?: string[] }
+  | { kind: 'saveRow'; row: Row; runsCode: boolean }
+  | { kind: 'deleteRow'; row: Row; runsCode: boolean }
+  | { kind: 'markRow'; row: Row; deleted: boolean }
+  | { kind: 'incrementRow'; row: Row; amounts: Amount[] }
   | { kind: 'reloadRow'; row: Row; selection: Selection }
   | { kind: 'link'; model: Model; owner: Entry; field: Field; targets: Value }
   /** One after the other. The results are not used. */
@@ -56,6 +65,12 @@ export interface Selection {
   fields?: { field: Field; as: string }[];
   /** The fields were given as those to leave out. */
   byExclusion?: boolean;
+  /** The virtual attributes that go with `fields`. */
+  virtuals?: string[];
+  /** The include names the scopes that its rows are read with. */
+  scoped?: boolean;
+  /** The rows were plain objects in the old ORM too. */
+  raw?: boolean;
   includes: Include[];
 }
 
@@ -102,7 +117,8 @@ export type Value = { fits: boolean } & (
   /** Another value, which the old ORM sent as a parameter for the database to convert. */
   | { kind: 'parameter'; value: Value }
   | { kind: 'constant'; value: string | number | boolean | null }
-  | { kind: 'property'; object: ts.Expression; name: string }
+  /** With `of`, the object may also be a row of other models than these, which is an error. */
+  | { kind: 'property'; object: ts.Expression; name: string; of?: string[] }
   | { kind: 'text'; parts: (string | ts.Expression)[] }
   /** The keys of rows or keys: of one; of any number; or only of those that have the column's own type. */
   | { kind: 'id' | 'ids' | 'exactIds'; target: ts.Expression; key: Field }
@@ -119,6 +135,15 @@ export interface Data extends Placed {
   model: Model;
   parts: (Entry | { spread: ts.Expression })[];
   fits: boolean;
+  /** The values pass through the model's own code: its defaults, setters, validators or hooks. */
+  runsCode: boolean;
+}
+
+export interface Amount {
+  field: Field;
+  direction: 'increment' | 'decrement';
+  value: Value;
+  defaultsToOne: boolean;
 }
 
 /** A row in hand, and the filter that finds it again. */
@@ -169,6 +194,7 @@ export function selectionOf(query: Query): Selection | undefined {
       return wholeRow(query.data.model);
     case 'update':
       return query.returning ? wholeRow(query.data.model) : undefined;
+    case 'build':
     case 'createMany':
     case 'link':
       return wholeRow(query.model);

@@ -11,31 +11,35 @@ const BY_HAND = 'Convert the call by hand.';
 export const REASONS = {
   // What the model does
   'model-hooks': {
-    cause: 'The model has a hook that this call fires.',
+    cause: 'The call fires a hook that cannot be carried over.',
     next: 'Move the hook into a Prisma Client extension or into the callers.',
   },
+  'model-code': {
+    cause: "The call is in code that a model's generated file has a copy of, or loads.",
+    next: 'Move it into a file of its own.',
+  },
   'model-validators': {
-    cause: 'The model validates a value that this call writes.',
+    cause: 'The call runs a validator that cannot be carried over.',
     next: 'Validate in the caller, then remove `validate` from the model.',
   },
   'model-getters': {
-    cause: 'The result shows a value that a getter or a virtual attribute makes.',
+    cause: 'The result shows a value from a getter or a virtual attribute that cannot be carried over.',
     next: 'Select other attributes, or compute the value in the caller.',
   },
   'model-setters': {
-    cause: 'A setter changes a value that this call writes.',
+    cause: 'The call needs a setter that cannot be carried over.',
     next: 'Compute the value in the caller.',
   },
   'model-to-json': {
-    cause: 'The result is serialised, and the model has its own toJSON.',
+    cause: "The result is serialised, and the model's toJSON cannot be carried over.",
     next: 'Build the response in the caller, and take care to hide the same fields.',
   },
   'model-scope': {
-    cause: 'A default or named scope applies to this call.',
+    cause: 'A scope applies that cannot be written into this call.',
     next: "Write the scope's conditions into the call.",
   },
   'model-paranoid': {
-    cause: 'The model is soft-deleted.',
+    cause: 'The model is soft-deleted, and no rule covers that in this call.',
     next: 'Convert the call by hand, with a condition on the deletion time.',
   },
   'model-version': {
@@ -44,7 +48,7 @@ export const REASONS = {
   },
   'model-option': { cause: 'The model has a feature that Prisma lacks.', next: 'See the diagnostic for the model.' },
   'model-handed-over': {
-    cause: 'The model is mocked, or is passed to a package that may change it.',
+    cause: 'The model is mocked or spied on, or is passed to a package that may change it.',
     next: 'Remove the mock or the plugin first.',
   },
   'unreadable-model': {

@@ -124,6 +124,7 @@ function evaluateList(evaluator: Evaluator, nodes: readonly ts.Expression[], fra
 
 function evaluateObject(evaluator: Evaluator, node: ts.ObjectLiteralExpression, frame: Frame): Obj {
   const object = new Obj();
+  object.literal = node;
   const unnamed: Value[] = [];
   const written = (object.written = new Map<string, ts.Node>());
   for (const property of node.properties) {

@@ -28,6 +28,8 @@ export class Obj {
   unnamed?: Value[];
   /** For an object literal, the code that gave each property. */
   written?: Map<string, ts.Node>;
+  /** The object literal that made it. */
+  literal?: ts.ObjectLiteralExpression;
   /** For one of JavaScript's own classes, its name. */
   global?: string;
 

@@ -15,6 +15,7 @@ import {
 } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { noteType, visitClass, visitFunction, visitMember } from './declarations.js';
+import { propertiesExpected } from './expectations.js';
 import type { FlowGraph } from './graph.js';
 import { Data } from './objects.js';
 import { Outsider } from './outside.js';
@@ -137,6 +138,9 @@ function visitCall(graph: FlowGraph, node: ts.CallExpression | ts.NewExpression)
     else call.args.push(graph.value(argument));
   }
   if (ts.isCallExpression(node) && isImportCall(node)) return graph.links.load(node);
+  const expected = ts.isCallExpression(node) && propertiesExpected(node);
+  if (expected) for (const name of expected) world.read(call.args[0] ?? world.nothing, { name, node });
+  if (expected) call.args = [];
 
   const target = unwrap(node.expression);
   const isMethod = ts.isCallExpression(node) && isAccess(target);

@@ -54,18 +54,25 @@ export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<
     const fields = resultFields(model);
     return fields.length > 0 ? `${lowerFirst(model.name)}: {\n${fields.join(',\n')} }` : [];
   });
+  const stamps = models.flatMap((model) => {
+    const field = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+    return field && model.behaviour.softDeletes ? `${model.name}: ${text(field.name)}` : [];
+  });
+  const args = stamps.length > 0 ? 'withUpdateTime({ model, operation }, args, updateTimes)' : 'args';
   const library = sequelizeRuntime();
   library.add(`
     import { Prisma } from '@prisma/client';
 
     const uniqueKeys: Record<string, UniqueKey[]> = {\n${models.map(uniqueKeys).join(',\n')} };
 
+    const updateTimes = { ${stamps.join(', ')} };
+
 /** Keeps the errors${results.length > 0 ? ' and the column values' : ''} that the application knows from Sequelize. */
 const likeSequelize = Prisma.defineExtension({
       query: {
         $allModels: {
           $allOperations: ({ model, operation, args, query }) =>
-            runQuery({ model, operation, args: args as Operation['args'] }, () => query(args), uniqueKeys),
+            runQuery({ model, operation, args: args as Operation['args'] }, () => query(${args}), uniqueKeys),
         },
       },
       ${results.length > 0 ? `result: {\n${results.join(',\n')} },` : ''}

@@ -6,9 +6,13 @@ import {
   type Model,
   type ValueKind,
 } from '../../schema-converters/data-model.js';
+import { hasCode } from '../../schema-converters/model-code.js';
 import { lowerFirst, Names } from '../../schema-converters/names.js';
+import { behaviourName, rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { Layout } from '../layout.js';
-import type { Library } from '../library.js';
+import { Library } from '../library.js';
+import { declareRowHelpers, type DeclareLater, type RowRole } from './model-helpers.js';
+import { ROW_MEMBERS, rowInterface } from './row-types.js';
 import { sequelizeRuntime } from './runtime.js';
 import { moduleText } from '../module-text.js';
 
@@ -51,16 +55,21 @@ export class Helpers {
 
   /** All names are given out at once, so that they do not depend on which sites a run converts. */
   constructor(private readonly dataModel: DataModel) {
-    const declarations = ["import type { Prisma } from '@prisma/client';"];
-    const declare: Declare = (key, name, value) =>
+    const { models } = dataModel;
+    const declarations: (() => string)[] = [];
+    const declareLater: DeclareLater = (key, name, value, type) =>
       entry(this.names, key, () => {
         const free = this.taken.take(name);
-        declarations.push(`const ${free} = ${value};`);
+        declarations.push(() => `const ${free}${type ? `: ${type}` : ''} = ${value()};`);
         return free;
       });
-    for (const model of dataModel.models) for (const field of model.fields) this.declareForField(field, declare);
-    for (const model of dataModel.models) this.declareForModel(model, declare);
-    this.library.add(declarations.join('\n'));
+    const declare: Declare = (key, name, value) => declareLater(key, name, () => value);
+    for (const model of models) for (const field of model.fields) this.declareForField(field, declare);
+    for (const model of models) this.declareForModel(model, declare);
+    for (const model of models) declareRowHelpers(model, models, declareLater, (key) => this.names.get(key));
+    this.library.add(`import { randomUUID } from 'crypto';
+      import type { Prisma } from '@prisma/client';
+      ${[ROW_MEMBERS, ...models.map(rowInterface), ...declarations.map((text) => text())].join('\n')}`);
   }
 
   private wordOf(field: Field): string {
@@ -106,6 +115,7 @@ export class Helpers {
       autoIncrement: namesOf((field) => field.default?.kind === 'autoincrement')[0],
       createdAt: namesOf((field) => field.timestamp === 'createdAt')[0],
       updatedAt: namesOf((field) => field.timestamp === 'updatedAt')[0],
+      deletedAt: model.behaviour.deletedAt?.name,
     };
     const columns = fields.map(
       (field) => `${field.name}: ${field.list ? `listOf(${this.cast(field)})` : this.cast(field)}`,
@@ -157,12 +167,22 @@ export class Helpers {
     return this.names.get(`${role} ${model.name}`)!;
   }
 
+  /** A helper that runs the model's own code. */
+  forRows(role: RowRole, model: Model): string {
+    return this.names.get(`${role} of ${model.name}`)!;
+  }
+
   has(name: string): boolean {
     return this.library.has(name);
   }
 
   text(names: string[], layout: Layout): Promise<string> {
-    return moduleText(this.library, names, layout);
+    const library = new Library(this.library);
+    for (const model of this.dataModel.models.filter(({ code }) => hasCode(code))) {
+      const specifier = layout.specifierOf(layout.modelPath(model.name), layout.path('helpers'));
+      library.importFrom(specifier, [behaviourName(model)], [rowTypeName(model)]);
+    }
+    return moduleText(library, names, layout);
   }
 }
 

@@ -1,5 +1,19 @@
 import { runtimeLibrary, type Library } from '../library.js';
 
-const FILES = ['refusals', 'values', 'filters', 'data', 'rows', 'links', 'errors', 'readers', 'connection', 'sqlite'];
+const FILES = [
+  'refusals',
+  'values',
+  'filters',
+  'data',
+  'rows',
+  'model-rows',
+  'validation',
+  'lifecycle',
+  'links',
+  'errors',
+  'readers',
+  'connection',
+  'sqlite',
+];
 
 export const sequelizeRuntime = (): Library => runtimeLibrary('sequelize', FILES);

@@ -2,6 +2,7 @@ import { Layout } from '../../client/layout.js';
 import { ADAPTER_PACKAGES, clientModule, configModule, PRISMA_VERSION } from '../../client/sequelize/client-module.js';
 import { extensionsModule } from '../../client/sequelize/extensions.js';
 import { Helpers } from '../../client/sequelize/helpers.js';
+import { modelModules } from '../../client/sequelize/models-module.js';
 import { readSequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { planSequelize } from '../../transforms/sequelize/plan.js';
 import type { Reader } from './orm.js';
@@ -23,6 +24,7 @@ export const read: Reader = (project, provider) => {
     modules: async () => ({
       [layout.path('client')]: await clientModule(dataModel.provider, layout),
       [layout.path('extensions')]: await extensionsModule(dataModel, layout),
+      ...(await modelModules(dataModel, layout)),
     }),
     config: () => configModule(layout, project.dependsOn('dotenv', layout.home)),
     plan: (input) => planSequelize({ ...input, models, helpers }),

@@ -112,13 +112,17 @@ class ModelPrinter {
         : field.kind === 'enum'
           ? field.enum!.name
           : SCALARS[field.kind];
-    const value = defaultOf(field);
+    // A soft deletion of many rows leaves their update time alone, which `@updatedAt` cannot. The client sets it instead.
+    const isStamped = field.timestamp === 'updatedAt' && !this.model.behaviour.softDeletes;
+    const value = defaultOf(
+      field.timestamp === 'updatedAt' && !isStamped ? { ...field, default: { kind: 'now' } } : field,
+    );
     return present([
       field.name,
       type + (field.list ? '[]' : field.nullable ? '?' : ''),
       ...keysOf(this.model).map((key) => key.fields.length === 1 && key.fields[0] === field.name && this.key(key, '@')),
       value !== undefined && `@default(${value})`,
-      field.timestamp === 'updatedAt' && '@updatedAt',
+      isStamped && '@updatedAt',
       field.column !== field.name && `@map(${quote(field.column)})`,
       field.native !== undefined && field.kind !== 'unsupported' && `@db.${field.native}`,
     ]).join(' ');

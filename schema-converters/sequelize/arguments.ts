@@ -1,6 +1,7 @@
 import { words } from '../../analysis/collections.js';
 import { Class, Closure, Native, Obj, UNKNOWN, Unknown, type Value } from '../../analysis/evaluate/values.js';
 import { DataTypes, inert, isHookName, Sequelize } from './internals.js';
+import { standIn } from './stand-ins.js';
 
 /** An evaluated value that stands for one of the library's own: a data type, or a piece of SQL. */
 class LibraryValue extends Native {
@@ -51,10 +52,15 @@ export function plain(value: Value, path: string, problems: string[], depth = 0)
 const isFilled = (value: Value): boolean =>
   value instanceof Obj ? value.open || value.properties.size > 0 || value instanceof Closure : Boolean(value);
 
-/** For options of which we need only the names: hooks, validators and getters. */
-function inertMembers(value: Value, path: string, problems: string[]): Record<string, () => void> {
+/** For options that hold the user's functions by name: hooks, validators and getters. */
+function standIns(value: Value, path: string, problems: string[]): Record<string, unknown> {
   if (!(value instanceof Obj) || value.open) problems.push(path);
-  return Object.fromEntries(value instanceof Obj ? [...value.properties.keys()].map((key) => [key, inert]) : []);
+  return Object.fromEntries(
+    [...(value instanceof Obj ? value.properties : [])].map(([name, given]) => [
+      name,
+      Array.isArray(given) ? given.map((each) => standIn(each, { name })) : standIn(given, { name }),
+    ]),
+  );
 }
 
 type Read = (name: string) => Value;
@@ -76,12 +82,14 @@ function attribute(value: Value, name: string, problems: string[]): Record<strin
   if (references instanceof Obj)
     result.references = pick((key) => references.get(key), words('model key'), `${name}.references`, problems);
   else if (references instanceof Unknown) problems.push(`${name}.references`);
-  if (isFilled(value.get('validate'))) result.validate = { inert };
-  for (const key of ['get', 'set']) if (value.properties.has(key)) result[key] = inert;
+  if (isFilled(value.get('validate'))) result.validate = { stand: standIn(value.get('validate')) };
+  for (const key of ['get', 'set']) if (value.properties.has(key)) result[key] = standIn(value.get(key));
   if (value.properties.has('defaultValue')) {
     const unknownParts: string[] = [];
     const given = plain(value.get('defaultValue'), '', unknownParts);
-    result.defaultValue = unknownParts.length > 0 ? inert : given;
+    const isMade = unknownParts.length > 0 || given === inert;
+    const node = value.written?.get('defaultValue');
+    result.defaultValue = isMade ? standIn(value.get('defaultValue'), { node }) : given;
   }
   return result;
 }
@@ -102,16 +110,20 @@ export function attributesFrom(value: Value, problems: string[]): Record<string,
 }
 
 const MODEL_OPTIONS = words(`modelName tableName freezeTableName underscored timestamps createdAt updatedAt deletedAt
-  paranoid name schema version omitNull rejectOnEmpty`);
+  paranoid name schema version omitNull rejectOnEmpty whereMergeStrategy`);
 
 /** The options of `define` and `init`, and the connection's `define`. Those that change no query are dropped. */
 export function modelOptionsFrom(read: Read, problems: string[], indexProblems: string[]): Record<string, unknown> {
   const options = pick(read, MODEL_OPTIONS, '', problems);
   for (const key of ['getterMethods', 'setterMethods', 'hooks'])
-    if (isFilled(read(key))) options[key] = inertMembers(read(key), key, problems);
+    if (isFilled(read(key))) options[key] = standIns(read(key), key, problems);
   if (options.hooks)
     options.hooks = Object.fromEntries(Object.entries(options.hooks).filter(([name]) => isHookName(name)));
-  if (isFilled(read('validate'))) options.validate = { ' ': inert };
+  if (isFilled(read('validate'))) {
+    const unknownParts: string[] = [];
+    const known = standIns(read('validate'), '', unknownParts);
+    options.validate = unknownParts.length > 0 ? { ' ': inert } : known;
+  }
   if (isFilled(read('defaultScope'))) options.defaultScope = { where: {} };
   const indexes = read('indexes');
   if (indexes !== undefined)

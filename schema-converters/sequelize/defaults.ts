@@ -50,5 +50,5 @@ export function defaultOf({ autoIncrement, defaultValue }: RealAttribute, type: 
   if (type.kind === 'date' && (marker === 'NOW' || CURRENT_TIME.test(sql ?? ''))) return { kind: 'now' };
   if (sql !== undefined) return { kind: 'sql', sql };
   const value = marker || defaultValue instanceof Utils.SequelizeMethod ? undefined : storedValue(type, defaultValue);
-  return value === undefined ? { kind: 'computed' } : { kind: 'value', value };
+  return value === undefined ? { kind: 'computed' } : { kind: 'value', value, given: defaultValue };
 }

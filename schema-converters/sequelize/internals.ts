@@ -7,6 +7,8 @@ export interface RealType {
   key?: string;
   type?: RealType;
   values?: unknown[];
+  /** For a virtual attribute, the attributes that it needs. */
+  fields?: string[];
   toString(): string;
 }
 
@@ -19,7 +21,9 @@ export interface RealAttribute {
   autoIncrement?: boolean;
   defaultValue?: unknown;
   values?: unknown[];
-  validate?: object;
+  validate?: { stand: unknown };
+  get?: unknown;
+  set?: unknown;
   references?: { model?: string | { tableName: string }; key?: string };
   onDelete?: string;
   onUpdate?: string;
@@ -87,7 +91,13 @@ export const isHookName = (name: string): boolean =>
   /^(before|after)[A-Z]|^validationFailed$/.test(name) &&
   (name in BaseModel || name in Sequelize.prototype || name in Sequelize);
 
-/** Stands in for each of the user's functions, which are never called. */
+const VALIDATORS = (Sequelize as unknown as { Validator: Record<string, unknown> }).Validator;
+
+/** `isImmutable` looks inside an instance. */
+export const isValidatorName = (name: string): boolean =>
+  name !== 'isImmutable' && Object.hasOwn(VALIDATORS, name) && typeof VALIDATORS[name] === 'function';
+
+/** Stands in for a function of the user's that is not needed again. None is ever called. */
 export const inert = (): void => {};
 
 /** A connection that is never opened. Names and keys come out the same in every dialect, so one serves for all. */

@@ -1,6 +1,7 @@
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { diagnostic, locate } from '../../analysis/source.js';
 import type { Model, Obstacle } from '../data-model.js';
+import { emptyCode } from '../model-code.js';
 import { isIgnored } from '../prisma/print.js';
 import { behaviourOf } from './behaviour.js';
 import { fieldsOf, type FieldContext } from './fields.js';
@@ -41,6 +42,7 @@ export function readModel(definition: Definition, context: FieldContext, diagnos
     foreignKeys: [],
     associations: [],
     behaviour: behaviourOf(definition, fields),
+    code: emptyCode(),
     obstacles: [...definition.obstacles],
   };
   for (const field of model.fields) {

@@ -5,6 +5,7 @@ import { diagnostic, where } from '../../analysis/source.js';
 import type { DataModel } from '../data-model.js';
 import { pascalCase, typeNames } from '../names.js';
 import { startingPoints } from '../starting-points.js';
+import { carryModels } from './carry.js';
 import { connectionObstacles } from './connection-obstacles.js';
 import { DEFINING, missedDefinitions } from './discovery.js';
 import { quietly, Utils, type RealModel } from './internals.js';
@@ -92,6 +93,7 @@ function readAll(project: Project, providerName?: string): SequelizeModels {
     ]),
   );
   relate(read, diagnostics);
+  carryModels(project, new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition])));
 
   const models = [...read.values()].map(({ model }) => model).sort((a, b) => (a.name < b.name ? -1 : 1));
   for (const model of models) model.obstacles.push(...shared);

@@ -28,6 +28,8 @@ import {
   type RealConnection,
   type RealModel,
 } from './internals.js';
+import { scopeLiteral, scopesIn } from './scopes.js';
+import { standIn } from './stand-ins.js';
 
 export interface Connection extends ConnectionSettings {
   node: ts.Node;
@@ -45,6 +47,7 @@ export interface Definition {
   handle: Class;
   connection: Connection;
   obstacles: Obstacle[];
+  scopes: Map<string, ts.Expression | undefined>;
 }
 
 /** Stands in for the `sequelize` package during evaluation, and repeats each definition on the real one. */
@@ -152,7 +155,9 @@ export class Replay {
       return onModel(({ real, obstacles }, call) => this.addHook(real, obstacles, name, call));
     if (name === 'getTableName') return onModel(({ real }) => real.tableName);
     if (name === 'addScope')
-      return onModel(({ real }, { args: [scope] }) => {
+      return onModel(({ real, scopes }, { args: [scope, options] }) => {
+        if (typeof scope !== 'string') scopes.clear();
+        else scopes.set(scope, this.evaluator.journal.uncertain ? undefined : scopeLiteral(options));
         if (scope === 'defaultScope' || typeof scope !== 'string')
           real.addScope('defaultScope', { where: {} }, { override: true });
         return undefined;
@@ -168,7 +173,9 @@ export class Replay {
 
   private addHook(target: RealModel | RealConnection, obstacles: Obstacle[], method: string, call: Invocation): Value {
     const hook = method === 'addHook' ? call.args[0] : method;
-    if (typeof hook === 'string' && isHookName(hook)) target.addHook(hook, inert);
+    const run = this.evaluator.journal.uncertain ? UNKNOWN : call.args.at(-1);
+    if (typeof hook === 'string' && isHookName(hook))
+      target.addHook(hook, standIn(run, { name: hook, node: call.node }));
     else this.unreadable(obstacles, call.node, "the hook's name is only known at run time");
     return call.self;
   }
@@ -199,7 +206,7 @@ export class Replay {
     } catch (error) {
       return skip(`Sequelize refuses it: ${(error as Error).message}`);
     }
-    const { obstacles } = this.register(real, handle, connection, node);
+    const { obstacles } = Object.assign(this.register(real, handle, connection, node), { scopes: scopesIn(read) });
     for (const path of problems) this.unreadable(obstacles, node, `${modelName}: ${path} is only known at run time`);
     if (indexProblems.length > 0)
       this.diagnostics.push(
@@ -209,7 +216,7 @@ export class Replay {
   }
 
   private register(real: RealModel, handle: Class, connection: Connection, node: ts.Node): Definition {
-    const definition: Definition = { node, real, handle, connection, obstacles: [] };
+    const definition: Definition = { node, real, handle, connection, obstacles: [], scopes: new Map() };
     this.definitions.set(real, definition);
     realModels.set(handle, real);
     handle.properties.set('name', real.name).set('tableName', real.tableName).set('sequelize', connection.handle);

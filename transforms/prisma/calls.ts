@@ -16,10 +16,11 @@ import {
   type Code,
   type Property,
 } from '../edits/code.js';
-import type { Data, Find, Query, Row, Value } from '../query.js';
+import { visibleIncludes, wholeRow, type Data, type Find, type Query, type Selection, type Value } from '../query.js';
 import { Arguments, inOrder } from './arguments.js';
 import { freeName, maybeThen, prismaCall } from './client-call.js';
 import { Results, type Adapted } from './results.js';
+import { amountsCode, RowCalls, type Receivers } from './row-calls.js';
 import { reshapeLinks, reshapeMany, reshapeOne } from './shapes.js';
 import { valueCode } from './values.js';
 
@@ -30,13 +31,17 @@ export class Calls {
   private readonly arguments: Arguments;
   private readonly results: Results;
 
-  /** `tracked`: a row of the result is saved later. */
+  private readonly rowCalls: RowCalls;
+
+  /** `gives`: the rows of the result are plain, are plain and saved later, or run their model's code. */
   constructor(
     private readonly helpers: Helpers,
-    node: ts.CallExpression,
-    private readonly tracked: boolean,
+    private readonly node: ts.CallExpression,
+    private readonly gives: 'plain' | 'tracked' | 'model',
+    private readonly receivers: Receivers,
   ) {
     this.arguments = new Arguments(helpers);
+    this.rowCalls = new RowCalls(helpers, this.arguments, receivers);
     this.results = new Results(node);
   }
 
@@ -58,9 +63,10 @@ export class Calls {
       case 'update':
         return query.returning ? results.countAndRows(this.code(query)) : results.countInList(this.code(query));
       case 'delete':
+      case 'mark':
         return results.count(this.code(query));
       case 'deleteRow':
-        return results.mapped(this.code(query), '', '[]');
+        return query.runsCode ? { code: this.code(query) } : results.mapped(this.code(query), '', '[]');
       case 'link':
         return results.mapped(this.code(query), 'links', '(links.length > 0 ? links : undefined)');
       default:
@@ -68,8 +74,13 @@ export class Calls {
     }
   }
 
-  private rows(code: Code): Code {
-    return this.tracked ? andThen(code, helper('trackChanges')) : code;
+  private rows(code: Code, selection: Selection, gives = this.gives): Code {
+    if (gives !== 'model') return gives === 'tracked' ? andThen(code, helper('trackChanges')) : code;
+    const hidden = unselectedVirtuals(selection);
+    return maybeThen(
+      andThen(code, helper(this.helpers.forRows('rows', selection.model))),
+      hidden.length > 0 ? call(helper('withoutVirtuals'), ...hidden.map(string)) : undefined,
+    );
   }
 
   private value(value: Value, field: Field): Code {
@@ -81,7 +92,7 @@ export class Calls {
     const { arguments: args, helpers } = this;
     switch (query.kind) {
       case 'find':
-        return this.rows(this.find(query));
+        return this.rows(this.find(query), query.selection);
       case 'findLinked': {
         const { include, owner } = query;
         return this.rows(
@@ -93,57 +104,62 @@ export class Calls {
             ),
             reshapeLinks(include),
           ),
+          include.selection,
         );
       }
       case 'findOrCreate':
-        return this.rows(
-          call(helper('findOrCreate'), arrow('', this.find(query.find)), arrow('', this.insert(query.data))),
-        );
+        return call(helper('findOrCreate'), arrow('', this.code(query.find)), arrow('', this.insert(query.data)));
       case 'count': {
         const code = prismaCall(query.model, 'count', object(args.where(query.filter, query.places), query.from));
         return query.expected ? this.hasAll(code, query.expected) : code;
       }
       case 'create':
-        return this.rows(this.create(query));
+        return this.create(query);
+      case 'build':
+        return call(helper(helpers.forRows('build', query.model)), ...(query.values ? [source(query.values)] : []));
       case 'createMany': {
-        const data = query.fits
-          ? source(query.rows)
-          : call(helper(helpers.forModel('newMany', query.model)), source(query.rows));
+        const guard = query.runsCode
+          ? helpers.forRows('createMany', query.model)
+          : helpers.forModel('newMany', query.model);
+        const data = query.fits ? source(query.rows) : call(helper(guard), source(query.rows));
         return this.rows(
           prismaCall(
             query.model,
             this.createMany,
             record({ data, skipDuplicates: query.skipDuplicates ? 'true' : undefined }),
           ),
+          wholeRow(query.model),
         );
       }
       case 'upsert':
-        return this.rows(this.upsert(query));
-      case 'update': {
-        const where = args.where(query.filter, query.places);
-        const data: Property = { key: 'data', value: args.data(query.data, 'changes'), from: query.data.from };
-        const dataFirst = where.flatMap(({ value }) => sourcesIn(value)).some((node) => hasEffect(node));
-        const method = query.returning && this.results.used ? 'updateManyAndReturn' : 'updateMany';
-        return this.rows(
-          prismaCall(query.data.model, method, object(dataFirst ? [data, ...where] : [...where, data], query.from)),
-        );
+        return this.rows(this.upsert(query), wholeRow(query.data.model));
+      case 'update':
+        return this.rows(this.update(query), wholeRow(query.data.model));
+      case 'mark':
+        return this.mark(query);
+      case 'increment': {
+        const data: Property = { key: 'data', value: amountsCode(query.amounts, helpers) };
+        return prismaCall(query.model, 'updateMany', object([...args.where(query.filter), data]));
       }
       case 'delete':
         return prismaCall(query.model, 'deleteMany', object(args.where(query.filter, query.places), query.from));
       case 'deleteRow':
-        return prismaCall(query.row.model, 'deleteMany', object(args.where(query.row.filter)));
+        return this.rowCalls.remove(query);
       case 'updateRow':
-        return this.writeRow('update', query.row, args.values(query.data));
+        return this.rowCalls.update(query.row, args.values(query.data), query.fields);
       case 'saveRow':
-        return this.writeRow('save', query.row);
-      case 'reloadRow':
-        return call(
-          helper('reloadRow'),
-          source(query.row.node),
-          this.find({ kind: 'find', many: false, filter: query.row.filter, selection: query.selection, order: [] }),
-        );
+        return this.rowCalls.save(query.row);
+      case 'markRow':
+        return this.rowCalls.mark(query);
+      case 'incrementRow':
+        return this.rowCalls.increment(query);
+      case 'reloadRow': {
+        const { row, selection } = query;
+        const find = this.find({ kind: 'find', many: false, filter: row.filter, selection, order: [] });
+        return this.rowCalls.reload(row, this.rows(find, selection, this.receivers.areModelRows ? 'model' : 'plain'));
+      }
       case 'link':
-        return prismaCall(query.model, this.createMany, this.links(query));
+        return this.rows(prismaCall(query.model, this.createMany, this.links(query)), wholeRow(query.model));
       case 'sequence':
         return andThen(this.code(query.first), arrow('', this.code(query.second)));
       case 'findAndCount':
@@ -174,32 +190,61 @@ export class Calls {
     );
   }
 
-  private insert(data: Data): Code {
+  private update({ data, filter, places, returning, from }: Of<'update'>): Code {
+    const where = this.arguments.where(filter, places);
+    const method = returning && this.results.used ? 'updateManyAndReturn' : 'updateMany';
+    if (data.runsCode) {
+      const name = freeName('data', this.node);
+      const write = prismaCall(data.model, method, object([...where, { key: 'data', value: name }], from));
+      return call(
+        helper(this.helpers.forRows('updateMany', data.model)),
+        this.arguments.values(data),
+        arrow(name, write),
+      );
+    }
+    const changes: Property = { key: 'data', value: this.arguments.data(data, 'changes'), from: data.from };
+    const dataFirst = where.flatMap(({ value }) => sourcesIn(value)).some((node) => hasEffect(node));
+    return prismaCall(data.model, method, object(dataFirst ? [changes, ...where] : [...where, changes], from));
+  }
+
+  /** It leaves the update time as it is. */
+  private mark({ model, deleted, filter, places, from }: Of<'mark'>): Code {
+    const updatedAt = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+    const data = object([
+      { key: model.behaviour.deletedAt!.name, value: deleted ? 'new Date()' : 'null' },
+      updatedAt && { key: updatedAt.name, value: 'undefined' },
+    ]);
     return prismaCall(
-      data.model,
-      'create',
-      object([{ key: 'data', value: this.arguments.data(data, 'new'), from: data.from }], data.from),
+      model,
+      'updateMany',
+      object([...this.arguments.where(filter, places), { key: 'data', value: data }], from),
     );
+  }
+
+  /** `link` adds a join row to the same query. */
+  private insert(data: Data, link?: Property): Code {
+    const { model, from } = data;
+    const name = link ? freeName('data', this.node) : 'data';
+    const create = (values: Code, place?: ts.Node): Code =>
+      prismaCall(
+        model,
+        'create',
+        object([{ key: 'data', value: link ? object([{ value: values }, link]) : values, from: place }], place),
+      );
+    return data.runsCode
+      ? call(helper(this.helpers.forRows('create', model)), this.arguments.values(data), arrow(name, create(name)))
+      : this.rows(create(this.arguments.data(data, 'new'), link ? undefined : from), wholeRow(model));
   }
 
   private create({ data, link, assignTo }: Of<'create'>): Code {
     if (link) {
       const linkRow = record({ create: record({ [link.field.name]: this.value(link.owner, link.field) }) });
-      return prismaCall(
-        data.model,
-        'create',
-        record({
-          data: object([{ value: this.arguments.data(data, 'new') }, { key: link.relation.name, value: linkRow }]),
-        }),
-      );
+      return this.insert(data, { key: link.relation.name, value: linkRow });
     }
     if (!assignTo) return this.insert(data);
     const created = freeName('created', assignTo.row.node);
-    const assigned = this.writeRow(
-      'update',
-      assignTo.row,
-      record({ [assignTo.field.name]: `${created}.${assignTo.key.name}` }),
-    );
+    const { row, field, key } = assignTo;
+    const assigned = this.rowCalls.update(row, record({ [field.name]: `${created}.${key.name}` }), [field.name]);
     return andThen(
       this.insert(data),
       arrow(created, this.results.used ? andThen(assigned, arrow('', created)) : assigned),
@@ -216,21 +261,6 @@ export class Calls {
     );
   }
 
-  private writeRow(role: 'update' | 'save', row: Row, ...values: Code[]): Code {
-    const data = freeName('data', row.node);
-    const write = prismaCall(
-      row.model,
-      'updateMany',
-      object([...this.arguments.where(row.filter), { key: 'data', value: data }]),
-    );
-    return call(helper(this.helpers.forModel(role, row.model)), source(row.node), ...values, {
-      kind: 'arrow',
-      parameter: data,
-      body: write,
-      immediate: true,
-    });
-  }
-
   private links({ owner, field, targets }: Of<'link'>): Code {
     const from: Property = { key: owner.name, value: this.value(owner.value, owner.field!) };
     const keys = valueCode(targets, this.helpers);
@@ -238,6 +268,18 @@ export class Calls {
       return record({ data: object([from, { key: field.name, value: keys }]), skipDuplicates: 'true' });
     return call(helper('newLinks'), object([from]), string(field.name), keys, helper(this.helpers.cast(field)));
   }
+}
+
+/** The paths of the virtual attributes that have a getter and are not selected. */
+function unselectedVirtuals(selection: Selection): string[] {
+  const { model, fields, virtuals = [] } = selection;
+  const own = [...model.code.virtuals.keys()].filter(
+    (name) => fields && !virtuals.includes(name) && model.code.attributes.get(name)?.get,
+  );
+  const nested = visibleIncludes(selection).flatMap(({ association, selection: inner }) =>
+    unselectedVirtuals(inner).map((path) => `${association.name}.${path}`),
+  );
+  return [...own, ...nested];
 }
 
 /** Prisma batches `findUnique` calls and matches the rows back by value, which is only sure to work for integers. */

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import { call, helper, member, source, string, type Code } from '../edits/code.js';
+import { array, call, helper, member, source, string, type Code } from '../edits/code.js';
 import type { Value } from '../query.js';
 
 function templateText(text: string): string {
@@ -26,6 +26,10 @@ export function valueCode(value: Value, helpers: Helpers): Code {
     case 'constant':
       return typeof value.value === 'string' ? string(value.value) : String(value.value);
     case 'property':
+      if (value.of) {
+        const accessor = string(value.object.parent.getText().replace(/\s+/g, ''));
+        return member(call(helper('rowOf'), array(value.of.map(string)), source(value.object), accessor), value.name);
+      }
       return member(
         ts.isLeftHandSideExpression(value.object) ? source(value.object) : ['(', source(value.object), ')'],
         value.name,

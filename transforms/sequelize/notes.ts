@@ -1,10 +1,13 @@
 import type { ts } from 'ts-morph';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { once } from '../../analysis/source.js';
-import { isToMany } from '../../schema-converters/data-model.js';
+import { isToMany, type Model } from '../../schema-converters/data-model.js';
+import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { findMocks, watchedNote } from '../mocks.js';
 import { visibleIncludes, type Query, type Selection } from '../query.js';
 import { findSentErrors, mayReach } from './error-handlers.js';
 import type { SiteReader } from './reader.js';
+import { watches, type ModelSpy } from './spies.js';
 
 function hasUnorderedList(selection: Selection): boolean {
   return visibleIncludes(selection).some(
@@ -20,6 +23,32 @@ function dependsOnPlan(query: Query): boolean {
   return (
     (find.many && find.order.length === 0 && find.selection.includes.length > 0) || hasUnorderedList(find.selection)
   );
+}
+
+/** The sites that each mock and each spy in the tests keeps on Sequelize. */
+export function mockNotes(
+  spies: ModelSpy[],
+  reader: SiteReader,
+  { dataModel, connections }: SequelizeModels,
+): Diagnostic[] {
+  const sites = [...reader.findings.sites.values()];
+  const mocks = findMocks(reader.graph, 'sequelize', dataModel.models, connections);
+  const onModels = (models: Model[]): ts.Node[] =>
+    sites.filter((site) => reader.modelsOf(site).some((model) => models.includes(model))).map(({ node }) => node);
+  const ofMocks = [...new Map(mocks.map(({ node, specifier }) => [node, specifier]))].flatMap(([node, specifier]) =>
+    watchedNote(
+      node,
+      `mocks ${specifier}`,
+      onModels(mocks.filter((mock) => mock.node === node).map(({ model }) => model)),
+    ),
+  );
+  const ofSpies = spies.flatMap((spy) => {
+    const watched = spy.holdsModel
+      ? onModels([spy.model])
+      : sites.filter((site) => watches(spy, site, reader.modelsOf(site))).map(({ node }) => node);
+    return watchedNote(spy.node, `spies on ${spy.model.originalName}'s ${spy.method}`, watched);
+  });
+  return [...ofMocks, ...ofSpies];
 }
 
 /** What the user should know about the sites that are converted. */

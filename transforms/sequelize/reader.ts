@@ -1,12 +1,14 @@
 import { ts } from 'ts-morph';
-import { unique } from '../../analysis/collections.js';
+import { entry, unique } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
+import { hasEffect, isPath } from '../../analysis/effects.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
+import type { Binding } from '../../analysis/scope.js';
 import { diagnostic, excerpt } from '../../analysis/source.js';
-import { accessedName, contains, isAccess, receiverOf, unwrap } from '../../analysis/syntax.js';
+import { accessedName, contains, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
 import { fieldOf, keyFields, type Model, type Provider } from '../../schema-converters/data-model.js';
 import { selectionOf, selects, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
@@ -15,7 +17,9 @@ import type { SequelizeFindings } from './flow/findings.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
 import type { Context } from './rules/context.js';
+import { modelsWithAccessor } from './rules/accessors/index.js';
 import { modelQuery, rowQuery } from './rules/index.js';
+import { build, requireInsertable } from './rules/writes.js';
 
 const KNOWN_TYPES: Partial<Record<string, Known['type']>> = {
   int: 'int',
@@ -30,6 +34,8 @@ const KNOWN_TYPES: Partial<Record<string, Known['type']>> = {
 export class SiteReader {
   /** What the rules have to say about a site, should it be converted. */
   readonly warnings = new Map<ts.Node, Diagnostic[]>();
+  /** The constants whose options some query has taken over. */
+  readonly copied = new Set<Binding>();
   private readonly queries = new Map<ts.Node, Query | Leave | undefined>();
 
   constructor(
@@ -72,11 +78,14 @@ export class SiteReader {
   /** A query is undefined while it is being read, which a loop in the flow of rows may come back to. */
   queryAt(node: ts.Node): Query | Leave | undefined {
     const site = this.findings.sites.get(node);
-    if (site && !this.queries.has(node)) {
+    // A built row that is never saved is no concern of the database's.
+    const isBuild =
+      this.findings.builds.has(node) && this.findings.usesOf(node).some(({ kind }) => kind === 'operation');
+    if ((site || isBuild) && !this.queries.has(node)) {
       this.queries.set(node, undefined);
       this.queries.set(
         node,
-        attempt(() => this.read(site)),
+        attempt(() => (site ? this.read(site) : this.readBuild(node as ts.CallExpression))),
       );
     }
     return this.queries.get(node);
@@ -94,6 +103,23 @@ export class SiteReader {
       selection = last?.selection ?? join;
     }
     return selection ?? null;
+  }
+
+  /** The calls in a site that only name scopes. */
+  scopingsIn(site: ts.Node): ts.Node[] {
+    const found: ts.Node[] = [];
+    walk(site, (node) => {
+      if (
+        ts.isCallExpression(node) &&
+        this.thingsAt(node).some((thing) => thing instanceof ScopedModel && thing.scoping === node)
+      )
+        if (isPath(receiverOf(node)!) && !node.arguments.some((argument) => hasEffect(argument))) found.push(node);
+    });
+    return found;
+  }
+
+  requireInsertable(model: Model, site: ts.CallExpression): void {
+    requireInsertable(model, this.context(site));
   }
 
   assignedOn(rows: RowThing[]): string[] {
@@ -121,6 +147,8 @@ export class SiteReader {
     const selection = type && this.selectionAt(row);
     if (!field || !selection || !selects(selection, field)) return undefined;
     const isKey = keyFields(row.model).includes(field);
+    const { hooks, setters } = row.model.behaviour;
+    if (this.findings.builds.has(row.origin) || (!isKey && hooks.size + setters.size > 0)) return undefined;
     const mayChange = this.findings.usesOf(row.origin).some(({ kind, name: used, row: other }) => {
       if (other !== row) return false;
       if (kind === 'write' || kind === 'delete') return used === name || used === undefined;
@@ -128,6 +156,7 @@ export class SiteReader {
         !isKey &&
         (kind === 'member' ||
           kind === 'escaped' ||
+          kind === 'inspected' ||
           (kind === 'operation' && /^(update|set|increment|decrement)/.test(used!)))
       );
     });
@@ -140,11 +169,13 @@ export class SiteReader {
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
   }
 
-  private context(call: ts.CallExpression): Context {
-    const warnings: Diagnostic[] = [];
-    this.warnings.set(call, warnings);
+  private context(call: ts.CallExpression, scoping?: ts.CallExpression): Context {
+    const warnings = entry(this.warnings, call, () => []);
     return {
       call,
+      scoping,
+      isSite: (node) => this.findings.sites.has(node),
+      copies: (binding) => void this.copied.add(binding),
       provider: this.provider,
       known: this.known,
       differs: this.differs,
@@ -155,6 +186,20 @@ export class SiteReader {
     };
   }
 
+  private isOnScopedModel(site: ts.Node): boolean {
+    const receiver = ts.isCallExpression(site) ? receiverOf(site) : undefined;
+    return this.thingsAt(receiver ?? site).some((thing) => thing instanceof ScopedModel);
+  }
+
+  private readBuild(node: ts.CallExpression): Query {
+    const [thing, ...others] = this.thingsAt(ts.isNewExpression(node as ts.Node) ? node.expression : receiverOf(node)!);
+    const model = thing instanceof ModelThing && others.length === 0 ? thing.model : undefined;
+    return build(
+      model ?? leave('row-stays', 'the row is built by one of several models, or by a scoped one'),
+      this.context(node),
+    );
+  }
+
   private read(site: FoundSite): Query {
     const { node, method, on } = site;
     const receiver = receiverOf(node);
@@ -163,7 +208,9 @@ export class SiteReader {
         method === 'query' ? 'raw-sql' : method === 'transaction' ? method : 'unknown-method',
         `it calls sequelize.${method}`,
       );
-    const [model, ...others] = this.modelsOf(site);
+    const models = this.modelsOf(site);
+    const sharing = on === 'row' && models.length > 1 ? modelsWithAccessor(models, method) : undefined;
+    const [model, ...others] = sharing?.slice(0, 1) ?? models;
     if (!receiver || !model)
       return leave('unresolved-receiver', `${excerpt(receiver ?? node)} is no model or row that could be read`);
     if (others.length > 0)
@@ -175,19 +222,26 @@ export class SiteReader {
     if (on === 'row') {
       // On a string or a number the old call threw, and so does the new one.
       const rows = this.rowsAt(receiver, true);
+      for (const each of sharing ?? []) this.requireUsable(each);
+      const of =
+        sharing && sharing.length < models.length ? sharing.map(({ originalName }) => originalName) : undefined;
       const selections = (): (Selection | undefined)[] => rows.map((row) => this.selectionAt(row) ?? undefined);
+      const isScoped = (): boolean =>
+        rows.some((row) => this.selectionAt(row)?.scoped ?? this.isOnScopedModel(row.origin));
       return rowQuery(
-        { model, node: receiver, assigned: this.assignedOn(rows), selections },
+        { model, node: receiver, of, assigned: this.assignedOn(rows), selections, isScoped },
         method,
         this.context(node),
       );
     }
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
-    if (things.some((thing) => thing instanceof ScopedModel))
-      leave('model-scope', `it is called on ${excerpt(receiver)}`);
     const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);
     if (things.length > 1 || isComputed)
       leave('mixed-receiver', `${excerpt(receiver)} is not always ${model.originalName}`);
-    return modelQuery(model, method, this.context(node));
+    return modelQuery(
+      model,
+      method,
+      this.context(node, things[0] instanceof ScopedModel ? things[0].scoping : undefined),
+    );
   }
 }

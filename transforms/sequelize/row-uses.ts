@@ -13,7 +13,7 @@ import { fits, requireNoSql } from './rules/values.js';
 import type { Strays } from './strays.js';
 
 /** A selection and all those inside it. */
-function selectionsIn(selection: Selection): Selection[] {
+export function selectionsIn(selection: Selection): Selection[] {
   return [
     selection,
     ...visibleIncludes(selection).flatMap(({ selection: inner, join }) => [
@@ -28,7 +28,7 @@ export class RowUses {
   private readonly templates: Templates;
 
   constructor(
-    private readonly reader: SiteReader,
+    protected readonly reader: SiteReader,
     private readonly strays: Strays,
   ) {
     this.templates = new Templates(reader.graph.project);
@@ -45,7 +45,12 @@ export class RowUses {
     for (const use of uses) this.checkUse(use, uses);
   }
 
-  private checkUse(use: RowUse, all: RowUse[]): void {
+  /** Whether Sequelize's rows have a member that the converted ones do not. */
+  protected lacks(model: Model, name: string): boolean {
+    return isInstanceMember(model, name) && !fieldOf(model, name);
+  }
+
+  protected checkUse(use: RowUse, all: RowUse[]): void {
     const { row, kind, name, node, to } = use;
     const at = `at ${where(node)}`;
     const selection =
@@ -78,7 +83,7 @@ export class RowUses {
   }
 
   private checkStrays(model: Model, at: string): void {
-    const stray = this.strays.memberUses.find(({ name }) => isInstanceMember(model, name) && !fieldOf(model, name));
+    const stray = this.strays.memberUses.find(({ name }) => this.lacks(model, name));
     if (stray)
       leave(
         'row-needs-instance',
@@ -93,9 +98,7 @@ export class RowUses {
         `a row is given to a template ${at}, and only EJS, Pug, Nunjucks and Eta templates are checked`,
       );
     const models = selectionsIn(selection).map(({ model }) => model);
-    const use = this.templates.findUse((name) =>
-      models.some((model) => isInstanceMember(model, name) && !fieldOf(model, name)),
-    );
+    const use = this.templates.findUse((name) => models.some((model) => this.lacks(model, name)));
     if (use)
       leave(
         'row-needs-instance',
@@ -103,7 +106,7 @@ export class RowUses {
       );
   }
 
-  private checkSerialised(selection: Selection, at: string): void {
+  protected checkSerialised(selection: Selection, at: string): void {
     const { behaviour, originalName } = selection.model;
     if (behaviour.methods.has('toJSON') || behaviour.methods.has('get'))
       leave('model-to-json', `${originalName} has its own toJSON, and a row may be serialised ${at}`);
@@ -111,18 +114,19 @@ export class RowUses {
   }
 
   /** All the values of the rows are seen. */
-  private checkShown(selection: Selection): void {
-    for (const { model, fields, byExclusion } of selectionsIn(selection)) {
+  protected checkShown(selection: Selection): void {
+    for (const { model, fields, virtuals, raw } of selectionsIn(selection)) {
       const shown = fields?.map(({ field }) => field) ?? model.fields;
       const isShown = (name: string): boolean =>
-        shown.some((field) => field.name === name) || (!fieldOf(model, name) && (!fields || byExclusion === true));
-      const getter = [...model.behaviour.getters].find(isShown);
+        shown.some((field) => field.name === name) ||
+        (!fieldOf(model, name) && (!fields || Boolean(virtuals?.includes(name))));
+      const getter = !raw && [...model.behaviour.getters].find(isShown);
       if (getter) leave('model-getters', `${model.originalName}.${getter} has a getter or is virtual`);
       for (const field of shown) requireCarried(model, field, this.reader, true);
     }
   }
 
-  private checkRead({ model, fields }: Selection, name: string, at: string): void {
+  protected checkRead({ model, fields }: Selection, name: string, at: string): void {
     if (model.behaviour.getters.has(name))
       leave('model-getters', `${model.originalName}.${name} has a getter or is virtual, and is read ${at}`);
     const field = fields ? fields.find(({ as }) => as === name)?.field : fieldOf(model, name);
@@ -135,7 +139,7 @@ export class RowUses {
     const at = `at ${where(node)}`;
     if (name !== undefined && model.behaviour.setters.has(name))
       leave('model-setters', `${model.originalName}.${name} has a setter, and is assigned ${at}`);
-    if (!field || field.timestamp || keyFields(model).includes(field))
+    if (!field || field.timestamp || field === model.behaviour.deletedAt || keyFields(model).includes(field))
       leave('row-needs-instance', `${name ?? 'a computed property'} is assigned on a row ${at}`);
     const { parent } = node;
     const value =

@@ -18,29 +18,28 @@ export interface Table {
   autoIncrement?: string;
   createdAt?: string;
   updatedAt?: string;
+  deletedAt?: string;
 }
 
-export function violation(
-  message: string,
-  type: string,
-  path: string,
-  values: Values,
-  key: string,
-): ValidationErrorItem {
+/** What is wrong with a missing value, or with an object for a text, if anything is. */
+export function refusalOf(
+  table: Table,
+  name: string,
+  value: unknown,
+  row: object,
+  message = `${table.model}.${name} cannot be null`,
+  required = false,
+): ValidationErrorItem[] {
   const Item = ValidationErrorItem as new (...parts: unknown[]) => ValidationErrorItem;
-  return new Item(message, type, path, values[path] ?? null, values, key);
+  if (value == null && (required || (table.required.includes(name) && !table.unchecked?.includes(name))))
+    return [new Item(message, 'notNull Violation', name, null, row, 'is_null')];
+  if (table.columns[name] !== toText || Object(value) !== value || value instanceof Uint8Array) return [];
+  return [new Item(`${name} cannot be an array or an object`, 'string violation', name, value, row, 'not_a_string')];
 }
 
 /** Refuses values that the model does not allow. Only the named columns are looked at. */
 export function validated<T>(table: Table, values: Values, names: string[]): T {
-  const errors = names.flatMap((name) => {
-    const value = values[name];
-    if (value == null && table.required.includes(name) && !table.unchecked?.includes(name))
-      return violation(`${table.model}.${name} cannot be null`, 'notNull Violation', name, values, 'is_null');
-    if (table.columns[name] === toText && Object(value) === value && !(value instanceof Uint8Array))
-      return violation(`${name} cannot be an array or an object`, 'string violation', name, values, 'not_a_string');
-    return [];
-  });
+  const errors = names.flatMap((name) => refusalOf(table, name, values[name], values));
   return errors.length > 0 ? refuse(new ValidationError('', errors)) : converted(table, values, names);
 }
 

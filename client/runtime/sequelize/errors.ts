@@ -93,6 +93,17 @@ export function asSequelizeError(
   });
 }
 
+/** An update of a soft-deleted model sets its update time, unless the call gives that as `undefined`. */
+export function withUpdateTime<Args>(
+  { model, operation }: Pick<Operation, 'model' | 'operation'>,
+  args: Args,
+  columns: Record<string, string>,
+): Args {
+  const key = operation === 'upsert' ? 'update' : operation.startsWith('update') && 'data';
+  const [given, column] = [args as Record<string, object>, columns[model]];
+  return key && column ? { ...args, [key]: { [column]: new Date(), ...given[key] } } : args;
+}
+
 /** Runs a query. Its errors, and the count of an update with nothing to write, are those of Sequelize. */
 export async function runQuery<T>(
   operation: Operation,

@@ -60,19 +60,28 @@ export function updateRow<Row extends object, Data>(
   const [current, values] = [valuesOf(row) as Values, { ...(given as Values) }];
   if (!stored.has(row)) stored.set(row, { ...current });
   const isFixed = (name: string): boolean =>
-    name === table.createdAt || name === table.updatedAt || (table.key.includes(name) && Boolean(current[name]));
+    [table.createdAt, table.updatedAt, table.deletedAt].includes(name) ||
+    (table.key.includes(name) && Boolean(current[name]));
   const names = Object.keys(table.columns).filter((name) => values[name] !== undefined && !isFixed(name));
   for (const name of names) current[name] = asHeld(table, name, values[name]);
   return saveRow(table, row, write, names);
 }
 
+export function requireReloaded(fresh: object | null): object {
+  if (fresh) return fresh;
+  throw new InstanceError('Instance could not be reloaded because it does not exist anymore (find call returned null)');
+}
+
+/** Gives a row the values that an update has returned. */
+export async function refreshRow<Row extends object>(row: Row, query: PromiseLike<object[]>): Promise<Row> {
+  const [fresh] = await query;
+  Object.assign(stored.get(row) ?? {}, fresh);
+  return Object.assign(row, fresh);
+}
+
 /** Gives a row the values that were just read. */
 export async function reloadRow<Row extends object>(row: Row, query: PromiseLike<object | null>): Promise<Row> {
-  const fresh = await query;
-  if (!fresh)
-    throw new InstanceError(
-      'Instance could not be reloaded because it does not exist anymore (find call returned null)',
-    );
+  const fresh = requireReloaded(await query);
   for (const name of Object.keys(row)) if (!(name in fresh)) delete (row as Values)[name];
   return trackChanges(Object.assign(row, fresh));
 }

@@ -79,6 +79,12 @@ export function enumOf<T extends string>(type: string, names: Record<string, T>)
   );
 }
 
+/** For `increment` and `decrement`. */
+export function toAmount<T>(convert: Cast<T>, value: unknown, otherwise?: number): T {
+  const amount = value === undefined ? otherwise : value;
+  return amount == null ? invalid('numeric', amount) : convert(amount);
+}
+
 export function listOf<T>(item: Cast<T>): Cast<T[]> {
   return cast((_, value) => (Array.isArray(value) ? value.map(item) : invalid('array', value)));
 }

@@ -13,7 +13,7 @@ import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/intern
 import type { SequelizeModels } from '../../../schema-converters/sequelize/read.js';
 import { Leave, type Reason } from '../../reasons.js';
 import { SequelizeFindings } from './findings.js';
-import { GeneratedThing } from '../../generated-thing.js';
+import { HelpersThing } from './helpers.js';
 import { ConnectionThing, LibraryThing } from './library.js';
 import type { RowShape } from './methods.js';
 import { ModelThing } from './model.js';
@@ -151,7 +151,7 @@ export class SequelizeDomain implements Domain {
   }
 
   fileThing({ path }: Source): Thing | undefined {
-    return this.generated.has(path) ? new GeneratedThing(this.world) : undefined;
+    return this.generated.has(path) ? new HelpersThing(this.world) : undefined;
   }
 
   classThing(node: ts.ClassLikeDeclaration): ModelThing | undefined {

@@ -7,4 +7,8 @@ export type RowUse = Use<RowThing>;
 
 export class SequelizeFindings extends Findings<RowThing, Model> {
   readonly syncs = new Set<ts.Node>();
+  /** The calls of `build`, and the uses of `new` on a model. */
+  readonly builds = new Set<ts.Node>();
+  /** What `this` is in each model's methods. */
+  readonly selves = new Map<Model, RowThing>();
 }

@@ -1,6 +1,6 @@
 import { words } from '../../../analysis/collections.js';
 import type { Association, AccessorKind, Model } from '../../../schema-converters/data-model.js';
-import { BaseModel } from '../../../schema-converters/sequelize/internals.js';
+import { BUILT_IN_MEMBERS } from '../../../schema-converters/sequelize/row-members.js';
 
 /** The shape in which a method gives its rows. */
 export type RowShape = 'one' | 'list' | 'page' | 'first of pair' | 'list second of pair' | 'none';
@@ -36,11 +36,6 @@ export const ROW_METHODS = words('save update destroy reload restore increment d
 
 /** What gives a row's values without reaching the database. */
 export const VIEW_METHODS = words('toJSON get getDataValue');
-
-const BUILT_IN_MEMBERS = new Set([
-  ...Object.getOwnPropertyNames(BaseModel.prototype),
-  ...words('dataValues _previousDataValues _changed _options isNewRecord uniqno rawAttributes hasOwnProperty'),
-]);
 
 export function accessorOf(model: Model, name: string): { association: Association; kind: AccessorKind } | undefined {
   const association = model.associations.find(({ accessors }) => accessors.has(name));

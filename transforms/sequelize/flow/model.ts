@@ -1,11 +1,12 @@
 import { ts } from 'ts-morph';
-import { lookUp, words } from '../../../analysis/collections.js';
+import { entry, lookUp, words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
 import { ClassThing, FunctionThing } from '../../../analysis/flow/functions.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { where } from '../../../analysis/source.js';
 import { associationOf, type Association, type Model } from '../../../schema-converters/data-model.js';
 import { ASSOCIATION_METHODS, BaseModel, isHookName } from '../../../schema-converters/sequelize/internals.js';
+import { spyAt } from '../../mocks.js';
 import type { Reason } from '../../reasons.js';
 import type { SequelizeDomain } from './domain.js';
 import { MODEL_METHODS } from './methods.js';
@@ -15,7 +16,7 @@ const SCOPING_METHODS = words('scope unscoped schema');
 
 /** A model class. One that is not in the schema has no `model`. */
 export class ModelThing extends ClassThing {
-  private scopedTwin?: ScopedModel;
+  private readonly scoped = new Map<ts.Node, ScopedModel>();
 
   constructor(
     private readonly domain: SequelizeDomain,
@@ -24,6 +25,7 @@ export class ModelThing extends ClassThing {
   ) {
     // `this` in the model's own methods is an instance that no converted call can have made.
     super(domain.world, node, model ? domain.row(model, node, undefined) : domain.world.outside);
+    if (model) domain.findings.selves.set(model, domain.row(model, node, undefined));
     for (const name of model?.behaviour.methods ?? [])
       this.instance.slot(name).each((member) => member instanceof FunctionThing && this.receivers.into(member.self));
   }
@@ -51,14 +53,14 @@ export class ModelThing extends ClassThing {
 
   override write(property: Property, value: Cell): void {
     const { name, node } = property;
-    if (lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!))
+    if (lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!) && !spyAt(node))
       this.stop('model-handed-over', `${name} is replaced`, node);
     super.write(property, value);
   }
 
   override expose({ how, node, to, nested }: Exposure): void {
     const isPassed = how === 'escaped' && !nested && to !== 'sequelize' && to !== 'error';
-    if (isPassed)
+    if (isPassed && !spyAt(node))
       this.stop(
         'model-handed-over',
         `${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`,
@@ -67,6 +69,7 @@ export class ModelThing extends ClassThing {
   }
 
   override construct(call: Call): void {
+    this.domain.findings.builds.add(call.node);
     this.domain.handOver(call);
     this.domain.giveRows(this.model, 'one', call);
   }
@@ -78,7 +81,7 @@ export class ModelThing extends ClassThing {
     const isBuiltIn = name in BaseModel && !model?.behaviour.statics.has(name);
     if (!isBuiltIn) return super.callMethod(name, { ...call, self: call.self ?? this.world.cell(this) });
     this.callBuiltIn(name, call);
-    if (SCOPING_METHODS.has(name)) result.add((this.scopedTwin ??= new ScopedModel(domain, this)));
+    if (SCOPING_METHODS.has(name)) result.add(entry(this.scoped, node, () => new ScopedModel(domain, this, node)));
   }
 
   /** Sequelize's own method, whether or not the model overrides it. */
@@ -88,6 +91,7 @@ export class ModelThing extends ClassThing {
     if (lookUp(MODEL_METHODS, name)) return this.query(name, call);
     domain.handOver(call);
     if (name === 'build' || name === 'bulkBuild') domain.giveRows(model, name === 'build' ? 'one' : 'list', call);
+    if (name === 'build') domain.findings.builds.add(node);
     if (name === 'sync') domain.findings.syncs.add(node);
     if (name === 'init') result.add(this);
     for (const association of domain.origins.associatedAt.get(node) ?? [])
@@ -109,6 +113,8 @@ export class ScopedModel extends Thing {
   constructor(
     domain: SequelizeDomain,
     readonly unscoped: ModelThing,
+    /** The call that names the scopes. */
+    readonly scoping: ts.CallExpression,
   ) {
     super(domain.world);
   }

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Cell } from '../../../analysis/flow/cell.js';
+import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
@@ -120,6 +121,8 @@ export class RowThing extends Thing {
     const isOwn = name !== undefined && model.behaviour.methods.has(name);
     if (name === undefined || isOwn || !ts.isCallExpression(node)) {
       this.note('member', node, name ?? 'a computed method');
+      // The method may show what the application has stored on the row.
+      this.values.extras.expose({ how: 'serialised', node });
       domain.modelThing(model).instance.callMethod(name, { ...call, self: this.world.cell() });
     } else if (VIEW_METHODS.has(name)) {
       this.view(name, node, result);
@@ -128,7 +131,19 @@ export class RowThing extends Thing {
       domain.findings.sites.set(node, { node, method: name, on: 'row' });
       if (accessor) return this.access(accessor.association, accessor.kind, call);
       domain.handOver(call);
-      if (name !== 'destroy') result.add(this);
+      if (name !== 'destroy' || model.behaviour.softDeletes) result.add(this);
+    } else if (name === 'setDataValue') {
+      this.note('member', node, name);
+      this.values.extras.write({ name: stringOf(node.arguments[0]), node }, call.args[1] ?? this.world.nothing);
+    } else if (name === 'changed' && node.arguments.length > 1) {
+      this.note('member', node, name);
+      result.add(this);
+    } else if (!isInstanceMember(model, name) && !model.behaviour.getters.has(name) && !isOfOtherValue(name)) {
+      // The call fails, unless the application has put a function there.
+      const callee = this.world.cell();
+      this.note('member', node, name);
+      this.values.extras.read({ name, node }, callee);
+      callee.each((thing) => thing instanceof FunctionThing && thing.call({ ...call, self: this.world.cell(this) }));
     } else if (isInstanceMember(model, name) || !isOfOtherValue(name)) {
       this.note('member', node, name);
       domain.handOver(call);

@@ -1,46 +1,67 @@
 import type { Field, Model } from '../../../schema-converters/data-model.js';
-import { leave } from '../../reasons.js';
+import { gapIn, ROW_HOOKS, type RowEvent } from '../../../schema-converters/model-code.js';
+import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
 
 export type Action =
-  'find' | 'count' | 'include' | 'create' | 'bulkCreate' | 'upsert' | 'update' | 'destroy' | 'rowUpdate' | 'rowDestroy';
+  | 'find'
+  | 'count'
+  | 'include'
+  | 'create'
+  | 'bulkCreate'
+  | 'upsert'
+  | 'update'
+  | 'increment'
+  | 'destroy'
+  | 'restore'
+  | 'rowUpdate'
+  | 'rowDestroy';
 
 interface Effects {
-  hooks: RegExp;
-  scoped?: true;
-  softDeletion?: true;
+  hooks?: RegExp;
+  /** What the model's carried code must cover to stand in for Sequelize. */
+  event?: RowEvent;
   validates?: true;
+  stamps?: true;
   versions?: true;
 }
 
 /** What each action sets off in a model. */
 const EFFECTS: Record<Action, Effects> = {
-  find: { hooks: /Find/, scoped: true, softDeletion: true },
-  count: { hooks: /Count/, scoped: true, softDeletion: true },
-  include: { hooks: /^$/, scoped: true, softDeletion: true },
-  create: { hooks: /^(before|after)(Validate|Create|Save)$|^validationFailed$/, validates: true },
-  bulkCreate: { hooks: /BulkCreate/ },
-  upsert: { hooks: /Validate|Upsert|^validationFailed$/, validates: true, versions: true },
-  update: { hooks: /Validate|BulkUpdate|^validationFailed$/, scoped: true, softDeletion: true, validates: true },
-  destroy: { hooks: /BulkDestroy/, scoped: true, softDeletion: true },
-  rowUpdate: { hooks: /^(before|after)(Validate|Update|Save)$|^validationFailed$/, validates: true, versions: true },
-  rowDestroy: { hooks: /^(before|after)Destroy$/, softDeletion: true, versions: true },
+  find: { hooks: /Find/ },
+  count: { hooks: /Count/ },
+  include: {},
+  create: { hooks: ROW_HOOKS.create, event: 'create', validates: true },
+  bulkCreate: { hooks: ROW_HOOKS.createMany, event: 'createMany' },
+  upsert: { hooks: /Validate|Upsert|^validationFailed$/, validates: true, stamps: true, versions: true },
+  update: { hooks: ROW_HOOKS.updateMany, event: 'updateMany', validates: true, stamps: true },
+  increment: { stamps: true, versions: true },
+  destroy: { hooks: /BulkDestroy/ },
+  restore: { hooks: /BulkRestore/ },
+  rowUpdate: { hooks: ROW_HOOKS.save, event: 'save', validates: true, stamps: true, versions: true },
+  rowDestroy: { hooks: ROW_HOOKS.destroy, event: 'destroy', versions: true },
 };
 
-/** Leaves a site that the model's own behaviour would affect. `written` is absent when any attribute may be written. */
-export function requirePlain(model: Model, action: Action, context: Context, written?: string[]): void {
-  const { behaviour, originalName: name } = model;
-  const effects = EFFECTS[action];
-  context.requireUsable(model);
-  const hook = [...behaviour.hooks].find((each) => effects.hooks.test(each));
-  if (hook) leave('model-hooks', `${name} has a ${hook} hook`);
-  if (effects.softDeletion && behaviour.softDeletes) leave('model-paranoid', `${name} is paranoid`);
-  if (effects.scoped && behaviour.defaultScope) leave('model-scope', `${name} has a default scope`);
-  if (effects.versions && behaviour.versioned) leave('model-version', `${name} has a version attribute`);
-  if (effects.validates && action !== 'create' && behaviour.stampsOddly)
-    leave('computed-default', `${name}'s timestamps have a type or a default of their own`);
-  if (!effects.validates && action !== 'bulkCreate') return;
+type Asker = Pick<Context, 'differs' | 'provider'>;
 
+function requireEvenStamps({ behaviour, originalName }: Model): void {
+  if (behaviour.stampsOddly)
+    leave('computed-default', `${originalName}'s timestamps have a type or a default of their own`);
+}
+
+/** What no carried code makes up for. */
+function requireOrdinary(model: Model, action: Action, context: Context): void {
+  context.requireUsable(model);
+  if (EFFECTS[action].versions && model.behaviour.versioned)
+    leave('model-version', `${model.originalName} has a version attribute`);
+  if (EFFECTS[action].stamps) requireEvenStamps(model);
+}
+
+function requireNoCode({ behaviour, originalName: name }: Model, action: Action, written?: string[]): void {
+  const { hooks, validates } = EFFECTS[action];
+  const hook = [...behaviour.hooks].find((each) => hooks?.test(each));
+  if (hook) leave('model-hooks', `${name} has a ${hook} hook`);
+  if (!validates && action !== 'bulkCreate') return;
   const isWritten = (field: string): boolean => written?.includes(field) ?? true;
   const setter = [...behaviour.setters].find(isWritten);
   if (setter) leave('model-setters', `${name}.${setter} has a setter or is virtual`);
@@ -48,18 +69,57 @@ export function requirePlain(model: Model, action: Action, context: Context, wri
   const getter = action === 'update' && [...behaviour.getters].find(isWritten);
   if (getter) leave('model-getters', `${name}.${getter} has a getter`);
   const validated = [...behaviour.validatedFields].find((field) => action === 'create' || isWritten(field));
-  if (effects.validates && (validated ?? behaviour.validatesRows))
+  if (validates && (validated ?? behaviour.validatesRows))
     leave('model-validators', validated ? `${name}.${validated} has a validator` : `${name} has a model validator`);
-  for (const field of model.fields.filter((each) => isWritten(each.name))) requireCarried(model, field, context);
+}
+
+function requireWritable(model: Model, action: Action, context: Asker, written?: string[]): void {
+  if (!EFFECTS[action].validates && action !== 'bulkCreate') return;
+  for (const field of model.fields) if (written?.includes(field.name) ?? true) requireCarried(model, field, context);
+}
+
+/**
+ * Leaves a site that the model's own code would affect. `written` is absent when any attribute may be written. Scopes and
+ * soft deletion are the caller's to see to.
+ */
+export function requirePlain(model: Model, action: Action, context: Context, written?: string[]): void {
+  requireOrdinary(model, action, context);
+  requireNoCode(model, action, written);
+  requireWritable(model, action, context, written);
+}
+
+/** Leaves a site unless all the code that an event runs in the model has been carried over. That code may write any column. */
+export function requireCode(model: Model, event: RowEvent, context: Asker): void {
+  const gap = gapIn(model.code, event, model.behaviour.softDeletes);
+  if (gap) leave(gap.reason, `${model.originalName} ${gap.detail}`);
+  if (event === 'destroy' && !model.behaviour.softDeletes) return;
+  requireEvenStamps(model);
+  for (const field of model.fields) requireCarried(model, field, context);
+}
+
+/** Whether an action sets off the model's own code. If it does, that code must have been carried over. */
+export function runsCode(model: Model, action: Action, context: Context, written?: string[]): boolean {
+  requireOrdinary(model, action, context);
+  const found = attempt(() => requireNoCode(model, action, written));
+  const { event, validates } = EFFECTS[action];
+  // An error holds the row. Only one that has the model's toJSON keeps its hidden fields out of a response.
+  const hides = event && validates && model.behaviour.methods.has('toJSON');
+  if (hides && !(attempt(() => requireCode(model, event, context)) instanceof Leave)) return true;
+  if (!(found instanceof Leave)) requireWritable(model, action, context, written);
+  else if (event) requireCode(model, event, context);
+  else throw found;
+  return found instanceof Leave;
+}
+
+/** For a new row that needs a default which the model makes in code. */
+export function requireDefaults(model: Model, action: Action, name: string, context: Context): void {
+  const { event } = EFFECTS[action];
+  if (!event) leave('computed-default', `the default of ${model.originalName}.${name} is made by code`);
+  requireCode(model, event, context);
 }
 
 /** Leaves a site that reads or writes a column whose values do not come through Prisma unchanged. */
-export function requireCarried(
-  model: Model,
-  field: Field,
-  context: Pick<Context, 'differs' | 'provider'>,
-  reading = false,
-): void {
+export function requireCarried(model: Model, field: Field, context: Asker, reading = false): void {
   const name = `${model.originalName}.${field.name}`;
   // Prisma reads this enum value as undefined.
   if (field.enum?.values.some(({ value }) => value === '__proto__'))

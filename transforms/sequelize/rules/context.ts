@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
+import type { Binding } from '../../../analysis/scope.js';
 import type { Model, Provider } from '../../../schema-converters/data-model.js';
 import type { Reason } from '../../reasons.js';
 
@@ -8,6 +9,11 @@ import type { Reason } from '../../reasons.js';
 export interface Context {
   provider: Provider;
   call: ts.CallExpression;
+  /** The call of `scope` or `unscoped` that gave the receiver. */
+  scoping?: ts.CallExpression;
+  isSite(node: ts.Node): boolean;
+  /** Notes that the options in a constant are written into the call. */
+  copies(binding: Binding): void;
   /** What an expression may be. */
   thingsAt(node: ts.Node): Thing[];
   known(node: ts.Expression): Known | undefined;

@@ -4,7 +4,7 @@ import { keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Data, type Entry } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { requirePlain, type Action } from './behaviour.js';
+import { requireDefaults, runsCode, type Action } from './behaviour.js';
 import type { Context } from './context.js';
 import { fits, requireNoSql } from './values.js';
 
@@ -46,7 +46,11 @@ export function checkedData(given: Pick<Data, 'parts' | 'from'>, model: Model, a
   const names = entries.map(({ name }) => name);
   const path = names.find((name) => fieldOf(model, name.split('.')[0])?.kind === 'json' && name.includes('.'));
   if (path) leave('column-type', `it sets "${path}" inside a JSON column`);
-  requirePlain(model, action, context, isLiteral ? names : undefined);
+  let isByModel = runsCode(model, action, context, isLiteral ? names : undefined);
+  const makeDefault = (name: string): void => {
+    requireDefaults(model, action, name, context);
+    isByModel = true;
+  };
 
   const inserts = action === 'create' || action === 'bulkCreate' || action === 'upsert';
   const omitted = inserts ? model.fields.filter(({ name }) => !names.includes(name)) : [];
@@ -56,18 +60,22 @@ export function checkedData(given: Pick<Data, 'parts' | 'from'>, model: Model, a
       entries.some(
         (entry) => entry.field === field && entry.value.kind === 'source' && context.known(entry.value.node),
       );
-    if (field.default?.kind === 'computed' && !isGiven)
-      leave('computed-default', `the default of ${model.originalName}.${field.name} is made by code`);
+    if (field.default?.kind === 'computed' && !isGiven) makeDefault(field.name);
     if (field.default?.kind === 'sql' && !isGiven)
       context.differs('sql-default', `${model.originalName}.${field.name} defaults to ${field.default.sql}`);
     if (field.kind === 'unsupported' && !field.nullable)
       leave('column-type', `${model.originalName}.${field.name} is required, and of type ${field.native}`);
   }
+  for (const name of action === 'create' ? model.code.virtuals.keys() : [])
+    if ('defaultValue' in (model.code.attributes.get(name) ?? {})) makeDefault(name);
   const isComplete = omitted.every(
     (field) => field.nullable || field.default !== undefined || field.timestamp !== undefined,
   );
   const allFit =
-    isLiteral && isComplete && entries.every(({ field, value }) => value.fits && field?.timestamp !== 'updatedAt');
+    !isByModel &&
+    isLiteral &&
+    isComplete &&
+    entries.every(({ field, value }) => value.fits && field?.timestamp !== 'updatedAt');
   if (context.provider === 'sqlite') {
     // There the new row is not read back, so it has only the keys that were given.
     const showsOmitted = isResultUsed(context.call) && omitted.some((field) => !field.default && !field.timestamp);
@@ -77,7 +85,7 @@ export function checkedData(given: Pick<Data, 'parts' | 'from'>, model: Model, a
         allFit ? 'the new row would have more keys' : 'the types of its values are not known',
       );
   }
-  return { ...given, model, fits: allFit };
+  return { ...given, model, fits: allFit, runsCode: isByModel };
 }
 
 export function readData(node: ts.Expression | undefined, model: Model, action: Action, context: Context): Data {

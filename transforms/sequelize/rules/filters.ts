@@ -9,7 +9,7 @@ import { LibraryThing } from '../flow/library.js';
 import type { Context } from './context.js';
 import { match, OPERATORS, type Position } from './operators.js';
 import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
-import { requireColumn } from './options.js';
+import { requireColumn, type Options } from './options.js';
 import { NULL, requireNoSql } from './values.js';
 
 function operatorOf(name: ts.PropertyName, context: Context): string | undefined {
@@ -55,7 +55,7 @@ class FilterReader {
     return literalPairs(node, this.context).flatMap((pair) => this.pair(pair, position));
   }
 
-  private pair({ name, value }: Pair, position: Position): Clause[] {
+  pair({ name, value }: Pair, position: Position): Clause[] {
     const operator = operatorOf(name, this.context);
     if (operator === undefined) return this.field(requireColumn(this.model, keyOf(name), name), value, position);
     if (operator === 'and') return this.filter(value, position);
@@ -114,6 +114,30 @@ class FilterReader {
       leave('column-type', `it filters on ${field.name}`);
     return [whereField(field, test, NULL, node)];
   }
+}
+
+/** The filters of the scopes and of the call, as one. A later filter's key takes the place of the same key in an earlier one. */
+function layered(nodes: ts.Expression[], model: Model, context: Context, bound: boolean): Filter {
+  if (nodes.length < 2 || model.behaviour.joinsFilters)
+    return nodes.flatMap((node) => readFilter(node, model, context, bound));
+  const keyed = nodes
+    .flatMap((node) => literalPairs(node, context))
+    .map((pair) => [keyText(pair, context), pair] as const);
+  const reader = new FilterReader(model, context);
+  return [...new Map(keyed).values()].flatMap((pair) => reader.pair(pair, { underOr: false, underNot: false, bound }));
+}
+
+const keyText = ({ name }: Pair, context: Context): string => keyOf(name) ?? `Op.${operatorOf(name, context)}`;
+
+/** The `where` option. `given` is what the receiver or the first argument adds, which Sequelize wraps the call's own in. */
+export function readWhere(options: Options, model: Model, context: Context, given: Filter = [], bound = false): Filter {
+  const [all, own] = [options.all('where'), options.ofCall('where')];
+  if (given.length === 0) return layered(all, model, context, bound);
+  const scopes = all.filter((node) => node !== own);
+  const taken = ['Op.and', ...given.flatMap((clause) => (clause.kind === 'field' ? clause.field.name : []))];
+  if (scopes.flatMap((node) => literalPairs(node, context)).some((pair) => taken.includes(keyText(pair, context))))
+    leave('model-scope', "a scope's filter has a key that this call may replace");
+  return [...given, ...layered(scopes, model, context, bound), ...readFilter(own, model, context, bound)];
 }
 
 export function readFilter(node: ts.Expression | undefined, model: Model, context: Context, bound = false): Filter {

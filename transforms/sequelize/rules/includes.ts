@@ -1,7 +1,13 @@
 import { ts } from 'ts-morph';
 import { excerpt } from '../../../analysis/source.js';
-import { stringOf, unwrap } from '../../../analysis/syntax.js';
-import { associationOf, isToMany, type Association, type Model } from '../../../schema-converters/data-model.js';
+import { propertyOf, stringOf, unwrap } from '../../../analysis/syntax.js';
+import {
+  associationOf,
+  isToMany,
+  keyFields,
+  type Association,
+  type Model,
+} from '../../../schema-converters/data-model.js';
 import {
   selects,
   visibleIncludes,
@@ -15,7 +21,9 @@ import { leave } from '../../reasons.js';
 import { AssociationThing, ModelThing, ScopedModel } from '../flow/model.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
-import { readFilter } from './filters.js';
+import { writtenOut } from './constants.js';
+import { readFilter, readWhere } from './filters.js';
+import { liveRows, requireScopesWithout, requireUnscoped, scopesOf } from './scopes.js';
 import { itemsOf } from '../../../analysis/literals.js';
 import { Options } from './options.js';
 import { readPage } from './pages.js';
@@ -31,8 +39,8 @@ export function associationFor(
   context: Context,
 ): Association {
   const name = stringOf(alias ?? node);
-  const [thing, ...others] = stringOf(node) === undefined ? context.thingsAt(node) : [];
-  if (thing instanceof ScopedModel) leave('model-scope', `it includes ${excerpt(node)}`);
+  const [given, ...others] = stringOf(node) === undefined ? context.thingsAt(node) : [];
+  const thing = given instanceof ScopedModel ? given.unscoped : given;
   const isNamed = stringOf(node) !== undefined;
   const isKnown =
     isNamed || (others.length === 0 && (thing instanceof ModelThing || thing instanceof AssociationThing));
@@ -60,9 +68,14 @@ export function readSelection(
   model: Model,
   context: Context,
 ): { selection: Selection; required: Filter } {
-  const given = options.get('include');
-  const includes = (given ? (itemsOf(given) ?? [given]) : []).map((item) => readInclude(item, model, context));
-  const selection: Selection = { model, ...readAttributes(options.get('attributes'), model, context), includes };
+  const given = options.all('include');
+  const own = options.ofCall('include');
+  if (given.length > 1 && own && !itemsOf(own))
+    leave('model-scope', `a scope has includes, and ${excerpt(own)} is no list`);
+  const includes = given
+    .flatMap((node) => itemsOf(node) ?? node)
+    .map((item) => readInclude(writtenOut(item, context), model, context));
+  const selection: Selection = { model, ...readAttributes(options.all('attributes'), model, context), includes };
   for (const include of includes) {
     const { name, relation, sourceField } = include.association;
     const twin = includes.find((other) => other.association.relation === relation);
@@ -90,10 +103,38 @@ export function readJoin(
   const model = association.through?.model;
   if (!model) return undefined;
   requirePlain(model, 'include', context);
-  const selection = { ...wholeRow(model), ...readAttributes(attributes, model, context) };
+  requireUnscoped(model);
+  const selection = { ...wholeRow(model), ...readAttributes(attributes ? [attributes] : [], model, context) };
+  if (selection.fields && model.code.virtuals.size > 0) leave('association', 'the join model has virtual attributes');
   if (selection.fields?.some(({ field, as }) => as !== field.name))
     leave('association', 'a join attribute has an alias');
-  return { selection, filter: readFilter(where, model, context) };
+  return { selection, filter: [...readFilter(where, model, context), ...liveRows(model)] };
+}
+
+/** Adds the scopes of an included model. Says whether they choose its attributes, which Sequelize then takes no note of. */
+function addIncludedScopes(options: Options, named: ts.Expression, target: Model, context: Context): boolean {
+  const [thing] = context.thingsAt(named);
+  const scopes = scopesOf(target, thing instanceof ScopedModel ? thing.scoping : undefined, context);
+  const isSeparate = options.flag('separate') ?? options.get('limit') !== undefined;
+  if (isSeparate && (scopes.length > 0 || target.behaviour.defaultScope))
+    leave('model-scope', `${target.originalName} has a scope, and is included separately`);
+  requireScopesWithout(scopes, 'include', 'limit', 'offset');
+  const own = options.get('attributes');
+  // The call's attributes are a list by now. It takes the place of an exclusion, and is joined with another list.
+  if (own && scopes.some((scope) => itemsOf(propertyOf(scope, 'attributes') ?? scope)))
+    leave('model-scope', `both the call and a scope choose the attributes of ${target.originalName}`);
+  options.addScopes(scopes, context, own ? 'order attributes' : 'order');
+  return !own && options.get('attributes') !== undefined;
+}
+
+/** For rows whose attributes a scope chose: every getter shows, and the key is not added to tell the rows apart. */
+function withAllVirtuals(selection: Selection): Selection {
+  const { model } = selection;
+  const lacking = model.fields.filter((field) => !selects(selection, field));
+  const needed = [...model.code.virtuals.values()].some(({ needs }) => needs.length > 0);
+  if (needed || lacking.some((field) => keyFields(model).includes(field) || model.behaviour.getters.has(field.name)))
+    leave('model-scope', `a scope may leave out the key of ${model.originalName}, or a column that a getter reads`);
+  return { ...selection, virtuals: [...model.code.virtuals.keys()] };
 }
 
 function readInclude(item: ts.Expression, source: Model, context: Context): Include {
@@ -120,11 +161,16 @@ function readInclude(item: ts.Expression, source: Model, context: Context): Incl
     );
   requirePlain(target, separate ? 'find' : 'include', context);
 
-  const { selection, required: nested } = readSelection(options, target, context);
-  const filter = [...readFilter(options.get('where'), target, context), ...nested];
+  const isChosenByScope = addIncludedScopes(options, options.get('model') ?? named!, target, context);
+  const { selection: chosen, required: nested } = readSelection(options, target, context);
+  const selection = isChosenByScope ? withAllVirtuals(chosen) : chosen;
+  selection.scoped = context.thingsAt(options.get('model') ?? named!).some((thing) => thing instanceof ScopedModel);
+  const filter = [...readWhere(options, target, context), ...liveRows(target, options), ...nested];
   const required = !separate && (options.flag('required') ?? options.get('where') !== undefined);
   const hidden = selection.fields?.length === 0;
   const through = new Options(options.get('through'), 'attributes where', context);
+  if (association.through?.model.behaviour.softDeletes && through.get('paranoid'))
+    leave('model-paranoid', `${name} is included with its deleted links`);
   if (hidden && (separate || visibleIncludes(selection).length > 0))
     leave('association', `${name} has no attributes, but has rows to show`);
   if (separate && !selects(selection, association.targetField))
@@ -135,9 +181,9 @@ function readInclude(item: ts.Expression, source: Model, context: Context): Incl
   const page = separate ? readPage(options, selection, context) : { order: [] };
   const places = {
     ...page.places,
-    where: options.get('where'),
-    select: options.get('attributes'),
-    include: options.get('include'),
+    where: options.ofCall('where'),
+    select: options.ofCall('attributes'),
+    include: options.ofCall('include'),
   };
   return {
     association,

@@ -7,7 +7,7 @@ import { readAccessor } from './accessors/index.js';
 import type { Context } from './context.js';
 import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
 import { ROW_RULES, type Receiver } from './rows.js';
-import { bulkCreate, create, destroy, findOrCreate, update, upsert } from './writes.js';
+import { bulkCreate, create, destroy, findOrCreate, incrementing, restore, update, upsert } from './writes.js';
 
 const MODEL_RULES = {
   findAll,
@@ -20,7 +20,10 @@ const MODEL_RULES = {
   bulkCreate,
   update,
   destroy,
+  restore,
   upsert,
+  increment: incrementing('increment'),
+  decrement: incrementing('decrement'),
 };
 
 const noRule = (method: string): never => leave('unknown-method', `${method} has no rule`);

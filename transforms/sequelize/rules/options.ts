@@ -5,6 +5,7 @@ import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { leave, type Reason } from '../../reasons.js';
+import { writtenOut } from './constants.js';
 import type { Context } from './context.js';
 
 /** Options that no rule takes, and that have a better reason than "unknown". */
@@ -19,8 +20,10 @@ const REFUSED: Record<string, Reason> = {
   on: 'raw-sql',
 };
 
-/** They only change what Sequelize prints, or matter only to soft-deleted models, whose calls stay. */
-const WITHOUT_EFFECT = words('logging benchmark paranoid');
+/** They only change what Sequelize prints. */
+const WITHOUT_EFFECT = words('logging benchmark');
+
+const SCOPE_OPTIONS = 'where attributes include order limit offset';
 
 /** Everything that Sequelize's finders take. They ignore any other key. */
 const FINDER_OPTIONS =
@@ -29,12 +32,15 @@ const FINDER_OPTIONS =
   nest subQuery useMaster skipLocked replacements bind col tableHint indexHints retry mapToModel model instance`);
 
 export class Options {
-  private readonly values = new Map<string, ts.Expression>();
+  /** The value of each option: as the scopes give it, and then as the call does. */
+  private readonly values = new Map<string, ts.Expression[]>();
+  private readonly own = new Set<string>();
   readonly node?: ts.Expression;
 
   /** Stops at any option that is not `understood`. For a finder on a model, a stray attribute is ignored as Sequelize does. */
-  constructor(given: ts.Expression | undefined, understood: string, context: Context, finderOn?: Model) {
-    if (!given) return;
+  constructor(node: ts.Expression | undefined, understood: string, context: Context, finderOn?: Model) {
+    if (!node) return;
+    const given = writtenOut(node, context);
     this.node = unwrap(given);
     const literal = ts.isObjectLiteralExpression(this.node) ? this.node.properties : [];
     for (const name of literal.map((property) => property.name && keyOf(property.name))) {
@@ -45,7 +51,8 @@ export class Options {
     for (const { name, value } of pairsOf(given) ??
       leave('dynamic-options', `${excerpt(given)} is not a plain object literal`)) {
       const key = keyOf(name) ?? leave('dynamic-options', `the key ${excerpt(name)} is computed`);
-      if (words(understood).has(key)) this.values.set(key, value);
+      if (words(understood).has(key) || key === 'paranoid') this.own.add(key);
+      if (this.own.has(key)) this.values.set(key, [writtenOut(value, context)]);
       else if (finderOn && fieldOf(finderOn, key) && !FINDER_OPTIONS.has(key))
         context.warn(
           'ignored-option',
@@ -56,8 +63,25 @@ export class Options {
     }
   }
 
+  /** Puts the options of scopes before the call's own, apart from those that the call has no use for. */
+  addScopes(scopes: ts.Expression[], context: Context, ignored = ''): void {
+    for (const scope of scopes.toReversed())
+      for (const [name, values] of new Options(scope, SCOPE_OPTIONS, context).values)
+        if (!words(ignored).has(name)) this.values.set(name, [...values, ...this.all(name)]);
+  }
+
+  all(name: string): ts.Expression[] {
+    return this.values.get(name) ?? [];
+  }
+
+  /** The last value given. */
   get(name: string): ts.Expression | undefined {
-    return this.values.get(name);
+    return this.all(name).at(-1);
+  }
+
+  /** The value that the call itself gives. */
+  ofCall(name: string): ts.Expression | undefined {
+    return this.own.has(name) ? this.get(name) : undefined;
   }
 
   flag(name: string): boolean | undefined {

@@ -71,9 +71,13 @@ export function readPage(options: Options, selection: Selection, context: Contex
   if (given) requireNoSql(given, context);
   const order: Ordering[] = [];
   let sortedList: Include | undefined;
-  for (const item of given
-    ? (itemsOf(given) ?? leave('dynamic-options', `the order ${excerpt(given)} is not written out`))
-    : []) {
+  const items = options
+    .all('order')
+    .flatMap((node) => itemsOf(node) ?? leave('dynamic-options', `the order ${excerpt(node)} is not written out`));
+  for (const name of ['limit', 'offset'])
+    if (options.all(name).length > 1 && !context.known(options.get(name)!))
+      leave('model-scope', `a scope gives the ${name} whenever the call's is undefined`);
+  for (const item of items) {
     const { ordering, within } = readOrdering(item, selection, context);
     const ownFields = order.filter(({ path }) => path.length === 0).map(({ field }) => field.name);
     const parentsAreSorted =
@@ -90,5 +94,5 @@ export function readPage(options: Options, selection: Selection, context: Contex
   const [take, skip] = [countValue(options.get('limit'), context), countValue(options.get('offset'), context)];
   if ((take ?? skip) && order.length === 0 && !isSingle)
     context.differs('unordered-limit', `it has ${take ? 'a limit' : 'an offset'} and no order`);
-  return { order, take, skip, places: { orderBy: given, take: options.get('limit'), skip: options.get('offset') } };
+  return { order, take, skip, places: { orderBy: options.ofCall('order'), take: options.ofCall('limit'), skip: options.ofCall('offset') } };
 }

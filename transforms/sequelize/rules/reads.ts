@@ -5,11 +5,12 @@ import { whereField, type Filter, type Find, type Include, type Query, type Sele
 import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
-import { readFilter } from './filters.js';
+import { readWhere } from './filters.js';
 import { joined, readSelection } from './includes.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
 import { readPage } from './pages.js';
+import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
 import { operand } from './values.js';
 
 export const FIND_ONE_OPTIONS = 'where attributes include order raw nest';
@@ -79,8 +80,12 @@ function requireSoundPaging({ selection, order, take, skip }: Find): void {
 /** A finder. `given` is what the receiver or the first argument adds to the filter. */
 export function readFind(model: Model, options: Options, many: boolean, context: Context, given: Filter = []): Find {
   requirePlain(model, 'find', context);
+  const scopes = scopesOf(model, context.scoping, context);
+  if (!many) requireScopesWithout(scopes, 'limit', 'offset');
+  options.addScopes(scopes, context);
   const { selection, required } = readSelection(options, model, context);
-  const own = [...given, ...readFilter(options.get('where'), model, context)];
+  const own = readWhere(options, model, context, given);
+  selection.raw = options.flag('raw');
   const isSingle = namesOneRow(model, own);
   const page = readPage(options, selection, context, isSingle && !many);
   if (selection.fields?.length === 0) leave('unknown-attribute', 'it selects no attribute');
@@ -89,14 +94,14 @@ export function readFind(model: Model, options: Options, many: boolean, context:
     leave('unknown-option', 'on SQLite, `raw` gives dates as text and booleans as numbers');
   const places = {
     ...page.places,
-    where: options.get('where'),
-    select: options.get('attributes'),
-    include: options.get('include'),
+    where: options.ofCall('where'),
+    select: options.ofCall('attributes'),
+    include: options.ofCall('include'),
   };
   const find: Find = {
     kind: 'find',
     many,
-    filter: [...own, ...required],
+    filter: [...own, ...liveRows(model, options), ...required],
     selection,
     ...page,
     places,
@@ -157,10 +162,11 @@ export function readCount(
 ): Query & { kind: 'count' } {
   const options = new Options(node, 'where include distinct', context);
   requirePlain(model, 'count', context);
+  options.addScopes(scopesOf(model, context.scoping, context), context, 'attributes order limit offset');
   const { selection, required } = readSelection(options, model, context);
   requireCountable(selection, options, context);
-  const filter = [...given, ...readFilter(options.get('where'), model, context), ...required];
-  return { kind: 'count', model, filter, places: { where: options.get('where') }, from: options.node };
+  const filter = [...readWhere(options, model, context, given), ...liveRows(model, options), ...required];
+  return { kind: 'count', model, filter, places: { where: options.ofCall('where') }, from: options.node };
 }
 
 export function count(model: Model, context: Context): Query {

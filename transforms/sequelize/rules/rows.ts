@@ -1,33 +1,42 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { isPath } from '../../../analysis/effects.js';
 import { excerpt } from '../../../analysis/source.js';
+import { unwrap } from '../../../analysis/syntax.js';
 import { keyFields, type Model } from '../../../schema-converters/data-model.js';
-import { whereField, type Query, type Row, type Selection } from '../../query.js';
+import { whereField, type Amount, type Query, type Row, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { requirePlain } from './behaviour.js';
+import { requireCarried, requireCode, requirePlain, runsCode } from './behaviour.js';
 import type { Context } from './context.js';
 import { readData } from './data.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
+import { readAmounts } from './increments.js';
+import { deletionTime, liveRows, requireRowScopes } from './scopes.js';
 import { rowValue } from './values.js';
 
 /** The rows that a method is called on. */
 export interface Receiver {
   model: Model;
   node: ts.Expression;
+  /** The models that have the method, where rows of others may come here too. */
+  of?: string[];
   /** The attributes that are assigned to on them, anywhere. */
   assigned: string[];
+  /** Whether a call that loads them may name scopes. */
+  isScoped(): boolean;
   /** What each call that loads them selects, where that is known. */
   selections(): (Selection | undefined)[];
 }
 
 function rowOf({ model, node }: Receiver, context: Context): Row {
   context.requireUsable(model);
+  const computed = keyFields(model).find(({ name }) => model.behaviour.getters.has(name));
+  if (computed) leave('model-getters', `${model.originalName}.${computed.name} is part of the key, and has a getter`);
   return {
     model,
     node,
     filter: keyFields(model).map((field) =>
-      whereField(field, 'match', rowValue(node, field.name, field, false, context)),
+      whereField(field, 'match', rowValue({ node }, field.name, field, false, context)),
     ),
   };
 }
@@ -50,17 +59,48 @@ function update(receiver: Receiver, context: Context): Query {
 
 function save(receiver: Receiver, context: Context): Query {
   new Options(argumentsOf(context, 1)[0], '', context);
-  requirePlain(receiver.model, 'rowUpdate', context, receiver.assigned);
+  const isByModel = runsCode(receiver.model, 'rowUpdate', context, receiver.assigned);
   if (context.provider === 'sqlite')
     context.differs('sqlite-loose-types', 'the types of the assigned values are not known');
-  return { kind: 'saveRow', row: namedRow(receiver, context) };
+  // The row of `Model.build(…).save()` is named only once.
+  const isBuilt = ts.isNewExpression(unwrap(receiver.node)) || /\.build\([^]*\)$/.test(receiver.node.getText());
+  return { kind: 'saveRow', row: (isBuilt ? rowOf : namedRow)(receiver, context), runsCode: isByModel };
 }
 
 function destroy(receiver: Receiver, context: Context): Query {
-  new Options(argumentsOf(context, 1)[0], 'force', context);
-  requirePlain(receiver.model, 'rowDestroy', context);
-  return { kind: 'deleteRow', row: rowOf(receiver, context) };
+  const options = new Options(argumentsOf(context, 1)[0], 'force', context);
+  const isByModel = runsCode(receiver.model, 'rowDestroy', context);
+  if (deletionTime(receiver.model) && !options.flag('force')) return marked(receiver, true, context);
+  return { kind: 'deleteRow', row: (isByModel ? namedRow : rowOf)(receiver, context), runsCode: isByModel };
 }
+
+/** A soft deletion of a row, and its undoing, are saves. */
+function marked(receiver: Receiver, deleted: boolean, context: Context): Query {
+  const { model } = receiver;
+  if (model.behaviour.versioned) leave('model-version', `${model.originalName} has a version attribute`);
+  requireCode(model, deleted ? 'destroy' : 'restore', context);
+  return { kind: 'markRow', row: namedRow(receiver, context), deleted };
+}
+
+function restore(receiver: Receiver, context: Context): Query {
+  new Options(argumentsOf(context, 1)[0], '', context);
+  if (!deletionTime(receiver.model)) leave('unknown-method', 'the model is not paranoid, so restore always fails');
+  return marked(receiver, false, context);
+}
+
+/** On PostgreSQL the row takes all the values that the update returns. */
+const incrementing =
+  (direction: Amount['direction']) =>
+  (receiver: Receiver, context: Context): Query => {
+    const { model } = receiver;
+    const [fields, options] = argumentsOf(context, 2);
+    if (context.provider !== 'postgresql')
+      leave('unknown-method', `a row's ${direction} has a rule only for PostgreSQL`);
+    const amounts = readAmounts(direction, fields, new Options(options, 'by', context), model, context);
+    requireRowScopes({ model, isScoped: receiver.isScoped() }, 'where');
+    for (const field of model.fields) requireCarried(model, field, context, true);
+    return { kind: 'incrementRow', row: namedRow(receiver, context), amounts };
+  };
 
 /** A selection's includes as text, unless one of them holds a value from the place where it was written. */
 function includesText({ includes }: Selection): string {
@@ -76,8 +116,17 @@ function includesText({ includes }: Selection): string {
 /** It reads every attribute, and the includes that the row was first loaded with. */
 function reload(receiver: Receiver, context: Context): Query {
   const { model } = receiver;
-  new Options(argumentsOf(context, 1)[0], '', context);
+  const options = new Options(argumentsOf(context, 1)[0], '', context);
   requirePlain(model, 'find', context);
+  requireRowScopes(
+    { model, isScoped: receiver.isScoped() },
+    'where',
+    'attributes',
+    'include',
+    'limit',
+    'offset',
+    'paranoid',
+  );
   const selections = receiver
     .selections()
     .map((each) => each ?? leave('row-stays', 'what the row was loaded with is not known'));
@@ -89,7 +138,17 @@ function reload(receiver: Receiver, context: Context): Query {
     ...include,
     order: include.separate ? include.order : [],
   }));
-  return { kind: 'reloadRow', row: namedRow(receiver, context), selection: { model, includes } };
+  const row = namedRow(receiver, context);
+  const filter = [...row.filter, ...liveRows(model, options)];
+  return { kind: 'reloadRow', row: { ...row, filter }, selection: { model, includes } };
 }
 
-export const ROW_RULES = { update, save, destroy, reload };
+export const ROW_RULES = {
+  update,
+  save,
+  destroy,
+  restore,
+  reload,
+  increment: incrementing('increment'),
+  decrement: incrementing('decrement'),
+};

@@ -9,7 +9,7 @@ import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { Options, requireField } from './options.js';
 import { requireNoSql } from './values.js';
 
-type Chosen = Pick<Selection, 'fields' | 'byExclusion'>;
+type Chosen = Pick<Selection, 'fields' | 'byExclusion' | 'virtuals'>;
 
 function listOf(node: ts.Expression): ts.Expression[] {
   return itemsOf(node) ?? leave('dynamic-options', `the attributes ${excerpt(node)} are not written out`);
@@ -32,19 +32,36 @@ function attribute(node: ts.Expression, model: Model): NonNullable<Chosen['field
   return { field, as };
 }
 
-/** The `attributes` option. */
-export function readAttributes(node: ts.Expression | undefined, model: Model, context: Context): Chosen {
-  if (!node) return {};
-  requireNoSql(node, context);
-  if (!pairsOf(node)) return { fields: listOf(node).map((item) => attribute(item, model)) };
-  const options = new Options(node, 'exclude include', context);
-  const [exclude, include] = [options.get('exclude'), options.get('include')];
-  const excluded = (exclude ? listOf(exclude) : []).map(
-    (item) => stringOf(item) ?? leave('dynamic-options', `${excerpt(item)} is not a plain attribute name`),
-  );
-  const kept = model.fields.filter(({ name }) => !excluded.includes(name)).map((field) => ({ field, as: field.name }));
-  return {
-    fields: [...kept, ...(include ? listOf(include) : []).map((item) => attribute(item, model))],
-    byExclusion: true,
-  };
+/** The names that `exclude` leaves out. In one text, Sequelize looks for each name as a part. */
+function excludedBy(nodes: ts.Expression[]): (name: string) => boolean {
+  const text = nodes.length === 1 ? stringOf(nodes[0]) : undefined;
+  const names =
+    text ??
+    nodes
+      .flatMap(listOf)
+      .map((item) => stringOf(item) ?? leave('dynamic-options', `${excerpt(item)} is not a plain attribute name`));
+  return (name) => names.includes(name);
+}
+
+/** The `attributes` option, as the scopes and the call give it. Lists add up, and so do exclusions; else the later one wins. */
+export function readAttributes(given: ts.Expression[], model: Model, context: Context): Chosen {
+  if (given.length === 0) return {};
+  for (const node of given) requireNoSql(node, context);
+  const byExclusion = pairsOf(given.at(-1)!) !== undefined;
+  const nodes = given.slice(given.findLastIndex((node) => (pairsOf(node) !== undefined) !== byExclusion) + 1);
+  const options = byExclusion ? nodes.map((node) => new Options(node, 'exclude include', context)) : [];
+  const isExcluded = excludedBy(options.flatMap((each) => each.all('exclude')));
+  const isKept = (name: string): boolean => byExclusion && !isExcluded(name);
+  const items = (byExclusion ? options.flatMap((each) => each.all('include')) : nodes).flatMap(listOf);
+
+  const { virtuals: all } = model.code;
+  const virtuals = [...all.keys()].filter((name) => isKept(name) || items.some((item) => stringOf(item) === name));
+  const needed = virtuals.flatMap((name) => all.get(name)!.needs).map((name) => requireField(model, name, given[0]!));
+  const fields = [
+    ...model.fields.filter(({ name }) => isKept(name)).map((field) => ({ field, as: field.name })),
+    ...items.filter((item) => !all.has(stringOf(item) ?? '')).map((item) => attribute(item, model)),
+    ...needed.map((field) => ({ field, as: field.name })),
+  ];
+  if (fields.length === 0 && virtuals.length > 0) leave('model-getters', 'it selects only virtual attributes');
+  return { fields: [...new Map(fields.map((each) => [each.as, each])).values()], byExclusion, virtuals };
 }

@@ -56,11 +56,12 @@ function mentions(
   return visit(written);
 }
 
+export const holdsSql = (things: Thing[]): boolean =>
+  [...contentsOf(things)].some((thing) => thing instanceof LibraryThing && thing.isSql);
+
 export function requireNoSql(node: ts.Expression, context: Pick<Context, 'thingsAt'>): void {
-  const holdsSql = [...contentsOf(context.thingsAt(node))].some(
-    (thing) => thing instanceof LibraryThing && thing.isSql,
-  );
-  if (holdsSql || mentions(node, context, ({ isSql }) => isSql)) leave('raw-sql', `${excerpt(node)} may hold SQL`);
+  if (holdsSql(context.thingsAt(node)) || mentions(node, context, ({ isSql }) => isSql))
+    leave('raw-sql', `${excerpt(node)} may hold SQL`);
 }
 
 /** A value that a column is compared with. An object that the application built may be operators, so it stops the rule. */
@@ -77,8 +78,14 @@ export function operand(node: ts.Expression, field: Field, allowNull: boolean, c
 }
 
 /** `row.name`, as the value for a field. */
-export function rowValue(row: ts.Expression, name: string, field: Field, allowNull: boolean, context: Context): Value {
-  return { kind: 'property', object: row, name, fits: fits(context.knownProperty(row, name), field, allowNull) };
+export function rowValue(
+  { node: row, of }: { node: ts.Expression; of?: string[] },
+  name: string,
+  field: Field,
+  allowNull: boolean,
+  context: Context,
+): Value {
+  return { kind: 'property', object: row, name, of, fits: fits(context.knownProperty(row, name), field, allowNull) };
 }
 
 export const NULL: Value = { kind: 'constant', value: null, fits: true };

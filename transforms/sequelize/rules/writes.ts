@@ -1,18 +1,22 @@
 import type { ts } from 'ts-morph';
+import { List } from '../../../analysis/flow/objects.js';
 import { isResultUsed } from '../../../analysis/promises.js';
 import { excerpt } from '../../../analysis/source.js';
 import { keyOf } from '../../../analysis/syntax.js';
 import { keysOf, type Model } from '../../../schema-converters/data-model.js';
-import { isEntry, type Filter, type Query } from '../../query.js';
+import { isEntry, type Amount, type Filter, type Query } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { requirePlain } from './behaviour.js';
+import { requireCode, requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { checkedData, entryFor, partsOf, readData } from './data.js';
-import { readFilter } from './filters.js';
+import { readFilter, readWhere } from './filters.js';
+import { readAmounts } from './increments.js';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
 import { readFind } from './reads.js';
+import { deletionTime, liveRows, requireScopesWithout, scopesOf } from './scopes.js';
+import { requireNoSql } from './values.js';
 
 function requirePostgres({ provider }: Context, what: string): void {
   if (provider !== 'postgresql') leave('unknown-method', `${what} has a rule only for PostgreSQL`);
@@ -26,12 +30,28 @@ export function insertOptions(node: ts.Expression | undefined, more: string, con
 }
 
 function requiredFilter(options: Options, model: Model, context: Context, bound = false): Filter {
-  return readFilter(
-    options.get('where') ?? leave('unknown-option', 'it has no `where`, which Sequelize refuses'),
-    model,
-    context,
-    bound,
-  );
+  const scopes = scopesOf(model, context.scoping, context);
+  requireScopesWithout(scopes, 'limit', 'offset', 'include');
+  options.addScopes(scopes, context, 'attributes order');
+  if (!options.get('where')) leave('unknown-option', 'it has no `where`, which Sequelize refuses');
+  return readWhere(options, model, context, [], bound);
+}
+
+/** For the first save of a built row, whose values may be any. */
+export function requireInsertable(model: Model, context: Context): void {
+  requireCode(model, 'create', context);
+  checkedData({ parts: [{ spread: context.call }] }, model, 'create', context);
+}
+
+/** `Model.build(values)` and `new Model(values)`. */
+export function build(model: Model, context: Context): Query {
+  const [values] = (context.call.arguments as unknown) ? argumentsOf(context, 1) : [];
+  context.requireUsable(model);
+  requireCode(model, 'build', context);
+  if (values) requireNoSql(values, context);
+  const things = values ? context.thingsAt(values) : [];
+  if (things.some((thing) => thing.constructor === List)) leave('row-stays', 'it may build a list of rows');
+  return { kind: 'build', model, values };
 }
 
 export function create(model: Model, context: Context): Query {
@@ -49,7 +69,13 @@ export function bulkCreate(model: Model, context: Context): Query {
     leave('unknown-option', 'with `ignoreDuplicates`, Sequelize also returns the rows that it skipped');
   const items = itemsOf(rows);
   const data = (items ?? [rows]).map((item) => readData(item, model, 'bulkCreate', context));
-  return { kind: 'createMany', model, rows, fits: data.every(({ fits }) => fits), skipDuplicates };
+  const runsCode = data.some((each) => each.runsCode);
+  const [virtual] = [...model.code.virtuals.keys()].filter(
+    (name) => runsCode || model.code.attributes.get(name)?.defaultValue,
+  );
+  if (virtual && isResultUsed(context.call))
+    leave('model-setters', `the new rows would lack what was set on ${model.originalName}.${virtual}`);
+  return { kind: 'createMany', model, rows, fits: data.every(({ fits }) => fits), runsCode, skipDuplicates };
 }
 
 export function update(model: Model, context: Context): Query {
@@ -61,9 +87,9 @@ export function update(model: Model, context: Context): Query {
   return {
     kind: 'update',
     data,
-    filter: requiredFilter(options, model, context, true),
+    filter: [...requiredFilter(options, model, context, true), ...liveRows(model, options)],
     returning,
-    places: { where: options.get('where') },
+    places: { where: options.ofCall('where') },
     from: options.node,
   };
 }
@@ -71,14 +97,40 @@ export function update(model: Model, context: Context): Query {
 export function destroy(model: Model, context: Context): Query {
   const options = new Options(argumentsOf(context, 1)[0], 'where force', context);
   requirePlain(model, 'destroy', context);
+  const deletedAt = deletionTime(model);
+  const isSoft = deletedAt !== undefined && !options.flag('force');
+  const filter = requiredFilter(options, model, context, isSoft);
+  const place = { places: { where: options.ofCall('where') }, from: options.node };
+  if (!isSoft) return { kind: 'delete', model, filter, ...place };
+  if (filter.some((clause) => clause.kind === 'field' && clause.field === deletedAt))
+    leave('model-paranoid', `its filter names ${deletedAt.name}`);
+  return { kind: 'mark', model, deleted: true, filter: [...filter, ...liveRows(model)], ...place };
+}
+
+export function restore(model: Model, context: Context): Query {
+  const options = new Options(argumentsOf(context, 1)[0], 'where', context);
+  requirePlain(model, 'restore', context);
+  if (!deletionTime(model)) leave('unknown-method', `${model.originalName} is not paranoid, so restore always fails`);
+  const where = options.get('where');
   return {
-    kind: 'delete',
+    kind: 'mark',
     model,
-    filter: requiredFilter(options, model, context),
-    places: { where: options.get('where') },
+    deleted: false,
+    filter: readFilter(where, model, context, true),
+    places: { where },
     from: options.node,
   };
 }
+
+export const incrementing =
+  (direction: Amount['direction']) =>
+  (model: Model, context: Context): Query => {
+    const [fields, given] = argumentsOf(context, 2);
+    const options = new Options(given, 'where by', context);
+    if (isResultUsed(context.call)) leave('unknown-method', `the result of ${direction} is used`);
+    const amounts = readAmounts(direction, fields, options, model, context);
+    return { kind: 'increment', model, amounts, filter: requiredFilter(options, model, context) };
+  };
 
 export function upsert(model: Model, context: Context): Query {
   const [values, options] = argumentsOf(context, 2);
@@ -130,9 +182,18 @@ export function findOrCreate(model: Model, context: Context): Query {
   if (!defaults.every(isEntry) || !shared.every(sameText))
     leave('dynamic-options', 'its defaults are not written out, or differ from its filter');
   const parts = [...fromFilter.filter((entry) => !shared.includes(entry)), ...defaults];
-  return {
-    kind: 'findOrCreate',
-    find: { ...find, from: undefined },
-    data: checkedData({ parts }, model, 'create', context),
-  };
+  const data = checkedData({ parts }, model, 'create', context);
+  // Sequelize has an error of its own for a row that collides with another under a value that was not asked for.
+  const changing = [
+    ...model.code.hooks.map(({ code }) => code),
+    ...[...model.code.attributes.values()].map(({ set }) => set),
+  ];
+  const changed = fromFilter.find(
+    ({ name }) => model.behaviour.setters.has(name) || changing.some((code) => code?.includes(name)),
+  );
+  if (data.runsCode && changed)
+    leave('model-setters', `a setter or a hook may change ${changed.name}, which it looks for`);
+  if (find.selection.includes.length > 0 || (find.selection.fields && model.behaviour.getters.size > 0))
+    leave('model-scope', 'a scope gives the found row another shape than the new one');
+  return { kind: 'findOrCreate', find: { ...find, from: undefined }, data };
 }

@@ -1,12 +1,15 @@
 import type { ts } from 'ts-morph';
 import { List } from '../../../../analysis/flow/objects.js';
+import { itemsOf } from '../../../../analysis/literals.js';
+import { propertyOf } from '../../../../analysis/syntax.js';
 import { isResultUsed } from '../../../../analysis/promises.js';
 import { excerpt } from '../../../../analysis/source.js';
 import { keyFields, type Association, type Field, type Model } from '../../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Data, type Entry, type Filter, type Query, type Value } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { RowThing } from '../../flow/row.js';
-import type { Action } from '../behaviour.js';
+import { requirePlain, type Action } from '../behaviour.js';
+import { requireScopesWithout, scopesOf } from '../scopes.js';
 import type { Context } from '../context.js';
 import { checkedData, partsOf } from '../data.js';
 import { argumentsOf } from '../../../arguments.js';
@@ -26,7 +29,7 @@ export class Accessors {
 
   /** The receiver's key, as the value for a field. */
   protected ownKey(field: Field, allowNull = false): Value {
-    return rowValue(this.receiver.node, this.association.sourceField.name, field, allowNull, this.context);
+    return rowValue(this.receiver, this.association.sourceField.name, field, allowNull, this.context);
   }
 
   protected ownEntry(field: Field): Entry {
@@ -59,6 +62,16 @@ export class Accessors {
       : leave('association', `${model.originalName} has a key of several columns`);
   }
 
+  /** Sequelize counts with a finder, to which a scope would add its columns, its order or its joins. */
+  protected requireCountable(): void {
+    const { target } = this.association;
+    const scopes = scopesOf(target, undefined, this.context);
+    requirePlain(target, 'find', this.context);
+    requireScopesWithout(scopes, 'order', 'include', 'limit', 'offset');
+    if (scopes.some((scope) => itemsOf(propertyOf(scope, 'attributes') ?? scope)))
+      requireScopesWithout(scopes, 'attributes');
+  }
+
   protected requireUnusedResult(): void {
     if (isResultUsed(this.context.call)) leave('association', 'its result is used');
   }
@@ -78,12 +91,12 @@ export class Accessors {
   }
 
   /** Sequelize compares the keys with `===`, so a key of another type is never found. */
-  protected hasAll(model: Model, owner: Clause, field: Field, key: Field): Query {
+  protected hasAll(model: Model, among: Filter, field: Field, key: Field): Query {
     const targets = this.targets();
     const things = this.context.thingsAt(targets);
     const isOne = things.length > 0 && things.every((thing) => thing instanceof RowThing);
     const filter: Filter = [
-      owner,
+      ...among,
       isOne
         ? whereField(field, 'key', { kind: 'id', target: targets, key, fits: false })
         : whereField(field, 'in', this.ids(key, 'exactIds')),

@@ -7,6 +7,7 @@ import { readJoin } from '../includes.js';
 import { argumentsOf } from '../../../arguments.js';
 import { Options } from '../options.js';
 import { FIND_ALL_OPTIONS, readCount, readFind } from '../reads.js';
+import { liveRows, requireHardDeletion, requireUnscoped } from '../scopes.js';
 import { NULL } from '../values.js';
 import { Accessors } from './base.js';
 
@@ -17,6 +18,16 @@ export class BelongsToMany extends Accessors {
     return this.owned(this.through.sourceField);
   }
 
+  private requireAllLinks(): void {
+    requireHardDeletion(this.through.model);
+    requireUnscoped(this.through.model);
+  }
+
+  /** The links whose target passes a filter. */
+  private whereTarget(filter: Filter): Filter {
+    return filter.length > 0 ? [{ kind: 'relation', relation: this.through.relation!, filter }] : [];
+  }
+
   /** Linking relies on the database to refuse a second link, and must not use up a generated id when it does. */
   private requireLinkable(): void {
     const { model, sourceField, targetField } = this.through;
@@ -25,6 +36,7 @@ export class BelongsToMany extends Accessors {
     if (key.length !== 2 || !key.includes(sourceField) || !key.includes(targetField))
       leave('association', `${model.originalName} has a key of its own`);
     requirePlain(model, 'find', this.context);
+    this.requireAllLinks();
     for (const action of ['bulkCreate', 'create'] as const) {
       const data = this.data(
         model,
@@ -42,6 +54,7 @@ export class BelongsToMany extends Accessors {
     const find = readFind(association.target, options, true, context);
     if (find.repeatsFor)
       context.differs('has-one-duplicates', `${find.repeatsFor.association.name} may have several rows`);
+    if (options.get('through') && association.through!.model.behaviour.softDeletes) this.requireAllLinks();
     const join = readJoin(
       association,
       options.get('joinTableAttributes'),
@@ -57,18 +70,19 @@ export class BelongsToMany extends Accessors {
 
   count(): Query {
     const { target } = this.association;
-    requirePlain(target, 'find', this.context);
+    this.requireCountable();
     requirePlain(this.through.model, 'include', this.context);
+    this.requireAllLinks();
     const { filter } = readCount(target, argumentsOf(this.context, 1)[0], this.context);
-    const ofTarget: Filter = filter.length > 0 ? [{ kind: 'relation', relation: this.through.relation!, filter }] : [];
-    return { kind: 'count', model: this.through.model, filter: [this.linksOfReceiver, ...ofTarget] };
+    return { kind: 'count', model: this.through.model, filter: [this.linksOfReceiver, ...this.whereTarget(filter)] };
   }
 
   has(): Query {
     const { target, targetField } = this.association;
     requirePlain(target, 'find', this.context);
     this.requireLinkable();
-    return this.hasAll(this.through.model, this.linksOfReceiver, this.through.targetField, targetField);
+    const among = [this.linksOfReceiver, ...this.whereTarget(liveRows(target))];
+    return this.hasAll(this.through.model, among, this.through.targetField, targetField);
   }
 
   add(): Query {
@@ -86,6 +100,7 @@ export class BelongsToMany extends Accessors {
   private unlink(operator: 'in' | 'notIn', kind?: 'exactIds'): Query {
     const { model, targetField } = this.through;
     requirePlain(model, 'destroy', this.context);
+    this.requireAllLinks();
     return {
       kind: 'delete',
       model,
@@ -106,6 +121,9 @@ export class BelongsToMany extends Accessors {
     const { model, sourceField: field, targetField } = this.through;
     this.requireLinkable();
     const { back } = model.foreignKeys.find((key) => key.field === targetField)!;
+    // The link is made with the row, so it would be there before these run, and even if they fail.
+    const hook = [...this.association.target.behaviour.hooks].find((name) => /^after(Create|Save)$/.test(name));
+    if (hook) leave('model-hooks', `${this.association.target.originalName} has a ${hook} hook`);
     return {
       kind: 'create',
       data: readData(this.newValues(), this.association.target, 'create', this.context),

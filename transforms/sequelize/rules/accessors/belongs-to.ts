@@ -28,12 +28,15 @@ export class BelongsTo extends Accessors {
       kind: 'updateRow',
       row: namedRow(this.receiver, this.context),
       data: this.data(this.receiver.model, 'rowUpdate', { name: field.name, field, value }),
+      fields: [field.name],
     };
   }
 
   override create(): Query {
     const { target, sourceField: field, targetField: key } = this.association;
     requirePlain(this.receiver.model, 'rowUpdate', this.context, [field.name]);
+    if (target.behaviour.getters.has(key.name))
+      leave('model-getters', `${target.originalName}.${key.name} has a getter`);
     const data = readData(this.newValues(), target, 'create', this.context);
     return { kind: 'create', data, assignTo: { row: namedRow(this.receiver, this.context), field, key } };
   }

@@ -3,6 +3,7 @@ import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
 import { argumentsOf } from '../../../arguments.js';
 import { readCount } from '../reads.js';
+import { liveRows } from '../scopes.js';
 import { NULL } from '../values.js';
 import { Accessors } from './base.js';
 
@@ -14,7 +15,7 @@ export class HasMany extends Accessors {
     return {
       kind: 'update',
       data: this.data(target, 'update', { name: field.name, field, value }),
-      filter,
+      filter: [...filter, ...liveRows(target)],
       returning: false,
     };
   }
@@ -25,14 +26,14 @@ export class HasMany extends Accessors {
   }
 
   count(): Query {
-    requirePlain(this.association.target, 'find', this.context);
+    this.requireCountable();
     return readCount(this.association.target, argumentsOf(this.context, 1)[0], this.context, [this.owned()]);
   }
 
   has(): Query {
     const { target } = this.association;
     requirePlain(target, 'find', this.context);
-    return this.hasAll(target, this.owned(), this.singleKey(target), this.singleKey(target));
+    return this.hasAll(target, [this.owned(), ...liveRows(target)], this.singleKey(target), this.singleKey(target));
   }
 
   add(): Query {

@@ -1,4 +1,5 @@
-import type { AccessorKind, Association } from '../../../../schema-converters/data-model.js';
+import type { AccessorKind, Association, Model } from '../../../../schema-converters/data-model.js';
+import { accessorOf, isInstanceMember } from '../../flow/methods.js';
 import type { Query } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import type { Context } from '../context.js';
@@ -10,6 +11,21 @@ import { BelongsToMany } from './belongs-to-many.js';
 import { HasMany } from './has-many.js';
 
 const BY_KIND = { belongsTo: BelongsTo, hasOne: Accessors, hasMany: HasMany, belongsToMany: BelongsToMany };
+
+/** Of several models, those that have an accessor, if it does the same on all of them and the others have no such member. */
+export function modelsWithAccessor(models: Model[], method: string): Model[] | undefined {
+  const having = models.filter((model) => isInstanceMember(model, method));
+  const meanings = having.map((model) => {
+    const { association, kind } = accessorOf(model, method) ?? {};
+    if (!association || association.scoped || model.behaviour.methods.has(method)) return undefined;
+    const { sourceField, target, targetField, through } = association;
+    if (model.behaviour.getters.has(sourceField.name) || (association.kind === 'belongsTo' && kind !== 'get'))
+      return undefined;
+    const link = [through?.model.name, through?.sourceField.name, through?.targetField.name];
+    return [association.kind, kind, sourceField.name, target.name, targetField.name, ...link].join();
+  });
+  return meanings[0] !== undefined && meanings.every((meaning) => meaning === meanings[0]) ? having : undefined;
+}
 
 export function readAccessor(
   receiver: Receiver,

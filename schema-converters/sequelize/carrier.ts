@@ -1,0 +1,124 @@
+import { ts } from 'ts-morph';
+import { words } from '../../analysis/collections.js';
+import { Closure, Getter, isPrimitive, Obj, type Value } from '../../analysis/evaluate/values.js';
+import type { Captures, Porter } from '../../analysis/portable-code.js';
+import { isWritten, referencesTo } from '../../analysis/scope.js';
+import {
+  accessedName,
+  contains,
+  enclosingFunction,
+  hasModifier,
+  isAccess,
+  isFunction,
+  walk,
+} from '../../analysis/syntax.js';
+import type { Model } from '../data-model.js';
+import type { Member } from '../model-code.js';
+import { RowCode } from './row-code.js';
+import { KEPT_MEMBERS } from './row-members.js';
+
+/** They reach the database, whichever row they are called on. `update` does too, but many other things have it. */
+const QUERYING = words('save reload destroy restore increment decrement');
+
+/** What a function is given. */
+export type Role = 'row as this' | 'row first' | 'nothing';
+
+export const keyCode = (name: string): string => (name === '__proto__' ? `["${name}"]` : JSON.stringify(name));
+
+/** The code for a value that is made of nothing but constants. */
+export function literalCode(value: Value, depth = 0): string | undefined {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (isPrimitive(value) || value instanceof RegExp) return String(value);
+  const isPlain = value instanceof Obj && value.constructor === Obj && !value.open && !value.parent;
+  if ((!Array.isArray(value) && !isPlain) || depth > 8) return undefined;
+  const entries = Array.isArray(value) ? [...value.entries()] : [...(value as Obj).properties];
+  const parts = entries.map(([key, item]) => {
+    const code = literalCode(item, depth + 1);
+    return code && (typeof key === 'string' ? `${keyCode(key)}: ${code}` : code);
+  });
+  if (parts.includes(undefined)) return undefined;
+  return Array.isArray(value) ? `[${parts.join(', ')}]` : `{ ${parts.join(', ')} }`;
+}
+
+/** The constants that a function has from the factory around it. */
+function capturesOf({ frame }: Closure): Captures {
+  return (binding) => {
+    const holder = enclosingFunction(binding) && !referencesTo(binding).some(isWritten) && frame.holderOf(binding);
+    const value = holder ? holder.variables.get(binding) : undefined;
+    return value !== undefined && (isPrimitive(value) || value instanceof RegExp) ? literalCode(value) : undefined;
+  };
+}
+
+/** The places in a function that mean its own `this`. */
+function usesOfThis(root: ts.Node, kind: ts.SyntaxKind): ts.Node[] {
+  const ownerOf = (node: ts.Node): ts.Node | undefined =>
+    ts.findAncestor(node, (each) => each === root || (isFunction(each) && !ts.isArrowFunction(each)));
+  const uses: ts.Node[] = [];
+  walk(root, (node) => void (node.kind === kind && ownerOf(node) === root && uses.push(node)));
+  return uses;
+}
+
+/** Decides which of a model's functions do the same on a converted row, and copies them. */
+export class Carrier {
+  constructor(
+    private readonly model: Model,
+    private readonly models: Model[],
+    private readonly porter: Porter,
+    private readonly hasMethod: (model: Model, name: string) => boolean,
+  ) {}
+
+  /** A function as a member of an object literal. It may use no more than `most` parameters. */
+  function(name: string, value: Value, role: Role, most = Infinity, isMethod = false): Member {
+    if (!(value instanceof Closure) || value.node.asteriskToken) return undefined;
+    const { node } = value;
+    const declared = node.parameters.filter((parameter) => parameter.name.getText() !== 'this');
+    const isUsed = ({ name: given }: ts.ParameterDeclaration): boolean =>
+      !ts.isIdentifier(given) || referencesTo(given).length > 0;
+    if (declared.slice(most).some(isUsed) || !this.usesOnlyKept(value, role, isMethod)) return undefined;
+    // The row's type is the new one, whatever the annotation said.
+    const parameters = declared
+      .slice(0, most)
+      .map((each, index) => (role === 'row first' && index === 0 ? each.name : each));
+    const body = node.body!;
+    if (!this.porter.admit(node, [...parameters, body], capturesOf(value))) return undefined;
+    this.model.code.originals.add(node);
+    const prefix = value instanceof Getter ? 'get ' : hasModifier(node, ts.SyntaxKind.AsyncKeyword) ? 'async ' : '';
+    const block = ts.isBlock(body) ? body.getText() : `{ return ${body.getText()}; }`;
+    return `${prefix}${keyCode(name)}(${parameters.map((parameter) => parameter.getText()).join(', ')}) ${block}`;
+  }
+
+  /** A name that the file imports, or a built-in such as `Date.now`, which may be a function or a value. */
+  named(name: string, property: ts.Node | undefined): Member {
+    const path = property && ts.isPropertyAssignment(property) ? property.initializer : undefined;
+    const isName = path && /^(?!process\b)[\w$]+(\.[\w$]+)*$/.test(path.getText());
+    return isName && this.porter.admit(path) ? `${keyCode(name)}: ${path.getText()}` : undefined;
+  }
+
+  private usesOnlyKept({ node, base }: Closure, role: Role, isMethod: boolean): boolean {
+    const { model, models } = this;
+    const rows = new RowCode(models, this.hasMethod);
+    const queries = (part: ts.Node): boolean => {
+      const name = isAccess(part) && ts.isCallExpression(part.parent) ? (accessedName(part) ?? '') : '';
+      return (
+        QUERYING.has(name) || models.some((each) => each.associations.some(({ accessors }) => accessors.has(name)))
+      );
+    };
+    const isBuiltIn = ({ parent }: ts.Node): boolean => {
+      const name = (isAccess(parent) && accessedName(parent)) || '';
+      return isMethod && KEPT_MEMBERS.has(name) && !(base?.get(name) instanceof Closure);
+    };
+    const selves = usesOfThis(node, ts.SyntaxKind.ThisKeyword);
+    const hasRow = role === 'row as this' && !ts.isArrowFunction(node);
+    if (contains(node, queries) || !usesOfThis(node, ts.SyntaxKind.SuperKeyword).every(isBuiltIn)) return false;
+    if (!selves.every((self) => hasRow && rows.allows(self, model))) return false;
+    const [first] = node.parameters;
+    if (role !== 'row first' || !first) return true;
+    if (first.dotDotDotToken || first.initializer) return false;
+    // Nothing looks at what a hook returns.
+    const isResult = ({ parent }: ts.Node): boolean =>
+      ts.isReturnStatement(parent) && enclosingFunction(parent) === node;
+    return ts.isIdentifier(first.name)
+      ? referencesTo(first.name).every((use) => isResult(use) || rows.allows(use, model))
+      : rows.allowsName(first.name, model);
+  }
+}

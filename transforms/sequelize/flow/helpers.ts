@@ -1,0 +1,28 @@
+import { ts } from 'ts-morph';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import type { Call, Property } from '../../../analysis/flow/thing.js';
+import { itemsOf } from '../../../analysis/literals.js';
+import { stringOf } from '../../../analysis/syntax.js';
+import { GeneratedThing } from '../../generated-thing.js';
+import { RowThing } from './row.js';
+
+/** `rowOf(models, row)`, from an earlier run. It tells a row of another model by its class, which a plain row would lack. */
+class ModelGuard extends GeneratedThing {
+  override call(call: Call): void {
+    const { node, args } = call;
+    const [given] = ts.isCallExpression(node) ? node.arguments : [];
+    const names = (given && itemsOf(given))?.map(stringOf);
+    args[1]?.each((thing) => {
+      if (!(thing instanceof RowThing)) return;
+      if (!names?.includes(thing.model.originalName)) thing.note('member', node, 'its class');
+    });
+    super.call(call);
+  }
+}
+
+/** The client and the helpers that an earlier run has written. */
+export class HelpersThing extends GeneratedThing {
+  override read(property: Property, into: Cell): void {
+    into.add(property.name === 'rowOf' ? new ModelGuard(this.world) : this);
+  }
+}
