@@ -1,6 +1,7 @@
 import path from 'node:path/posix';
 import { ts } from 'ts-morph';
 import { words } from './collections.js';
+import { isArithmetic, isFixedTable } from './constants.js';
 import { isTypeScriptPath } from './files.js';
 import { importedNames, specifierOf, usesModuleSyntax } from './imports.js';
 import type { Project } from './project.js';
@@ -17,13 +18,24 @@ export interface Statement {
   after?: string;
 }
 
+/** A name that copied code takes from one of the generated files, and what it is called there. */
+export interface GeneratedImport {
+  from: 'client' | 'helpers';
+  name: string;
+  local: string;
+}
+
 /** The code for the value of a variable that is not at the top of its file, if that value is known. */
 export type Captures = (binding: Binding) => string | undefined;
+
+/** Whether a node is replaced in the copy, so that what it names is not needed there. */
+export type IsDropped = (node: ts.Node) => boolean;
 
 type Needs = Map<string, Statement>;
 
 /** They mean something else in another file. */
 const FILE_GLOBALS = words('require module exports __dirname __filename arguments');
+const FILE_KEYWORDS = new Set([ts.SyntaxKind.ImportKeyword, ts.SyntaxKind.SuperKeyword]);
 const TYPE_WORDS = words('const Record Partial');
 
 const dialectOf = ({ path: file, tree }: Source): string =>
@@ -50,9 +62,9 @@ export class Porter {
   }
 
   /** Whether some parts of `whole` mean the same in the new file. If so, what they need is added to it. */
-  admit(whole: ts.Node, parts: readonly ts.Node[] = [whole], captures?: Captures): boolean {
+  admit(whole: ts.Node, parts: readonly ts.Node[] = [whole], captures?: Captures, isDropped?: IsDropped): boolean {
     const needs: Needs = new Map();
-    if (!parts.every((part) => this.gather(part, whole, needs, captures))) return false;
+    if (!parts.every((part) => this.gather(part, whole, needs, captures, isDropped))) return false;
     const isSameDialect = dialectOf(this.project.sourceOf(whole)) === dialectOf(this.example);
     if (!isSameDialect && (needs.size > 0 || contains(whole, ts.isTypeNode))) return false;
     for (const [name, statement] of needs)
@@ -62,9 +74,10 @@ export class Porter {
     return true;
   }
 
-  private gather(node: ts.Node, whole: ts.Node, needs: Needs, captures?: Captures): boolean {
+  private gather(node: ts.Node, whole: ts.Node, needs: Needs, captures?: Captures, isDropped?: IsDropped): boolean {
     return !contains(node, (part) => {
-      if (ts.isMetaProperty(part) || part.kind === ts.SyntaxKind.ImportKeyword) return true;
+      if (isDropped?.(part)) return false;
+      if (ts.isMetaProperty(part) || FILE_KEYWORDS.has(part.kind)) return true;
       if (!ts.isIdentifier(part) || !isReference(part)) return false;
       const binding = bindingOf(part);
       if (!binding) return FILE_GLOBALS.has(part.text) || !(part.text in globalThis || TYPE_WORDS.has(part.text));
@@ -108,7 +121,9 @@ export class Porter {
     }
     const { parent } = binding;
     const declaration = ts.isBindingElement(parent) ? parent.parent.parent : parent;
-    const module = ts.isVariableDeclaration(declaration) ? this.moduleOf(declaration.initializer) : undefined;
+    const value = ts.isVariableDeclaration(declaration) ? declaration.initializer : undefined;
+    const member = value && ts.isPropertyAccessExpression(value) ? value : undefined;
+    const module = this.moduleOf(member?.expression ?? value);
     if (!module || usesModuleSyntax(binding.getSourceFile()) || referencesTo(binding).some(isWritten)) return undefined;
     const isPlain = (element: ts.BindingElement): boolean =>
       ts.isObjectBindingPattern(element.parent) &&
@@ -119,11 +134,11 @@ export class Porter {
     return {
       before: `const ${ts.isBindingElement(parent) ? `{ ${parent.getText()} }` : name} = require(`,
       ...module,
-      after: ');',
+      after: member ? `).${member.name.text};` : ');',
     };
   }
 
-  /** A top-level function, or a constant that holds a function or a literal. An object may have been changed since. */
+  /** A top-level function, or a constant that holds a function, a literal or a table that nothing changes. */
   private constantOf(binding: Binding, needs: Needs): Statement | undefined {
     const { parent } = binding;
     const isCopied = (): boolean => this.gather(parent, parent, needs);
@@ -131,10 +146,9 @@ export class Porter {
       return isCopied() ? { before: parent.getText().replace(/^export (default )?/, '') } : undefined;
     if (!ts.isVariableDeclaration(parent) || !parent.initializer || isReassigned(binding)) return undefined;
     const value = unwrap(parent.initializer);
-    const isArithmetic = (part: ts.Expression): boolean =>
-      ts.isLiteralExpression(part) ||
-      (ts.isBinaryExpression(part) && isArithmetic(part.left) && isArithmetic(part.right));
-    const isCopyable = ts.isSourceFile(parent.parent.parent.parent) && (isFunction(value) || isArithmetic(value));
+    const isCopyable =
+      ts.isSourceFile(parent.parent.parent.parent) &&
+      (isFunction(value) || isArithmetic(value) || isFixedTable(binding, value));
     return isCopyable && isCopied() ? { before: `const ${parent.getText()};` } : undefined;
   }
 }

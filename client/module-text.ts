@@ -37,6 +37,7 @@ export function moduleText(
   exported: string[],
   layout: Layout,
   preamble: string[] = [],
+  firstImport = '',
 ): Promise<string> {
   const declarations = library.closure(exported).filter(({ isType }) => layout.typescript || !isType);
   const imports = new Map<string, string[]>();
@@ -72,7 +73,7 @@ export function moduleText(
   return formatted(
     [
       layout.needsNewerLibrary ? '/// <reference lib="es2022" />' : '',
-      head.join('\n'),
+      [firstImport, ...head].join('\n'),
       preamble.join('\n'),
       ...body,
       ...tail,

@@ -14,7 +14,7 @@ import { importsToKeep, type Definitions, type Removals } from '../transforms/ed
 import { existingImport, splice } from '../transforms/edits/splice.js';
 import { removeUnusedImports } from '../transforms/edits/unused-imports.js';
 import type { Change } from './changes.js';
-import { regenerate } from './generated.js';
+import { ownershipOf, regenerate } from './generated.js';
 import type { HelperLibrary } from './orms/orm.js';
 
 export function helpersIn(replacements: Replacement[]): string[] {
@@ -83,7 +83,8 @@ export async function helperChanges(
   replacements: Replacement[],
 ): Promise<Change[]> {
   const file = layout.path('helpers');
-  const inUse = [...project.sources.values()].flatMap((source) =>
+  const own = [...project.sources.values()].filter(({ text }) => ownershipOf(text) !== 'generated');
+  const inUse = own.flatMap((source) =>
     [...existingImport(project, layout, source, 'helpers').locals.keys()].map((name) => {
       if (helpers.has(name)) return name;
       throw new MigrationError(
@@ -93,6 +94,6 @@ export async function helperChanges(
       );
     }),
   );
-  const names = unique([...inUse, ...helpersIn(replacements)]).sort();
+  const names = unique([...inUse, ...(helpers.required ?? []), ...helpersIn(replacements)]).sort();
   return names.length > 0 ? regenerate(project, file, await helpers.text(names, layout)) : [];
 }

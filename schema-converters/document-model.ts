@@ -1,5 +1,6 @@
+import type { ts } from 'ts-morph';
 import type { Location } from '../analysis/diagnostics.js';
-import type { Statement } from '../analysis/portable-code.js';
+import type { GeneratedImport, Statement } from '../analysis/portable-code.js';
 import type { Obstacle } from './data-model.js';
 
 /** The models of an application on MongoDB. Documents nest and have no foreign keys, so tables do not describe them. */
@@ -16,7 +17,8 @@ export interface Shape {
   kind: 'model' | 'subdocument' | 'nested';
   fields: DocumentField[];
   /** Each virtual's getter; `undefined` where it cannot be carried over. */
-  virtuals: Map<string, CarriedFunction | undefined>;
+  virtuals: Members;
+  statics: Members;
   behaviour: ShapeBehaviour;
 }
 
@@ -27,24 +29,27 @@ export interface Collection extends Shape {
   location: Location;
   key: DocumentField;
   versionKey?: string;
+  /** It has mongoose-paginate-v2, in a version since or before 1.8.5. */
+  paginates?: 'current' | 'older';
   indexes: DocumentIndex[];
   /** The refs in other models that lead here. */
   referrers: { model: Collection; field: DocumentField }[];
   /** What the schema cannot say. They become comments. */
   remarks: string[];
   obstacles: Obstacle[];
-  statics: Set<string>;
   /** The top-level statements that its carried code needs. */
-  preamble: Statement[];
+  preamble(): Statement[];
+  /** What its carried code takes from the client and the helpers. */
+  imports: GeneratedImport[];
 }
 
 export interface ShapeBehaviour {
   hooks: Hook[];
-  methods: Map<string, CarriedFunction | undefined>;
+  methods: Members;
   /** The virtuals that can be assigned to. */
-  setters: Set<string>;
+  setters: Members;
   /** The virtuals that stand for other documents. They have no value until they are populated. */
-  populates: Set<string>;
+  populates: Map<string, DocumentField | undefined>;
   /** `id` gives `_id` as text. */
   hasIdVirtual: boolean;
   /** Empty objects are neither stored nor shown. */
@@ -59,18 +64,30 @@ export interface CarriedFunction {
   parameters: string[];
   /** A block. */
   body: string;
+  /** It may hand out documents, which are converted ones. */
+  givesDocuments?: boolean;
 }
 
+export type Members = Map<string, CarriedFunction | undefined>;
+
+export const lostNames = (members: Members): string[] => [...members].flatMap(([name, code]) => (code ? [] : name));
+
+export const hasCarried = (members: Members): boolean => [...members.values()].some(Boolean);
+
 export interface Hook {
-  name: string | RegExp;
-  when: 'pre' | 'post';
-  /** Absent where it cannot be carried over. */
+  name: string;
+  on: 'document' | 'query';
+  when: 'pre' | 'post' | 'error';
+  /** Its copy. */
   run?: CarriedFunction;
+  /** Or the methods that it chains onto a query. With neither, it cannot be carried over. */
+  links?: ts.CallExpression[];
 }
 
 /** How a document is made into a plain object. */
 export interface Conversion {
   virtuals?: boolean;
+  getters?: boolean;
   transform?: CarriedFunction;
   /** Something takes part that cannot be carried over. */
   custom: boolean;
@@ -82,7 +99,7 @@ export type DocumentDefault =
   | { kind: 'value'; value: unknown }
   | { kind: 'now' | 'newId' }
   /** An expression of the user's, which is carried over. */
-  | { kind: 'code'; code: string }
+  | { kind: 'code'; code: string; readsDocument?: true }
   | { kind: 'computed' };
 
 /** A validator. On a list it checks each item. */
@@ -91,6 +108,8 @@ export interface Check {
   limit?: unknown;
   /** The user's `validate` option, in any of its forms. */
   code?: string;
+  /** No other document may have the same values in these fields. */
+  unique?: { fields: DocumentField[]; message: string; type: string };
   /** It checks a list as a whole. */
   whole?: true;
   message?: string;
@@ -119,8 +138,11 @@ export interface DocumentField {
   checks: Check[];
   /** String methods that are applied to each value. */
   setters: ('trim' | 'toLowerCase' | 'toUpperCase')[];
-  /** The user's setter. */
+  /** The user's setter and getter. */
   setter?: string;
+  getter?: string;
+  /** For a virtual that is populated: the documents of `target` whose `foreign` has the value of `local`. */
+  join?: { local: DocumentField; foreign: DocumentField };
   /** It is read only when a query asks for it. */
   hidden: boolean;
   immutable: boolean;

@@ -11,7 +11,7 @@ const parent = path.join(REPOSITORY, 'fixtures/mongodb');
 describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${WHY_NO_MONGODB ? ` (skipped: ${WHY_NO_MONGODB})` : ''}`, () => {
   for (const name of fs.readdirSync(parent)) describe(name, () => fixtureTests(path.join(parent, name)));
 
-  for (const name of ['every-version', 'behaviour'])
+  for (const name of ['every-version', 'behaviour', 'functions'])
     for (const version of [5, 6, 7, 9])
       describe(`${name}, with Mongoose ${version}`, () =>
         fixtureTests(path.join(parent, name), {

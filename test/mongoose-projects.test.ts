@@ -82,7 +82,7 @@ describe('a query stays when', () => {
       {
         ...withMore("userSchema.plugin(require('./route'));"),
         'route.js':
-          'module.exports = (schema) => { schema.statics.total = function () { return this.countDocuments().exec(); }; };',
+          'module.exports = (schema) => { schema.statics.total = function () { return this.countDocuments().exec().then((count) => `${count} ${this.modelName}`); }; };',
         'test/plugin.js':
           "const { Schema, model } = require('mongoose');\nmodel('Trial', new Schema({}).plugin(require('../route')));",
       },

@@ -4,7 +4,7 @@ import type { Placed } from './query.js';
 
 /** What a call asks of a collection, free of any ORM's way of saying it. */
 export type DocumentQuery = { model: Collection } & (
-  | ({ kind: 'find'; many: boolean; take?: Operand; skip?: Operand } & Target & Reading)
+  | ({ kind: 'find'; many: boolean; take?: Operand; skip?: Operand; paging?: Paging } & Target & Reading)
   | { kind: 'count'; filter: Filter }
   | { kind: 'exists'; filter: Filter; asBoolean: boolean }
   | { kind: 'distinct'; filter: Filter; path: DocumentField[] }
@@ -16,7 +16,9 @@ export type DocumentQuery = { model: Collection } & (
   | ({ kind: 'update'; many: boolean; change: Change; insert?: Part[]; gives: Outcome } & Target & Reading)
   | ({ kind: 'delete'; many: boolean; gives: Outcome } & Target & Reading)
   | { kind: 'save'; row: ts.Expression; validates: boolean; mayBeNew: boolean }
-  | { kind: 'deleteRow'; row: ts.Expression }
+  /** `hooks` names those that it fires. */
+  | { kind: 'deleteRow'; row: ts.Expression; hooks?: string }
+  | { kind: 'populateRow'; row: ts.Expression; populates: Populate[] }
 );
 
 /** What the caller takes from a write: the document before or after it, or the numbers of documents. */
@@ -24,10 +26,21 @@ export type Outcome = 'nothing' | 'before' | 'after' | 'counts';
 
 export interface Target {
   filter: Filter;
-  order: { path: DocumentField[]; direction: 'asc' | 'desc' }[];
+  /** An expression stands for an order that is only known at run time. */
+  order: ({ path: DocumentField[]; direction: 'asc' | 'desc' } | { node: ts.Expression; member?: string })[];
+}
+
+/** The documents are one page, and come with the number of them all. */
+export interface Paging {
+  counted: Filter;
+  /** The options that choose the page, and the constant that they are in. */
+  options: Part[];
+  constant?: { name: ts.Expression; literal: ts.Expression };
 }
 
 export interface Reading {
+  /** The name of the hooks that are given the result. */
+  fires?: string;
   selection: Selection;
   /** Plain objects, with no defaults and no virtuals. */
   lean: boolean;
@@ -46,6 +59,8 @@ export interface Selection {
 export interface Populate {
   path: DocumentField[];
   selection: Selection;
+  /** What the documents must match besides. */
+  filter: Filter;
 }
 
 /** A value of the user's. It fits when Prisma is sure to take it as it is and to mean the same by it. */
@@ -61,6 +76,8 @@ export type Clause = Placed &
     | { kind: 'field'; field: DocumentField; conditions: Condition[] }
     | { kind: 'inside'; field: DocumentField; how: 'is' | 'some' | 'none'; filter: Filter }
     | { kind: 'AND' | 'OR' | 'NOT'; filters: Filter[] }
+    /** An object of values that fields must be equal to. It is the only clause of its filter. */
+    | { kind: 'values'; model: Collection; node: ts.Expression }
     /** An expression that gives one of these filters. Each is rewritten where it stands. */
     | { kind: 'choice'; node: ts.Expression; branches: Filter[] }
   );
@@ -105,4 +122,15 @@ export function selectedFields({ model, only, omit }: Selection): DocumentField[
 /** A selection and those of all that it populates. */
 export function withPopulated(selection: Selection): Selection[] {
   return [selection, ...selection.populates.flatMap((each) => withPopulated(each.selection))];
+}
+
+/** All that may show once more is populated. A path that is populated twice may show any field. */
+export function withMorePopulated(selection: Selection, added: Populate[]): Selection {
+  const populates = new Map(selection.populates.map((each) => [pathText(each.path), each]));
+  for (const each of added) {
+    const other = populates.get(pathText(each.path))?.selection;
+    const whole = other && withMorePopulated({ ...other, only: undefined, omit: [] }, each.selection.populates);
+    populates.set(pathText(each.path), whole ? { ...each, selection: whole } : each);
+  }
+  return { ...selection, populates: [...populates.values()] };
 }

@@ -63,9 +63,10 @@ export class Steps {
     });
   }
 
-  settled(): Step[] {
+  /** `others` are settled with them. */
+  settled(others: Step[] = []): Step[] {
     const steps = [...this.steps.values()];
-    settle(steps);
+    settle([...steps, ...others]);
     return steps;
   }
 }

@@ -1,3 +1,5 @@
+import { hasCarried, type DocumentModel } from '../../schema-converters/document-model.js';
+import { lowerFirst } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
@@ -17,7 +19,10 @@ const prisma = likeMongoose(() => new PrismaClient());`);
 }
 
 /** The extension that makes Prisma Client answer as Mongoose did. */
-export function extensionsModule(layout: Layout): Promise<string> {
+export function extensionsModule({ models }: DocumentModel, layout: Layout): Promise<string> {
+  const statics = models.flatMap((model) =>
+    hasCarried(model.statics) ? `${lowerFirst(model.name)}: models.${model.name}!.statics!` : [],
+  );
   const library = extensionRuntime(layout);
   library.add(`import type { PrismaClient } from '@prisma/client';
 
@@ -26,7 +31,7 @@ function likeMongoose(makeClient: () => PrismaClient): DocumentClient<PrismaClie
   return lazily(() => {
     const client = makeClient();
     const $allOperations = (request: unknown) => runRequest(client as never, request as Request);
-    return client.$extends({ query: { $allModels: { $allOperations } } });
+    return client.$extends({ query: { $allModels: { $allOperations } }${statics.length > 0 ? `, model: { ${statics.join(', ')} }` : ''} });
   }) as never;
 }`);
   return moduleText(library, ['likeMongoose', ...sharedDeclarations(layout).map(({ name }) => name)], layout);

@@ -1,4 +1,5 @@
 import {
+  hasCarried,
   isCollection,
   type DocumentField,
   type DocumentModel,
@@ -22,6 +23,10 @@ export const documentType = ({ name }: Shape): string => `${name}Document`;
 export const virtualsName = ({ name }: Shape): string => `${lowerFirst(name)}Virtuals`;
 
 export const methodsName = ({ name }: Shape): string => `${lowerFirst(name)}Methods`;
+
+export const settersName = ({ name }: Shape): string => `${lowerFirst(name)}Setters`;
+export const staticsName = ({ name }: Shape): string => `${lowerFirst(name)}Statics`;
+export const staticsType = ({ name }: Shape): string => `${name}Statics`;
 
 /** The members that the types in the index file add to any document, and to any list in one. */
 export const MEMBER_TYPES = `
@@ -69,6 +74,9 @@ export function documentInterface(shape: Shape): string {
     ...[...shape.virtuals].flatMap(([name, code]) =>
       code ? `${JSON.stringify(name)}: ReturnType<(typeof ${virtualsName(shape)})[${JSON.stringify(name)}]>;` : [],
     ),
+    ...[...shape.behaviour.populates].flatMap(([name, field]) =>
+      field ? `${JSON.stringify(name)}: ${documentType(field.target!)}${field.list ? '[]' : ' | null'};` : [],
+    ),
     ...[...shape.behaviour.methods].flatMap(([name, code]) =>
       code
         ? `${JSON.stringify(name)}: OmitThisParameter<(typeof ${methodsName(shape)})[${JSON.stringify(name)}]>;`
@@ -84,5 +92,8 @@ export function documentInterface(shape: Shape): string {
 }
 
 export function documentsInterface({ models }: DocumentModel): string {
-  return `interface Documents<Args> {\n${models.map((model) => `${lowerFirst(model.name)}: ${documentType(model)}<Args>;`).join('\n')}\n}`;
+  const entries = (some: Shape[], type: (model: Shape) => string): string =>
+    `{\n${some.map((model) => `${lowerFirst(model.name)}: ${type(model)};`).join('\n')}\n}`;
+  const statics = entries(models, (model) => (hasCarried(model.statics) ? staticsType(model) : 'unknown'));
+  return `interface Documents<Args> ${entries(models, (model) => `${documentType(model)}<Args>`)}\n\ninterface Statics ${statics}`;
 }

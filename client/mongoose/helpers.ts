@@ -6,7 +6,8 @@ import { moduleText } from '../module-text.js';
 import { documentType } from './document-types.js';
 import { helperRuntime } from './runtime.js';
 
-export type DocumentRole = 'build' | 'new' | 'newMany' | 'inserted' | 'changes' | 'checkedChanges';
+export type DocumentRole =
+  'build' | 'new' | 'newMany' | 'inserted' | 'changes' | 'checkedChanges' | 'where' | 'order' | 'after';
 
 const OPERANDS: Partial<Record<DocumentField['type'], string>> = {
   String: 'toText',
@@ -33,6 +34,12 @@ function modelHelpers(model: Collection): Record<DocumentRole, [name: string, co
     newMany: [`new${name}DataList`, `(list: unknown) => newRows<${create}>(${shape}, list)`],
     inserted: [`inserted${name}Data`, `(values: unknown) => insertedRow<${create}>(${shape}, values)`],
     changes: [`${lowerFirst(name)}Changes`, `${parameters} => changes<${update}>(${shape}, values, operations)`],
+    where: [`${lowerFirst(name)}Where`, `(values: unknown) => equalities<Prisma.${name}WhereInput>(${shape}, values)`],
+    order: [
+      `${lowerFirst(name)}Order`,
+      `(sort: unknown) => toOrder<Prisma.${name}OrderByWithRelationInput>(${shape}, sort)`,
+    ],
+    after: [`after${name}`, `(query: string) => afterQuery(${shape}, query)`],
     checkedChanges: [`valid${name}Changes`, `${parameters} => validChanges<${update}>(${shape}, values, operations)`],
   };
 }
@@ -42,7 +49,10 @@ export class DocumentHelpers {
   private readonly library: Library;
   private readonly names = new Map<string, string>();
 
+  private readonly models: Collection[];
+
   constructor({ models }: DocumentModel, layout: Layout) {
+    this.models = models;
     this.library = helperRuntime(layout, models.map(documentType));
     const taken = new Names(this.library.names);
     const declarations = models.flatMap((model) =>
@@ -55,6 +65,10 @@ export class DocumentHelpers {
     this.library.add(["import type { Prisma } from '@prisma/client';", ...declarations].join('\n'));
   }
 
+  get required(): string[] {
+    return this.models.flatMap(({ imports }) => imports.flatMap(({ from, name }) => (from === 'helpers' ? name : [])));
+  }
+
   forModel(role: DocumentRole, model: Collection): string {
     return this.names.get(`${role} ${model.name}`)!;
   }
@@ -64,6 +78,8 @@ export class DocumentHelpers {
   }
 
   text(names: string[], layout: Layout): Promise<string> {
-    return moduleText(this.library, names, layout);
+    const isInCycle = layout.modules && this.models.some(({ imports }) => imports.length > 0);
+    const first = `// The models import the client, which must therefore start loading before them.\nimport '${layout.specifier('client', layout.path('helpers'))}';`;
+    return moduleText(this.library, names, layout, [], isInCycle ? first : '');
   }
 }

@@ -1,13 +1,16 @@
 import path from 'node:path/posix';
 import {
   allShapes,
+  hasCarried,
   shapesIn,
   type Collection,
   type DocumentModel,
+  type Members,
   type Shape,
 } from '../../schema-converters/document-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
+import { importStatements } from '../imports.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
 import {
@@ -16,19 +19,27 @@ import {
   documentType,
   MEMBER_TYPES,
   methodsName,
+  settersName,
+  staticsName,
+  staticsType,
   virtualsName,
 } from './document-types.js';
 import { TABLE_TYPES, tableRuntime } from './runtime.js';
-import { shapeCode, type Members } from './shape-table.js';
+import { shapeCode } from './shape-table.js';
 
-function membersText(name: string, members: Members, shape: Shape): string[] {
-  const texts = [...members].flatMap(([key, carried]) =>
-    carried
-      ? `${carried.isAsync ? 'async ' : ''}${JSON.stringify(key)}(${[`this: ${documentType(shape)}`, ...carried.parameters].join(', ')}) ${carried.body}`
-      : [],
+/** `self` declares `this`. A parameter that Mongoose gave its type to gets the same type here. */
+function membersText(name: string, members: Members, self: string[]): string[] {
+  const carried = [...members].flatMap(([key, code]) => (code ? { key, ...code } : []));
+  const texts = carried.map(
+    ({ key, isAsync, parameters, body }) =>
+      `${isAsync ? 'async ' : ''}${JSON.stringify(key)}(${[...self, ...parameters].join(', ')}) ${body}`,
   );
-  return texts.length > 0 ? [`const ${name} = {\n${texts.join(',\n')} };`] : [];
+  const isUntyped = carried.some(({ parameters }) => parameters.some((each) => !/[:=]/.test(each)));
+  const type = isUntyped ? ' satisfies Record<string, Own>' : '';
+  return texts.length > 0 ? [`const ${name} = {\n${texts.join(',\n')} }${type};`] : [];
 }
+
+const staticsTypes = (model: Shape): string[] => (hasCarried(model.statics) ? [staticsType(model)] : []);
 
 const shapesName = ({ name }: Collection): string => `${lowerFirst(name)}Shapes`;
 
@@ -37,8 +48,11 @@ function modelModule(model: Collection, shapes: Shape[], others: string[], layou
   const file = layout.modelPath(model.name);
   const library = new Library();
   const members = shapes.flatMap((shape) => [
-    ...membersText(virtualsName(shape), shape.virtuals, shape),
-    ...membersText(methodsName(shape), shape.behaviour.methods, shape),
+    ...membersText(virtualsName(shape), shape.virtuals, [`this: ${documentType(shape)}`]),
+    ...membersText(settersName(shape), shape.behaviour.setters, [`this: ${documentType(shape)}`]),
+    ...membersText(methodsName(shape), shape.behaviour.methods, [`this: ${documentType(shape)}`]),
+    ...membersText(staticsName(shape), shape.statics, []),
+    ...staticsTypes(shape).map((type) => `type ${type} = typeof ${staticsName(shape)};`),
   ]);
   library.add(`import mongoose from 'mongoose';
 
@@ -46,12 +60,14 @@ ${[...shapes.map(documentInterface), ...members].join('\n\n')}
 
 /** What schema.prisma cannot say about this model and the objects inside it. */
 const ${shapesName(model)}: Record<string, Shape> = {\n${shapes.map((shape) => `${shape.name}: ${shapeCode(shape)}`).join(',\n')} };`);
-  library.importFrom(layout.specifier('models', file), [], ['Shape', 'Members', 'List', ...others]);
-  const preamble = model.preamble.map(({ before, module, isLocal, after = '' }) => {
+  library.importFrom(layout.specifier('models', file), [], ['Shape', 'Own', 'Members', 'List', ...others]);
+  const preamble = model.preamble().map(({ before, module, isLocal, after = '' }) => {
     const specifier = isLocal ? `./${path.relative(path.dirname(file), module!)}`.replace(/^\.\/\.\./, '..') : module;
     return before + (specifier === undefined ? '' : JSON.stringify(specifier)) + after;
   });
-  return moduleText(library, [shapesName(model), ...shapes.map(documentType)], layout, preamble);
+  const imports = layout.modules ? importStatements(model.imports, layout, file) : [];
+  const exported = [shapesName(model), ...shapes.map(documentType), ...staticsTypes(model)];
+  return moduleText(library, exported, layout, [...imports, ...preamble]);
 }
 
 /** The text of each model's file and of their index, by path. A subdocument that models share is in the first one's. */
@@ -73,7 +89,11 @@ export async function modelModules(
       types.filter((type) => !own.includes(type)),
       layout,
     );
-    index.importFrom(layout.specifierOf(file, layout.path('models')), [shapesName(model)], own);
+    index.importFrom(
+      layout.specifierOf(file, layout.path('models')),
+      [shapesName(model)],
+      [...own, ...staticsTypes(model)],
+    );
   }
   index.add(`${MEMBER_TYPES}
 
@@ -83,7 +103,7 @@ const models: Record<string, Shape> = { ${models.map((model) => `...${shapesName
 
 /** The version whose behaviour is kept. */
 const mongooseVersion: number = ${version};`);
-  const exported = ['models', 'mongooseVersion', 'Documents', 'Members', 'List', ...TABLE_TYPES];
+  const exported = ['models', 'mongooseVersion', 'Documents', 'Statics', 'Members', 'List', ...TABLE_TYPES];
   const passedOn = layout.typescript ? types : [];
   return { ...texts, [layout.path('models')]: await moduleText(index, [...exported, ...passedOn], layout) };
 }

@@ -7,6 +7,7 @@ const EXTENSION_FILES = [
   'casts',
   'plain',
   'documents',
+  'lists',
   'rows',
   'where',
   'errors',
@@ -14,10 +15,21 @@ const EXTENSION_FILES = [
   'requests',
   'client-types',
 ];
-const HELPER_FILES = ['filters', 'build', 'validation', 'data', 'changes', 'save', 'creation', 'results'];
+const HELPER_FILES = [
+  'filters',
+  'build',
+  'hooks',
+  'validation',
+  'data',
+  'changes',
+  'save',
+  'creation',
+  'results',
+  'pages',
+];
 
 /** The types that describe the table in the models file, and so live there. */
-export const TABLE_TYPES = ['Scalar', 'Own', 'Described', 'Check', 'Field', 'Shape'];
+export const TABLE_TYPES = ['Scalar', 'Own', 'Described', 'Conversion', 'Check', 'Field', 'Shape'];
 
 export const tableRuntime = (): Library => runtimeLibrary('mongoose', ['shapes']);
 
@@ -27,6 +39,7 @@ export function extensionRuntime(layout: Layout): Library {
   const library = runtimeLibrary('mongoose', EXTENSION_FILES);
   library.importFrom(layout.specifier('models', layout.path('extensions')), TABLE_VALUES, [
     'Documents',
+    'Statics',
     ...TABLE_TYPES,
   ]);
   return library;

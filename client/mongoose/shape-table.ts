@@ -1,13 +1,13 @@
 import { entry } from '../../analysis/collections.js';
 import {
+  hasCarried,
   isCollection,
-  type CarriedFunction,
   type Conversion,
   type DocumentField,
   type Shape,
 } from '../../schema-converters/document-model.js';
 import { functionCode } from '../../schema-converters/mongoose/carrier.js';
-import { methodsName, virtualsName } from './document-types.js';
+import { methodsName, settersName, staticsName, virtualsName } from './document-types.js';
 
 /** Code that goes into the file as it is. */
 class Verbatim {
@@ -45,29 +45,29 @@ function fieldEntry(field: DocumentField): object {
     ref: field.target?.name,
     relation: field.relation?.name,
     default: defaultOf(field),
+    late: field.default?.kind === 'code' ? field.default.readsDocument : undefined,
     required: required && (required.message ?? true),
     requiredIf: verbatim(required?.code),
-    checks: unlessEmpty(field.checks.map(({ code, ...check }) => ({ ...check, validate: verbatim(code) }))),
+    checks: unlessEmpty(
+      field.checks.map(({ code, ...check }) => ({ ...check, unique: undefined, validate: verbatim(code) })),
+    ),
     setters: unlessEmpty(field.setters),
     set: verbatim(field.setter),
+    get: verbatim(field.getter),
     immutable: field.immutable || undefined,
   };
 }
 
-export type Members = Map<string, CarriedFunction | undefined>;
-
-const hasCarried = (members: Members): boolean => [...members.values()].some(Boolean);
-
-function conversionEntry({ virtuals, transform }: Conversion): object | undefined {
-  return virtuals || transform
-    ? { virtuals: virtuals || undefined, transform: verbatim(transform && functionCode(transform)) }
+function conversionEntry({ virtuals, getters, transform }: Conversion): object | undefined {
+  return (virtuals ?? getters ?? transform) !== undefined
+    ? { virtuals, getters, transform: verbatim(transform && functionCode(transform)) }
     : undefined;
 }
 
 function hooksEntry({ behaviour }: Shape): object | undefined {
   const hooks = new Map<string, Verbatim[]>();
   for (const { when, name, run } of behaviour.hooks)
-    if (run) entry(hooks, `${when} ${String(name)}`, () => []).push(new Verbatim(functionCode(run)));
+    if (run) entry(hooks, `${when} ${name}`, () => []).push(new Verbatim(functionCode(run)));
   return hooks.size > 0 ? Object.fromEntries(hooks) : undefined;
 }
 
@@ -79,6 +79,11 @@ function shapeEntry(shape: Shape): object {
     name,
     Object.fromEntries(keys.map((key) => [key.fields.map(({ path }) => path).join('.'), key.descending ? -1 : 1])),
   ]);
+  const joins = [...behaviour.populates].flatMap(([name, field]) =>
+    field
+      ? [[name, { local: field.join!.local.path, foreign: field.join!.foreign.path, list: field.list || undefined }]]
+      : [],
+  );
   const stamped = (role: DocumentField['timestamp']): string | undefined =>
     fields.find(({ timestamp }) => timestamp === role)?.path;
   return {
@@ -93,7 +98,10 @@ function shapeEntry(shape: Shape): object {
     createdAt: stamped('createdAt'),
     updatedAt: stamped('updatedAt'),
     virtuals: hasCarried(shape.virtuals) ? new Verbatim(virtualsName(shape)) : undefined,
+    setters: hasCarried(behaviour.setters) ? new Verbatim(settersName(shape)) : undefined,
+    joins: joins.length > 0 ? Object.fromEntries(joins) : undefined,
     methods: hasCarried(behaviour.methods) ? new Verbatim(methodsName(shape)) : undefined,
+    statics: hasCarried(shape.statics) ? new Verbatim(staticsName(shape)) : undefined,
     hooks: hooksEntry(shape),
     toJSON: conversionEntry(behaviour.toJSON),
     toObject: conversionEntry(behaviour.toObject),

@@ -4,6 +4,7 @@ import { clientModule, extensionsModule, PRISMA_VERSION } from '../../client/mon
 import { DocumentHelpers } from '../../client/mongoose/helpers.js';
 import { modelModules } from '../../client/mongoose/models-module.js';
 import { readMongooseModels } from '../../schema-converters/mongoose/read.js';
+import { carryFunctions } from '../../transforms/mongoose/functions.js';
 import { planMongoose } from '../../transforms/mongoose/plan.js';
 import type { Reader } from './orm.js';
 
@@ -19,6 +20,7 @@ export const read: Reader = (project, provider) => {
   const { dataModel, version } = models;
   const layout = new Layout(project, models.example);
   const helpers = new DocumentHelpers(dataModel, layout);
+  carryFunctions({ project, models, layout, helpers });
   const accepted = Object.entries(ACCEPTED).map(([code, message]): Diagnostic => ({
     code,
     ...dataModel.models[0]!.location,
@@ -35,7 +37,7 @@ export const read: Reader = (project, provider) => {
     prisma: { version: PRISMA_VERSION, packages: ['@prisma/client'] },
     modules: async () => ({
       [layout.path('client')]: await clientModule(layout),
-      [layout.path('extensions')]: await extensionsModule(layout),
+      [layout.path('extensions')]: await extensionsModule(dataModel, layout),
       ...(await modelModules(dataModel, version, layout)),
     }),
     plan: (input) => planMongoose({ ...input, models, helpers }),

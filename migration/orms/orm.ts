@@ -8,6 +8,8 @@ import type { Plan, PlanInput } from '../../transforms/planning.js';
 
 /** The helpers that converted sites may call. */
 export interface HelperLibrary {
+  /** Those that the generated files of the models call. */
+  readonly required?: string[];
   has(name: string): boolean;
   text(names: string[], layout: Layout): Promise<string>;
 }

@@ -1,72 +1,44 @@
+import { ts } from 'ts-morph';
+import { words } from '../../analysis/collections.js';
 import { Closure, Obj, type Value } from '../../analysis/evaluate/values.js';
-import { fieldAt, type Conversion, type DocumentField, type Shape } from '../document-model.js';
+import { referencesTo } from '../../analysis/scope.js';
+import {
+  fieldAt,
+  withInnerFields,
+  type CarriedFunction,
+  type Conversion,
+  type DocumentField,
+} from '../document-model.js';
 import type { Carrier } from './carrier.js';
-import { givenValues } from './definitions.js';
-import type { RealPath } from './internals.js';
-import { itemOf } from './paths.js';
+import { carryDefault, carryGetter, carrySetter, carryValidators, fieldsIn, getterOf } from './field-functions.js';
+import { carryHooks } from './hooks.js';
+import { DOCUMENT_MEMBERS, type RealPath } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
-
-/** The hooks that are carried over. */
-const isSaveHook = (name: string | RegExp): boolean => name === 'validate' || name === 'save';
 
 /** The `toJSON` or `toObject` option of a schema. */
 export function conversionOf(carrier: Carrier, options: Value): Conversion {
   if (options == null) return { custom: false };
   if (!(options instanceof Obj) || options.open) return { custom: true };
-  const [virtuals, given] = [options.get('virtuals'), options.get('transform')];
+  const [getters, virtuals, given] = ['getters', 'virtuals', 'transform'].map((name) => options.get(name));
   // Its third parameter would be Mongoose's own options.
   const transform = given instanceof Closure && !usesOptions(given) ? carrier.function(given, 0) : undefined;
   const isUnderstood = ([key, value]: [string, Value]): boolean =>
     key === 'versionKey' ||
-    (key === 'virtuals' && typeof value === 'boolean') ||
-    (key === 'getters' && value === false) ||
+    ((key === 'virtuals' || key === 'getters') && typeof value === 'boolean') ||
     (key === 'transform' && transform !== undefined);
   return {
     virtuals: typeof virtuals === 'boolean' ? virtuals : undefined,
+    getters: typeof getters === 'boolean' ? getters : undefined,
     transform,
     custom: ![...options.properties].every(isUnderstood),
   };
 }
 
+/** A plugin may pass them on to a transform that it has replaced, if there was one. */
 function usesOptions({ node }: Closure): boolean {
-  const name = node.parameters[2]?.name.getText();
-  return name !== undefined && new RegExp(`\\b${name.replace(/\W/g, '.')}\\??[.[]`).test(node.body!.getText());
-}
-
-/** A nested object's own fields are validated with the document around it as `this`, which ours are not. */
-function fieldsIn(shape: Shape): [DocumentField, boolean][] {
-  return shape.fields.flatMap((field): [DocumentField, boolean][] =>
-    field.shape?.kind === 'nested' ? fieldsIn(field.shape).map(([inner]) => [inner, true]) : [[field, false]],
-  );
-}
-
-function carrySetter(carrier: Carrier, field: DocumentField, path: RealPath): void {
-  const stand = path.options.set ?? itemOf(path).options.set;
-  if (!stand) return;
-  const given = givenValues.get(stand);
-  // In an update or a filter, `this` is a query. And it may matter whether it runs before or after `trim` and the like.
-  const isPlain =
-    given?.value instanceof Closure &&
-    given.value.node.parameters.length === 1 &&
-    !/\bthis\b/.test(given.value.node.getText());
-  field.setter =
-    isPlain && !field.list && !field.shape && field.setters.length === 0 && !field.default
-      ? carrier.option(given)
-      : undefined;
-  if (field.setter === undefined) field.custom.add('set');
-}
-
-function carryValidators(carrier: Carrier, field: DocumentField, path: RealPath, isNested: boolean): void {
-  const codeOf = (stand: unknown): string | undefined => {
-    const given = givenValues.get(stand as object);
-    const code = given && carrier.option(given);
-    if (code === undefined || (isNested && /\bthis\b/.test(code))) field.custom.add('validate');
-    return code;
-  };
-  for (const check of field.checks.filter(({ kind }) => kind === 'user defined'))
-    Object.assign(check, { code: codeOf(check.limit), limit: undefined });
-  if (field.required && typeof path.originalRequiredValue === 'function')
-    field.required.code = codeOf(path.originalRequiredValue);
+  const name = node.parameters[2]?.name;
+  const isPassedOn = ({ parent }: ts.Node): boolean => ts.isCallExpression(parent) && parent.arguments.length === 3;
+  return name !== undefined && !(ts.isIdentifier(name) && referencesTo(name).every(isPassedOn));
 }
 
 function carryMembers(carrier: Carrier, record: SchemaRecord): void {
@@ -75,13 +47,20 @@ function carryMembers(carrier: Carrier, record: SchemaRecord): void {
   const methods = record.members('methods');
   carrier.prepare = (name) => {
     const virtual = record.virtuals.get(name);
-    const [getter, ...others] = virtual?.getters ?? [];
-    if (virtual?.hasSetter) behaviour.setters.add(name);
-    if (virtual?.populates) behaviour.populates.add(name);
     // It counts as lost while it is looked at, in case it leads back to itself.
-    if (virtual && !virtuals.has(name) && virtuals.set(name, undefined) && others.length === 0 && !virtual.populates) {
-      const carried = carrier.function(getter);
-      virtuals.set(name, carried?.parameters.length === 0 ? carried : undefined);
+    if (virtual && !virtuals.has(name)) {
+      const only = (functions: Value[], count: number): CarriedFunction | undefined => {
+        const carried = functions.length === 1 && !virtual.options ? carrier.function(functions[0]) : undefined;
+        return carried?.parameters.length === count ? carried : undefined;
+      };
+      virtuals.set(name, undefined);
+      if (virtual.options) behaviour.populates.set(name, undefined);
+      const getter =
+        virtual.getters.length > 0 || virtual.options
+          ? only(virtual.getters, 0)
+          : { isAsync: false, parameters: [], body: '{}' };
+      if (virtual.setters.length > 0) behaviour.setters.set(name, only(virtual.setters, 1));
+      virtuals.set(name, getter);
     }
     if (methods.has(name) && !behaviour.methods.has(name) && behaviour.methods.set(name, undefined))
       behaviour.methods.set(name, carrier.function(methods.get(name)));
@@ -93,9 +72,26 @@ function carryMembers(carrier: Carrier, record: SchemaRecord): void {
       // A getter in a nested object has the whole document as `this`.
       const owner = fieldAt(shape, head)?.shape;
       (owner ?? shape).virtuals.set(owner ? inner : head, undefined);
-      if (record.virtuals.get(name)?.hasSetter) behaviour.setters.add(name);
+      if (record.virtuals.get(name)?.setters.length) behaviour.setters.set(name, undefined);
     }
   }
+}
+
+/** Prisma Client's own members of a model. */
+const CLIENT_MEMBERS =
+  words(`aggregate aggregateRaw count create createMany delete deleteMany fields findFirst findFirstOrThrow
+  findMany findRaw findUnique findUniqueOrThrow groupBy name then update updateMany upsert`);
+
+function deferMembers(carrier: Carrier, record: SchemaRecord): void {
+  const { statics, behaviour } = carrier.shape;
+  for (const [name, value] of record.members('statics')) {
+    statics.set(name, undefined);
+    if (!CLIENT_MEMBERS.has(name))
+      carrier.defer(value, { role: 'static', name }, (carried) => statics.set(name, carried));
+  }
+  for (const [name, value] of record.members('methods'))
+    if (!behaviour.methods.get(name) && !DOCUMENT_MEMBERS.has(name))
+      carrier.defer(value, { role: 'method', name }, (carried) => behaviour.methods.set(name, carried));
 }
 
 /** Adds the user's functions to a shape. What cannot be carried over is marked, so that the sites it affects stay. */
@@ -107,18 +103,26 @@ export function carryBehaviour(
   const { shape } = carrier;
   const { behaviour } = shape;
   const fields = fieldsIn(shape).filter(([field]) => paths.has(field));
-  for (const [field] of fields) carrySetter(carrier, field, paths.get(field)!);
+  const each = (carry: typeof carryGetter): void => {
+    for (const [field, isNested] of fields) carry(carrier, field, paths.get(field)!, isNested);
+  };
+  each(carrySetter);
+  // Until it is looked at, a getter counts as lost.
+  for (const [field] of fields) if (getterOf(paths.get(field)!)) field.custom.add('get');
+  each(carryGetter);
   if (record) carryMembers(carrier, record);
-  for (const [field, isNested] of fields) carryValidators(carrier, field, paths.get(field)!, isNested);
+  each(carryDefault);
+  each(carryValidators);
   if (!record) return;
+  deferMembers(carrier, record);
   const isLost = (name: string): boolean => behaviour.methods.has(name) && !behaviour.methods.get(name);
   for (const name of ['toJSON', 'toObject'] as const) {
     behaviour[name] = conversionOf(carrier, record.options.get(name));
-    behaviour[name].custom ||= isLost(name) || behaviour.methods.has('toObject');
+    // Whether the option reaches the getters of subdocuments depends on the version.
+    const reachesInner =
+      behaviour[name].getters &&
+      withInnerFields(shape.fields).some((field) => field.getter && !shape.fields.includes(field));
+    behaviour[name].custom ||= reachesInner || isLost(name) || behaviour.methods.has('toObject');
   }
-  behaviour.hooks = record.hooks.map(({ name, when, run }) => {
-    const isErrorHandler = when === 'post' && run instanceof Closure && run.node.parameters.length > 2;
-    const isCarried = shape.kind === 'model' && isSaveHook(name) && !isErrorHandler;
-    return { name, when, run: isCarried ? carrier.function(run, when === 'post' ? 0 : undefined) : undefined };
-  });
+  behaviour.hooks = carryHooks(carrier, record.hooks);
 }

@@ -1,15 +1,42 @@
 import { ts } from 'ts-morph';
-import { Closure, type Value } from '../../analysis/evaluate/values.js';
-import type { Porter } from '../../analysis/portable-code.js';
+import { Closure, Getter, type Value } from '../../analysis/evaluate/values.js';
+import type { IsDropped, Porter } from '../../analysis/portable-code.js';
 import { bindingOf, isWritten, referencesTo } from '../../analysis/scope.js';
-import { contains, hasModifier, isFunction, walk, withWrappers } from '../../analysis/syntax.js';
-import { fieldAt, withInnerFields, type CarriedFunction, type Shape } from '../document-model.js';
+import { contains, hasModifier, isFunction, walk, withWrappers, type FunctionNode } from '../../analysis/syntax.js';
+import { fieldAt, lostNames, withInnerFields, type CarriedFunction, type Shape } from '../document-model.js';
 import { capturesOf } from './captures.js';
-import { ARRAY_MEMBERS, DOCUMENT_MEMBERS, KEPT_MEMBERS } from './internals.js';
+import { ARRAY_MEMBERS, DOCUMENT_MEMBERS, isLostInside, KEPT_MEMBERS } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
 
 export const functionCode = ({ isAsync, parameters, body }: CarriedFunction): string =>
   `${isAsync ? 'async ' : ''}function (${parameters.join(', ')}) ${body}`;
+
+/** A function's body with its uses of Mongoose rewritten. */
+export interface Rewritten {
+  body: string;
+  isDropped: IsDropped;
+}
+
+/** A function of a model that needs more than a copy. It is carried over if its queries can be rewritten. */
+export interface Deferred {
+  model: Shape;
+  node: FunctionNode;
+  /** A hook or a validator is called by the model itself. */
+  role: 'static' | 'method' | 'hook';
+  name: string;
+  /** The parameter that a document is given in. */
+  documentAt?: number;
+  carried?: CarriedFunction;
+  carry(rewritten: Rewritten): void;
+}
+
+const ownParameters = ({ parameters }: FunctionNode): ts.ParameterDeclaration[] =>
+  parameters.filter(({ name }) => name.getText() !== 'this');
+
+function isMovable(value: Value): value is Closure {
+  if (!(value instanceof Closure) || value instanceof Getter || value.node.asteriskToken) return false;
+  return !ts.isArrowFunction(value.node) || !contains(value.node, (part) => part.kind === ts.SyntaxKind.ThisKeyword);
+}
 
 /** Decides which of the user's functions do the same on a converted document of one shape, and copies them. */
 export class Carrier {
@@ -22,29 +49,54 @@ export class Carrier {
     readonly shape: Shape,
     private readonly porter: Porter,
     private readonly records: SchemaRecord[],
+    private readonly deferred: Deferred[],
   ) {
     this.ownNames = new Set(records.flatMap((each) => [...each.virtuals.keys(), ...each.members('methods').keys()]));
   }
 
-  /** `documentAt` is the parameter that the document is given in, besides `this`. */
-  function(value: Value, documentAt?: number): CarriedFunction | undefined {
-    if (!(value instanceof Closure) || value.node.asteriskToken) return undefined;
+  private copy(value: Closure, rewritten?: Rewritten): CarriedFunction | undefined {
     const { node } = value;
-    const parameters = node.parameters.filter(({ name }) => name.getText() !== 'this');
-    const [body, given] = [node.body!, parameters[documentAt ?? -1]?.name];
-    const usesOuterThis = ts.isArrowFunction(node) && contains(body, (part) => part.kind === ts.SyntaxKind.ThisKeyword);
-    if (
-      usesOuterThis ||
-      (given && !ts.isIdentifier(given)) ||
-      !this.usesOnlyKept(body, given ? referencesTo(given) : [])
-    )
+    const [parameters, body] = [ownParameters(node), node.body!];
+    if (!this.porter.admit(node, [...parameters, body], capturesOf(value, this.records), rewritten?.isDropped))
       return undefined;
-    if (!this.porter.admit(node, [...parameters, body], capturesOf(value, this.records))) return undefined;
     return {
       isAsync: hasModifier(node, ts.SyntaxKind.AsyncKeyword),
       parameters: parameters.map((parameter) => parameter.getText()),
-      body: ts.isBlock(body) ? body.getText() : `{ return ${body.getText()}; }`,
+      body: rewritten?.body ?? (ts.isBlock(body) ? body.getText() : `{ return ${body.getText()}; }`),
     };
+  }
+
+  /** `documentAt` is the parameter that the document is given in, besides `this`. */
+  function(value: Value, documentAt?: number): CarriedFunction | undefined {
+    if (!isMovable(value)) return undefined;
+    const given = ownParameters(value.node)[documentAt ?? -1]?.name;
+    if (given && !ts.isIdentifier(given)) return undefined;
+    // A plugin may pass the document on to a function that this schema has not given it.
+    const isPassedToNothing = ({ parent }: ts.Node): boolean => {
+      const binding = ts.isCallExpression(parent) && ts.isIdentifier(parent.expression) && bindingOf(parent.expression);
+      return !!binding && capturesOf(value, this.records)(binding) === 'undefined';
+    };
+    const uses = given ? referencesTo(given).filter((use) => !isPassedToNothing(use)) : [];
+    return this.usesOnlyKept(value.node.body!, uses) ? this.copy(value) : undefined;
+  }
+
+  /** Keeps a function for a second try, once its queries are rewritten. `take` is given the copy if that works. */
+  defer(
+    value: Value,
+    what: Pick<Deferred, 'role' | 'name' | 'documentAt'>,
+    take: (carried: CarriedFunction) => void,
+  ): void {
+    if (this.shape.kind !== 'model' || !isMovable(value)) return;
+    const deferred: Deferred = {
+      ...what,
+      model: this.shape,
+      node: value.node,
+      carry: (rewritten) => {
+        deferred.carried = this.copy(value, rewritten);
+        if (deferred.carried) take(deferred.carried);
+      },
+    };
+    this.deferred.push(deferred);
   }
 
   /** The value of an option, given as its property. The functions in it have the document as `this`. */
@@ -70,8 +122,10 @@ export class Carrier {
         ({ foreign, custom, type }) => !foreign && !custom.has('get') && !custom.has('set') && type !== 'Map',
       );
     this.prepare(name);
-    if (shape.virtuals.has(name)) return shape.virtuals.get(name) !== undefined && !shape.behaviour.setters.has(name);
+    if (shape.virtuals.has(name))
+      return shape.virtuals.get(name) !== undefined && !lostNames(shape.behaviour.setters).includes(name);
     if (methods.has(name)) return methods.get(name) !== undefined;
+    if (isLostInside(shape, name)) return false;
     // Those two may reach any field by a name in text.
     return (
       name !== 'get' && name !== 'set' && name !== '__v' && (KEPT_MEMBERS.has(name) || !DOCUMENT_MEMBERS.has(name))

@@ -46,9 +46,9 @@ export function data(value: Value, onUnknown: () => void, depth = 0): unknown {
 /** Where one of these is not known, the field is taken to have a validator of the user's. */
 const VALIDATING = words('required enum min max minlength minLength maxlength maxLength match');
 /** The user's code in these is looked at later. */
-const CARRIED = words('default ref validate set');
+const CARRIED = words('default ref validate set get');
 /** These may be functions anyway. */
-const CALLED = words('get refPath transform immutable cast');
+const CALLED = words('refPath transform immutable cast');
 const STRUCTURAL = words('select unique index sparse text expires trim lowercase uppercase alias auto _id');
 
 /** Turns the evaluated first argument of `new Schema` into what the real one takes. */

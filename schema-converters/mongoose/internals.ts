@@ -59,6 +59,10 @@ export const DOCUMENT_MEMBERS = new Set([
 /** Those of them that a converted document has too. */
 export const KEPT_MEMBERS = words('id toString toJSON toObject equals get set isModified markModified isNew');
 
+/** Mongoose may count every item of a list as modified once the list is. A converted subdocument does not. */
+export const isLostInside = ({ kind }: { kind: string }, name: string): boolean =>
+  kind !== 'model' && name === 'isModified';
+
 /** What an array in a document has that a plain one lacks: a converted document's has the first, and not the second. */
 export const KEPT_ARRAY_MEMBERS = words('addToSet pull id');
 export const ARRAY_MEMBERS = words('remove set create nonAtomicPush toObject $pop $shift isMongooseArray');

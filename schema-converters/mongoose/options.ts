@@ -29,8 +29,8 @@ export function behaviourOf(record: SchemaRecord | undefined): ShapeBehaviour {
   return {
     hooks: [],
     methods: new Map(),
-    setters: new Set(),
-    populates: new Set(),
+    setters: new Map(),
+    populates: new Map(),
     hasIdVirtual: record?.options.get('id') !== false,
     minimize: record?.options.get('minimize') !== false,
     toJSON: { custom: false },

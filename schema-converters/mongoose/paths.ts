@@ -120,7 +120,7 @@ export function readPath(key: string, path: RealPath, porter: Porter): DocumentF
   for (const [option, method] of Object.entries(SETTERS))
     if (options[option] && field.type === 'String') field.setters.push(method);
   if (options.cast || typeof options.immutable === 'function') field.custom.add('set');
-  if (options.get || options.transform) field.custom.add('get');
+  if (options.transform) field.custom.add('get');
   if (typeof options[FOREIGN] === 'string')
     Object.assign(field, { type: 'Mixed', foreign: { what: options[FOREIGN], prismaType: 'Json' } });
   return field;

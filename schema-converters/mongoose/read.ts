@@ -9,16 +9,18 @@ import { diagnostic, locate, where, type Source } from '../../analysis/source.js
 import { fieldAt, withInnerFields, type Collection, type DocumentModel, type Shape } from '../document-model.js';
 import { pascalCase, typeNames } from '../names.js';
 import { startingPoints } from '../starting-points.js';
+import type { Deferred } from './carrier.js';
 import { DEFINING, evaluateDefinitions } from './discovery.js';
 import { indexesOf } from './indexes.js';
 import { mongoose } from './internals.js';
 import { unsupportedOptions } from './options.js';
 import { blankField } from './paths.js';
-import { relate } from './relations.js';
+import { applyPlugins } from './plugins.js';
+import { joinVirtuals, relate } from './relations.js';
 import { Replay, type Definition } from './replay.js';
 import type { SchemaRecord } from './schema-record.js';
 import { Shapes } from './shapes.js';
-import { KNOWN_VERSIONS, mongooseVersion } from './version.js';
+import { KNOWN_VERSIONS, versionOf } from './version.js';
 
 export interface MongooseModels {
   dataModel: DocumentModel;
@@ -35,6 +37,7 @@ export interface MongooseModels {
   schemas: Map<Collection, SchemaRecord[]>;
   /** The definitions, hooks and plugins that were replayed. Any other such call is one we did not follow. */
   replayed: Set<ts.Node>;
+  deferred: Deferred[];
   modelOf(value: Value): Collection | undefined;
   recordOf(shape: Shape): SchemaRecord | undefined;
 }
@@ -75,6 +78,7 @@ class Reader {
   readonly nodes = new Map<Collection, ts.Node>();
 
   constructor(
+    private readonly project: Project,
     private readonly shapes: Shapes,
     private readonly diagnostics: Diagnostic[],
   ) {}
@@ -99,12 +103,16 @@ class Reader {
     if (!shape.fields.includes(key)) shape.fields.unshift(key);
     const model: Collection = Object.assign(shape, {
       ...{ originalName: definition.name, table: definition.collection!, location: locate(node), key, versionKey },
-      ...{ referrers: [], remarks: [], obstacles: [], statics: new Set(schema.members('statics').keys()) },
-      preamble: porter.preamble,
+      ...{ referrers: [], remarks: [], obstacles: [], imports: [] },
+      preamble: () => porter.preamble,
       indexes: indexesOf(shape, [schema.real, ...discriminators.map((child) => child.schema.real)]),
     });
     this.nodes.set(model, node);
     this.schemas.set(model, unique(this.shapes.recordsOf.get(shape)!));
+    const doubt = applyPlugins(model, schema, this.project, this.project.sourceOf(node));
+    if (doubt) schema.problem(node, doubt);
+    for (const inner of this.schemas.get(model)!.slice(0, -1))
+      for (const plugin of inner.plugins) inner.problem(inner.node, `a subdocument has the plugin ${plugin.name}`);
     this.noteLimits(model, definition);
     return model;
   }
@@ -155,7 +163,7 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
     throw new UsageError(`for Mongoose, --provider takes only mongodb, not "${providerName}"`);
   const sources = startingPoints(project, DEFINING);
   const user = sources.find((source) => project.importOf(source, 'mongoose'));
-  const declared = user && mongooseVersion(project, user);
+  const declared = user && versionOf(project, user, 'mongoose')?.[0];
   const replay = new Replay(project, declared ?? USUAL_VERSION);
   const missed = evaluateDefinitions(sources, replay);
   const diagnostics = [...replay.diagnostics, ...missed];
@@ -167,10 +175,10 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
   const names = typeNames();
   const newPorter = (): Porter =>
     new Porter(project, example, 'mongoose', (name) =>
-      /^(mongoose|Shape)$|(Virtuals|Methods|Document|Shapes)$/.test(name),
+      /^(mongoose|Shape|Own)$|(Virtuals|Methods|Statics|Setters|Document|Shapes)$/.test(name),
     );
   const shapes = new Shapes(replay, names);
-  const reader = new Reader(shapes, diagnostics);
+  const reader = new Reader(project, shapes, diagnostics);
   const named = definitions.map(
     (each) => [each, names.take(pascalCase(each.name), `${pascalCase(each.name)}Model`)] as const,
   );
@@ -184,6 +192,7 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
     value instanceof Obj ? read.get(replay.definitions.get(value)!) : undefined;
   const definedAt = new Map([...replay.given].map(([node, values]) => [node, unique([...values].map(modelOf))]));
   relate(models, shapes.refs, registry, reader.remark);
+  for (const [{ schema }, model] of read) joinVirtuals(model, schema, registry);
 
   if (declared === undefined)
     diagnostics.push(
@@ -197,7 +206,7 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
     for (const model of models)
       model.obstacles.push({ code: 'connection-options', detail: `the project uses Mongoose ${declared}` });
   return {
-    ...{ diagnostics, example, registry, definedAt, schemas: reader.schemas },
+    ...{ diagnostics, example, registry, definedAt, schemas: reader.schemas, deferred: shapes.deferred },
     ...{ version: replay.version, evaluator: replay.evaluator, replayed: replay.calls },
     dataModel: { provider: 'mongodb', models },
     modelOf,

@@ -1,6 +1,9 @@
-import { withInnerFields, type Collection, type DocumentField } from '../document-model.js';
+import { Obj } from '../../analysis/evaluate/values.js';
+import { fieldAt, withInnerFields, type Collection, type DocumentField } from '../document-model.js';
 import { lowerFirst, Names, upperFirst } from '../names.js';
 import { mongoose } from './internals.js';
+import { blankField } from './paths.js';
+import type { SchemaRecord } from './schema-record.js';
 
 function pluralOf({ name }: Collection): string {
   const last = /[A-Z][^A-Z]*$/.exec(name)![0];
@@ -45,4 +48,27 @@ export function relate(
       const isOnly = target.referrers.filter((other) => other.model === model).length === 1;
       field.relation!.back = names.get(target)!.take(...(isOnly ? [pluralOf(model)] : []), specific);
     }
+}
+
+/** Finds what each virtual that is populated stands for. One with more options than these stays unknown. */
+export function joinVirtuals(model: Collection, record: SchemaRecord, byName: Map<string, Collection>): void {
+  for (const [name, { options, getters, setters }] of record.virtuals) {
+    if (!(options instanceof Obj) || options.open || getters.length + setters.length > 0 || name.includes('.'))
+      continue;
+    const { ref, localField, foreignField, justOne = false, ...others } = Object.fromEntries(options.properties);
+    const target = byName.get(String(ref instanceof Obj ? ref.get('modelName') : ref));
+    const [local, foreign] = [fieldAt(model, String(localField)), target && fieldAt(target, String(foreignField))];
+    const isPlain = (field: DocumentField | undefined): field is DocumentField =>
+      !!field && !field.foreign && !field.setter && !field.custom.size && /^(ObjectId|String|Number)$/.test(field.type);
+    if (!isPlain(local) || !isPlain(foreign) || local.list || local.type !== foreign.type || foreign.setters.length > 0)
+      continue;
+    if (typeof justOne === 'boolean' && Object.keys(others).length === 0)
+      model.behaviour.populates.set(name, {
+        ...blankField(name),
+        type: local.type,
+        list: !justOne,
+        target,
+        join: { local, foreign },
+      });
+  }
 }

@@ -8,6 +8,7 @@ import type { Project } from '../../analysis/project.js';
 import { diagnostic } from '../../analysis/source.js';
 import { realValues, schemaType } from './definitions.js';
 import { mongoose, type RealSchema } from './internals.js';
+import { knownPlugins } from './plugins.js';
 import { SchemaRecord, type SchemaContext } from './schema-record.js';
 
 /** One call of `model(name, schema)`. */
@@ -55,7 +56,7 @@ export class Replay implements SchemaContext {
       if (name === 'pluralize') return this.recorded((call) => this.setPluralize(call));
       return TYPE_NAMES.has(name) ? schemaType(name) : connection.get(name);
     });
-    this.evaluator = new Evaluator(project, { mongoose: this.library, mongodb: types, bson: types });
+    this.evaluator = new Evaluator(project, { mongoose: this.library, mongodb: types, bson: types, ...knownPlugins() });
   }
 
   private recorded(run: (call: Invocation) => Value): Native {

@@ -15,12 +15,20 @@ import {
 import { excerpt, where } from '../../analysis/source.js';
 import { data, Definitions, FOREIGN, realValues, UNCHECKED } from './definitions.js';
 import { inert, mongoose, type RealSchema } from './internals.js';
+import { KnownPlugin, type PluginUse } from './plugins.js';
 
 export interface Virtual {
   getters: Value[];
-  hasSetter: boolean;
-  /** It stands for documents of another model. */
-  populates: boolean;
+  setters: Value[];
+  /** With these it stands for documents of another model. */
+  options?: Value;
+}
+
+export interface GivenHook {
+  name: string | RegExp;
+  when: 'pre' | 'post';
+  run: Value;
+  options: Value;
 }
 
 /** What the schemas of one project share. */
@@ -44,8 +52,8 @@ export class SchemaRecord {
   readonly methods = new Obj();
   readonly statics = new Obj();
   readonly virtuals = new Map<string, Virtual>();
-  /** `run` is absent for a hook with options, which say what it is for. */
-  readonly hooks: { name: string | RegExp; when: 'pre' | 'post'; run: Value }[] = [];
+  readonly hooks: GivenHook[] = [];
+  readonly plugins: PluginUse[] = [];
   /** What could not be followed, each with its place. */
   readonly problems: { node: ts.Node; message: string }[] = [];
   /** The schemas whose definitions were copied into this one. */
@@ -76,7 +84,7 @@ export class SchemaRecord {
     const virtuals = this.options.get('virtuals');
     for (const [name, given] of virtuals instanceof Obj ? virtuals.properties : []) {
       const [getter, setter, more] = ['get', 'set', 'options'].map((key) => evaluator.get(given, key));
-      this.virtuals.set(name, { getters: getter ? [getter] : [], hasSetter: !!setter, populates: !!more });
+      this.virtuals.set(name, { getters: getter ? [getter] : [], setters: setter ? [setter] : [], options: more });
     }
     realValues.set(this.handle, this.real);
     context.records.set(this.real, this);
@@ -97,6 +105,8 @@ export class SchemaRecord {
     const named = (node as ts.CallExpression).arguments?.[0] ?? node;
     if (plugin instanceof Closure)
       this.context.evaluator.call(plugin, { self: undefined, args: [this.handle, options], node });
+    else if (plugin instanceof KnownPlugin)
+      this.plugins.push({ name: plugin.name, options, indexes: this.real.indexes() });
     else this.problem(node, `the plugin ${excerpt(named)} comes from a package`);
   }
 
@@ -110,6 +120,7 @@ export class SchemaRecord {
   private inherit(other: SchemaRecord): void {
     this.bases.push(other, ...other.bases);
     this.hooks.push(...other.hooks);
+    this.plugins.push(...other.plugins);
     this.problems.push(...other.problems);
     for (const [name, virtual] of other.virtuals) this.virtuals.set(name, virtual);
     for (const name of ['methods', 'statics'] as const) this.addMembers(this[name], [other[name]]);
@@ -151,7 +162,7 @@ export class SchemaRecord {
   }
 
   private virtual(name: string): Virtual {
-    return entry(this.virtuals, name, () => ({ getters: [], hasSetter: false, populates: false }));
+    return entry(this.virtuals, name, () => ({ getters: [], setters: [] }));
   }
 
   private recorded(run: (call: Invocation) => Value | void, otherwise: Value = this.handle): Native {
@@ -164,7 +175,7 @@ export class SchemaRecord {
   private virtualHandle({ args: [name, options], node }: Invocation): Value {
     if (typeof name !== 'string') return void this.problem(node, "a virtual's name is only known at run time");
     const virtual = this.virtual(name);
-    virtual.populates ||= options !== undefined;
+    virtual.options ??= options;
     const handle = new Obj();
     handle.properties.set(
       'get',
@@ -172,7 +183,7 @@ export class SchemaRecord {
     );
     handle.properties.set(
       'set',
-      this.recorded(() => void (virtual.hasSetter = true), handle),
+      this.recorded(({ args }) => void virtual.setters.push(args[0]), handle),
     );
     return handle;
   }
@@ -203,7 +214,7 @@ export class SchemaRecord {
     for (const [name, value] of given.prototype.properties) {
       if (!(value instanceof Closure)) continue;
       const isAccessor = value instanceof Getter || /^set\s/.test(value.node.getText());
-      if (isAccessor) Object.assign(this.virtual(name), { getters: [UNKNOWN], hasSetter: true });
+      if (isAccessor) Object.assign(this.virtual(name), { getters: [UNKNOWN], setters: [UNKNOWN] });
       else this.methods.properties.set(name, value);
     }
   }
@@ -212,7 +223,7 @@ export class SchemaRecord {
     const hook = (when: 'pre' | 'post', { args: [names, run, more], node }: Invocation): void => {
       for (const each of Array.isArray(names) ? names : [names]) {
         if (typeof each === 'string' || each instanceof RegExp)
-          this.hooks.push({ name: each, when, run: more ? undefined : run });
+          this.hooks.push({ name: each, when, run: more ?? run, options: more && run });
         else this.problem(node, "a hook's name is only known at run time");
       }
     };

@@ -1,10 +1,10 @@
 import { entry } from '../../analysis/collections.js';
 import { Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
-import { fieldsAlong, type DocumentField, type Shape } from '../document-model.js';
+import { fieldAt, fieldsAlong, type CarriedFunction, type DocumentField, type Shape } from '../document-model.js';
 import { identifier, Names, pascalCase } from '../names.js';
 import { carryBehaviour, conversionOf } from './behaviour.js';
-import { Carrier } from './carrier.js';
+import { Carrier, type Deferred } from './carrier.js';
 import { givenValues } from './definitions.js';
 import type { RealPath, RealSchema } from './internals.js';
 import { optionalityOf } from './optionality.js';
@@ -30,6 +30,7 @@ export class Shapes {
   readonly refs = new Map<DocumentField, string | undefined>();
   /** The schemas that each shape was made from, its inner ones included. */
   readonly recordsOf = new Map<Shape, SchemaRecord[]>();
+  readonly deferred: Deferred[] = [];
   private readonly made = new Map<RealSchema, Shape>();
   private readonly paths = new Map<DocumentField, RealPath>();
   private porter!: Porter;
@@ -47,7 +48,7 @@ export class Shapes {
   }
 
   private carrier(shape: Shape): Carrier {
-    return new Carrier(shape, this.porter, [...this.context.records.values()]);
+    return new Carrier(shape, this.porter, [...this.context.records.values()], this.deferred);
   }
 
   private read(real: RealSchema, name: string, kind: Shape['kind'], extra: Record<string, RealPath> = {}): Shape {
@@ -66,10 +67,22 @@ export class Shapes {
     const { behaviour } = shape;
     behaviour.hasIdVirtual &&= '_id' in real.paths && !('id' in real.paths) && !record?.virtuals.has('id');
     dropEmptyPoints(shape, real);
-    for (const [, path] of paths)
+    for (const [key, path] of paths)
       for (const alias of [path.options.alias ?? []].flat().map(String)) {
-        shape.virtuals.set(alias, undefined);
-        behaviour.setters.add(alias);
+        const field = alias.includes('.') ? undefined : fieldAt(shape, key);
+        const isPlain =
+          field &&
+          !field.shape &&
+          !field.foreign &&
+          field.type !== 'Map' &&
+          !this.refs.has(field) &&
+          !path.options.get &&
+          !path.options.set;
+        const own = `this[${JSON.stringify(key)}]`.replace(/\["([a-zA-Z_]\w*)"\]/, '.$1');
+        const carried = (parameters: string[], body: string): CarriedFunction | undefined =>
+          isPlain ? { isAsync: false, parameters, body } : undefined;
+        shape.virtuals.set(alias, carried([], `{ return ${own}; }`));
+        behaviour.setters.set(alias, carried(['value'], `{ ${own} = value; }`));
       }
     carryBehaviour(this.carrier(shape), record, this.paths);
     if (record) this.recordsOf.get(shape)!.push(record);
@@ -81,7 +94,7 @@ export class Shapes {
       kind === 'nested'
         ? { ...behaviourOf(undefined), hasIdVirtual: false, minimize: behaviourOf(record).minimize }
         : behaviourOf(record);
-    const shape: Shape = { name, kind, fields: [], virtuals: new Map(), behaviour };
+    const shape: Shape = { name, kind, fields: [], virtuals: new Map(), statics: new Map(), behaviour };
     const groups = new Map<string, [string, RealPath][]>();
     for (const [key, path] of paths) {
       const [head, ...rest] = key.split('.');

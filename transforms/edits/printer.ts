@@ -2,7 +2,7 @@ import { builders, printer, type builders as Builders } from 'prettier/doc';
 import * as recast from 'recast';
 import { ts } from 'ts-morph';
 import type { Style } from '../../analysis/style.js';
-import { contains } from '../../analysis/syntax.js';
+import { contains, isWithin } from '../../analysis/syntax.js';
 import { isIdentifierName, type Code, type Property, type Replacement } from './code.js';
 import { placeComments, type PlacedComments } from './comments.js';
 
@@ -210,9 +210,7 @@ export class Printer {
       (ts.isTemplateLiteral(part) || ts.isStringLiteral(part)) && part.getText().includes('\n');
     const reindent = !contains(node, spansLines);
     const strip = new RegExp(`^${indentationAt(text, node.getStart())}`);
-    const inner = this.replacements.filter(
-      (each) => each !== this.current && each.node.pos >= node.pos && each.node.end <= node.end,
-    );
+    const inner = this.replacements.filter((each) => each !== this.current && isWithin(each.node, node));
     const docs: Doc[] = [];
     let position = node.getStart();
     for (const replacement of outermost(inner)) {

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { where } from '../../analysis/source.js';
 import { propertyOf } from '../../analysis/syntax.js';
-import { fieldAt, type Collection } from '../../schema-converters/document-model.js';
+import { fieldAt, lostNames, type Collection } from '../../schema-converters/document-model.js';
 import { DOCUMENT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
 import { leave } from '../reasons.js';
 import type { DocumentUse } from './flow/document.js';
@@ -10,7 +10,7 @@ import { innerFields, requireKnownDefaults, requireSettable } from './rules/beha
 /** Leaves the call that gives a document unless a converted one takes an assignment, a `set` or a push in the same way. */
 export function checkAssignment({ row: { shape }, name, node, to: method }: DocumentUse, model: Collection): void {
   const at = `at ${where(node)}`;
-  const setter = [...shape.behaviour.setters].find((each) => name === undefined || each.split('.')[0] === name);
+  const setter = lostNames(shape.behaviour.setters).find((each) => name === undefined || each.split('.')[0] === name);
   if (setter) leave('model-setters', `${shape.name}.${setter} has a setter, and may be assigned ${at}`);
   const field = fieldAt(shape, name);
   // Any other name is neither saved nor sent as JSON, before or after.

@@ -39,7 +39,10 @@ function shownBy(shape: Shape, selection: Selection | undefined): Shown {
 function isLost(shape: Shape, name: string): boolean {
   const field = fieldAt(shape, name);
   if (field) return field.custom.has('get') || field.foreign !== undefined;
+  if (shape.behaviour.populates.has(name)) return !shape.behaviour.populates.get(name);
   if (shape.virtuals.has(name)) return shape.virtuals.get(name) === undefined;
+  // What is done with the documents that such a method gives would not be seen.
+  if (shape.behaviour.methods.get(name)?.givesDocuments) return true;
   const isVersion = isCollection(shape) && name === shape.versionKey;
   return isLostMember(shape, name) || (ARRAY_MEMBERS.has(name) && !KEPT_MEMBERS.has(name)) || isVersion;
 }
@@ -56,7 +59,8 @@ function checkTyped({ row: { shape }, kind, name, node }: DocumentUse): void {
     shape.behaviour.methods.get(name) ||
     name in [] ||
     fieldAt(shape, name) ||
-    shape.virtuals.get(name);
+    shape.virtuals.get(name) ||
+    shape.behaviour.populates.get(name);
   if ((kind === 'read' || kind === 'write') && !isKnown && !/\bas any\b/.test(node.getText()))
     leave('row-typed', `${name} is used at ${where(node)}, and the schema of ${shape.name} lacks it`);
 }
@@ -68,6 +72,7 @@ export class DocumentUses {
   constructor(
     private readonly reader: SiteReader,
     private readonly strays: Strays,
+    private readonly isExcused: (use: DocumentUse) => boolean = () => false,
   ) {
     this.templates = new Templates(reader.graph.project);
   }
@@ -79,6 +84,7 @@ export class DocumentUses {
 
   check(origin: ts.Node, model: Collection): void {
     for (const use of this.of(origin)) {
+      if (this.isExcused(use)) continue;
       if (isTypeScriptPath(use.node.getSourceFile().fileName)) checkTyped(use);
       if (use.row.lean) this.checkPlainUse(use);
       else if (use.kind === 'write') checkAssignment(use, model);
@@ -156,9 +162,13 @@ export class DocumentUses {
     // An own toJSON mostly starts from toObject.
     if (method === 'toJSON' && shown.some(([{ behaviour }]) => behaviour.methods.has('toJSON')))
       this.checkConverted(row, 'toObject', at);
-    const showsVirtuals = shown.some(([{ behaviour }]) => behaviour[method].virtuals);
+    const showsVirtuals = shown.some(([{ behaviour }]) => behaviour[method].virtuals || behaviour[method].getters);
+    const showsGetters = shown.some(([{ behaviour }]) => behaviour[method].getters);
     for (const [{ name, behaviour, virtuals }, fields] of shown) {
-      if (behaviour[method].custom)
+      if (
+        behaviour[method].custom ||
+        (showsGetters && !behaviour[method].getters && fields.some(({ getter }) => getter))
+      )
         leave('model-to-json', `${name} has its own ${method}, and a document may go through it ${at}`);
       const virtual = showsVirtuals
         ? [...virtuals].find(([each, code]) => !code && !behaviour.populates.has(each))?.[0]

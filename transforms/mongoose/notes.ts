@@ -3,6 +3,7 @@ import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { once } from '../../analysis/source.js';
 import { propertyOf } from '../../analysis/syntax.js';
 import type { DocumentQuery } from '../document-query.js';
+import { Leave } from '../reasons.js';
 import type { SiteReader } from './reader.js';
 
 const isUnorderedPage = (query: DocumentQuery): boolean =>
@@ -11,7 +12,10 @@ const isUnorderedPage = (query: DocumentQuery): boolean =>
 /** What the user should know about the sites that are converted. */
 export function notesOn(converted: ts.Node[], reader: SiteReader): Diagnostic[] {
   const where = (test: (query: DocumentQuery) => boolean): ts.Node[] =>
-    converted.filter((node) => test(reader.queryAt(node) as DocumentQuery));
+    converted.filter((node) => {
+      const query = reader.queryAt(node);
+      return query && !(query instanceof Leave) && test(query);
+    });
   return [
     ...once(
       'unordered-page',

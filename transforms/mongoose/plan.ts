@@ -1,125 +1,160 @@
-import { ts } from 'ts-morph';
+import type { ts } from 'ts-morph';
 import { FlowGraph } from '../../analysis/flow/graph.js';
-import { clockReadsIn, isPath } from '../../analysis/effects.js';
-import { excerpt } from '../../analysis/source.js';
-import { calledName, receiverOf, unwrap, withWrappers } from '../../analysis/syntax.js';
-import type { DocumentHelpers } from '../../client/mongoose/helpers.js';
-import type { MongooseModels } from '../../schema-converters/mongoose/read.js';
-import { call, helper, source, type Replacement } from '../edits/code.js';
-import { checkEvaluation } from '../edits/evaluation-order.js';
+import { calledName, isWithin } from '../../analysis/syntax.js';
+import type { Collection, Shape } from '../../schema-converters/document-model.js';
+import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
+import { Copies } from '../copies.js';
 import type { FoundSite } from '../findings.js';
-import { started, Steps, type Plan, type PlanInput } from '../planning.js';
-import { DocumentCalls } from '../prisma/mongodb/calls.js';
-import { leave, Leave } from '../reasons.js';
-import { isLeft, type Step } from '../units.js';
+import { Steps, type Plan, type PlanInput } from '../planning.js';
+import { leave, type Reason } from '../reasons.js';
+import { isLeft, type Site, type Step } from '../units.js';
 import { DocumentUses } from './document-uses.js';
 import { MongooseDomain } from './flow/domain.js';
-import { ModelThing } from './flow/model.js';
+import { hooksFiredBy } from './flow/methods.js';
+import { rewriteFunction, type FunctionInput } from './functions.js';
 import { notesOn } from './notes.js';
-import { callsOf, SiteReader } from './reader.js';
-import { requireBuildable } from './rules/data.js';
-import { findStrays } from './strays.js';
+import { SiteReader } from './reader.js';
+import { Rewriter } from './rewriter.js';
+import { findStrays, type Strays } from './strays.js';
 
-interface MongooseInput extends PlanInput {
-  models: MongooseModels;
-  helpers: DocumentHelpers;
-}
+type MongooseInput = PlanInput & FunctionInput;
 
-/** The expressions that a site's calls evaluate. `new Model(…).save()` is one site. */
-function partsOf(calls: ts.CallExpression[]): ts.Node[] {
-  const receiver = unwrap(receiverOf(calls[0]!)!);
-  const isLookUp = ts.isCallExpression(receiver) && /(^|\.)model$/.test(receiver.expression.getText());
-  const own = ts.isNewExpression(receiver) || isLookUp ? (receiver.arguments ?? []) : [receiver];
-  return [...own, ...calls.flatMap((each) => [...each.arguments])];
-}
+const REASONS_BY_ROLE: Record<Deferred['role'], Reason> = {
+  static: 'row-needs-instance',
+  method: 'row-needs-instance',
+  hook: 'model-hooks',
+};
 
 class Planner {
   private readonly steps: Steps;
+  private readonly copies = new Copies();
+  private readonly copyOf = new Map<Deferred, Step>();
+  private readonly strays: Strays;
   private readonly uses: DocumentUses;
-  /** The sites that each shares a filter with. */
-  private readonly partners = new Map<ts.Node, ts.Node[]>();
+  private readonly rewriter: Rewriter;
 
   constructor(
     private readonly input: MongooseInput,
     private readonly reader: SiteReader,
   ) {
     this.steps = new Steps(input);
-    this.uses = new DocumentUses(reader, findStrays(reader.graph, reader.domain));
+    this.strays = findStrays(reader.graph, reader.domain);
+    this.uses = new DocumentUses(reader, this.strays);
+    this.rewriter = new Rewriter(reader, input.helpers);
   }
 
   plan(): Step[] {
-    const { findings, builds } = this.reader.domain;
-    for (const node of findings.sites.keys()) this.reader.queryAt(node);
-    for (const site of findings.sites.values()) {
-      const [model, ...others] = this.reader.modelsOf(site);
-      this.steps.add(site.node, () => this.siteReplacements(site)).site = {
-        method: site.method,
-        model: others.length === 0 ? model : undefined,
-      };
-    }
-    for (const node of builds) this.steps.add(node, () => this.buildReplacements(node as ts.CallExpression));
+    const { findings, builds, staticCalls, followed } = this.reader.domain;
+    const isOwn = (node: ts.Node): boolean => this.copies.holding(node).length === 0;
+    for (const each of followed)
+      this.copyOf.set(
+        each,
+        this.copies.add(each.node, () => this.checkCopy(each)),
+      );
+    const sites = [...findings.sites.values()];
+    const own = sites.filter(({ node }) => isOwn(node));
+    for (const { node } of own) this.reader.queryAt(node);
+    const partners = own.map((site) => this.addSite(site));
+    for (const node of [...builds].filter(isOwn)) this.addBuild(node as ts.CallExpression);
+    for (const [node, models] of staticCalls) if (isOwn(node)) this.addStaticCall(node, [...models]);
+    for (const [index, { node }] of own.entries())
+      for (const partner of partners[index]!.flatMap((each) => this.stepsAt(each)))
+        this.steps.get(node)!.needs.push({ step: partner, reason: 'dynamic-filter' });
+    this.linkCopies();
     for (const origin of findings.uses.keys()) this.join(origin);
-    for (const [node, partners] of this.partners)
-      for (const partner of partners)
-        this.steps.get(node)!.needs.push({ step: this.steps.get(partner)!, reason: 'dynamic-filter' });
-    return this.steps.settled();
+    const steps = this.steps.settled(this.copies.steps);
+    const isWritten = this.input.project.read(this.input.layout.path('models')) !== undefined;
+    const inCopies = sites.filter(({ node }) => !isOwn(node));
+    return [...steps, ...inCopies.flatMap((site) => this.copies.siteStep(site.node, this.describe(site), isWritten))];
   }
 
-  private siteReplacements(site: FoundSite): Replacement[] {
-    const { reader } = this;
-    const query = reader.queryAt(site.node)!;
-    if (query instanceof Leave) throw query;
-    this.uses.check(site.node, query.model);
-    this.partners.set(site.node, reader.constants.partnersOf(site.node));
-    const calls = callsOf(site);
-    const node = calls.at(-1)!;
-    const writer = new DocumentCalls(this.input.helpers);
-    const code = writer.write(query);
-    // An upsert has its values twice, and uses one of the two.
-    checkEvaluation(node, partsOf(calls), code, query.kind === 'update' ? clockReadsIn(node) : undefined);
-    // A query that is not run by `exec` is as lazy as Prisma's.
-    const isRun = calledName(node) === 'exec' || /^(create|createMany|deleteRow)$/.test(query.kind);
-    const writes = !/^(find|count|exists|distinct)$/.test(query.kind);
-    return [{ node, code: isRun ? started(reader.graph, node, code, writes) : code }, ...writer.filters.elsewhere];
+  private describe(site: FoundSite): Site {
+    const [model, ...others] = this.reader.modelsOf(site);
+    return { method: site.method, model: others.length === 0 ? model : undefined };
   }
 
-  /** `new Model(…)` reaches no database, but its document must be of the same kind as the calls that take it. */
-  private buildReplacements(node: ts.CallExpression): Replacement[] {
-    const { reader } = this;
-    const [thing, ...others] = reader.thingsAt(node.expression);
-    const model =
-      thing instanceof ModelThing && others.length === 0 && isPath(node.expression) ? thing.model : undefined;
-    if (!model) return leave('mixed-receiver', `${excerpt(node.expression)} is not always one model`);
-    const [values, ...extra] = node.arguments ?? [];
-    if (extra.length > 0 || (values && ts.isSpreadElement(values)))
-      leave('unknown-option', 'it has more arguments than the values');
-    reader.requireUsable(model);
-    requireBuildable(model, values, reader.context(node));
-    this.uses.check(node, model);
-    const { parent } = withWrappers(node);
-    const isSavedAtOnce =
-      ts.isNewExpression(node) &&
-      ts.isPropertyAccessExpression(parent) &&
-      parent.name.text === 'save' &&
-      (reader.queryAt(parent.parent) as { kind?: string }).kind === 'create';
-    return isSavedAtOnce
-      ? []
-      : [
-          {
-            node,
-            code: call(helper(this.input.helpers.forModel('build', model)), ...(values ? [source(values)] : [])),
-          },
-        ];
+  /** Gives the sites that it shares a filter with. */
+  private addSite(site: FoundSite): ts.Node[] {
+    let partners: ts.Node[] = [];
+    this.steps.add(site.node, () => {
+      this.uses.check(site.node, this.rewriter.queryOf(site).model);
+      partners = this.reader.constants.partnersOf(site.node);
+      return this.rewriter.site(site);
+    }).site = this.describe(site);
+    return partners;
+  }
+
+  private addBuild(node: ts.CallExpression): void {
+    this.steps.add(node, () => {
+      const replacements = this.rewriter.build(node);
+      this.uses.check(node, this.rewriter.modelAt(node.expression));
+      return replacements;
+    });
+  }
+
+  /** A static that is not carried over stays on the model, and its queries are rewritten where they stand. */
+  private addStaticCall(node: ts.CallExpression, models: Collection[]): void {
+    const method = calledName(node)!;
+    const called = models.flatMap((model) => this.copied(model, 'static', [method]));
+    if (called.length === 0) return;
+    const step = this.steps.add(node, () => this.rewriter.staticCall(node));
+    const { findings, staticCalls } = this.reader.domain;
+    const inner = [...findings.sites.keys(), ...staticCalls.keys()];
+    if (inner.some((site) => called.some((each) => isWithin(site, each.node))))
+      step.site = { method, model: models.length === 1 ? models[0] : undefined };
+  }
+
+  /** The copy was made without looking at its callers. With what they give it and do with its results, it must be the same. */
+  private checkCopy(deferred: Deferred): void {
+    if (rewriteFunction(deferred, this.reader, this.strays, this.input).body !== deferred.carried!.body)
+      leave(
+        'dynamic-options',
+        `a caller of ${deferred.name} gives it a list, or something else that its copy does not take`,
+      );
+  }
+
+  private copied(model: Shape, role: Deferred['role'], names: string[]): Deferred[] {
+    return this.reader.domain.followed.filter(
+      (each) => each.model === model && each.role === role && names.includes(each.name),
+    );
+  }
+
+  /** The step for a node, or those of the copies that it is in. */
+  private stepsAt(node: ts.Node): Step[] {
+    const step = this.steps.get(node);
+    return step ? [step] : this.copies.holding(node);
+  }
+
+  private linkCopies(): void {
+    const { findings, staticCalls, methodCalls } = this.reader.domain;
+    const use = (node: ts.Node, functions: Deferred[]): void => {
+      for (const user of this.stepsAt(node))
+        for (const each of functions) this.copies.use(user, this.copyOf.get(each)!, REASONS_BY_ROLE[each.role]);
+    };
+    for (const site of findings.sites.values())
+      for (const model of this.reader.modelsOf(site)) use(site.node, this.copied(model, 'hook', hooksFiredBy(site)));
+    for (const [node, models] of staticCalls)
+      for (const model of models) use(node, this.copied(model, 'static', [calledName(node)!]));
+    for (const { row, name } of methodCalls)
+      if (this.reader.selectionAt(row) !== null) use(row.origin, this.copied(row.shape, 'method', [name]));
   }
 
   /** Ties the call that gives some documents to every site that is called on them or is given them. */
   private join(origin: ts.Node): void {
-    const loader = this.steps.get(origin)!;
-    for (const { kind, node, name, row } of this.uses.of(origin)) {
-      const step = kind === 'operation' || (kind === 'argument' && !row.lean) ? this.steps.get(node) : undefined;
-      if (!step) continue;
-      loader.needs.push({ step, reason: 'row-needs-instance' });
-      if (kind === 'operation' && name === 'save') step.needs.push({ step: loader, reason: 'row-stays' });
+    const loaders = this.stepsAt(origin);
+    for (const { kind, node, row } of this.uses.of(origin)) {
+      const steps = kind === 'operation' || (kind === 'argument' && !row.lean) ? this.stepsAt(node) : [];
+      // Deleting by its id works on Mongoose's document too.
+      const query = this.reader.queryAt(node);
+      const takesAny = kind !== 'operation' || (query && 'kind' in query && query.kind === 'deleteRow' && !query.hooks);
+      for (const loader of loaders)
+        for (const step of steps.filter((each) => !loaders.includes(each))) {
+          const [isInCopy, isFromCopy] = [node, origin].map((each) => !this.steps.get(each));
+          loader.needs.push({ step, reason: 'row-needs-instance' });
+          if (!takesAny) step.needs.push({ step: loader, reason: 'row-stays' });
+          if (isInCopy && !isFromCopy) this.copies.tie(step);
+          if (isFromCopy && !isInCopy && !takesAny) this.copies.tie(loader);
+        }
     }
   }
 }
@@ -128,7 +163,8 @@ class Planner {
 export function planMongoose(input: MongooseInput): Plan {
   const { project, models, layout, sources, accepted } = input;
   const graph = new FlowGraph(project, sources);
-  const domain = new MongooseDomain(graph, models, new Set([layout.path('client'), layout.path('helpers')]));
+  const carried = models.deferred.filter((each) => each.carried);
+  const domain = new MongooseDomain(graph, models, layout, carried, false);
   graph.solve(domain);
   const reader = new SiteReader(graph, domain, accepted);
   const steps = new Planner(input, reader).plan();

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { argumentsIn, directCallsOf, isPickOfInput } from '../../analysis/call-arguments.js';
 import { lookUp, unique } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { FunctionThing } from '../../analysis/flow/functions.js';
@@ -7,37 +8,61 @@ import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import { isOnlyWaitedFor, isResultUsed } from '../../analysis/promises.js';
 import { excerpt } from '../../analysis/source.js';
-import { accessedName, calledName, contains, isAccess, receiverOf } from '../../analysis/syntax.js';
+import { accessedName, calledName, contains, isAccess, isFunction, receiverOf } from '../../analysis/syntax.js';
 import { isCollection, type Collection } from '../../schema-converters/document-model.js';
-import { pathText, wholeDocument, type DocumentQuery, type Selection } from '../document-query.js';
+import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
+import { pathText, wholeDocument, withMorePopulated, type DocumentQuery, type Selection } from '../document-query.js';
+import type { Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import { FilterConstants } from './filter-constants.js';
 import { DocumentThing } from './flow/document.js';
 import type { MongooseDomain } from './flow/domain.js';
-import { chainOf, RUN_AT_ONCE } from './flow/methods.js';
+import { chainOf, populateChain, RUN_AT_ONCE } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
+import { isSelf } from './flow/self.js';
+import { keptQueryEdits } from './kept-queries.js';
 import type { Context } from './rules/context.js';
 import { DOCUMENT_RULES } from './rules/documents.js';
+import { paginate } from './rules/paginate.js';
 import { READ_RULES } from './rules/reads.js';
 import { WRITE_RULES } from './rules/writes.js';
 
-const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES };
+const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES, paginate };
 
 /** A site's call and those that are chained onto it. */
 export const callsOf = ({ node, on, method }: FoundSite): ts.CallExpression[] =>
-  on === 'row' && method !== 'deleteOne' ? [node] : [node, ...chainOf(node)];
+  on === 'row' && method !== 'deleteOne' ? populateChain(node) : [node, ...chainOf(node)];
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask. */
 export class SiteReader {
   readonly constants = new FilterConstants();
+  /** For a query that is put in a variable, the edits to that variable's uses. */
+  readonly keptQueries = new Map<ts.Node, Replacement[]>();
   private readonly queries = new Map<ts.Node, DocumentQuery | Leave | undefined>();
 
   constructor(
     readonly graph: FlowGraph,
     readonly domain: MongooseDomain,
     private readonly accepted: ReadonlySet<string>,
+    private readonly focus?: Deferred,
   ) {}
+
+  /** A reader for the copy of a function. A plugin's may be on several models, and the copy is for one of them. */
+  focusedOn(copy: Deferred): SiteReader {
+    return new SiteReader(this.graph, this.domain, this.accepted, copy);
+  }
+
+  /** Whether it is only there when the function in focus runs for another model. */
+  private isOfOtherModel(thing: Thing, at?: ts.Node): boolean {
+    const { focus } = this;
+    if (focus && thing instanceof ModelThing)
+      return thing.model !== focus.model && !!at && ts.isExpression(at) && isSelf(at, focus.node);
+    if (!focus || !(thing instanceof DocumentThing) || thing.root === focus.model) return false;
+    const { origin } = thing;
+    const maker = ts.isNewExpression(origin) ? origin.expression : ts.isCallExpression(origin) && receiverOf(origin);
+    return origin === focus.node || (!!maker && isSelf(maker, focus.node));
+  }
 
   differs = (reason: Reason, detail: string): void => {
     if (!this.accepted.has(reason)) leave(reason, detail);
@@ -49,7 +74,7 @@ export class SiteReader {
   thingsAt = (node: ts.Node): Thing[] =>
     this.graph
       .thingsAt(node)
-      .filter((thing) => !(thing instanceof Outsider && thing.isAccountedFor))
+      .filter((thing) => !(thing instanceof Outsider && thing.isAccountedFor) && !this.isOfOtherModel(thing, node))
       .filter((thing) => !(thing instanceof DocumentThing && this.selectionAt(thing) === null));
 
   requireUsable = (model: Collection): void => {
@@ -86,12 +111,17 @@ export class SiteReader {
   }
 
   /** The selection of the document that a thing is, or is a part of. `null` for a ref that its call does not populate. */
-  selectionAt({ origin, path, shape }: DocumentThing): Selection | null | undefined {
-    if (path.length === 0 && this.domain.builds.has(origin)) return wholeDocument(shape as Collection);
-    const query = this.queryAt(origin);
-    if (this.domain.builds.has(origin)) return path.every((field) => field.shape) ? undefined : null;
+  selectionAt(thing: DocumentThing): Selection | null | undefined {
+    const { origin, path, shape } = thing;
+    if (this.isOfOtherModel(thing)) return null;
+    const query = this.domain.builds.has(origin) ? { model: thing.root as Collection } : this.queryAt(origin);
     if (!query || query instanceof Leave) return undefined;
     let selection = 'selection' in query ? query.selection : wholeDocument(query.model);
+    for (const { kind, node } of this.domain.findings.usesOf(origin)) {
+      const later =
+        kind === 'operation' && /opulate$/.test(calledName(node as ts.CallExpression)!) && this.queryAt(node);
+      if (later && 'populates' in later) selection = withMorePopulated(selection, later.populates);
+    }
     let start = 0;
     for (const [index, field] of path.entries()) {
       if (field.shape) continue;
@@ -121,8 +151,23 @@ export class SiteReader {
       thingsAt,
       requireUsable,
       modelAt,
+      isSite: (node) => this.domain.findings.sites.has(node),
+      argumentsFor: (parameter) => {
+        const calls = this.callsOf(parameter.parent);
+        return calls && argumentsIn(calls, parameter);
+      },
+      picks: (node, keys) => isPickOfInput(this.graph, node, keys),
       rewrites: (use, shape) => this.constants.note(use, shape, call),
     };
+  }
+
+  /** The copy of a static is only run by the calls that are rewritten to it. */
+  private callsOf(owner: ts.Node): ts.CallExpression[] | undefined {
+    const { focus } = this;
+    if (focus?.node !== owner || focus.role !== 'static') return directCallsOf(this.graph, owner);
+    return [...this.domain.staticCalls].flatMap(([call, models]) =>
+      calledName(call) === focus.name && models.has(focus.model as Collection) ? call : [],
+    );
   }
 
   /** A query that nothing awaits never runs, and one that is kept may get more conditions. */
@@ -134,10 +179,7 @@ export class SiteReader {
         ? method !== 'deleteOne' || version < 8
         : RUN_AT_ONCE.has(method) || (method === 'exists' && version < 6);
     if (!isPromise && calledName(last) !== 'exec' && !isOnlyWaitedFor(this.graph, last))
-      leave(
-        'query-kept',
-        ts.isExpressionStatement(last.parent) ? 'nothing runs this query' : 'the query is not awaited where it is made',
-      );
+      this.keptQueries.set(site.node, keptQueryEdits(this.graph, last, this.focus, this.context(site.node, last)));
   }
 
   private read(site: FoundSite): DocumentQuery {
@@ -179,9 +221,11 @@ export class SiteReader {
     const node = receiverOf(site.node)!;
     if (!things.every((thing) => thing instanceof DocumentThing && !thing.lean))
       leave('mixed-receiver', `${excerpt(node)} is not always a Mongoose document`);
-    if (callsOf(site).some((call) => call !== site.node && calledName(call) !== 'exec'))
+    if (site.method === 'deleteOne' && chainOf(site.node).some((call) => calledName(call) !== 'exec'))
       leave('unknown-option', 'it has chained methods');
     const documents = things as DocumentThing[];
+    if (/opulate$/.test(site.method) && documents.some(({ path }) => path.length > 0))
+      leave('association', `${excerpt(node)} may be a populated document itself`);
     const operationsOn = (origin: ts.Node): ts.Node[] =>
       findings.usesOf(origin).flatMap((use) => (use.kind === 'operation' ? use.node : []));
     const receiver = {
@@ -190,6 +234,7 @@ export class SiteReader {
       builds: documents.flatMap(({ origin }) =>
         builds.has(origin) ? { node: origin, operations: operationsOn(origin) } : [],
       ),
+      mayBeNew: documents.some(({ origin }) => builds.has(origin) || isFunction(origin)),
       selections: documents.flatMap((each) => (builds.has(each.origin) ? [] : [this.selectionAt(each) ?? undefined])),
     };
     return lookUp(DOCUMENT_RULES, site.method)!(receiver, context);

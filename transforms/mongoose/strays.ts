@@ -8,6 +8,7 @@ import { allShapes, type Collection } from '../../schema-converters/document-mod
 import { mockedModels } from '../mocks.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf, MODEL_METHODS } from './flow/methods.js';
+import { isQueryVariable } from './kept-queries.js';
 
 /** Only a model or a collection is likely to have these. */
 const TELLING_STATICS =
@@ -49,7 +50,7 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
   const { sites } = domain.findings;
   const ownMembers = new Set(
     allShapes(dataModel).flatMap(({ behaviour, virtuals }) =>
-      [...behaviour.methods, ...virtuals].flatMap(([name, code]) => (code ? [] : name)),
+      [...behaviour.methods, ...virtuals].flatMap(([name, code]) => (code && !code.givesDocuments ? [] : name)),
     ),
   );
   const memberUses: Strays['memberUses'] = [];
@@ -57,6 +58,7 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     const { name, node, receiver, called } = use;
     const isMongooses = receiver?.owner === 'mongoose';
     if (name === undefined || receiver?.isAccountedFor || (ORMS.has(receiver?.owner ?? '') && !isMongooses)) continue;
+    if (ts.isCallExpression(node) && isQueryVariable(receiverOf(node) ?? node, sites)) continue;
     const onDocument = (!receiver || receiver.given) && (TELLING_MEMBERS.has(name) || ownMembers.has(name));
     // What Mongoose hands to a hook or a method is its own document, never one of ours.
     if (onDocument && !isMongooses) memberUses.push({ name, node });

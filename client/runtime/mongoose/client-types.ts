@@ -1,4 +1,4 @@
-import type { Documents } from './models.js';
+import type { Documents, Statics } from './models.js';
 
 export type ArgumentsOf<Method> = Method extends (args: infer Args) => unknown ? Args : never;
 
@@ -25,5 +25,5 @@ export type DocumentDelegate<Original, Model> = Omit<Original, keyof Results<unk
 };
 
 export type DocumentClient<Original> = Omit<Original, keyof Documents<unknown>> & {
-  [Model in keyof Documents<unknown> & keyof Original]: DocumentDelegate<Original[Model], Model>;
+  [Model in keyof Documents<unknown> & keyof Original]: DocumentDelegate<Original[Model], Model> & Statics[Model];
 };

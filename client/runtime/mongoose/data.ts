@@ -2,7 +2,7 @@ import { toPrismaValue } from './casts.js';
 import { models } from './models.js';
 import { dropsEmpty, minimized } from './plain.js';
 import { isObjectId, mapValues, type Field, type Shape, type Values } from './shapes.js';
-import { isDocument } from './states.js';
+import { isDocument, rawValues } from './states.js';
 
 /** Ids, dates and bytes go into a Json field as MongoDB's extended JSON. */
 export function toJson(value: unknown): unknown {
@@ -36,7 +36,7 @@ export function fieldData(field: Field, value: unknown, minimizes = false): unkn
 export function rowData(shape: Shape, document: Values, minimizes = true): Values {
   const entries = Object.entries(shape.fields).map(([path, field]) => [
     field.as ?? path,
-    fieldData(field, document[path], minimizes && dropsEmpty(shape, field)),
+    fieldData(field, rawValues(document)[path], minimizes && dropsEmpty(shape, field)),
   ]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }

@@ -1,10 +1,10 @@
 import { inspect, isDeepStrictEqual } from 'util';
 import { cast, CastError, withSetters } from './casts.js';
-import { models } from './models.js';
+import { toList, toMap } from './lists.js';
+import { models, mongooseVersion } from './models.js';
 import { toPlain, virtualsOf } from './plain.js';
 import {
   fieldOf,
-  isObjectId,
   isPlainObject,
   mapValues,
   type Field,
@@ -13,7 +13,7 @@ import {
   type Shape,
   type Values,
 } from './shapes.js';
-import { isDocument, listChanges, modifiedPaths, remember, states, type State } from './states.js';
+import { isDocument, modifiedPaths, rawValues, remember, states, type State } from './states.js';
 
 export const prototypes = new Map<Shape, object>();
 
@@ -49,8 +49,12 @@ export const members: Record<string, Own> = {
   },
 };
 
+export const setterOf = ({ setters = {} }: Shape, name: string): Own | undefined =>
+  Object.hasOwn(setters, name) ? setters[name] : undefined;
+
 export function setPath(document: Values, [key, ...rest]: string[], value: unknown): void {
-  if (!fieldOf(states.get(document)!.shape, key!)) return;
+  const { shape } = states.get(document)!;
+  if (!fieldOf(shape, key!) && !setterOf(shape, key!)) return;
   if (rest.length > 0 && states.has(document[key!] as object)) setPath(document[key!] as Values, rest, value);
   else document[key!] = rest.length > 0 ? { [rest.join('.')]: value } : value;
 }
@@ -86,9 +90,14 @@ export function blankDocument(shape: Shape, prefix = '', isNew = false): Values 
     defaulted: [],
     errors: {},
   };
-  const document = new Proxy(state.values, {
+  const document: Values = new Proxy(state.values, {
+    get(values, name: string) {
+      const getter = fieldOf(shape, name)?.get;
+      return getter ? getter.call(document, values[name]) : Reflect.get(values, name, document);
+    },
     set(values, name: string, value) {
       if (fieldOf(shape, name)) assign(state, name, value);
+      else if (setterOf(shape, name)) setterOf(shape, name)!.call(document, value);
       else if (!(name in values) || Object.hasOwn(values, name)) values[name] = value;
       return true;
     },
@@ -121,7 +130,9 @@ export function assign(state: State, path: string, given: unknown, withDefaults 
 /** The values of a document or an object, with dotted keys made into inner objects. */
 export function valuesOf(given: unknown): Values {
   const values: Values = Object.create(null);
-  for (const [key, value] of Object.entries(('$__' in Object(given) ? (given as Values)._doc : given) ?? {})) {
+  for (const [key, value] of Object.entries(
+    ('$__' in Object(given) ? (given as Values)._doc : rawValues(given as Values)) ?? {},
+  )) {
     const [head, ...rest] = key.split('.') as [string, ...string[]];
     values[head] = rest.length > 0 ? { ...(values[head] as object), [rest.join('.')]: value } : value;
   }
@@ -133,22 +144,30 @@ export function fill(shape: Shape, given: unknown, prefix: string, withDefaults:
   const document = blankDocument(shape, prefix, true);
   const [state, values] = [states.get(document)!, valuesOf(given)];
   const isCopy = states.get(given as object)?.shape === shape;
-  for (const [path, field] of Object.entries(shape.fields)) {
+  const addDefault = ([path, field]: [string, Field]): void => {
+    const value = field.type === 'Composite' && models[field.of!]!.nested ? {} : field.default;
+    if (!withDefaults || state.values[path] !== undefined || value === undefined) return;
+    const refusal = state.errors[path];
+    const made = typeof value === 'function' && field.late ? () => value.call(document, document) : value;
+    assign(state, path, typeof made === 'function' ? made() : isPlainObject(made) ? structuredClone(made) : made, true);
+    remember(document, [path]);
+    if (refusal) state.errors[path] = refusal;
+  };
+  const fields = Object.entries(shape.fields);
+  for (const [path, field] of fields) {
     // The values of another such document have been through the setter already.
     if (isCopy && field.set) state.values[path] = values[path];
     else if (path in values) assign(state, path, values[path], withDefaults);
-    const value = field.type === 'Composite' && models[field.of!]!.nested ? {} : field.default;
-    if (!withDefaults || state.values[path] !== undefined || value === undefined) continue;
-    const refusal = state.errors[path];
-    assign(
-      state,
-      path,
-      typeof value === 'function' ? value() : isPlainObject(value) ? structuredClone(value) : value,
-      true,
-    );
-    remember(document, [path]);
-    if (refusal) state.errors[path] = refusal;
+    if (!field.late) addDefault([path, field]);
   }
+  // Virtuals are set last. Mongoose 5 goes by the order of the keys, so a later field replaces what a virtual put there.
+  const keys = Object.keys(values);
+  const first = keys.findIndex((key) => setterOf(shape, key));
+  for (const key of first < 0 ? [] : keys.slice(first))
+    if (setterOf(shape, key)) document[key] = values[key];
+    else if (mongooseVersion < 6 && fieldOf(shape, key) && values[key] !== undefined)
+      assign(state, key, values[key], withDefaults);
+  fields.filter(([, field]) => field.late).forEach(addDefault);
   return document;
 }
 
@@ -167,7 +186,7 @@ export function castItem(field: Field, value: unknown, path: string, withDefault
 
 /** Converts a value for a field, or throws a CastError. */
 export function castField(field: Field, given: unknown, path: string, withDefaults = false): unknown {
-  let value = given;
+  let value: unknown;
   try {
     value = field.set ? field.set(given) : given;
   } catch (error) {
@@ -183,52 +202,4 @@ export function castField(field: Field, given: unknown, path: string, withDefaul
     }
   };
   return toList(items.map(convert), field, path);
-}
-
-/** What an item is known by: an id or a date by its value, and a subdocument by its id. */
-export function identityOf(item: unknown): unknown {
-  const value = isDocument(item) ? ((item as Values)._id ?? JSON.stringify(item)) : item;
-  return isObjectId(value) ? String(value) : value instanceof Date ? +value : value;
-}
-
-/** Gives an array the ways of one in a document: it converts what is added, and finds items by their value. */
-export function toList(items: unknown[], field: Field, path: string): unknown[] {
-  const { push, unshift, splice } = Array.prototype;
-  const convert = (given: unknown[]): unknown[] => given.map((item) => castItem(field, item, path, true));
-  const keyOf = (given: unknown): unknown =>
-    identityOf(
-      field.type === 'Composite' && (typeof given !== 'object' || isObjectId(given)) ? given : convert([given])[0],
-    );
-  const note = (): { pulled: unknown[]; isSet?: true } =>
-    listChanges.get(items) ?? listChanges.set(items, { pulled: [] }).get(items)!;
-  const loose = (value: unknown): unknown => (isDocument(value) ? value : identityOf(value));
-  const indexOf = (value: unknown, from = 0): number =>
-    items.findIndex((item, index) => index >= from && loose(item) == loose(value));
-  const methods = {
-    indexOf,
-    includes: (value: unknown, from?: number) => indexOf(value, from) >= 0,
-    push: (...given: unknown[]) => push.apply(items, convert(given)),
-    unshift: (...given: unknown[]) => unshift.apply(items, convert(given)),
-    splice: (start: number, count = items.length, ...given: unknown[]) =>
-      splice.call(items, start, count, ...convert(given)),
-    id: (id: unknown) => items.find((item) => identityOf(item) === identityOf((id as Values)?._id ?? id)) ?? null,
-    addToSet: (...given: unknown[]) => {
-      note().isSet = true;
-      return convert(given).filter(
-        (item) => !items.some((other) => identityOf(other) === identityOf(item)) && push.call(items, item),
-      );
-    },
-    pull: (...given: unknown[]) => {
-      const keys = given.map(keyOf);
-      note().pulled.push(...keys);
-      splice.call(items, 0, items.length, ...items.filter((item) => !keys.includes(identityOf(item))));
-      return items;
-    },
-  };
-  return Object.defineProperties(items, mapValues(methods, (value) => ({ value })) as PropertyDescriptorMap);
-}
-
-export function toMap(values: object): Map<string, unknown> {
-  const map = new Map(Object.entries(values));
-  return Object.defineProperty(map, 'toJSON', { value: () => Object.fromEntries(map) });
 }

@@ -1,7 +1,9 @@
 import { cast, CastError, toPrismaValue } from './casts.js';
 import { serverError } from './errors.js';
-import type { Scalar } from './shapes.js';
+import { models } from './models.js';
+import { fieldOf, type Scalar, type Shape } from './shapes.js';
 import { refuse } from './where.js';
+import { keyOf } from './writes.js';
 
 export function refuseInFilter(error: (path: string) => unknown): never {
   return refuse((path) => Object.assign(error(path) as Error, { inFilter: true }));
@@ -46,6 +48,39 @@ export const toDates = operands<Date>('Date');
 export const toBoolean = operand<boolean>('Boolean');
 
 export const toBooleans = operands<boolean>('Boolean');
+
+/** The filter that asks for these values in these fields. */
+export function equalities<Where>(shape: Shape, values: unknown): Where {
+  const entries = Object.entries(values ?? {}).map(([path, value]) => {
+    const field = fieldOf(shape, path);
+    const isPlain = field && !field.list && !/Composite|Mixed|Map|Buffer/.test(field.type);
+    return isPlain
+      ? [field.as ?? path, operand(field.type as Scalar)(value)]
+      : ['AND', [{ [keyOf(shape)]: refuse(() => new CastError('field', path, path)) }]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The order for a text such as `-age name`, or for an object of directions. A field that the model lacks changes no order. */
+export function toOrder<Order>(shape: Shape, sort: unknown): Order[] {
+  const words = typeof sort === 'string' ? sort.split(/\s+/).filter(Boolean) : undefined;
+  const given = words?.map((word) => [word.replace(/^-/, ''), word.startsWith('-') ? -1 : 1]);
+  const pairs = given ?? (Array.isArray(sort) ? sort : Object.entries(sort ?? {}));
+  return Array.from(new Map<string, unknown>(pairs as [])).flatMap(([path, direction]): Order[] => {
+    const text = String(direction || 1).toLowerCase();
+    if (!/^(-?1|(asc|desc)(ending)?)$/.test(text))
+      return [refuse(() => new TypeError(`Invalid sort value: { ${path}: ${direction} }`))];
+    const orderIn = (owner: Shape, [head, ...rest]: string[]): unknown => {
+      const field = fieldOf(owner, head!);
+      const isPlain = field && !field.list && !/Mixed|Map|Buffer/.test(field.type) && (!!field.of || rest.length === 0);
+      if (!field && /^[^$]/.test(head!)) return undefined;
+      if (!isPlain || (field.of && rest.length === 0)) return refuse(() => new CastError('sort', path, path));
+      const inner = field.of ? orderIn(models[field.of]!, rest) : /^(-|d)/.test(text) ? 'desc' : 'asc';
+      return inner && { [field.as ?? head!]: inner };
+    };
+    return [orderIn(shape, path.split('.')) ?? []].flat() as Order[];
+  });
+}
 
 /** On MongoDB, Prisma reads the text of `contains` as a regular expression. */
 export function toPattern(value: unknown): string {

@@ -6,6 +6,10 @@ export const models: Record<string, Shape> = {};
 
 export const mongooseVersion: number = 8;
 
+export interface Statics {
+  example: unknown;
+}
+
 export interface Documents<Args> {
   example: Args;
 }

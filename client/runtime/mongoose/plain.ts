@@ -1,5 +1,5 @@
 import { models, mongooseVersion } from './models.js';
-import { isPlainObject, mapValues, type Field, type Own, type Shape, type Values } from './shapes.js';
+import { isPlainObject, mapValues, type Conversion, type Field, type Own, type Shape, type Values } from './shapes.js';
 import { states } from './states.js';
 
 export function virtualsOf(shape: Shape): Record<string, Own> {
@@ -13,13 +13,27 @@ export function virtualsOf(shape: Shape): Record<string, Own> {
  * A copy that is made of plain objects. `lean` has only what is stored; the others leave out empty objects. `stored`
  * keeps a populated document as it is.
  */
-export function toPlain(value: unknown, mode: 'toJSON' | 'toObject' | 'stored' | 'lean'): unknown {
+export function toPlain(
+  value: unknown,
+  mode: 'toJSON' | 'toObject' | 'stored' | 'lean',
+  inherited: Conversion = {},
+): unknown {
   const state = states.get(value as object);
   const isOwn = mode === 'toJSON' || mode === 'toObject';
+  const own = (isOwn && state?.shape[mode]) || {};
+  const getters = inherited.getters ?? own.getters;
+  const virtuals = own.virtuals ?? inherited.virtuals ?? getters;
+  // Since Mongoose 8, `getters` reaches the documents inside any other, and `virtuals` those inside a subdocument.
+  const passed =
+    !state || state.shape.nested
+      ? inherited
+      : mongooseVersion > 7
+        ? { getters, virtuals: state.shape.name ? undefined : own.virtuals }
+        : {};
   const copy = (part: unknown): unknown => {
     const inner = states.get(part as object)?.shape;
-    if (inner && isOwn && !inner.fields[mode]) return (part as Record<string, Own>)[mode]!();
-    return inner?.name && mode === 'stored' ? part : toPlain(part, mode);
+    if (isOwn && inner?.methods?.[mode]) return inner.methods[mode].call(part);
+    return inner?.name && mode === 'stored' ? part : toPlain(part, mode, passed);
   };
   if (Array.isArray(value)) return value.map(copy);
   if (value instanceof Map) return mode === 'toObject' ? new Map(value) : mapValues(Object.fromEntries(value), copy);
@@ -34,9 +48,12 @@ export function toPlain(value: unknown, mode: 'toJSON' | 'toObject' | 'stored' |
         : copy(values[path]);
     if (plain !== undefined) result[path] = plain;
   }
-  const { virtuals, transform } = (isOwn && shape[mode]) || {};
+  for (const [path, field] of getters ? Object.entries(shape.fields) : [])
+    if (field.get && (state.isNew || path in state.stored)) result[path] = (value as Values)[path];
+  for (const name of virtuals || mode === 'lean' ? Object.keys(shape.joins ?? {}) : [])
+    if (name in values) result[name] = copy(values[name]);
   for (const name of virtuals ? Object.keys(virtualsOf(shape)) : []) result[name] = (value as Values)[name];
-  const transformed = transform?.(value, result, {});
+  const transformed = own.transform?.(value, result, {});
   return transformed === undefined ? result : transformed;
 }
 

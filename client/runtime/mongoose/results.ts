@@ -1,4 +1,4 @@
-import { toList } from './documents.js';
+import { toList } from './lists.js';
 import { toPlain } from './plain.js';
 import { remember, states } from './states.js';
 import type { Values } from './shapes.js';
@@ -89,24 +89,31 @@ export function populate<Path extends string, Target>(path: Path, load: (ids: ne
   return async <Result>(result: Result): Promise<Replaced<Result, Path, Target>> => {
     const keys = path.split('.');
     const key = keys.pop()!;
-    const owners = objectsAt(result, keys).filter((owner) => owner[key] != null);
-    const ids = Array.from(
-      new Set(owners.flatMap((owner) => owner[key]).map((id) => (typeof id === 'object' ? String(id) : id))),
-    );
-    const targets = ids.length > 0 ? await load(ids as never[]) : [];
-    const found = new Map(targets.map((target) => [String((target as Values)._id), target]));
+    const all = objectsAt(result, keys);
+    const join = all[0] && states.get(all[0])!.shape.joins?.[key];
+    const idsIn = (owner: Values, name: string): unknown[] =>
+      [owner[name] ?? []]
+        .flat()
+        .map((each) => (typeof each === 'object' ? String((each as Values)._id ?? each) : each));
+    const owners = all.filter((owner) => join ?? owner[key] != null);
+    const ids = Array.from(new Set(owners.flatMap((owner) => idsIn(owner, join?.local ?? key))));
+    const found = new Map<unknown, Target[]>();
+    for (const target of ids.length > 0 ? await load(ids as never[]) : [])
+      for (const id of Array.from(new Set(idsIn(target as Values, join?.foreign ?? '_id'))))
+        (found.get(id) ?? found.set(id, []).get(id)!).push(target);
     for (const owner of owners) {
       const { shape, values } = states.get(owner)!;
-      const given = values[key];
-      values[key] = Array.isArray(given)
-        ? toList(
-            given.flatMap((id) => found.get(String(id)) ?? []),
-            shape.fields[key]!,
-            key,
-          )
-        : (found.get(String(given)) ?? null);
-      remember(owner, [key]);
+      const targets = idsIn(owner, join?.local ?? key).flatMap((id) => found.get(id) ?? []);
+      const isList = join ? join.list : Array.isArray(values[key]);
+      values[key] = !isList ? (targets[0] ?? null) : join ? targets : toList(targets, shape.fields[key]!, key);
+      if (!join) remember(owner, [key]);
     }
     return result as never;
   };
+}
+
+/** Starts a chain of `populate` on a document that is already loaded. */
+export function loaded<Document extends object>(document: Document): Promise<Document> {
+  if (!states.has(document)) throw new TypeError(`Cannot populate ${document}: it was not made by Prisma`);
+  return Promise.resolve(document);
 }

@@ -1,5 +1,7 @@
 import mongoose from 'mongoose';
-import { blankDocument, toList, toMap } from './documents.js';
+import { withSetters } from './casts.js';
+import { blankDocument } from './documents.js';
+import { toList, toMap } from './lists.js';
 import { models } from './models.js';
 import { fieldNamed, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
 import { remember, states } from './states.js';
@@ -36,8 +38,9 @@ export function shownDefault(field: Field, path: string): unknown {
   const inner = field.type === 'Composite' && !field.list ? models[field.of!]! : undefined;
   if (inner && (inner.nested || isPlainObject(field.default)))
     return fromPrisma(field, { ...blankRow(inner), ...(field.default as Values) }, path);
-  if (typeof field.default === 'function' && !field.required) return undefined;
-  const value = typeof field.default === 'function' ? field.default() : structuredClone(field.default);
+  if (typeof field.default === 'function' && (!field.required || field.late)) return undefined;
+  const made = typeof field.default === 'function' ? field.default() : structuredClone(field.default);
+  const value = withSetters(field, field.set && made !== undefined ? field.set(made) : made);
   if (value == null) return value;
   const one = (item: unknown): unknown =>
     field.type === 'Date' ? new Date(item as string) : fromPrisma(field, item, path);

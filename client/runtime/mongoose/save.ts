@@ -1,21 +1,24 @@
 import { documentsIn, stamp } from './build.js';
 import { place, setting, withoutNulls } from './changes.js';
 import { fieldData, itemData, rowData } from './data.js';
-import { identityOf } from './documents.js';
+import { handledError, runHooks } from './hooks.js';
+import { identityOf } from './lists.js';
 import { models } from './models.js';
 import type { Field, Values } from './shapes.js';
 import { listChanges, modifiedPaths, remember, states } from './states.js';
-import { runHooks, validate } from './validation.js';
+import { validate } from './validation.js';
 
 export type Change = [path: string, change: unknown, fresh: unknown];
 
-export type Write = (data: never) => PromiseLike<unknown>;
+export type Write<Document = Values> = (data: never, document: Document) => PromiseLike<unknown>;
 
 /** Pushes, pulls and changed subdocuments are applied to the list as it is stored by then. Anything else replaces it. */
 export function listChange(field: Field, now: unknown[], before: unknown[]): unknown {
-  const { pulled = [], isSet } = listChanges.get(now) ?? {};
+  const { pulled = [], unique = [] } = listChanges.get(now) ?? {};
   const kept = before.filter((item) => !pulled.includes(identityOf(item)));
-  if (!kept.every((item, index) => item === now[index])) return setting(field, now);
+  const isSet = unique.length > 0;
+  const isMixed = isSet && unique.length !== now.length - kept.length;
+  if (isMixed || !kept.every((item, index) => item === now[index])) return setting(field, now);
   const added = now.slice(kept.length).map((item) => itemData(field, item));
   const changed = field.type === 'Composite' ? (kept as Values[]).filter((item) => modifiedPaths(item).length > 0) : [];
   if (pulled.length + changed.length === 0 && !isSet) return { push: added };
@@ -25,11 +28,14 @@ export function listChange(field: Field, now: unknown[], before: unknown[]): unk
   const patched = (row: unknown): unknown => {
     const item = changed.find((each) => identityOf(each) === keyOf(row));
     if (!item) return withoutNulls(row);
-    const { fields } = states.get(item)!.shape;
+    const {
+      shape: { fields },
+      values,
+    } = states.get(item)!;
     const names = modifiedPaths(item).map((path) => path.split('.')[0]!);
     return {
       ...(withoutNulls(row) as Values),
-      ...Object.fromEntries(names.map((name) => [fields[name]!.as ?? name, fieldData(fields[name]!, item[name])])),
+      ...Object.fromEntries(names.map((name) => [fields[name]!.as ?? name, fieldData(fields[name]!, values[name])])),
     };
   };
   return (stored?: unknown[]) => {
@@ -91,24 +97,34 @@ export function markStored(document: Values): Values {
 /** Validates a document, fires its hooks, and writes all of it if it is new, or else what has changed. */
 export async function store(document: Values, write: Write, validates = true): Promise<Values> {
   const { shape, isNew } = states.get(document)!;
-  if (validates) await validate(document);
-  stamp(document);
-  await runHooks('pre save', document);
-  if (isNew && document._id == null)
-    throw Object.assign(new Error('document must have an _id before saving'), { name: 'MongooseError' });
-  const data = isNew ? rowData(shape, document) : changedData(document);
-  if (data) await write(data as never);
-  await runHooks('post save', markStored(document));
+  const fireInside = async (moment: string): Promise<void> => {
+    for (const [, each] of documentsIn(document).slice(1)) await runHooks(moment, each);
+  };
+  try {
+    if (validates) await validate(document);
+    await fireInside('pre save');
+    stamp(document);
+    await runHooks('pre save', document);
+    if (isNew && document._id == null)
+      throw Object.assign(new Error('document must have an _id before saving'), { name: 'MongooseError' });
+    const data = isNew ? rowData(shape, document) : changedData(document);
+    if (data) await write(data as never, document);
+  } catch (error) {
+    throw await handledError(error, document);
+  }
+  markStored(document);
+  await fireInside('post save');
+  await runHooks('post save', document);
   return document;
 }
 
 /** Saves a document, which stays the same object. `create` is for one that may be new. */
 export async function save<Document extends object>(
   document: Document,
-  update: Write,
-  { create, validate = true }: { create?: Write; validate?: boolean } = {},
+  update: Write<Document>,
+  { create, validate = true }: { create?: Write<Document>; validate?: boolean } = {},
 ): Promise<Document> {
   const state = states.get(document);
   if (!state) throw new TypeError(`Cannot save ${document}: it was not made by Prisma`);
-  return (await store(document as Values, state.isNew ? create! : update, validate)) as Document;
+  return (await store(document as Values, (state.isNew ? create! : update) as Write, validate)) as Document;
 }

@@ -18,6 +18,7 @@ export interface Described {
 
 export interface Conversion {
   virtuals?: boolean;
+  getters?: boolean;
   transform?: Own;
 }
 
@@ -42,12 +43,15 @@ export interface Field {
   ref?: string;
   relation?: string;
   default?: unknown;
+  /** The default looks at the other fields. */
+  late?: true;
   /** `true`, or the message. */
   required?: true | string;
   requiredIf?: Own;
   checks?: Check[];
   setters?: ('trim' | 'toLowerCase' | 'toUpperCase')[];
   set?: Own;
+  get?: Own;
   immutable?: true;
 }
 
@@ -66,7 +70,11 @@ export interface Shape {
   createdAt?: string;
   updatedAt?: string;
   virtuals?: Record<string, Own>;
+  setters?: Record<string, Own>;
+  /** The virtuals that are populated: with the documents whose `foreign` field has the value of `local`. */
+  joins?: Record<string, { local: string; foreign: string; list?: true }>;
   methods?: Record<string, Own>;
+  statics?: Record<string, Own>;
   /** By their moment, such as `pre save`. */
   hooks?: Record<string, Own[]>;
   toJSON?: Conversion;

@@ -20,10 +20,13 @@ export interface State {
 export const states = new WeakMap<object, State>();
 
 /** What `pull` and `addToSet` have done to each list since it was saved. */
-export const listChanges = new WeakMap<object, { pulled: unknown[]; isSet?: true }>();
+export const listChanges = new WeakMap<object, { pulled: unknown[]; unique: unknown[] }>();
 
 /** A document of ours, or one of Mongoose's. */
 export const isDocument = (value: unknown): boolean => states.has(value as object) || '$__' in Object(value);
+
+/** A document's values as they are stored, past its getters. */
+export const rawValues = (document: Values): Values => states.get(document)?.values ?? document;
 
 /** Notes a document's values, so that a save can tell what has changed. */
 export function remember(document: Values, paths = Object.keys(document)): Values {

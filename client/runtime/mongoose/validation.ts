@@ -1,11 +1,15 @@
 import mongoose from 'mongoose';
 import { castErrorsIn } from './build.js';
 import { withModelName } from './errors.js';
+import { runHooks } from './hooks.js';
 import { models, mongooseVersion } from './models.js';
 import type { Check, Described, Field, Shape, Values } from './shapes.js';
 import { states } from './states.js';
 
 export type Errors = Record<string, Error>;
+
+/** The errors of asynchronous validators, which Mongoose lists last. */
+export const lateErrors = new WeakSet<Error>();
 
 export function passes({ kind, limit }: Check, value: never): boolean {
   if (kind === 'required') return value != null && value !== '';
@@ -35,9 +39,9 @@ export async function ownFailure({ validate }: Check, value: unknown, document: 
   ) as Described[];
   for (const { validator, msg, message = msg, type = 'user defined' } of value === undefined ? [] : described) {
     try {
-      const result =
-        validator instanceof RegExp ? validator.test(value as string) : await validator.call(document, value);
-      if (result !== undefined && !result) return { message, type };
+      const given = validator instanceof RegExp ? validator.test(value as string) : validator.call(document, value);
+      const result = await given;
+      if (result !== undefined && !result) return { message, type, isLate: result !== given };
     } catch (reason) {
       return { message: (reason as Error).message || message, type, reason };
     }
@@ -66,13 +70,11 @@ export async function validateField(
       if (errors[prefix + at]) return;
       const failure = check.validate ? await ownFailure(check, item, document) : builtInFailure(field, check, item);
       const length = typeof item === 'string' ? { length: item.length } : {};
-      if (failure)
-        errors[prefix + at] = new mongoose.Error.ValidatorError({
-          ...failure,
-          path: at,
-          value: item,
-          ...length,
-        } as never);
+      if (!failure) continue;
+      const { isLate, ...details } = failure;
+      const error = new mongoose.Error.ValidatorError({ ...details, path: at, value: item, ...length } as never);
+      errors[prefix + at] = error;
+      if (isLate) lateErrors.add(error);
     }
   };
   const isRequired = field.required && (!field.requiredIf || field.requiredIf.call(document));
@@ -115,18 +117,6 @@ export async function validateFields(document: Values, prefix: string, errors: E
     await validateField(field, value, document, prefix, path, errors);
 }
 
-/** A hook ends when it calls `next` or when its promise settles, whichever is first. */
-export async function runHooks(moment: string, document: Values): Promise<void> {
-  const args = moment.startsWith('post') ? [document] : [];
-  for (const hook of states.get(document)!.shape.hooks?.[moment] ?? [])
-    await new Promise((resolve, reject) => {
-      const takesNext = hook.length > args.length && (mongooseVersion < 9 || args.length > 0);
-      const next = (error?: unknown): void => (error ? reject(error) : resolve(undefined));
-      const result = hook.call(document, ...args, takesNext ? next : {});
-      if (!takesNext || result instanceof Promise) Promise.resolve(result).then(resolve, reject);
-    });
-}
-
 export async function validate(document: Values): Promise<void> {
   await runHooks('pre validate', document);
   const errors = castErrorsIn(document);
@@ -139,6 +129,7 @@ export function throwIfInvalid(errors: Errors, modelName?: string): void {
   if (Object.keys(errors).length === 0) return;
   const error = new mongoose.Error.ValidationError(undefined as never);
   if (modelName) Object.assign(error, { _message: `${modelName} validation failed` });
-  for (const [path, each] of Object.entries(errors)) error.addError(path, withModelName(each, modelName) as never);
+  const sorted = Object.entries(errors).sort(([, a], [, b]) => Number(lateErrors.has(a)) - Number(lateErrors.has(b)));
+  for (const [path, each] of sorted) error.addError(path, withModelName(each, modelName) as never);
   throw error;
 }

@@ -4,12 +4,12 @@ import type { Cell } from '../../../analysis/flow/cell.js';
 import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { isWritten } from '../../../analysis/scope.js';
-import { isAccess, stringOf } from '../../../analysis/syntax.js';
+import { isAccess, receiverOf, stringOf } from '../../../analysis/syntax.js';
 import { fieldAt, isCollection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
-import { ARRAY_MEMBERS, KEPT_ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
+import { ARRAY_MEMBERS, isLostInside, KEPT_ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
 import type { Use } from '../../findings.js';
 import type { MongooseDomain } from './domain.js';
-import { DOCUMENT_OPERATIONS, isLostMember } from './methods.js';
+import { DOCUMENT_OPERATIONS, isLostMember, populateChain } from './methods.js';
 
 export type DocumentUse = Use<DocumentThing>;
 
@@ -52,6 +52,8 @@ export class DocumentThing extends Thing {
     readonly lean: boolean,
     /** The fields that lead to them from the call's own documents. */
     readonly path: DocumentField[] = [],
+    /** The shape of those. */
+    readonly root: Shape = shape,
   ) {
     super(domain.world);
   }
@@ -79,8 +81,10 @@ export class DocumentThing extends Thing {
     if (isTooDeep && shapes.length > 0) this.note('member', node, 'a path too long to follow');
     things = isTooDeep
       ? []
-      : shapes.map((shape) => new DocumentThing(domain, shape, this.origin, this.lean, [...this.path, field]));
-    if (!field.shape)
+      : shapes.map(
+          (shape) => new DocumentThing(domain, shape, this.origin, this.lean, [...this.path, field], this.root),
+        );
+    if (!field.shape && !field.join)
       things.push(field.type === 'Mixed' || field.type === 'Map' ? world.dataAt(this.origin) : world.primitive);
     if (field.list) things = [new DocumentList(domain, this, field, things)];
     this.children.set(field, things);
@@ -90,7 +94,7 @@ export class DocumentThing extends Thing {
   read(property: Property, into: Cell): void {
     const { name, node } = property;
     const { shape, world } = this;
-    const field = fieldAt(shape, name);
+    const field = fieldAt(shape, name) ?? shape.behaviour.populates.get(name ?? '');
     if (name === undefined) {
       into.add(world.outside);
       return this.expose({ how: 'leaked', node });
@@ -138,6 +142,7 @@ export class DocumentThing extends Thing {
   /** A method that a converted document has too. Gives false for any other, and for a use that it does not cover. */
   private callKept(name: string, { args, result }: Call, node: ts.CallExpression): boolean {
     const [path, count] = [stringOf(node.arguments[0]), node.arguments.length];
+    if (isLostInside(this.shape, name)) return false;
     if (name === 'equals' || name === 'isModified') result.add(this.world.primitive);
     else if ((name === 'toJSON' || name === 'toObject') && count === 0) this.view(name, node, result);
     else if (name === 'get' && count === 1 && path && !path.includes('.')) this.read({ name: path, node }, result);
@@ -154,9 +159,18 @@ export class DocumentThing extends Thing {
   private callOwn(name: string, call: Call): void {
     const { domain, shape, world } = this;
     const body = shape.behaviour.methods.get(name)?.body;
-    domain.methodOf(shape, name)?.call({ ...call, self: undefined });
-    call.result.add(world.outsider('mongoose', true));
+    const method = domain.methodOf(shape, name);
+    const returned = world.cell();
+    if (!domain.connectsCall(call.node)) return;
+    method?.call({ ...call, self: undefined, result: returned });
+    returned.each((thing) => {
+      const own = thing instanceof DocumentThing && thing.origin === method!.node ? thing : undefined;
+      if (!own || own.path.length > 0) call.result.add(thing);
+      else if (own.shape === shape) call.result.add(this);
+    });
+    if (!method || !domain.isFollowed(method)) call.result.add(world.outsider('mongoose', true));
     if (body === undefined) return this.note('member', call.node, name);
+    domain.methodCalls.push({ row: this, name });
     for (const view of ['toJSON', 'toObject'])
       if (name === view || body.includes(view)) this.note('view', call.node, view);
     if (shape.fields.some((field) => (field.shape ?? field.target) && body.includes(field.path)))
@@ -173,6 +187,8 @@ export class DocumentThing extends Thing {
     if (name === 'model' || name === '$model') {
       for (const thing of domain.modelsAt(node)) result.add(thing);
     } else if (DOCUMENT_OPERATIONS.has(name ?? '') && isCollection(shape) && ts.isCallExpression(node)) {
+      const receiver = receiverOf(node)!;
+      if (ts.isCallExpression(receiver) && populateChain(receiver).includes(node)) return result.add(this);
       domain.findings.sites.set(node, { node, method: name!, on: 'row' });
       domain.passArguments(node, call, [this]);
       result.add(this);

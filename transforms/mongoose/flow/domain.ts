@@ -10,8 +10,10 @@ import type { World } from '../../../analysis/flow/world.js';
 import { packageOf } from '../../../analysis/imports.js';
 import { knownValue } from '../../../analysis/known-values.js';
 import type { Source } from '../../../analysis/source.js';
-import { calledName, propertyOf, walk } from '../../../analysis/syntax.js';
+import { calledName, isWithin, propertyOf, walk } from '../../../analysis/syntax.js';
+import type { Layout } from '../../../client/layout.js';
 import type { Collection, DocumentField, Shape } from '../../../schema-converters/document-model.js';
+import type { Deferred } from '../../../schema-converters/mongoose/carrier.js';
 import type { MongooseModels } from '../../../schema-converters/mongoose/read.js';
 import { Findings } from '../../findings.js';
 import { GeneratedThing } from '../../generated-thing.js';
@@ -30,6 +32,9 @@ export class MongooseDomain implements Domain {
   readonly registry: PlainObject;
   /** Each `new Model(…)`. */
   readonly builds = new Set<ts.Node>();
+  /** Each call of one of the user's statics, with the models that it may be on. */
+  readonly staticCalls = new Map<ts.CallExpression, Set<Collection>>();
+  readonly methodCalls: { row: DocumentThing; name: string }[] = [];
   readonly connects = new Set<ts.CallExpression>();
   /** The global settings that may change what every query does. */
   readonly settings: string[] = [];
@@ -47,7 +52,11 @@ export class MongooseDomain implements Domain {
   constructor(
     private readonly graph: FlowGraph,
     readonly origins: MongooseModels,
-    private readonly generated: ReadonlySet<string>,
+    private readonly layout: Layout,
+    /** The functions whose copies are rewritten. Each is followed with a converted document or its model as `this`. */
+    readonly followed: Deferred[],
+    /** The calls of those functions from other code are left out. */
+    private readonly isApart: boolean,
   ) {
     this.world = graph.world;
     this.library = new LibraryThing(this);
@@ -61,6 +70,30 @@ export class MongooseDomain implements Domain {
         this.modelThing(model).slot(name).add(method);
         this.statics.add(method);
       }
+    for (const each of followed) if (each.role !== 'static') this.follow(each);
+  }
+
+  private follow({ node, model, role, documentAt }: Deferred): void {
+    const { world } = this;
+    const [thing, document] = [this.graph.functionAt(node), this.documentAt(model as Collection, node, false)];
+    thing.self.add(document);
+    const args = thing.parameters.map((_, at) =>
+      world.cell(at === documentAt ? document : world.outsider('mongoose', true)),
+    );
+    if (role === 'hook') thing.call({ node, args, result: world.cell() });
+  }
+
+  isFollowed({ node }: FunctionThing): boolean {
+    return this.followed.some((each) => each.node === node && each.role !== 'static');
+  }
+
+  isInFollowed(node: ts.Node): boolean {
+    return this.followed.some((each) => isWithin(node, each.node));
+  }
+
+  /** Whether a call of a method or a static passes its arguments in, and its result out. */
+  connectsCall(node: ts.Node): boolean {
+    return !this.isApart || this.isInFollowed(node);
   }
 
   modelThing(model: Collection | undefined): ModelThing {
@@ -166,7 +199,9 @@ export class MongooseDomain implements Domain {
   }
 
   fileThing({ path }: Source): Thing | undefined {
-    return this.generated.has(path) ? new GeneratedThing(this.world) : undefined;
+    return path === this.layout.path('client') || path === this.layout.path('helpers')
+      ? new GeneratedThing(this.world)
+      : undefined;
   }
 
   classThing(): undefined {

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { lookUp, words } from '../../../analysis/collections.js';
+import { entry, lookUp, words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
 import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
@@ -46,13 +46,18 @@ export class ModelThing extends PlainObject {
     const { name, node } = property;
     if (name === 'prototype') this.stop(`the prototype of ${this.model?.originalName} is used`, node);
     if (name === 'db' || name === 'base') into.add(this.domain.library);
-    else if (name === 'collection' || name === 'schema' || lookUp(MODEL_METHODS, name))
+    else if (
+      name === 'collection' ||
+      name === 'schema' ||
+      (lookUp(MODEL_METHODS, name) && !this.model?.statics.has(name!))
+    )
       into.add(this.world.outsider('mongoose', false));
     else super.read(property, into);
   }
 
   override write(property: Property, value: Cell): void {
-    if (lookUp(MODEL_METHODS, property.name)) this.stop(`${property.name} is replaced`, property.node);
+    if (lookUp(MODEL_METHODS, property.name) ?? this.model?.statics.has(property.name ?? ''))
+      this.stop(`${property.name} is replaced`, property.node);
     super.write(property, value);
   }
 
@@ -97,6 +102,10 @@ export class ModelThing extends PlainObject {
     if (UPKEEP_METHODS.has(name ?? '')) return domain.handOver(call);
     const isBuiltIn = name === undefined || (lookUp(MODEL_METHODS, name) && !model?.statics.has(name));
     if (isBuiltIn) return this.query(name ?? '[computed]', call);
+    if (model?.statics.has(name) && ts.isCallExpression(node)) {
+      entry(domain.staticCalls, node, () => new Set()).add(model);
+      if (!domain.connectsCall(node)) return;
+    }
     const method = this.world.cell();
     super.read({ name, node }, method);
     method.each((callee) => callee.call({ ...call, self: this.world.cell(this) }));
@@ -119,7 +128,8 @@ export class ModelThing extends PlainObject {
       const isList = gives === 'list' || (method === 'create' && first && ts.isArrayLiteralExpression(unwrap(first)));
       const list = world.listAt(node);
       list.unnamed.add(document);
-      things.push(isList ? list : document);
+      if (gives === 'page') world.dataAt(node).slot('docs').add(list);
+      things.push(gives === 'page' ? world.dataAt(node) : isList ? list : document);
       if (method === 'create') this.keepGiven(document, call);
       if (method === 'create') call.args[0]?.each((thing) => thing.constructor === List && call.result.add(list));
     }

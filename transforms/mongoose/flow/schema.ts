@@ -30,6 +30,7 @@ export class SchemaThing extends Thing {
         // A plugin's static may also be on a model that is not in the schema, such as one that a test makes.
         if (this.domain.modelsWith(this.madeAt).length === 0) thing.self.add(this.domain.modelThing(undefined));
       } else if (thing instanceof FunctionThing) {
+        if (this.domain.isFollowed(thing)) return;
         thing.self.add(this.world.outsider('mongoose', true));
         thing.expose({ how: 'escaped', node, to: 'mongoose' });
       } else if (thing instanceof PlainObject && thing.isOrdinary) {

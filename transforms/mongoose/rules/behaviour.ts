@@ -1,4 +1,5 @@
 import {
+  lostNames,
   shapesIn,
   withInnerFields,
   type Collection,
@@ -7,35 +8,32 @@ import {
 } from '../../../schema-converters/document-model.js';
 import { leave } from '../../reasons.js';
 
-/** Leaves the site if one of these shapes has one of these hooks, and it is not carried over. */
-function requireNone(shapes: Shape[], names: string[]): void {
-  for (const { behaviour, name: owner } of shapes) {
-    const fired = names.find((name) =>
-      behaviour.hooks.some(
-        ({ name: hook, run }) => !run && (typeof hook === 'string' ? hook === name : name.search(hook) >= 0),
-      ),
-    );
-    if (fired) leave('model-hooks', `${owner} has a ${fired} hook that cannot be carried over`);
+/** Leaves the site if one of these hooks is not carried over. A document's hooks also fire on its subdocuments. */
+export function requireDocumentHooks(model: Collection, ...names: string[]): void {
+  for (const { behaviour, name: owner } of shapesIn(model)) {
+    const lost = behaviour.hooks.find(({ name, on, run }) => on === 'document' && !run && names.includes(name));
+    if (lost) leave('model-hooks', `${owner} has a ${lost.name} hook that cannot be carried over`);
   }
 }
 
-export const requireNoQueryHooks = (model: Collection, ...names: string[]): void => requireNone([model], names);
-
-/** A document's hooks also fire on its subdocuments. */
-export const requireNoDocumentHooks = (model: Collection, ...names: string[]): void =>
-  requireNone(shapesIn(model), names);
+export function requireNoQueryHooks(model: Collection, name: string): void {
+  if (model.behaviour.hooks.some((hook) => hook.on === 'query' && hook.name === name))
+    leave('model-hooks', `${model.name} has a ${name} hook that cannot be carried over`);
+}
 
 /** Values may be given to these fields. */
 export function requireSettable(model: Collection, fields: DocumentField[]): void {
   for (const { path, custom, foreign, shape } of withInnerFields(fields)) {
     if (foreign) leave('column-type', `${model.originalName}.${path} has ${foreign.what}`);
-    if (custom.has('set') || shape?.behaviour.setters.size)
+    if (custom.has('set') || (shape && lostNames(shape.behaviour.setters).length > 0))
       leave('model-setters', `${model.originalName}.${path} has a setter that cannot be carried over`);
   }
 }
 
 export function requireNoCustomValidators(model: Collection, fields: DocumentField[]): void {
-  const field = withInnerFields(fields).find(({ custom }) => custom.has('validate'));
+  const field = withInnerFields(fields).find(
+    ({ custom, checks }) => custom.has('validate') || checks.some(({ kind, code }) => kind === 'user defined' && !code),
+  );
   if (field)
     leave('model-validators', `${model.originalName}.${field.path} has a validator that cannot be carried over`);
 }

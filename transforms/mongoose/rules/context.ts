@@ -16,6 +16,11 @@ export interface Context {
   known(node: ts.Expression): Known | undefined;
   /** The model that an expression is, or is the name of. */
   modelAt(node: ts.Expression): Collection | undefined;
+  isSite(node: ts.Node): boolean;
+  /** What the callers of a function give for a parameter, if they are all known. */
+  argumentsFor(parameter: ts.ParameterDeclaration): ts.Expression[] | undefined;
+  /** Whether a call only takes these keys from a request. */
+  picks(call: ts.CallExpression, keys: string[]): boolean;
   /** Notes that the value of a constant, which this is a use of, is rewritten as a filter on a shape. */
   rewrites(use: ts.Identifier, shape: Shape): void;
   /** Leaves the site, unless the user has accepted this difference. */

@@ -5,6 +5,8 @@ import { keyOf, unwrap } from '../../../analysis/syntax.js';
 import {
   fieldAt,
   fieldsAlong,
+  lostNames,
+  shapesIn,
   withInnerFields,
   type Collection,
   type DocumentField,
@@ -36,8 +38,8 @@ export function seenKeys(node: ts.Expression, context: Context): string[] {
 /** The fields that some values may give. Leaves the site if the user's code would take part in setting them. */
 export function givenFields(model: Collection, node: ts.Expression | undefined, context: Context): DocumentField[] {
   const keys = node ? keysAt(node, context) : [];
-  const setter = [...model.behaviour.setters].find((name) => keys?.includes(name) ?? true);
-  if (setter) leave('model-setters', `${model.originalName}.${setter} is a virtual with a setter`);
+  const setter = lostNames(model.behaviour.setters).find((name) => keys?.includes(name) ?? true);
+  if (setter) leave('model-setters', `${model.originalName}.${setter} has a setter that cannot be carried over`);
   for (const key of node ? seenKeys(node, context) : []) {
     const along = key.split('.').map((_, index, parts) => fieldsAlong(model, parts.slice(0, index).join('.'))?.at(-1));
     if (along.some((field) => field && (field.list || !field.shape)))
@@ -68,7 +70,7 @@ export function fitsAsNew(model: Collection, node: ts.Expression | undefined, co
       return !value && (field !== model.key || field.default?.kind === 'newId') && !field.checks.length;
     if (!value)
       return field.default
-        ? schemaDefault(field) !== undefined && !field.checks.length && !field.required
+        ? schemaDefault(field) !== undefined && !field.checks.length && !field.required && !field.setter
         : withInnerFields([field]).every((each) => !each.default && !each.required);
     const known = context.known(value);
     const isFilled = !field.required || field.type !== 'String' || Boolean(known?.value);
@@ -83,7 +85,7 @@ export function fitsAsNew(model: Collection, node: ts.Expression | undefined, co
     );
   };
   return (
-    model.behaviour.hooks.length === 0 &&
+    shapesIn(model).every(({ behaviour }) => behaviour.hooks.every(({ on }) => on === 'query')) &&
     given.size > 0 &&
     [...given.keys()].every((key) => fieldAt(model, key)) &&
     model.fields.every(isPlain)

@@ -1,13 +1,15 @@
 import { ts } from 'ts-morph';
 import { isPath } from '../../../analysis/effects.js';
 import { excerpt } from '../../../analysis/source.js';
-import { enclosingFunction, isWithin, unwrap } from '../../../analysis/syntax.js';
+import { calledName, enclosingFunction, isWithin, unwrap } from '../../../analysis/syntax.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
 import { argumentsOf } from '../../arguments.js';
 import { selectedFields, type DocumentQuery, type Selection } from '../../document-query.js';
 import { leave } from '../../reasons.js';
-import { requireNoCustomValidators, requireNoDocumentHooks } from './behaviour.js';
+import { populateChain } from '../flow/methods.js';
+import { requireNoCustomValidators, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
 import type { Context } from './context.js';
+import { readPopulates } from './selections.js';
 import { Settings } from './settings.js';
 import { creation } from './writes.js';
 
@@ -17,6 +19,7 @@ export interface Receiver {
   node: ts.Expression;
   /** Each `new Model(…)` that may have made them, with all the operations on what it makes. */
   builds: { node: ts.Node; operations: ts.Node[] }[];
+  mayBeNew: boolean;
   /** What each of the other calls that may have given them selects, where that is known. */
   selections: (Selection | undefined)[];
 }
@@ -32,7 +35,6 @@ function isOnlySave({ builds, selections }: Receiver, { call }: Context): boolea
 }
 
 function storedRow({ model, node, selections }: Receiver): ts.Expression {
-  if (!isPath(node)) leave('side-effect', `${excerpt(node)} is not a variable`);
   if (selections.some((selection) => selection && !selectedFields(selection).includes(model.key)))
     leave('row-needs-instance', 'the document was read without its _id');
   return node;
@@ -44,10 +46,10 @@ function save(receiver: Receiver, context: Context): DocumentQuery {
     new Settings('validateBeforeSave', context, argumentsOf(context, 1)[0]).flag('validateBeforeSave') ?? true;
   const made = unwrap(node);
   if (validates && ts.isNewExpression(made)) return creation(model, made.arguments?.[0], context);
-  requireNoDocumentHooks(model, 'save', ...(validates ? ['validate'] : []));
+  requireDocumentHooks(model, 'save', ...(validates ? ['validate'] : []));
   if (validates) requireNoCustomValidators(model, model.fields);
   if (validates && isOnlySave(receiver, context)) return { kind: 'create', model, values: node, fits: false };
-  return { kind: 'save', model, row: storedRow(receiver), validates, mayBeNew: receiver.builds.length > 0 };
+  return { kind: 'save', model, row: storedRow(receiver), validates, mayBeNew: receiver.mayBeNew };
 }
 
 const remover =
@@ -56,8 +58,36 @@ const remover =
     argumentsOf(context, 0);
     if (hook === 'remove' && context.version > 6) leave('unknown-method', 'Mongoose 7 has no remove');
     if (context.isUsed) leave('unknown-option', 'its result is used, and differs between versions of Mongoose');
-    requireNoDocumentHooks(receiver.model, hook);
-    return { kind: 'deleteRow', model: receiver.model, row: storedRow(receiver) };
+    const { model, node } = receiver;
+    if (!isPath(node)) leave('side-effect', `${excerpt(node)} is not a variable`);
+    requireDocumentHooks(model, hook);
+    if (hook === 'deleteOne') requireNoQueryHooks(model, hook);
+    const fires = model.behaviour.hooks.some(({ name, run }) => name === hook && run);
+    return { kind: 'deleteRow', model, row: storedRow(receiver), hooks: fires ? hook : undefined };
   };
 
-export const DOCUMENT_RULES = { save, remove: remover('remove'), deleteOne: remover('deleteOne') };
+/** Before Mongoose 6, `populate` only notes what `execPopulate` then loads. */
+function populate({ model, node }: Receiver, context: Context): DocumentQuery {
+  const calls = populateChain(context.call);
+  if (
+    (calledName(calls.at(-1)!) === 'execPopulate') !== context.version < 6 ||
+    (context.version > 5 && calls.length > 1)
+  )
+    leave('unknown-method', 'this version of Mongoose does not run it');
+  const populates = readPopulates(
+    model,
+    calls.filter((call) => call.arguments.length > 0),
+    context,
+  );
+  return populates.length > 0
+    ? { kind: 'populateRow', model, row: node, populates }
+    : leave('unknown-option', 'it names no path');
+}
+
+export const DOCUMENT_RULES = {
+  save,
+  populate,
+  execPopulate: populate,
+  remove: remover('remove'),
+  deleteOne: remover('deleteOne'),
+};

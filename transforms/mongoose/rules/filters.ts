@@ -1,14 +1,15 @@
 import { ts } from 'ts-morph';
 import { lookUp } from '../../../analysis/collections.js';
 import { itemsOf } from '../../../analysis/literals.js';
-import { constantValue } from '../../../analysis/scope.js';
+import { bindingOf, constantValue, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { hasModifier, isNull, unwrap } from '../../../analysis/syntax.js';
+import { hasModifier, isAccess, isNull, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
-import type { Collection, DocumentField, Shape } from '../../../schema-converters/document-model.js';
+import { fieldAt, type Collection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
 import type { Clause, Filter } from '../../document-query.js';
-import { leave } from '../../reasons.js';
+import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
+import { entriesOf, type Entry } from './entries.js';
 import { negate, negateCondition } from './negation.js';
 import { existence, operatorsOf, readTests, type Test } from './operators.js';
 import { nameOf, requirePath } from './values.js';
@@ -148,6 +149,26 @@ export function readFilter(shape: Shape, given: ts.Expression | undefined, conte
     );
   });
   return { clauses, from: node };
+}
+
+/** An object that is made elsewhere, and is sure to hold nothing but values for plain fields. */
+function valuesFilter(model: Collection, node: ts.Expression, context: Context): Filter | undefined {
+  const isPlain = ({ key, value }: Entry): boolean => {
+    const field = fieldAt(model, key);
+    if (!field || field.list || field.foreign || !operandHelper(field) || field.setter || field.custom.has('set'))
+      return false;
+    const tests = value ? attempt(() => readTests(value, field, context)) : [];
+    return !(tests instanceof Leave) && !(value && operatorsOf(value));
+  };
+  return entriesOf(node, context)?.every(isPlain) ? { clauses: [{ kind: 'values', model, node }] } : undefined;
+}
+
+/** The whole filter of a call. */
+export function callFilter(model: Collection, given: ts.Expression | undefined, context: Context): Filter {
+  const isBuiltUp = (node: ts.Expression): boolean =>
+    ts.isIdentifier(node) && !!bindingOf(node) && referencesTo(bindingOf(node)!).some(({ parent }) => isAccess(parent));
+  const isElsewhere = given && (isBuiltUp(given) || attempt(() => branchesOf(given, false)) instanceof Leave);
+  return (isElsewhere && !isNull(given) && valuesFilter(model, given, context)) || readFilter(model, given, context);
 }
 
 /** The filter of `findById` and its like. */

@@ -3,10 +3,11 @@ import { lookUp } from '../../../analysis/collections.js';
 import { pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
-import type { Collection } from '../../../schema-converters/document-model.js';
+import { fieldsAlong, type Collection, type DocumentField } from '../../../schema-converters/document-model.js';
 import type { Operand, Target } from '../../document-query.js';
-import { leave } from '../../reasons.js';
+import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
+import { seenKeys } from './data.js';
 import type { Settings } from './settings.js';
 import { nameOf, requirePath, textOf } from './values.js';
 
@@ -33,13 +34,21 @@ function keysOf(node: ts.Expression, context: Context): [string, Direction][] {
   return names.map((name) => (name.startsWith('-') ? [name.slice(1), 'desc'] : [name, 'asc']));
 }
 
+function sortablePath(model: Collection, name: string): DocumentField[] {
+  const path = requirePath(model, name);
+  const isSortable = !path.some(({ list }) => list) && operandHelper(path.at(-1)!);
+  return isSortable ? path : leave('column-type', `Prisma cannot sort by ${name}`);
+}
+
 export function readOrder(model: Collection, settings: Settings, context: Context): Target['order'] {
-  return [...new Map(settings.each('sort').flatMap((node) => keysOf(node, context)))].map(([name, direction]) => {
-    const path = requirePath(model, name);
-    if (path.some(({ list }) => list) || !operandHelper(path.at(-1)!))
-      leave('column-type', `Prisma cannot sort by ${name}`);
-    return { path, direction };
-  });
+  const sorts = settings.each('sort');
+  const keys = attempt(() => sorts.flatMap((node) => keysOf(node, context)));
+  if (keys instanceof Leave) {
+    if (sorts.length > 1 || sorts[0]!.getText().includes('$')) throw keys;
+    for (const key of seenKeys(sorts[0]!, context)) if (fieldsAlong(model, key)) sortablePath(model, key);
+    return [{ node: sorts[0]! }];
+  }
+  return [...new Map(keys)].map(([name, direction]) => ({ path: sortablePath(model, name), direction }));
 }
 
 /** The value of `limit` or `skip`. For both, 0 is as good as none. */

@@ -8,8 +8,9 @@ import { leave } from '../../reasons.js';
 import { chainOf } from '../flow/methods.js';
 import { requireNoQueryHooks } from './behaviour.js';
 import type { Context } from './context.js';
-import { keyFilter, readFilter } from './filters.js';
+import { callFilter, keyFilter } from './filters.js';
 import { readCount, readOrder } from './pages.js';
+import { narrowed, queryHooks } from './query-hooks.js';
 import { READING, readReading } from './selections.js';
 import { Settings } from './settings.js';
 import { requirePath, textOf } from './values.js';
@@ -21,10 +22,10 @@ const finder =
   (many: boolean, filterOf: FilterReader): Rule =>
   (model, context) => {
     const [given, projection, options] = argumentsOf(context, 3);
-    const settings = new Settings(`${READING} sort skip limit`, context, options, projection);
-    requireNoQueryHooks(model, many ? 'find' : 'findOne');
-    const [filter, order] = [filterOf(model, given, context), readOrder(model, settings, context)];
-    const reading = readReading(model, settings, context);
+    const hooks = queryHooks(model, many ? 'find' : 'findOne', context);
+    const settings = new Settings(`${READING} sort skip limit`, context, options, projection).withLinks(hooks.links);
+    const [filter, order] = [hooks.narrow(filterOf(model, given, context)), readOrder(model, settings, context)];
+    const reading = readReading(model, settings, context, hooks.fires);
     const [skip, take] = [
       readCount(settings.last('skip'), context),
       many ? readCount(settings.last('limit'), context) : undefined,
@@ -40,8 +41,7 @@ function onlyFilter(model: Collection, hook: string, context: Context): Filter {
   const settings = new Settings(`lean ${hook === 'countDocuments' ? hook : ''}`, context);
   const more = settings.all(hook).flat()[0];
   if (more) leave('unknown-option', 'it has a second filter');
-  requireNoQueryHooks(model, hook);
-  return readFilter(model, argumentsOf(context, 1)[0], context);
+  return narrowed(model, hook, callFilter(model, argumentsOf(context, 1)[0], context), context);
 }
 
 const counter =
@@ -56,14 +56,15 @@ function countOfFind(model: Collection, context: Context): DocumentQuery | undef
 }
 
 export const READ_RULES: Record<string, Rule> = {
-  find: (model, context) => countOfFind(model, context) ?? finder(true, readFilter)(model, context),
-  findOne: finder(false, readFilter),
+  find: (model, context) => countOfFind(model, context) ?? finder(true, callFilter)(model, context),
+  findOne: finder(false, callFilter),
   findById: finder(false, keyFilter),
   countDocuments: counter('countDocuments'),
   count: (model, context) =>
     context.version < 8 ? counter('count')(model, context) : leave('unknown-method', 'Mongoose 8 has no count'),
   estimatedDocumentCount: (model, context) => {
     argumentsOf(context, 0);
+    requireNoQueryHooks(model, 'estimatedDocumentCount');
     return counter('estimatedDocumentCount')(model, context);
   },
   exists: (model, context) => ({
@@ -80,7 +81,11 @@ export const READ_RULES: Record<string, Rule> = {
     );
     if (!operandHelper(path.at(-1)!)) leave('column-type', `${path.at(-1)!.path} is not a plain value`);
     new Settings('lean', context);
-    requireNoQueryHooks(model, 'distinct');
-    return { kind: 'distinct', model, path, filter: readFilter(model, given, context) };
+    return {
+      kind: 'distinct',
+      model,
+      path,
+      filter: narrowed(model, 'distinct', callFilter(model, given, context), context),
+    };
   },
 };

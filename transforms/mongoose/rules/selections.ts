@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
+import { calledName } from '../../../analysis/syntax.js';
 import {
   fieldAt,
   fieldsAlong,
@@ -17,8 +18,11 @@ import {
   type Selection,
 } from '../../document-query.js';
 import { leave } from '../../reasons.js';
-import { requireNoDocumentHooks, requireNoQueryHooks } from './behaviour.js';
+import { isIncluded } from '../../prisma/mongodb/selections.js';
+import { requireDocumentHooks } from './behaviour.js';
 import type { Context } from './context.js';
+import { readFilter } from './filters.js';
+import { queryHooks } from './query-hooks.js';
 import type { Settings } from './settings.js';
 import { nameOf, requirePath, textOf } from './values.js';
 
@@ -68,6 +72,7 @@ interface Request {
   select?: ts.Expression;
   model?: ts.Expression;
   populate?: ts.Expression;
+  match?: ts.Expression;
 }
 
 function requestsOf([first, select, ...rest]: ts.Expression[], context: Context): Request[] {
@@ -78,7 +83,7 @@ function requestsOf([first, select, ...rest]: ts.Expression[], context: Context)
   const options: Record<string, ts.Expression | undefined> = { path: first, select };
   for (const { name, value } of pairsOf(first) ?? []) {
     const key = nameOf(name, 'dynamic-options');
-    if (!/^(path|select|model|populate)$/.test(key)) leave('unknown-option', `populate has the option ${key}`);
+    if (!/^(path|select|model|populate|match)$/.test(key)) leave('unknown-option', `populate has the option ${key}`);
     options[key] = value;
   }
   const paths = textOf(options.path!, context) ?? notWrittenOut(options.path!);
@@ -88,26 +93,61 @@ function requestsOf([first, select, ...rest]: ts.Expression[], context: Context)
     .map((path) => ({ ...options, path }));
 }
 
-function readPopulate(model: Collection, request: Request, context: Context): Populate {
-  if (model.behaviour.populates.has(request.path))
-    leave('association', `${request.path} is a virtual that is populated`);
-  const path = requirePath(model, request.path);
+/** Hooks that populate each other would never end. */
+const DEEPEST = 8;
+
+function readPopulate(model: Collection, request: Request, context: Context, depth: number): Populate {
+  const { populates } = model.behaviour;
+  const virtual = populates.get(request.path);
+  if ((populates.has(request.path) && (!virtual || request.model)) || depth > DEEPEST)
+    leave('association', `${request.path} is populated in a way that could not be read`);
+  const path = virtual ? [virtual] : requirePath(model, request.path);
   const field = path.at(-1)!;
   const target = request.model ? context.modelAt(request.model) : field.target;
-  if (!target || target.key.type !== field.type)
+  const key = field.join?.foreign ?? target?.key;
+  if (!target || key?.type !== field.type)
     return leave('association', `${request.path} leads to no model that could be read`);
   context.requireUsable(target);
-  requireNoQueryHooks(target, 'find');
+  const { links, narrow } = queryHooks(target, 'find', context);
+  const added = (name: string): ts.Expression[][] =>
+    links.flatMap((link) => (calledName(link) === name ? [[...link.arguments]] : []));
+  if (added('sort').length > 0 && field.list)
+    leave('model-hooks', `a find hook of ${target.name} sorts what is populated`);
   const selection = readSelection(
     target,
-    request.select ? [request.select] : [],
-    request.populate ? [[request.populate]] : [],
+    [...(request.select ? [request.select] : []), ...added('select').flat()],
+    [...(request.populate ? [[request.populate]] : []), ...added('populate')],
+    context,
+    depth + 1,
+  );
+  if (virtual) selection.only?.push([key]);
+  const filter = narrow(readFilter(target, request.match, context));
+  const mayReplaceKey = filter.clauses.some((clause) => !('field' in clause) || clause.field === key);
+  if (mayReplaceKey) leave('unknown-option', `the conditions on ${request.path} may replace that on ${key.path}`);
+  const populate = { path, selection, filter };
+  if (!isIncluded(populate)) requireKey(populate);
+  return populate;
+}
+
+/** A second query matches its documents by this field. */
+function requireKey({ path, selection }: Populate): void {
+  const key = path.at(-1)!.join?.foreign ?? selection.model.key;
+  if (!selectedFields(selection).includes(key))
+    leave('unknown-option', `${pathText(path)} is populated without ${key.path}`);
+}
+
+/** What the calls of `populate` on a loaded document ask for. */
+export function readPopulates(model: Collection, calls: ts.CallExpression[], context: Context): Populate[] {
+  const { populates } = readSelection(
+    model,
+    [],
+    calls.map((call) => [...call.arguments]),
     context,
   );
-  const isIncluded = path.length === 1 && field.relation && field.target === target;
-  if (!isIncluded && !selectedFields(selection).includes(target.key))
-    leave('unknown-option', `${request.path} is populated without _id`);
-  return { path, selection };
+  for (const each of populates) requireKey(each);
+  for (const each of populates.flatMap(({ selection }) => withPopulated(selection)))
+    requireDocumentHooks(each.model, 'init');
+  return populates;
 }
 
 function readSelection(
@@ -115,6 +155,7 @@ function readSelection(
   selects: ts.Expression[],
   populates: ts.Expression[][],
   context: Context,
+  depth = 0,
 ): Selection {
   const { only, omit } = projection(
     model,
@@ -123,13 +164,18 @@ function readSelection(
   const requests = new Map(
     populates.flatMap((args) => requestsOf(args, context)).map((request) => [request.path, request]),
   );
-  const all = [...requests.values()].map((request) => readPopulate(model, request, context));
+  const all = [...requests.values()].map((request) => readPopulate(model, request, context, depth));
   const hidden = all.find(({ path }) => path[0]!.hidden);
   if (hidden) leave('association', `${pathText(hidden.path)} has select: false, and is populated`);
+  const blind = all.find(
+    ({ path: [field] }) =>
+      field!.join && !selectedFields({ model, only, omit, populates: [] }).includes(field!.join.local),
+  );
+  if (blind) leave('association', `${pathText(blind.path)} is populated by a field that is not read`);
   // Mongoose selects what it populates, unless that was left out by name.
   return {
     model,
-    only: only && [...only, ...all.map(({ path }) => path)],
+    only: only && [...only, ...all.map(({ path }) => (path[0]!.join ? [path[0]!.join.local] : path))],
     omit,
     populates: all.filter(({ path }) => !omit.includes(path[0]!)),
   };
@@ -138,14 +184,15 @@ function readSelection(
 export const READING = 'select populate lean orFail';
 
 /** What a query reads from each document, and the form in which it gives it. */
-export function readReading(model: Collection, settings: Settings, context: Context): Reading {
+export function readReading(model: Collection, settings: Settings, context: Context, fires?: string): Reading {
   const selection = readSelection(model, settings.each('select'), settings.all('populate'), context);
   const lean = settings.flag('lean') ?? false;
   for (const each of withPopulated(selection)) {
-    if (!lean) requireNoDocumentHooks(each.model, 'init');
+    if (!lean) requireDocumentHooks(each.model, 'init');
     const bytes = lean && withInnerFields(selectedFields(each)).find(({ type }) => type === 'Buffer');
     if (bytes) leave('column-type', `a lean document has ${bytes.path} as the driver's Binary`);
   }
   const failure = settings.all('orFail').at(-1);
-  return { selection, lean, orFail: failure && { error: failure[0] } };
+  if (fires && (lean || failure)) leave('model-hooks', `the ${fires} hook of ${model.name} needs a document`);
+  return { selection, lean, fires, orFail: failure && { error: failure[0] } };
 }

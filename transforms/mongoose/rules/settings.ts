@@ -35,11 +35,16 @@ export class Settings {
       ? (pairsOf(options) ?? leave('dynamic-options', `${excerpt(options)} is not a plain object literal`))
       : [];
     for (const { name, value } of pairs) this.add(nameOf(name, 'dynamic-options'), [value], 'option');
-    for (const link of chainOf(call)) {
+    this.withLinks(chainOf(call));
+  }
+
+  withLinks(links: ts.CallExpression[]): this {
+    for (const link of links) {
       if (link.arguments.some(ts.isSpreadElement))
         leave('dynamic-options', `the arguments of ${calledName(link)} are spread`);
       if (calledName(link) !== 'exec') this.add(calledName(link)!, [...link.arguments], 'chained method');
     }
+    return this;
   }
 
   private add(given: string, args: ts.Expression[], what: string): void {

@@ -13,27 +13,28 @@ import {
   type Part,
 } from '../../document-query.js';
 import { leave } from '../../reasons.js';
-import { requireKnownDefaults, requireNoDocumentHooks, requireNoQueryHooks } from './behaviour.js';
+import { requireKnownDefaults, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
 import { readChange } from './changes.js';
 import type { Context } from './context.js';
 import { fitsAsNew, isList, requireInsertable } from './data.js';
-import { keyFilter, readFilter } from './filters.js';
+import { callFilter, keyFilter } from './filters.js';
 import { operatorsOf } from './operators.js';
 import { readOrder } from './pages.js';
+import { queryHooks } from './query-hooks.js';
 import type { FilterReader, Rule } from './reads.js';
 import { READING, readReading } from './selections.js';
 import { Settings } from './settings.js';
 import { textOf } from './values.js';
 
 export function creation(model: Collection, values: ts.Expression | undefined, context: Context): DocumentQuery {
-  requireNoDocumentHooks(model, 'validate', 'save');
+  requireDocumentHooks(model, 'validate', 'save');
   requireInsertable(model, values, context);
   return { kind: 'create', model, values, fits: fitsAsNew(model, values, context) };
 }
 
 const insertMany: Rule = (model, context) => {
   const rows = argumentsOf(context, 1)[0] ?? leave('unknown-option', 'it is given no documents');
-  requireNoDocumentHooks(model, 'validate', 'insertMany');
+  requireDocumentHooks(model, 'validate', 'insertMany');
   requireInsertable(model, rows, context);
   // Prisma's createMany gives no rows, and is all or nothing.
   return {
@@ -78,6 +79,8 @@ function insertedParts(model: Collection, { parts, operations }: Change, setting
   if (hasDefaults && !(settings.flag('setDefaultsOnInsert') ?? context.version > 5))
     leave('unknown-option', 'it upserts without the defaults');
   requireKnownDefaults(model, model.fields);
+  const late = model.fields.find((field) => field.default?.kind === 'code' && field.default.readsDocument);
+  if (late) leave('computed-default', `the default of ${late.path} looks at the document, which an upsert lacks`);
   const values = operations.flatMap(({ kind, path, value }): Part[] => {
     if (kind === 'unset' || kind === 'pull') leave('unknown-operator', `an upsert removes from ${path}`);
     return [{ path, value: value! }];
@@ -111,8 +114,12 @@ const updater =
       context,
       options,
     );
-    requireNoQueryHooks(model, hook);
-    const filter = filterOf(model, given, context);
+    const hooks = queryHooks(model, hook, context);
+    settings.withLinks(hooks.links);
+    const own = filterOf(model, given, context);
+    const filter = hooks.narrow(own);
+    if (filter !== own && settings.flag('upsert'))
+      leave('model-hooks', 'a hook adds conditions, which an upsert would store');
     const [change, onInsert] = readChange(model, update, settings.flag('runValidators') ?? false, context);
     if (change.validates) requireNoQueryHooks(model, 'validate');
     if (many && settings.flag('upsert')) leave('unknown-option', 'it has upsert on many documents');
@@ -125,12 +132,14 @@ const updater =
       : undefined;
     const gives = !finds
       ? counts(context)
-      : !context.isUsed
+      : !context.isUsed && !hooks.fires
         ? 'nothing'
         : wantsNew(settings, context)
           ? 'after'
           : 'before';
-    const reading = finds ? readReading(model, settings, context) : { selection: wholeDocument(model), lean: false };
+    const reading = finds
+      ? readReading(model, settings, context, hooks.fires)
+      : { selection: wholeDocument(model), lean: false };
     return {
       kind: 'update',
       model,
@@ -150,25 +159,30 @@ const deleter =
     const [given, options] = argumentsOf(context, 2);
     const finds = hook.startsWith('find');
     if (hook === 'findOneAndRemove' && context.version > 7) leave('unknown-method', 'Mongoose 8 has no such method');
-    const settings = new Settings(finds ? `${READING} sort` : '', context, options);
-    requireNoQueryHooks(model, hook);
-    const gives = !finds ? counts(context) : context.isUsed ? 'before' : 'nothing';
-    const reading = finds ? readReading(model, settings, context) : { selection: wholeDocument(model), lean: false };
-    const target = { filter: filterOf(model, given, context), order: readOrder(model, settings, context) };
+    const hooks = queryHooks(model, hook, context);
+    const settings = new Settings(finds ? `${READING} sort` : '', context, options).withLinks(hooks.links);
+    const gives = !finds ? counts(context) : context.isUsed || hooks.fires ? 'before' : 'nothing';
+    const reading = finds
+      ? readReading(model, settings, context, hooks.fires)
+      : { selection: wholeDocument(model), lean: false };
+    const target = {
+      filter: hooks.narrow(filterOf(model, given, context)),
+      order: readOrder(model, settings, context),
+    };
     return { kind: 'delete', model, many: hook === 'deleteMany', gives, ...target, ...reading };
   };
 
 export const WRITE_RULES: Record<string, Rule> = {
   create,
   insertMany,
-  updateOne: updater('updateOne', readFilter),
-  updateMany: updater('updateMany', readFilter),
-  findOneAndUpdate: updater('findOneAndUpdate', readFilter),
+  updateOne: updater('updateOne', callFilter),
+  updateMany: updater('updateMany', callFilter),
+  findOneAndUpdate: updater('findOneAndUpdate', callFilter),
   findByIdAndUpdate: updater('findOneAndUpdate', keyFilter),
-  deleteOne: deleter('deleteOne', readFilter),
-  deleteMany: deleter('deleteMany', readFilter),
-  findOneAndDelete: deleter('findOneAndDelete', readFilter),
+  deleteOne: deleter('deleteOne', callFilter),
+  deleteMany: deleter('deleteMany', callFilter),
+  findOneAndDelete: deleter('findOneAndDelete', callFilter),
   findByIdAndDelete: deleter('findOneAndDelete', keyFilter),
-  findOneAndRemove: deleter('findOneAndRemove', readFilter),
+  findOneAndRemove: deleter('findOneAndRemove', callFilter),
   findByIdAndRemove: deleter('findOneAndRemove', keyFilter),
 };

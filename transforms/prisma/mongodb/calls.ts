@@ -1,3 +1,5 @@
+import type { ts } from 'ts-morph';
+import { isPath } from '../../../analysis/effects.js';
 import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
 import { pathText, type DocumentQuery, type Filter, type Reading, type Target } from '../../document-query.js';
@@ -24,6 +26,9 @@ type Of<Kind extends DocumentQuery['kind']> = DocumentQuery & { kind: Kind };
 const property = (key: string, value: Code | undefined): Property | undefined =>
   value === undefined ? undefined : { key, value };
 
+/** A callback whose variables cannot have changed by the time that it runs. */
+const atOnce = (parameter: string, body: Code): Code => ({ kind: 'arrow', parameter, body, immediate: true });
+
 /** Whether a filter asks for one key and nothing else. */
 function isByKey(model: Collection, { filter: { clauses }, order }: Target): boolean {
   const [clause] = clauses;
@@ -33,9 +38,14 @@ function isByKey(model: Collection, { filter: { clauses }, order }: Target): boo
 
 /** Writes a query on MongoDB as Prisma Client code. */
 export class DocumentCalls {
-  readonly filters = new Filters();
+  readonly filters: Filters;
 
-  constructor(private readonly helpers: DocumentHelpers) {}
+  constructor(
+    private readonly helpers: DocumentHelpers,
+    private readonly call: ts.Node,
+  ) {
+    this.filters = new Filters(helpers);
+  }
 
   write(query: DocumentQuery): Code {
     const { model } = query;
@@ -76,19 +86,23 @@ export class DocumentCalls {
         return query.many ? this.writeMany(query) : this.writeOne(query);
       case 'save': {
         const data = freeName('data', query.row);
-        const body = prismaCall(model, 'update', record({ where: this.keyOf(query), data }));
+        // An expression that does more than name the document is evaluated once.
+        const name = isPath(query.row) ? undefined : 'document';
+        const body = prismaCall(model, 'update', record({ where: this.keyOf(query, name), data }));
         const create = query.mayBeNew ? arrow(data, prismaCall(model, 'create', record({ data }))) : undefined;
         const options =
           create || !query.validates ? [record({ create, validate: query.validates ? undefined : 'false' })] : [];
-        return call(
-          helper('save'),
-          source(query.row),
-          { kind: 'arrow', parameter: data, body, immediate: true },
-          ...options,
-        );
+        return call(helper('save'), source(query.row), atOnce(name ? `${data}, ${name}` : data, body), ...options);
       }
-      case 'deleteRow':
-        return prismaCall(model, 'deleteMany', record({ where: this.keyOf(query) }));
+      case 'deleteRow': {
+        const body = prismaCall(model, 'deleteMany', record({ where: this.keyOf(query) }));
+        return query.hooks ? call(helper('withHooks'), string(query.hooks), source(query.row), atOnce('', body)) : body;
+      }
+      case 'populateRow':
+        return populateSteps(query.populates, this.filters, '', true).reduce(
+          andThen,
+          call(helper('loaded'), source(query.row)),
+        );
     }
   }
 
@@ -98,35 +112,46 @@ export class DocumentCalls {
       : undefined;
   }
 
-  private keyOf({ model, row }: Of<'save' | 'deleteRow'>): Code {
+  private keyOf({ model, row }: Of<'save' | 'deleteRow'>, document: Code = source(row)): Code {
     const isText = model.behaviour.hasIdVirtual && model.key.type !== 'Number';
-    const key = isText
-      ? member(source(row), 'id')
-      : call(helper(operandHelper(model.key)!), member(source(row), '_id'));
+    const key = isText ? member(document, 'id') : call(helper(operandHelper(model.key)!), member(document, '_id'));
     return record({ [model.key.name]: key });
   }
 
   /** What follows the call, for a result that is a document or a list of them. */
-  private finished(code: Code, { selection, lean, orFail }: Reading): Code {
+  private finished(code: Code, { selection, lean, orFail, fires }: Reading, plain = 'lean'): Code {
     const steps = [
       ...(orFail?.error ? [call(helper('orFail'), source(orFail.error))] : []),
-      ...populateSteps(selection),
-      ...(lean ? [helper('lean')] : []),
+      ...populateSteps(selection.populates, this.filters),
+      ...(lean ? [helper(plain)] : []),
+      ...(fires ? [call(helper(this.helpers.forModel('after', selection.model)), string(fires))] : []),
     ];
     return steps.reduce(andThen, code);
   }
 
   private find(query: Of<'find'>): Code {
-    const { model, many, take, skip, orFail } = query;
+    const { model, many, take, skip, orFail, paging } = query;
+    const range = freeName('range', this.call);
     const method = many ? 'findMany' : isByKey(model, query) && !skip ? 'findUnique' : 'findFirst';
     const argument = object([
       this.where(query.filter),
       ...selectionArguments(query.selection),
-      property('orderBy', orderCode(query)),
+      property('orderBy', orderCode(query, this.helpers)),
       property('skip', skip && operandCode(skip, 'toSkip')),
       property('take', take && operandCode(take, 'toLimit')),
+      paging && { value: range },
     ]);
-    return this.finished(prismaCall(model, orFail && !orFail.error ? `${method}OrThrow` : method, argument), query);
+    const code = prismaCall(model, orFail && !orFail.error ? `${method}OrThrow` : method, argument);
+    if (!paging) return this.finished(code, query);
+    const { constant, options, counted } = paging;
+    const kept = valuesCode(options, constant?.literal);
+    if (constant) this.filters.elsewhere.push({ node: constant.literal, code: kept });
+    return call(
+      helper('paginate'),
+      constant ? source(constant.name) : kept,
+      atOnce(range, this.finished(code, query, 'leanWithIds')),
+      atOnce('', prismaCall(model, 'count', object([this.where(counted)]))),
+    );
   }
 
   /** Prisma's own `distinct` reads every row too, and does not look inside lists. */
@@ -150,7 +175,7 @@ export class DocumentCalls {
     const { model, kind, gives, orFail } = query;
     const update = query.kind === 'update' ? query : undefined;
     const looksBack = update !== undefined && (gives === 'before' || gives === 'counts');
-    const [filter, order] = [this.filters.where(query.filter), orderCode(query)];
+    const [filter, order] = [this.filters.where(query.filter), orderCode(query, this.helpers)];
     const where =
       isByKey(model, query) && !looksBack ? filter : call(helper('first'), filter, ...(order ? [order] : []));
     const inserted =

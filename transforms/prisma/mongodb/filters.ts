@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
 import { excerpt } from '../../../analysis/source.js';
-import { operandHelper } from '../../../client/mongoose/helpers.js';
+import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
 import type { DocumentField } from '../../../schema-converters/document-model.js';
 import type { Clause, Condition, Filter, Operand } from '../../document-query.js';
 import {
@@ -79,6 +79,8 @@ export class Filters {
   /** The filters that stand apart from the call, each rewritten in its own place. */
   readonly elsewhere: Replacement[] = [];
 
+  constructor(private readonly helpers: DocumentHelpers) {}
+
   where({ clauses, from }: Filter, isApart = false): Code {
     const [only] = clauses;
     // In the engine that the rules are proven on, a NOT also inverts all that follows it. So there is one, at the end.
@@ -86,7 +88,7 @@ export class Filters {
     const properties = merged(clauses)
       .sort((a, b) => negationsIn(a) - negationsIn(b))
       .map((clause) => this.property(clause, isApart));
-    return clauses.length === 1 && only?.kind === 'choice' && !from ? properties[0]!.value : object(properties, from);
+    return clauses.length === 1 && only && 'node' in only && !from ? properties[0]!.value : object(properties, from);
   }
 
   private property(clause: Clause, isApart: boolean): Property {
@@ -96,6 +98,8 @@ export class Filters {
         return { key: clause.field.name, value: this.conditions(clause.field, clause.conditions, isApart), from };
       case 'inside':
         return { key: clause.field.name, value: record({ [clause.how]: this.where(clause.filter, isApart) }), from };
+      case 'values':
+        return { value: call(helper(this.helpers.forModel('where', clause.model)), source(clause.node)) };
       case 'choice':
         for (const branch of clause.branches) this.rewriteInPlace(branch);
         return { value: source(clause.node), from };

@@ -1,14 +1,28 @@
 import { entry } from '../../../analysis/collections.js';
-import type { DocumentField } from '../../../schema-converters/document-model.js';
+import type { DocumentHelpers } from '../../../client/mongoose/helpers.js';
+import type { Collection, DocumentField } from '../../../schema-converters/document-model.js';
 import { pathText, type Populate, type Selection, type Target } from '../../document-query.js';
-import { array, arrow, call, helper, object, record, string, type Code, type Property } from '../../edits/code.js';
+import {
+  array,
+  arrow,
+  call,
+  helper,
+  member,
+  object,
+  record,
+  source,
+  string,
+  type Code,
+  type Property,
+} from '../../edits/code.js';
 import { prismaCall } from '../client-call.js';
+import type { Filters } from './filters.js';
 
 const isInSchema = ({ foreign }: DocumentField): boolean => !foreign || foreign.prismaType !== undefined;
 
 /** One ref at the top of a document has a relation. Any other is populated by a second query. */
-const isIncluded = ({ path: [field, ...rest], selection }: Populate): boolean =>
-  rest.length === 0 && field!.relation !== undefined && field!.target === selection.model;
+export const isIncluded = ({ path: [field, ...rest], selection, filter }: Populate): boolean =>
+  rest.length + filter.clauses.length === 0 && field!.relation !== undefined && field!.target === selection.model;
 
 export function selectProperties(paths: DocumentField[][]): Property[] {
   const groups = new Map<DocumentField, DocumentField[][]>();
@@ -33,25 +47,37 @@ export function selectionArguments({ only, omit, populates }: Selection): Proper
   );
 }
 
-/** The steps that populate what no relation leads to. */
-export function populateSteps({ populates }: Selection, prefix = ''): Code[] {
+/** The steps that populate what no relation leads to. On a document that is already `loaded`, that is everything. */
+export function populateSteps(populates: Populate[], filters: Filters, prefix = '', loaded = false): Code[] {
   return populates.flatMap((populate) => {
-    const { selection } = populate;
+    const { selection, filter } = populate;
     const path = prefix + pathText(populate.path);
-    if (isIncluded(populate)) return populateSteps(selection, `${path}.`);
-    const where = record({ [selection.model.key.name]: record({ in: 'ids' }) });
-    const load = prismaCall(
-      selection.model,
-      'findMany',
-      object([{ key: 'where', value: where }, ...selectionArguments(selection)]),
-    );
-    return [call(helper('populate'), string(path), arrow('ids', load)), ...populateSteps(selection, `${path}.`)];
+    const inner = populateSteps(selection.populates, filters, `${path}.`);
+    if (isIncluded(populate) && !loaded) return inner;
+    const key = populate.path.at(-1)!.join?.foreign ?? selection.model.key;
+    const where = record({
+      [key.name]: record({ [key.list ? 'hasSome' : 'in']: 'ids' }),
+      AND: filter.clauses.length > 0 ? filters.where(filter) : undefined,
+    });
+    const argument = object([{ key: 'where', value: where }, ...selectionArguments(selection)]);
+    return [
+      call(helper('populate'), string(path), arrow('ids', prismaCall(selection.model, 'findMany', argument))),
+      ...inner,
+    ];
   });
 }
 
-export function orderCode({ order }: Target): Code | undefined {
-  const keys = order.map(({ path, direction }) =>
-    path.reduceRight((inner, { name }) => record({ [name]: inner }), string(direction)),
+export function orderCode(
+  { order, model }: Target & { model: Collection },
+  helpers: DocumentHelpers,
+): Code | undefined {
+  const keys = order.map((key) =>
+    'node' in key
+      ? call(
+          helper(helpers.forModel('order', model)),
+          key.member ? member(source(key.node), key.member) : source(key.node),
+        )
+      : key.path.reduceRight((inner, { name }) => record({ [name]: inner }), string(key.direction)),
   );
   return keys.length > 1 ? array(keys) : keys[0];
 }

@@ -1,0 +1,54 @@
+import type { ts } from 'ts-morph';
+import { calledName } from '../../../analysis/syntax.js';
+import type { Collection } from '../../../schema-converters/document-model.js';
+import type { Clause, Filter } from '../../document-query.js';
+import { leave } from '../../reasons.js';
+import type { Context } from './context.js';
+import { readFilter } from './filters.js';
+
+/** What a model's hooks do to one kind of query. */
+export interface QueryHooks {
+  /** The `select`, `populate` and `sort` that they chain onto it. */
+  links: ts.CallExpression[];
+  /** The name under which carried hooks wait for its result. */
+  fires?: string;
+  /** The call's filter with their conditions. */
+  narrow(filter: Filter): Filter;
+}
+
+function keysOf(clause: Clause): unknown[] {
+  if (clause.kind === 'choice') return clause.branches.flatMap(({ clauses }) => clauses.flatMap(keysOf));
+  return ['field' in clause ? clause.field : 'filters' in clause ? 'logic' : clause.kind];
+}
+
+/** A hook that only extends the query is written into each call. Leaves the site for one that cannot be carried over. */
+export function queryHooks(model: Collection, name: string, context: Context): QueryHooks {
+  const hooks = model.behaviour.hooks.filter((hook) => hook.on === 'query' && hook.name === name);
+  if (hooks.some(({ run, links }) => !run && !links))
+    leave('model-hooks', `${model.name} has a ${name} hook that cannot be carried over`);
+  const links = hooks.flatMap((hook) => hook.links ?? []);
+  const isFilter = (link: ts.CallExpression): boolean => /^(find|where)$/.test(calledName(link)!);
+  const narrow = (filter: Filter, link: ts.CallExpression): Filter => {
+    // `find` on another kind of query would change its kind, in some versions.
+    if (link.arguments.length !== 1 || (calledName(link) === 'find' && !/^find(One)?$/.test(name)))
+      leave('model-hooks', `${model.name} has a ${name} hook that cannot be carried over`);
+    const { clauses } = readFilter(model, link.arguments[0], context);
+    const own = filter.clauses.flatMap(keysOf);
+    if (own.includes('values') || clauses.flatMap(keysOf).some((key) => own.includes(key)))
+      leave('model-hooks', `a ${name} hook of ${model.name} may replace one of its conditions`);
+    return { ...filter, clauses: [...filter.clauses, ...clauses.map((clause) => ({ ...clause, from: undefined }))] };
+  };
+  return {
+    links: links.filter((link) => !isFilter(link)),
+    fires: hooks.some(({ run }) => run) ? name : undefined,
+    narrow: (filter) => links.filter(isFilter).reduce(narrow, filter),
+  };
+}
+
+/** For a query that reads no documents, whose hooks may only add conditions. */
+export function narrowed(model: Collection, name: string, filter: Filter, context: Context): Filter {
+  const { links, fires, narrow } = queryHooks(model, name, context);
+  return links.length > 0 || fires
+    ? leave('model-hooks', `${model.name} has a ${name} hook that needs documents`)
+    : narrow(filter);
+}
