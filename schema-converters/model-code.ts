@@ -1,5 +1,6 @@
 import type { ts } from 'ts-morph';
-import type { Statement } from '../analysis/portable-code.js';
+import type { GeneratedImport, IsDropped, Statement } from '../analysis/portable-code.js';
+import type { FunctionNode } from '../analysis/syntax.js';
 
 /** One of the user's functions or values, as a member of an object literal. Absent where it cannot be carried over. */
 export type Member = string | undefined;
@@ -11,6 +12,20 @@ export interface Virtual {
   /** The columns that are read along with it. */
   needs: string[];
   required: boolean;
+}
+
+/** A function that makes queries or hands its row on. Only following its values can tell whether it may be copied. */
+export interface Followed {
+  node: FunctionNode;
+  role: 'method' | 'hook' | 'validator' | 'static';
+  name: string;
+}
+
+/** The body of such a function, with its queries rewritten. */
+export interface Rewritten {
+  body: string;
+  imports: GeneratedImport[];
+  isDropped: IsDropped;
 }
 
 /** The functions of a model, copied so that they can run on the rows that Prisma gives. */
@@ -25,6 +40,12 @@ export interface ModelCode {
   /** In the order in which they run. */
   hooks: { name: string; code: Member }[];
   methods: Map<string, Member>;
+  /** Only those that are carried over. */
+  statics: Map<string, string>;
+  /** The functions that are carried over in a rewritten form, and those that might be. */
+  followed: Followed[];
+  waiting: Followed[];
+  imports: GeneratedImport[];
   /** The type that the model's class declares for a member, or for a method's result, where it means the same anywhere. */
   types: Map<string, string>;
   preamble: Statement[];
@@ -43,6 +64,10 @@ export function emptyCode(): ModelCode {
     rowValidators: [],
     hooks: [],
     methods: new Map(),
+    statics: new Map(),
+    followed: [],
+    waiting: [],
+    imports: [],
     types: new Map(),
     preamble: [],
     originals: new Set(),
@@ -50,7 +75,10 @@ export function emptyCode(): ModelCode {
 }
 
 /** Whether there is anything to write into a file for the model. */
-export function hasCode({ gap, attributes, virtuals, rowValidators, hooks, methods }: ModelCode): boolean {
+export const hasCode = (code: ModelCode): boolean => hasRowCode(code) || (!code.gap && code.statics.size > 0);
+
+/** Whether any of it is for the model's rows. */
+export function hasRowCode({ gap, attributes, virtuals, rowValidators, hooks, methods }: ModelCode): boolean {
   const members = [...attributes.values()].flatMap((attribute) => Object.values(attribute));
   return (
     !gap &&

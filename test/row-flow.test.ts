@@ -27,73 +27,72 @@ test('a row that is only read and sent is converted', async () => {
 
 test.each([
   "const o = {}; o[x] = u; o.k.increment('a');",
-  'function g() { arguments[0].changed(); } g(u);',
-  'function g() { this.changed(); } g.call(u);',
-  'class A { constructor(v) { this.v = v; } go() { this.v.changed(); } } new A(u).go();',
-  'class A { go() { this.v.changed(); } } class B extends A { constructor(v) { super(); this.v = v; } } new B(u).go();',
-  'function A(v) { this.v = v; } A.prototype.go = function () { this.v.changed(); }; new A(u).go();',
-  'function* g() { yield u; } for (const v of g()) v.changed();',
-  'try { throw u; } catch (e) { e.changed(); }',
+  'function g() { arguments[0].validate(); } g(u);',
+  'function g() { this.validate(); } g.call(u);',
+  'class A { constructor(v) { this.v = v; } go() { this.v.validate(); } } new A(u).go();',
+  'class A { go() { this.v.validate(); } } class B extends A { constructor(v) { super(); this.v = v; } } new B(u).go();',
+  'function A(v) { this.v = v; } A.prototype.go = function () { this.v.validate(); }; new A(u).go();',
+  'function* g() { yield u; } for (const v of g()) v.validate();',
+  'try { throw u; } catch (e) { e.validate(); }',
   'const { dataValues } = u; res.json(dataValues);',
   'const { id, ...rest } = u; res.json(rest);',
-  'global.cur = u; cur.changed();',
-  "const e = new EE(); e.on('x', (v) => v.changed()); e.emit('x', u);",
+  'global.cur = u; cur.validate();',
+  "const e = new EE(); e.on('x', (v) => v.validate()); e.emit('x', u);",
   'u[x]();',
-  'if (u.toJSON) res.json(1);',
+  'if (u.reload) res.json(1);',
   'res.json(u.constructor.name);',
-  'const g = _.debounce((v) => v.changed()); g(u);',
-  'setTimeout((v) => v.changed(), 1, u);',
-  'let a; [a] = [u]; a.changed();',
-  'const o = { get v() { return u; } }; o.v.changed();',
+  'const g = _.debounce((v) => v.validate()); g(u);',
+  'setTimeout((v) => v.validate(), 1, u);',
+  'let a; [a] = [u]; a.validate();',
+  'const o = { get v() { return u; } }; o.v.validate();',
   'res.json(Object.assign({}, u));',
-  'const w = (fn) => (...a) => fn(...a); w((v) => v.changed())(u);',
-  'const j = u.toJSON(); j.o = u; j.o.changed();',
-  'const p = new Proxy(u, {}); p.changed();',
+  'const w = (fn) => (...a) => fn(...a); w((v) => v.validate())(u);',
+  'const j = u.toJSON(); j.o = u; j.o.validate();',
+  'const p = new Proxy(u, {}); p.validate();',
   "res.json(u.hasOwnProperty('name'));",
-  'const o = Object.create({ u }); o.u.changed();',
-  "u.meta.a = 1; u.changed('meta', true); await u.save();",
+  'const o = Object.create({ u }); o.u.validate();',
+  "u.meta.a = 1; u.set('meta.a', 1); await u.save();",
   'const s = u.save; s.call(u);',
-  'async function g(cb) { cb(null, u); } g((e, v) => v.changed());',
-  "require('util').promisify((v, cb) => v.changed())(u);",
-  'x.list.push(u); x.list[0].changed();',
-  'const t = (s, v) => v.changed(); t`${u}`;',
-  "exports.u = u; require('./a').u.changed();",
-  'req.body.u = u; req.body.u.isNewRecord;',
-  'x.cache.u = u; x.cache.u.changed();',
+  'async function g(cb) { cb(null, u); } g((e, v) => v.validate());',
+  "require('util').promisify((v, cb) => v.validate())(u);",
+  'x.list.push(u); x.list[0].validate();',
+  'const t = (s, v) => v.validate(); t`${u}`;',
+  "exports.u = u; require('./a').u.validate();",
+  'req.body.u = u; req.body.u._options;',
+  'x.cache.u = u; x.cache.u.validate();',
 ])('one row: %s', async (code) => {
   expect(await statuses(`${ROW} ${code}`)).toEqual(['left']);
 });
 
 test.each([
-  'const m = us.reduce((a, u) => ({ ...a, [u.id]: u }), {}); m[1].changed();',
-  'const [a, ...r] = us; r.at(-1).changed();',
-  'for (const [i, u] of us.entries()) u.changed();',
-  'const m = new Map(us.map((u) => [u.id, u])); for (const [k, u] of m) u.changed();',
-  'const m = new Map(); us.forEach((u) => m.set(u.id, u)); for (const [k, u] of m) u.changed();',
-  'const m = new Map(us.map((u) => [u.id, u])); [...m.values()][0].changed();',
-  'Object.values(Object.groupBy(us, (u) => u.id))[0][0].changed();',
-  'Array.prototype.forEach.call(us, (v) => v.changed());',
-  'Array.from(new Set(us))[0].changed();',
-  'for await (const u of us) u.changed();',
+  'const m = us.reduce((a, u) => ({ ...a, [u.id]: u }), {}); m[1].validate();',
+  'const [a, ...r] = us; r.at(-1).validate();',
+  'for (const [i, u] of us.entries()) u.validate();',
+  'const m = new Map(us.map((u) => [u.id, u])); for (const [k, u] of m) u.validate();',
+  'const m = new Map(); us.forEach((u) => m.set(u.id, u)); for (const [k, u] of m) u.validate();',
+  'const m = new Map(us.map((u) => [u.id, u])); [...m.values()][0].validate();',
+  'Object.values(Object.groupBy(us, (u) => u.id))[0][0].validate();',
+  'Array.prototype.forEach.call(us, (v) => v.validate());',
+  'Array.from(new Set(us))[0].validate();',
+  'for await (const u of us) u.validate();',
 ])('a list: %s', async (code) => {
   expect(await statuses(`const us = await User.findAll(); ${code}`)).toEqual(['left']);
 });
 
 test.each([
-  'u.Posts.map((p) => p.changed());',
-  "u.get('Posts')[0].changed();",
-  'u.dataValues.Posts[0].changed();',
-  'Object.values(u.dataValues).forEach((v) => v[0].changed());',
-  'u.Posts.push(1); res.json(u.Posts = []);',
+  'u.Posts.map((p) => p.validate());',
+  "u.get('Posts')[0].validate();",
+  'u.dataValues.Posts[0].validate();',
+  'Object.values(u.dataValues).forEach((v) => v[0].validate());',
 ])('included rows: %s', async (code) => {
   expect(await statuses(`const u = await User.findByPk(1, { include: Post }); ${code}`)).toEqual(['left']);
 });
 
 test.each([
-  'const { rows } = await User.findAndCountAll(); rows[0].changed();',
-  'const [[u]] = await Promise.all([User.findAll()]); u.changed();',
-  'const r = await Promise.allSettled([User.findByPk(1)]); r[0].value.changed();',
-  '(await User.findByPk(2).catch(() => null)).changed();',
+  'const { rows } = await User.findAndCountAll(); rows[0].validate();',
+  'const [[u]] = await Promise.all([User.findAll()]); u.validate();',
+  'const r = await Promise.allSettled([User.findByPk(1)]); r[0].value.validate();',
+  '(await User.findByPk(2).catch(() => null)).validate();',
   'const w = {}; w[Op.gt] = 1; await User.findAll({ where: { id: w } });',
   "const ids = [sequelize.literal('1')]; await User.findAll({ where: { id: ids } });",
   'await User.findAll({ where: { id: x ? { [Op.gt]: 1 } : 1 } });',
@@ -109,7 +108,7 @@ test('a helper that is given everything stops the sites whose rows and models pa
   const file = `const { User, Post } = require('./models');
 const same = (value) => value;
 ${lines(600, (index) => `exports.a${index} = () => same({ next: same([${index}]) }).next;`)}
-exports.rows = async () => {\n${lines(40, () => 'same(await User.findByPk(1)).changed();')}\n};
+exports.rows = async () => {\n${lines(40, () => 'same(await User.findByPk(1)).validate();')}\n};
 exports.model = () => same(Post).findAll();
 exports.apart = () => Post.count();`;
   const { sites } = await plan({ root: new TestProject({ 'models.js': models, 'route.js': file }).root });

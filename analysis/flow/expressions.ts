@@ -115,7 +115,7 @@ function self(graph: FlowGraph, node: ts.Node): Cell {
     (each) => (isFunction(each) && !ts.isArrowFunction(each)) || ts.isClassElement(each),
   );
   if (!owner) return graph.links.exportsOf(graph.project.sourceOf(node));
-  if (isFunction(owner)) return graph.functionAt(owner).self;
+  if (isFunction(owner)) return graph.functionAt(owner).ownSelf ?? graph.functionAt(owner).self;
   const thing = graph.classes.get(owner.parent)!;
   return isStatic(owner) ? graph.world.cell(thing) : thing.receivers;
 }

@@ -15,6 +15,10 @@ export class FunctionThing extends PlainObject {
   private readonly outsideCallers = new Set<string>();
   /** It reads `arguments`, which the graph does not follow. */
   usesArguments = false;
+  /** A package whose calls of it the domain stands in for. */
+  calledBy?: string;
+  /** What `this` is in it, where the domain knows better than its calls. Set it before the graph is solved. */
+  ownSelf?: Cell;
   private readonly hasRest: boolean;
 
   constructor(
@@ -90,8 +94,8 @@ export class FunctionThing extends PlainObject {
       this.callFromOutside(kindOfOwner(exposure.to ?? ''), exposure.node);
   }
 
-  private callFromOutside(owner: string, node: ts.Node): void {
-    if (this.outsideCallers.has(owner)) return;
+  callFromOutside(owner: string, node: ts.Node): void {
+    if (this.outsideCallers.has(owner) || owner === this.calledBy) return;
     this.outsideCallers.add(owner);
     const given = this.world.cell(this.world.outsider(owner, true));
     this.parameters.forEach((_, index) => this.pass(index, given));

@@ -1,4 +1,7 @@
-import type { Provider } from '../../schema-converters/data-model.js';
+import type { DataModel, Model, Provider } from '../../schema-converters/data-model.js';
+import { hasCode } from '../../schema-converters/model-code.js';
+import { lowerFirst } from '../../schema-converters/names.js';
+import { staticsName } from '../../schema-converters/sequelize/carry.js';
 import type { Layout } from '../layout.js';
 import { sequelizeRuntime } from './runtime.js';
 import { formatted, moduleText } from '../module-text.js';
@@ -31,14 +34,34 @@ const adapter = {
 };`,
 };
 
-export function clientModule(provider: Provider, layout: Layout): Promise<string> {
+/** An ES module may be loaded while the model's file still waits for it, so it looks each static up when that is called. */
+function staticsCode(model: Model, layout: Layout): string {
+  const name = staticsName(model);
+  const calls = [...model.code.statics.keys()].map((key) => `${key}: (...given) => ${name}.${key}(...given)`);
+  return `${lowerFirst(model.name)}: ${layout.modules ? `{ ${calls.join(', ')} }` : name}`;
+}
+
+export function clientModule({ provider, models }: DataModel, layout: Layout): Promise<string> {
   const library = sequelizeRuntime();
+  const file = layout.path('client');
+  const owners = models.filter(({ code }) => hasCode(code) && code.statics.size > 0);
+  const statics = owners.map((model) => staticsCode(model, layout)).join(', ');
+  // The helpers read the models' files as they load, so those must not be the first to ask for them.
+  const loadsHelpers = layout.modules && owners.some(({ code }) => code.imports.some(({ from }) => from === 'helpers'));
   library.add(`import { PrismaClient } from '@prisma/client';
 ${ADAPTERS[provider]}
 
-const prisma = new PrismaClient({ adapter }).$extends(likeSequelize);`);
-  library.importFrom(layout.specifier('extensions', layout.path('client')), ['likeSequelize', 'withSequelizeDates']);
-  return moduleText(library, ['prisma'], layout);
+const prisma = new PrismaClient({ adapter }).$extends(likeSequelize)${statics && `.$extends({ model: { ${statics} } })`};`);
+  for (const model of owners)
+    library.importFrom(layout.specifierOf(layout.modelPath(model.name), file), [staticsName(model)]);
+  library.importFrom(layout.specifier('extensions', file), ['likeSequelize', 'withSequelizeDates']);
+  return moduleText(
+    library,
+    ['prisma'],
+    layout,
+    [],
+    loadsHelpers ? `import '${layout.specifier('helpers', file)}';` : '',
+  );
 }
 
 /** Prisma's own `env()` throws when the variable is unset, even for `prisma generate`. */

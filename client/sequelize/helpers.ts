@@ -6,7 +6,7 @@ import {
   type Model,
   type ValueKind,
 } from '../../schema-converters/data-model.js';
-import { hasCode } from '../../schema-converters/model-code.js';
+import { hasCode, hasRowCode } from '../../schema-converters/model-code.js';
 import { lowerFirst, Names } from '../../schema-converters/names.js';
 import { behaviourName, rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { Layout } from '../layout.js';
@@ -70,6 +70,11 @@ export class Helpers {
     this.library.add(`import { randomUUID } from 'crypto';
       import type { Prisma } from '@prisma/client';
       ${[ROW_MEMBERS, ...models.map(rowInterface), ...declarations.map((text) => text())].join('\n')}`);
+  }
+
+  get required(): string[] {
+    const imports = this.dataModel.models.flatMap(({ code }) => (hasCode(code) ? code.imports : []));
+    return imports.flatMap(({ from, name }) => (from === 'helpers' ? name : []));
   }
 
   private wordOf(field: Field): string {
@@ -178,7 +183,7 @@ export class Helpers {
 
   text(names: string[], layout: Layout): Promise<string> {
     const library = new Library(this.library);
-    for (const model of this.dataModel.models.filter(({ code }) => hasCode(code))) {
+    for (const model of this.dataModel.models.filter(({ code }) => hasRowCode(code))) {
       const specifier = layout.specifierOf(layout.modelPath(model.name), layout.path('helpers'));
       library.importFrom(specifier, [behaviourName(model)], [rowTypeName(model)]);
     }

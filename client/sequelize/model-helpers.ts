@@ -1,5 +1,5 @@
 import { keyFields, type Field, type Model } from '../../schema-converters/data-model.js';
-import { gapIn, hasCode, type RowEvent } from '../../schema-converters/model-code.js';
+import { gapIn, hasRowCode, type RowEvent } from '../../schema-converters/model-code.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import { keyCode } from '../../schema-converters/sequelize/carrier.js';
 import { behaviourName, rowTypeName } from '../../schema-converters/sequelize/carry.js';
@@ -50,7 +50,7 @@ export function declareRowHelpers(
       target.code.gap ? [] : `${keyCode(key)}: ${nameOf(`model ${target.name}`)}`,
     );
     const parts = [
-      hasCode(code) && `...(${behaviourName(model)} as object)`,
+      hasRowCode(code) && `...(${behaviourName(model)} as object)`,
       `table: ${nameOf(`table ${name}`)}`,
       (behaviour.validatesRows || behaviour.validatedFields.size > 0) && 'check: runValidators',
       initial.length > 0 && `initial: { ${initial.join(', ')} }`,

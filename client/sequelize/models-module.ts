@@ -1,9 +1,11 @@
 import path from 'node:path/posix';
 import { unique } from '../../analysis/collections.js';
 import type { DataModel, Model } from '../../schema-converters/data-model.js';
-import { hasCode, type ModelCode } from '../../schema-converters/model-code.js';
+import { lowerFirst } from '../../schema-converters/names.js';
+import { hasCode, hasRowCode, type ModelCode } from '../../schema-converters/model-code.js';
 import { keyCode } from '../../schema-converters/sequelize/carrier.js';
-import { behaviourName, rowTypeName } from '../../schema-converters/sequelize/carry.js';
+import { behaviourName, methodsName, rowTypeName, staticsName } from '../../schema-converters/sequelize/carry.js';
+import { importStatements } from '../imports.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
@@ -55,21 +57,32 @@ function modelModule(model: Model, layout: Layout): Promise<string> {
   const [groups, missing] = [hookGroups(code), missingParts(code)];
   const lacks = missing.length > 0 ? ` Not carried over: ${missing.join(', ')}.` : '';
   const library = new Library();
+  const methods = [...code.methods.values()];
   library.add(`${rowInterface(model)}
+
+const ${methodsName(model)} = ${block(methods)} satisfies ThisType<${rowTypeName(model)}> & Record<string, unknown>;
+
+/** They are methods of \`prisma.${lowerFirst(model.name)}\`. */
+const ${staticsName(model)} = ${block([...code.statics.values()])};
 
 /** What schema.prisma cannot say about this model.${lacks} */
 const ${behaviourName(model)}: Behaviour<${rowTypeName(model)}> = ${block([
     part('attributes', attributesCode(code)),
     part('validate', code.rowValidators),
     part('hooks', groups, `[${groups.join(', ')}]`),
-    part('methods', [...code.methods.values()]),
+    part('methods', methods, layout.typescript ? methodsName(model) : undefined),
   ])};`);
   library.importFrom(layout.specifier('models', file), [], ['Behaviour', 'RowMembers']);
   const preamble = code.preamble.map(({ before, module, isLocal, after = '' }) => {
     const specifier = isLocal ? path.relative(path.dirname(file), module!).replace(/^(?!\.\.\/)/, './') : module;
     return before + (specifier === undefined ? '' : JSON.stringify(specifier)) + after;
   });
-  return moduleText(library, [behaviourName(model), rowTypeName(model)], layout, preamble);
+  const exported = [
+    ...(hasRowCode(code) ? [behaviourName(model), rowTypeName(model)] : []),
+    ...(code.statics.size > 0 ? [staticsName(model)] : []),
+  ];
+  const imports = layout.modules ? importStatements(code.imports, layout, file) : [];
+  return moduleText(library, exported, layout, [...imports, ...preamble]);
 }
 
 /** The text of a file for each model that has code of its own, by path. In TypeScript they share their types. */

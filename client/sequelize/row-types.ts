@@ -1,5 +1,5 @@
 import { fieldOf, isToMany, type Field, type Model, type ValueKind } from '../../schema-converters/data-model.js';
-import { rowTypeName } from '../../schema-converters/sequelize/carry.js';
+import { methodsName, rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import { keyCode } from '../../schema-converters/sequelize/carrier.js';
 
 /** The user's functions are copied as they are, and must compile whatever they take. So these types are loose. */
@@ -29,7 +29,7 @@ interface Behaviour<Row> {
   }>;
   validate?: Record<string, (this: Row) => unknown>;
   hooks?: Record<string, (row: Row) => unknown>[];
-  methods?: Record<string, any> & ThisType<Row>;
+  methods?: object;
 }`;
 
 const TYPES: Partial<Record<ValueKind, string>> = {
@@ -54,7 +54,8 @@ export function rowInterface(model: Model): string {
   const { virtuals, methods, types } = model.code;
   const own = [...methods].flatMap(([name, code]) => {
     if (!code || name === 'toJSON' || fieldOf(model, name)) return [];
-    return `${keyCode(name)}${code.startsWith('get ') ? '' : '(...given: any[])'}: ${types.get(name) ?? 'any'};`;
+    if (!types.has(name)) return `${keyCode(name)}: (typeof ${methodsName(model)})[${JSON.stringify(name)}];`;
+    return `${keyCode(name)}${code.startsWith('get ') ? '' : '(...given: any[])'}: ${types.get(name)};`;
   });
   const members = [
     ...model.fields.map((field) => fieldMember(model, field)),

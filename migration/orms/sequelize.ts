@@ -4,6 +4,7 @@ import { extensionsModule } from '../../client/sequelize/extensions.js';
 import { Helpers } from '../../client/sequelize/helpers.js';
 import { modelModules } from '../../client/sequelize/models-module.js';
 import { readSequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { carryFunctions } from '../../transforms/sequelize/functions.js';
 import { planSequelize } from '../../transforms/sequelize/plan.js';
 import type { Reader } from './orm.js';
 
@@ -12,6 +13,7 @@ export const read: Reader = (project, provider) => {
   const { dataModel, diagnostics } = models;
   const connections = models.connections.map((node) => project.sourceOf(node));
   const layout = new Layout(project, connections[0]!);
+  carryFunctions(project, models, layout);
   const helpers = new Helpers(dataModel);
   const defining = [...models.replayed].map((node) => project.sourceOf(node));
   return {
@@ -22,7 +24,7 @@ export const read: Reader = (project, provider) => {
     definitions: { connections: new Set(connections), all: new Set([...connections, ...defining]) },
     prisma: { version: PRISMA_VERSION, packages: ['@prisma/client', ADAPTER_PACKAGES[dataModel.provider]] },
     modules: async () => ({
-      [layout.path('client')]: await clientModule(dataModel.provider, layout),
+      [layout.path('client')]: await clientModule(dataModel, layout),
       [layout.path('extensions')]: await extensionsModule(dataModel, layout),
       ...(await modelModules(dataModel, layout)),
     }),

@@ -1,8 +1,9 @@
 import { ts } from 'ts-morph';
 import { words } from '../../analysis/collections.js';
 import { Closure, Getter, isPrimitive, Obj, type Value } from '../../analysis/evaluate/values.js';
-import type { Captures, Porter } from '../../analysis/portable-code.js';
-import { isWritten, referencesTo } from '../../analysis/scope.js';
+import { declaredParameters } from '../../analysis/flow/functions.js';
+import type { Captures, IsDropped, Porter } from '../../analysis/portable-code.js';
+import { bindingOf, isWritten, referencesTo } from '../../analysis/scope.js';
 import {
   accessedName,
   contains,
@@ -13,15 +14,28 @@ import {
   walk,
 } from '../../analysis/syntax.js';
 import type { Model } from '../data-model.js';
-import type { Member } from '../model-code.js';
+import type { Followed, Member, Rewritten } from '../model-code.js';
 import { RowCode } from './row-code.js';
 import { KEPT_MEMBERS } from './row-members.js';
 
 /** They reach the database, whichever row they are called on. `update` does too, but many other things have it. */
 const QUERYING = words('save reload destroy restore increment decrement');
 
-/** What a function is given. */
-export type Role = 'row as this' | 'row first' | 'nothing';
+export type Role = Followed['role'] | 'getter' | 'setter' | 'default';
+
+/** How many arguments a copy is given. The others would be Sequelize's options. */
+const PARAMETERS: Record<Role, number> = {
+  method: Infinity,
+  static: Infinity,
+  hook: 1,
+  validator: 1,
+  getter: 1,
+  setter: 2,
+  default: 0,
+};
+
+/** The rewritten bodies of the functions that make queries. */
+export type Bodies = ReadonlyMap<ts.Node, Rewritten>;
 
 export const keyCode = (name: string): string => (name === '__proto__' ? `["${name}"]` : JSON.stringify(name));
 
@@ -64,27 +78,46 @@ export class Carrier {
     private readonly model: Model,
     private readonly models: Model[],
     private readonly porter: Porter,
+    private readonly bodies: Bodies,
     private readonly hasMethod: (model: Model, name: string) => boolean,
   ) {}
 
-  /** A function as a member of an object literal. It may use no more than `most` parameters. */
-  function(name: string, value: Value, role: Role, most = Infinity, isMethod = false): Member {
+  /** A function as a member of an object literal. One that is not plain enough is noted, to be tried in a rewritten form. */
+  function(name: string, value: Value, role: Role): Member {
     if (!(value instanceof Closure) || value.node.asteriskToken) return undefined;
     const { node } = value;
-    const declared = node.parameters.filter((parameter) => parameter.name.getText() !== 'this');
-    const isUsed = ({ name: given }: ts.ParameterDeclaration): boolean =>
-      !ts.isIdentifier(given) || referencesTo(given).length > 0;
-    if (declared.slice(most).some(isUsed) || !this.usesOnlyKept(value, role, isMethod)) return undefined;
-    // The row's type is the new one, whatever the annotation said.
-    const parameters = declared
-      .slice(0, most)
-      .map((each, index) => (role === 'row first' && index === 0 ? each.name : each));
-    const body = node.body!;
-    if (!this.porter.admit(node, [...parameters, body], capturesOf(value))) return undefined;
-    this.model.code.originals.add(node);
-    const prefix = value instanceof Getter ? 'get ' : hasModifier(node, ts.SyntaxKind.AsyncKeyword) ? 'async ' : '';
+    const { code } = this.model;
+    const rewritten = this.bodies.get(node);
+    const member = rewritten ? this.copy(name, value, role, rewritten) : this.asWritten(name, value, role);
+    const mayQuery = role !== 'getter' && role !== 'setter' && role !== 'default';
+    if (member) code.originals.add(node);
+    if (member && rewritten) code.imports.push(...rewritten.imports);
+    if (mayQuery && (member ? rewritten : !rewritten && name !== 'toJSON'))
+      (member ? code.followed : code.waiting).push({ node, role, name });
+    return member;
+  }
+
+  private asWritten(name: string, value: Closure, role: Role): Member {
+    const isPlain = role !== 'static' && this.usesOnlyKept(value, role);
+    const body = value.node.body!;
     const block = ts.isBlock(body) ? body.getText() : `{ return ${body.getText()}; }`;
-    return `${prefix}${keyCode(name)}(${parameters.map((parameter) => parameter.getText()).join(', ')}) ${block}`;
+    // Its uses of `super` have been checked.
+    const isDropped: IsDropped = ({ kind }) => kind === ts.SyntaxKind.SuperKeyword;
+    return isPlain ? this.copy(name, value, role, { body: block, isDropped }) : undefined;
+  }
+
+  private copy(name: string, value: Closure, role: Role, { body, isDropped }: Omit<Rewritten, 'imports'>): Member {
+    const { node } = value;
+    const declared = declaredParameters(node);
+    const most = PARAMETERS[role];
+    const isUsed = (part: ts.Node): boolean =>
+      ts.isIdentifier(part) && bindingOf(part) === part && !referencesTo(part).every(isDropped);
+    if (declared.slice(most).some((each) => contains(each.name, isUsed))) return undefined;
+    // The row's type is the new one, whatever the annotation said.
+    const parameters = declared.slice(0, most).map((each) => (role === 'hook' ? each.name : each));
+    if (!this.porter.admit(node, [...parameters, node.body!], capturesOf(value), isDropped)) return undefined;
+    const prefix = value instanceof Getter ? 'get ' : hasModifier(node, ts.SyntaxKind.AsyncKeyword) ? 'async ' : '';
+    return `${prefix}${keyCode(name)}(${parameters.map((parameter) => parameter.getText()).join(', ')}) ${body}`;
   }
 
   /** A name that the file imports, or a built-in such as `Date.now`, which may be a function or a value. */
@@ -94,7 +127,7 @@ export class Carrier {
     return isName && this.porter.admit(path) ? `${keyCode(name)}: ${path.getText()}` : undefined;
   }
 
-  private usesOnlyKept({ node, base }: Closure, role: Role, isMethod: boolean): boolean {
+  private usesOnlyKept({ node, base }: Closure, role: Role): boolean {
     const { model, models } = this;
     const rows = new RowCode(models, this.hasMethod);
     const queries = (part: ts.Node): boolean => {
@@ -105,14 +138,14 @@ export class Carrier {
     };
     const isBuiltIn = ({ parent }: ts.Node): boolean => {
       const name = (isAccess(parent) && accessedName(parent)) || '';
-      return isMethod && KEPT_MEMBERS.has(name) && !(base?.get(name) instanceof Closure);
+      return role === 'method' && KEPT_MEMBERS.has(name) && !(base?.get(name) instanceof Closure);
     };
     const selves = usesOfThis(node, ts.SyntaxKind.ThisKeyword);
-    const hasRow = role === 'row as this' && !ts.isArrowFunction(node);
+    const hasRow = role !== 'hook' && role !== 'default' && !ts.isArrowFunction(node);
     if (contains(node, queries) || !usesOfThis(node, ts.SyntaxKind.SuperKeyword).every(isBuiltIn)) return false;
     if (!selves.every((self) => hasRow && rows.allows(self, model))) return false;
     const [first] = node.parameters;
-    if (role !== 'row first' || !first) return true;
+    if (role !== 'hook' || !first) return true;
     if (first.dotDotDotToken || first.initializer) return false;
     // Nothing looks at what a hook returns.
     const isResult = ({ parent }: ts.Node): boolean =>

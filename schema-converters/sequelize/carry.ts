@@ -1,27 +1,26 @@
 import { ts } from 'ts-morph';
-import { entry, unique } from '../../analysis/collections.js';
 import { Closure, Getter, Obj, type Value } from '../../analysis/evaluate/values.js';
-import { isTestPath } from '../../analysis/files.js';
+import { declaredParameters } from '../../analysis/flow/functions.js';
 import { Porter } from '../../analysis/portable-code.js';
 import type { Project } from '../../analysis/project.js';
 import { contains, keyOf } from '../../analysis/syntax.js';
 import { fieldOf, type Model } from '../data-model.js';
-import { lostAttribute, type AttributeCode, type Member, type ModelCode } from '../model-code.js';
+import { emptyCode, lostAttribute, type AttributeCode, type Member, type ModelCode } from '../model-code.js';
 import { lowerFirst } from '../names.js';
-import { destroysChildren } from './behaviour.js';
-import { Carrier, keyCode, literalCode } from './carrier.js';
+import { Carrier, keyCode, literalCode, type Bodies } from './carrier.js';
+import { hooksOf } from './hooks.js';
 import { isValidatorName, type RealAttribute, type RealType } from './internals.js';
 import type { Definition } from './replay.js';
 import { BUILT_IN_MEMBERS } from './row-members.js';
-import { givenBy, type Given } from './stand-ins.js';
-
-/** The hooks that are given one row. */
-const ROW_HOOK = /^(before|after)(Validate|Create|Update|Save|Destroy|Restore)$/;
+import { staticsOf } from './statics.js';
+import { givenBy } from './stand-ins.js';
 
 /** The names that a model's file has for itself, and those that would bring SQL into a value. */
 const RESERVED = /^(Behaviour|RowMembers|[sS]equelize|DataTypes|Op|literal|fn|col|cast)$/;
 
 export const behaviourName = ({ name }: Model): string => `${lowerFirst(name)}Behaviour`;
+export const methodsName = ({ name }: Model): string => `${lowerFirst(name)}Methods`;
+export const staticsName = ({ name }: Model): string => `${lowerFirst(name)}Statics`;
 export const rowTypeName = ({ name }: Model): string => `${name}Row`;
 
 /** Copies the code of one model. */
@@ -36,12 +35,19 @@ class ModelCarrier {
     private readonly definition: Definition,
     all: Map<Model, ModelCarrier>,
     models: Model[],
+    bodies: Bodies,
   ) {
     const isTaken = (name: string): boolean =>
-      RESERVED.test(name) || name === behaviourName(model) || name === rowTypeName(model);
-    this.code = model.code;
+      RESERVED.test(name) || [behaviourName, methodsName, staticsName, rowTypeName].some((own) => own(model) === name);
+    this.code = model.code = emptyCode();
     this.porter = new Porter(project, project.sourceOf(definition.connection.node), 'sequelize', isTaken);
-    this.carrier = new Carrier(model, models, this.porter, (owner, name) => all.get(owner)!.hasMethod(name));
+    this.carrier = new Carrier(model, models, this.porter, bodies, (owner, name) => {
+      // A function that calls one which makes queries is followed too.
+      return (
+        all.get(owner)!.hasMethod(name) &&
+        !owner.code.followed.some((each) => each.role === 'method' && each.name === name)
+      );
+    });
   }
 
   /** It counts as lost while it is looked at, in case it leads back to itself. */
@@ -51,7 +57,7 @@ class ModelCarrier {
       const value = this.definition.handle.prototype.get(name);
       methods.set(name, undefined);
       if (value instanceof Closure && !hasSetter(value, name)) {
-        methods.set(name, this.carrier.function(name, value, 'row as this', Infinity, true));
+        methods.set(name, this.carrier.function(name, value, 'method'));
         this.noteType(name, value.node.type);
       }
     }
@@ -81,7 +87,14 @@ class ModelCarrier {
     code.rowValidators = Object.entries(real.options.validate).map(([name, stand]) =>
       this.validator(name, givenBy(stand)?.value, 0),
     );
-    this.carryHooks();
+    code.hooks = hooksOf(this.project, this.definition).map(({ name, run }) => ({
+      name,
+      code: this.carrier.function(name, run, 'hook'),
+    }));
+    for (const [name, value] of staticsOf(model, this.definition)) {
+      const member = this.carrier.function(name, value, 'static');
+      if (member) code.statics.set(name, member);
+    }
     code.gap = this.gap();
   }
 
@@ -91,9 +104,8 @@ class ModelCarrier {
 
   /** With one more parameter, Sequelize would give it a callback. */
   private validator(name: string, value: Value, parameters: number): Member {
-    const declared =
-      value instanceof Closure ? value.node.parameters.filter((each) => each.name.getText() !== 'this') : [];
-    return declared.length > parameters ? undefined : this.carrier.function(name, value, 'row as this');
+    const declared = value instanceof Closure ? declaredParameters(value.node) : [];
+    return declared.length > parameters ? undefined : this.carrier.function(name, value, 'validator');
   }
 
   private validators(value: Value): Member {
@@ -110,7 +122,7 @@ class ModelCarrier {
 
   private madeDefault({ defaultValue }: RealAttribute): Member {
     const given = givenBy(defaultValue);
-    if (given?.value instanceof Closure) return this.carrier.function('defaultValue', given.value, 'nothing', 0);
+    if (given?.value instanceof Closure) return this.carrier.function('defaultValue', given.value, 'default');
     if (given || defaultValue === undefined) return this.carrier.named('defaultValue', given?.node);
     const isConstant = Object(defaultValue) !== defaultValue || Array.isArray(defaultValue);
     return isConstant ? `defaultValue: ${JSON.stringify(defaultValue)}` : undefined;
@@ -126,45 +138,11 @@ class ModelCarrier {
       this.code.virtuals.set(name, { needs: (attribute.type as RealType).fields ?? [], required: allowNull === false });
     if (isVirtual ? defaultValue !== undefined : fieldOf(this.model, name)?.default?.kind === 'computed')
       own.defaultValue = this.madeDefault(attribute);
-    if (attribute.get) own.get = this.carrier.function('get', givenBy(attribute.get)?.value, 'row as this', 1);
-    if (attribute.set) own.set = this.carrier.function('set', givenBy(attribute.set)?.value, 'row as this', 2);
+    if (attribute.get) own.get = this.carrier.function('get', givenBy(attribute.get)?.value, 'getter');
+    if (attribute.set) own.set = this.carrier.function('set', givenBy(attribute.set)?.value, 'setter');
     if (validate) own.validate = this.validators(givenBy(validate.stand)?.value);
     if (validate && allowNull) this.code.validatesNull.add(name);
     if (Object.keys(own).length > 0) this.code.attributes.set(name, own);
-  }
-
-  /** A hook that a script or a test adds is not there whenever the model is. */
-  private isAlwaysAdded({ node, name }: Given, all: Given[]): boolean {
-    if (!node) return true;
-    const { project, definition } = this;
-    const source = project.sourceOf(node);
-    const loaded = project.withDependencies(
-      [definition.node, definition.connection.node].map((each) => project.sourceOf(each)),
-    );
-    // Evaluation may pass a call twice that the application makes once.
-    const isRepeated = all.filter((other) => other.node === node && other.name === name).length > 1;
-    return loaded.has(source) && !isTestPath(source.path) && !isRepeated;
-  }
-
-  private carryHooks(): void {
-    const { real, connection } = this.definition;
-    for (const hooks of [real.options.hooks, connection.real.options.hooks]) {
-      const names = new Map<unknown, string[]>();
-      for (const [name, stands] of Object.entries(hooks))
-        for (const stand of stands) entry(names, stand, () => []).push(name);
-      const given = [...names.keys()].flatMap((stand) => givenBy(stand) ?? []).sort((a, b) => a.position - b.position);
-      // The connection's `define` may mix its hooks in among the model's.
-      const positions = Object.values(hooks).map((stands) => stands.flatMap((stand) => givenBy(stand)?.position ?? []));
-      const isInOrder = positions.every((list) => list.every((position, index) => position > (list[index - 1] ?? -1)));
-      for (const hook of given) {
-        const isCarried = isInOrder && ROW_HOOK.test(hook.name!) && this.isAlwaysAdded(hook, given);
-        const code = isCarried ? this.carrier.function(hook.name!, hook.value, 'row first', 1) : undefined;
-        this.code.hooks.push({ name: hook.name!, code });
-      }
-      for (const name of unique([...names].flatMap(([stand, each]) => (givenBy(stand) ? [] : each))))
-        this.code.hooks.push({ name, code: undefined });
-    }
-    if (destroysChildren(real)) this.code.hooks.push({ name: 'beforeDestroy', code: undefined });
   }
 
   private gap(): ModelCode['gap'] {
@@ -200,11 +178,11 @@ function hasSetter(value: Closure, name: string): boolean {
 }
 
 /** Copies each model's functions into its `code`. What cannot be copied is marked, so that the sites it affects stay. */
-export function carryModels(project: Project, definitions: Map<Model, Definition>): void {
+export function carryModels(project: Project, definitions: Map<Model, Definition>, bodies: Bodies): void {
   const all = new Map<Model, ModelCarrier>();
   const models = [...definitions.keys()];
   for (const [model, definition] of definitions)
-    all.set(model, new ModelCarrier(project, model, definition, all, models));
+    all.set(model, new ModelCarrier(project, model, definition, all, models, bodies));
   for (const carrier of all.values()) carrier.carry();
   for (const carrier of all.values()) carrier.finish();
 }

@@ -5,6 +5,7 @@ import { diagnostic, where } from '../../analysis/source.js';
 import type { DataModel } from '../data-model.js';
 import { pascalCase, typeNames } from '../names.js';
 import { startingPoints } from '../starting-points.js';
+import type { Bodies } from './carrier.js';
 import { carryModels } from './carry.js';
 import { connectionObstacles } from './connection-obstacles.js';
 import { DEFINING, missedDefinitions } from './discovery.js';
@@ -20,6 +21,8 @@ export interface SequelizeModels extends Origins {
   diagnostics: Diagnostic[];
   /** Each `new Sequelize(…)` that may make the models' connection. */
   connections: ts.Node[];
+  /** Copies the models' code anew, with these bodies for the functions that make queries. */
+  carry(bodies: Bodies): void;
 }
 
 function noModels(project: Project, diagnostics: Diagnostic[]): MigrationError {
@@ -93,13 +96,16 @@ function readAll(project: Project, providerName?: string): SequelizeModels {
     ]),
   );
   relate(read, diagnostics);
-  carryModels(project, new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition])));
+  const definitions = new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition]));
+  const carry = (bodies: Bodies): void => carryModels(project, definitions, bodies);
+  carry(new Map());
 
   const models = [...read.values()].map(({ model }) => model).sort((a, b) => (a.name < b.name ? -1 : 1));
   for (const model of models) model.obstacles.push(...shared);
   return {
     dataModel: { provider: context.provider, models },
     diagnostics,
+    carry,
     connections: [connection.node, ...connection.twins],
     ...origins(replay, connection, read),
   };

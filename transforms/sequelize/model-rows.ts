@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
 import { Outsider } from '../../analysis/flow/outside.js';
+import { isResultUsed } from '../../analysis/promises.js';
 import { enclosingFunction, isAccess, receiverOf } from '../../analysis/syntax.js';
 import { hasCode } from '../../schema-converters/model-code.js';
 import type { Receivers } from '../prisma/row-calls.js';
@@ -47,7 +48,8 @@ export class ModelRows {
     /** Whether a place in the code must keep its text. */
     private readonly isCopied: (node: ts.Node) => boolean,
   ) {
-    const { uses, sites } = reader.findings;
+    const { uses, sites, followed } = reader.findings;
+    for (const node of followed.keys()) this.origins.add(node);
     for (const origin of uses.keys())
       for (const { node } of this.meetingsOf(origin)) entry(this.meeting, node, () => new Set()).add(origin);
     for (const origin of new Set([...sites.keys(), ...uses.keys()]))
@@ -66,6 +68,11 @@ export class ModelRows {
     const refusal = this.refusals.get(origin);
     if (refusal) throw refusal;
     (this.has(origin) ? this.full : this.plain).check(origin, query);
+  }
+
+  /** The same for the row that a copied function is given. */
+  checkGiven(origin: ts.Node): void {
+    this.full.checkUses(origin);
   }
 
   /** Whether the rows at a view or a change run their model's code. */
@@ -115,6 +122,8 @@ export class ModelRows {
     const query = this.queryAt(origin);
     const selection = query && selectionOf(query);
     if (!query || !selection || selection.raw) return false;
+    // A copy is written without regard to its callers, so its rows must do for any of them.
+    if (this.reader.findings.followedAround(origin) && isResultUsed(origin)) return true;
     const meetings = this.meetingsOf(origin);
     const changes = meetings.flatMap(({ kind, node }) => (kind === 'operation' && this.queryAt(node)) || []);
     if (givesModelRow(query) || changes.some(needsModelRow)) return true;

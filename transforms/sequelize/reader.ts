@@ -10,7 +10,7 @@ import type { Binding } from '../../analysis/scope.js';
 import { diagnostic, excerpt } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
 import { fieldOf, keyFields, type Model, type Provider } from '../../schema-converters/data-model.js';
-import { selectionOf, selects, type Include, type Query, type Selection } from '../query.js';
+import { selectionOf, selects, wholeRow, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import type { FoundSite } from '../findings.js';
 import type { SequelizeFindings } from './flow/findings.js';
@@ -92,7 +92,9 @@ export class SiteReader {
   }
 
   /** What such a row holds. `null` when the call that it comes from has no rows at that place. */
-  selectionAt({ origin, path }: RowThing): Selection | null | undefined {
+  selectionAt({ origin, path, model }: RowThing): Selection | null | undefined {
+    // A copied function may be given a row with any includes.
+    if (path && this.findings.followed.has(origin)) return wholeRow(model);
     const query = this.queryAt(origin);
     if (!query || query instanceof Leave || !path) return undefined;
     let selection = selectionOf(query);
@@ -148,7 +150,12 @@ export class SiteReader {
     if (!field || !selection || !selects(selection, field)) return undefined;
     const isKey = keyFields(row.model).includes(field);
     const { hooks, setters } = row.model.behaviour;
-    if (this.findings.builds.has(row.origin) || (!isKey && hooks.size + setters.size > 0)) return undefined;
+    if (
+      this.findings.builds.has(row.origin) ||
+      this.findings.followed.has(row.origin) ||
+      (!isKey && hooks.size + setters.size > 0)
+    )
+      return undefined;
     const mayChange = this.findings.usesOf(row.origin).some(({ kind, name: used, row: other }) => {
       if (other !== row) return false;
       if (kind === 'write' || kind === 'delete') return used === name || used === undefined;
@@ -163,7 +170,7 @@ export class SiteReader {
     return mayChange ? undefined : { type, nullable: field.nullable };
   }
 
-  private requireUsable(model: Model): void {
+  requireUsable(model: Model): void {
     const obstacle = this.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
@@ -174,6 +181,7 @@ export class SiteReader {
     return {
       call,
       scoping,
+      hook: this.findings.followedAround(call)?.role === 'hook' ? this.findings.followedAround(call)!.node : undefined,
       isSite: (node) => this.findings.sites.has(node),
       copies: (binding) => void this.copied.add(binding),
       provider: this.provider,
@@ -225,9 +233,11 @@ export class SiteReader {
       for (const each of sharing ?? []) this.requireUsable(each);
       const of =
         sharing && sharing.length < models.length ? sharing.map(({ originalName }) => originalName) : undefined;
-      const selections = (): (Selection | undefined)[] => rows.map((row) => this.selectionAt(row) ?? undefined);
+      const isGiven = ({ origin }: RowThing): boolean => this.findings.followed.has(origin);
+      const selections = (): (Selection | undefined)[] =>
+        rows.map((row) => (isGiven(row) ? undefined : (this.selectionAt(row) ?? undefined)));
       const isScoped = (): boolean =>
-        rows.some((row) => this.selectionAt(row)?.scoped ?? this.isOnScopedModel(row.origin));
+        rows.some((row) => isGiven(row) || (this.selectionAt(row)?.scoped ?? this.isOnScopedModel(row.origin)));
       return rowQuery(
         { model, node: receiver, of, assigned: this.assignedOn(rows), selections, isScoped },
         method,

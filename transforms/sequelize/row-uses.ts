@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { where } from '../../analysis/source.js';
+import { isAccess, isWithin, isWrapper } from '../../analysis/syntax.js';
 import { Templates } from '../../analysis/templates.js';
 import { readerOf } from '../../client/sequelize/extensions.js';
 import { fieldOf, keyFields, type Model } from '../../schema-converters/data-model.js';
@@ -36,11 +37,27 @@ export class RowUses {
 
   /** The uses of the rows that a call really gives: `post.author` is no row unless it was included. */
   of(origin: ts.Node): RowUse[] {
-    return this.reader.findings.usesOf(origin).filter(({ row }) => this.reader.selectionAt(row) !== null);
+    const uses = this.reader.findings.usesOf(origin);
+    return uses.filter((use) => this.reader.selectionAt(use.row) !== null && !this.isDropped(use));
+  }
+
+  /** A copied function loses the types of its row and of its result, and the `constructor` by which it names its model. */
+  private isDropped({ kind, name, node, row }: RowUse): boolean {
+    const { findings } = this.reader;
+    const followed = findings.followedAround(node);
+    if (!followed) return false;
+    if (kind === 'typed')
+      return node === followed.node.type || (followed.role === 'hook' && node === followed.node.parameters[0]?.type);
+    const call = ts.findAncestor(node.parent, (each) => !isAccess(each) && !isWrapper(each)) as ts.CallExpression;
+    const isReceiver = (findings.sites.has(call) || findings.staticCalls.has(call)) && isWithin(node, call.expression);
+    return isReceiver && row.origin === followed.node && (name === 'constructor' || name === 'sequelize');
   }
 
   check(origin: ts.Node, query: Query): void {
-    if (!selectionOf(query)) return;
+    if (selectionOf(query)) this.checkUses(origin);
+  }
+
+  checkUses(origin: ts.Node): void {
     const uses = this.of(origin);
     for (const use of uses) this.checkUse(use, uses);
   }

@@ -57,11 +57,12 @@ export async function storeRow<New, Changes>(
 
   if (!isNew && (changed.size === 0 || !names.some((name) => Object.hasOwn(table.columns, name)))) return;
   // Prisma would set the update time even where only a hook has changed the row, so it is always given.
-  const given = [...names, table.updatedAt, ...(isNew ? [table.createdAt, ...table.key] : [])];
+  const given = [...names, ...(isNew ? [table.createdAt, ...table.key] : [table.updatedAt])];
   const isWritten = (name: string): boolean => given.includes(name) && row.dataValues[name] !== undefined;
   const columns = Object.keys(table.columns).filter(isWritten);
   const values = Object.fromEntries(columns.map((name) => [name, row.dataValues[name]]));
-  const result = await about(row, write(converted<never>(table, values, isNew ? newColumns(table, values) : columns)));
+  const inserted = [...newColumns(table, values), ...(table.updatedAt ? [table.updatedAt] : [])];
+  const result = await about(row, write(converted<never>(table, values, isNew ? inserted : columns)));
   if (isNew) Object.assign(row.dataValues, result);
   row.isNewRecord = false;
   if (hooks) await runHooks(row, `after${event}`);

@@ -9,6 +9,7 @@ import { packageOf } from '../../../analysis/imports.js';
 import { where, type Source } from '../../../analysis/source.js';
 import { booleanOf, enclosingFunction, propertyOf } from '../../../analysis/syntax.js';
 import type { Model } from '../../../schema-converters/data-model.js';
+import type { Followed } from '../../../schema-converters/model-code.js';
 import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../../schema-converters/sequelize/read.js';
 import { Leave, type Reason } from '../../reasons.js';
@@ -42,6 +43,21 @@ export class SequelizeDomain implements Domain {
     this.otherConnection = new ConnectionThing(this);
     this.otherConnection.models.unnamed.add(this.world.outside);
     for (const [key, model] of origins.registry) this.connection.models.slot(key).add(this.modelThing(model));
+  }
+
+  /** Gives a function that is copied a row of its own, in place of whatever Sequelize would call it with. */
+  follow(followed: Followed, model: Model): void {
+    const { node, role } = followed;
+    const thing = this.graph.functionAt(node);
+    this.findings.followed.set(node, { ...followed, model });
+    if (role === 'static') return;
+    const row = this.row(model, node, []);
+    if (role === 'hook') thing.parameters[0]?.add(row);
+    else thing.ownSelf = this.world.cell(row);
+    if (role === 'method') return;
+    thing.calledBy = 'sequelize';
+    thing.callers.add(node);
+    for (const parameter of thing.parameters.slice(role === 'hook' ? 1 : 0)) parameter.add(this.world.dataAt(node));
   }
 
   modelThing(model: Model): ModelThing {

@@ -1,5 +1,6 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import type { Model } from '../../../schema-converters/data-model.js';
+import type { Followed } from '../../../schema-converters/model-code.js';
 import { Findings, type Use } from '../../findings.js';
 import type { RowThing } from './row.js';
 
@@ -9,6 +10,14 @@ export class SequelizeFindings extends Findings<RowThing, Model> {
   readonly syncs = new Set<ts.Node>();
   /** The calls of `build`, and the uses of `new` on a model. */
   readonly builds = new Set<ts.Node>();
+  /** The calls of the models' own static methods. */
+  readonly staticCalls = new Map<ts.CallExpression, Set<Model>>();
+  /** The functions that are copied in a rewritten form. Each is the origin of the row that it is given. */
+  readonly followed = new Map<ts.Node, Followed & { model: Model }>();
   /** What `this` is in each model's methods. */
   readonly selves = new Map<Model, RowThing>();
+
+  followedAround(node: ts.Node): (Followed & { model: Model }) | undefined {
+    return this.followed.get(ts.findAncestor(node, (each) => this.followed.has(each))!);
+  }
 }

@@ -79,6 +79,8 @@ export class ModelThing extends ClassThing {
     const { node, result } = call;
     if (name === undefined || !ts.isCallExpression(node)) return this.query('[computed]', call);
     const isBuiltIn = name in BaseModel && !model?.behaviour.statics.has(name);
+    if (!isBuiltIn && model?.behaviour.statics.has(name))
+      entry(domain.findings.staticCalls, node, () => new Set()).add(model);
     if (!isBuiltIn) return super.callMethod(name, { ...call, self: call.self ?? this.world.cell(this) });
     this.callBuiltIn(name, call);
     if (SCOPING_METHODS.has(name)) result.add(entry(this.scoped, node, () => new ScopedModel(domain, this, node)));

@@ -87,6 +87,7 @@ export class RowThing extends Thing {
     } else if (name !== undefined && isInstanceMember(this.model, name) && !fieldOf(this.model, name)) {
       this.note('member', node, name);
       if (name === 'constructor') into.add(this.domain.modelThing(this.model));
+      else if (name === 'sequelize') into.add(this.domain.connection);
       else this.domain.modelThing(this.model).instance.read(property, into);
     } else {
       this.readValue(property, into);
@@ -121,8 +122,8 @@ export class RowThing extends Thing {
     const isOwn = name !== undefined && model.behaviour.methods.has(name);
     if (name === undefined || isOwn || !ts.isCallExpression(node)) {
       this.note('member', node, name ?? 'a computed method');
-      // The method may show what the application has stored on the row.
-      this.values.extras.expose({ how: 'serialised', node });
+      // The method may do anything with what the application has stored on the row.
+      this.values.extras.expose({ how: 'leaked', node });
       domain.modelThing(model).instance.callMethod(name, { ...call, self: this.world.cell() });
     } else if (VIEW_METHODS.has(name)) {
       this.view(name, node, result);

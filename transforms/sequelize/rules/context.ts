@@ -11,6 +11,8 @@ export interface Context {
   call: ts.CallExpression;
   /** The call of `scope` or `unscoped` that gave the receiver. */
   scoping?: ts.CallExpression;
+  /** The copied hook that the call is in. */
+  hook?: ts.SignatureDeclaration;
   isSite(node: ts.Node): boolean;
   /** Notes that the options in a constant are written into the call. */
   copies(binding: Binding): void;

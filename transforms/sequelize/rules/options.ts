@@ -2,7 +2,8 @@ import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
 import { pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
-import { booleanOf, keyOf, unwrap } from '../../../analysis/syntax.js';
+import { bindingOf, isReassigned } from '../../../analysis/scope.js';
+import { booleanOf, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { leave, type Reason } from '../../reasons.js';
 import { writtenOut } from './constants.js';
@@ -31,6 +32,18 @@ const FINDER_OPTIONS =
   having searchPath rejectOnEmpty plain scope group through defaults distinct primary exception hooks force
   nest subQuery useMaster skipLocked replacements bind col tableHint indexHints retry mapToModel model instance`);
 
+/** A hook hands on the transaction of the call that fired it. Its copy is fired only by calls that have none. */
+function isHooksTransaction(node: ts.Expression, { hook }: Context): boolean {
+  const value = unwrap(node);
+  const isRead = ts.isPropertyAccessExpression(value) && value.name.text === 'transaction';
+  const name = isRead ? value.expression : value;
+  const binding = ts.isIdentifier(name) ? bindingOf(name) : undefined;
+  if (!hook || !binding || isReassigned(binding)) return false;
+  const { parent } = binding;
+  const isTaken = ts.isBindingElement(parent) && parent.getText() === 'transaction';
+  return (isRead ? parent : isTaken && parent.parent.parent) === hook.parameters[1];
+}
+
 export class Options {
   /** The value of each option: as the scopes give it, and then as the call does. */
   private readonly values = new Map<string, ts.Expression[]>();
@@ -43,7 +56,10 @@ export class Options {
     const given = writtenOut(node, context);
     this.node = unwrap(given);
     const literal = ts.isObjectLiteralExpression(this.node) ? this.node.properties : [];
+    const passedOn = propertyOf(given, 'transaction');
+    const ignored = passedOn && isHooksTransaction(passedOn, context) ? 'transaction' : undefined;
     for (const name of literal.map((property) => property.name && keyOf(property.name))) {
+      if (name === ignored) continue;
       const reason = lookUp(REFUSED, name);
       if (reason && (reason !== 'transaction' || !literal.some((each) => each.name?.getText() === 'lock')))
         leave(reason, `it has the option ${name}`);
@@ -59,7 +75,7 @@ export class Options {
           name,
           `Sequelize ignored "${key}" here, and the converted call has no such condition either. Was it meant to be inside \`where\`?`,
         );
-      else if (!WITHOUT_EFFECT.has(key)) leave('unknown-option', `it has the option ${key}`);
+      else if (!WITHOUT_EFFECT.has(key) && key !== ignored) leave('unknown-option', `it has the option ${key}`);
     }
   }
 

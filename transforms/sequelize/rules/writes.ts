@@ -193,6 +193,8 @@ export function findOrCreate(model: Model, context: Context): Query {
   );
   if (data.runsCode && changed)
     leave('model-setters', `a setter or a hook may change ${changed.name}, which it looks for`);
+  if (data.runsCode && model.code.followed.some(({ role }) => role === 'hook'))
+    leave('transaction', `the queries in ${model.originalName}'s hooks would be part of its transaction`);
   if (find.selection.includes.length > 0 || (find.selection.fields && model.behaviour.getters.size > 0))
     leave('model-scope', 'a scope gives the found row another shape than the new one');
   return { kind: 'findOrCreate', find: { ...find, from: undefined }, data };

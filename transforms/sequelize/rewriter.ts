@@ -1,0 +1,143 @@
+import { ts } from 'ts-morph';
+import { isPath } from '../../analysis/effects.js';
+import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { excerpt, where } from '../../analysis/source.js';
+import { calledName, receiverOf } from '../../analysis/syntax.js';
+import type { Helpers } from '../../client/sequelize/helpers.js';
+import { fieldOf } from '../../schema-converters/data-model.js';
+import { lowerFirst } from '../../schema-converters/names.js';
+import { member, source, type Replacement } from '../edits/code.js';
+import { checkEvaluation } from '../edits/evaluation-order.js';
+import type { FoundSite } from '../findings.js';
+import { started } from '../planning.js';
+import { Calls } from '../prisma/calls.js';
+import { detached } from '../prisma/detached.js';
+import type { Query, Row } from '../query.js';
+import { leave, Leave } from '../reasons.js';
+import { copiedCode } from './copied-code.js';
+import { findDetailReads, mayReach, type DetailRead } from './error-handlers.js';
+import type { SequelizeDomain } from './flow/domain.js';
+import { ModelThing } from './flow/model.js';
+import { ModelRowUses } from './model-row-uses.js';
+import { changesRow, ModelRows } from './model-rows.js';
+import { SiteReader } from './reader.js';
+import { RowUses } from './row-uses.js';
+import { requireCode } from './rules/behaviour.js';
+import { scalarOf } from './rules/constants.js';
+import { modelSpies, watches, type ModelSpy } from './spies.js';
+import { findStrays } from './strays.js';
+
+const READS = new Set<Query['kind']>(['find', 'findAndCount', 'findLinked', 'count', 'reloadRow', 'build']);
+
+/** The row in hand that a query saves. */
+function savedBy(query: Query): Row | undefined {
+  if (query.kind === 'create') return query.assignTo?.row;
+  return query.kind === 'updateRow' || query.kind === 'saveRow' || query.kind === 'markRow' ? query.row : undefined;
+}
+
+/** Writes the new code for each use of a model, once the graph is solved. */
+export class Rewriter {
+  readonly reader: SiteReader;
+  readonly spies: ModelSpy[];
+  readonly rowUses: RowUses;
+  readonly modelRows: ModelRows;
+  /** Whether a model's generated file has a copy of a place, or loads it. */
+  readonly isCopied: (node: ts.Node) => boolean;
+  private readonly detailReads: DetailRead[];
+
+  constructor(
+    graph: FlowGraph,
+    domain: SequelizeDomain,
+    private readonly helpers: Helpers,
+    accepted: ReadonlySet<string>,
+  ) {
+    const { provider, models } = domain.origins.dataModel;
+    const reader = (this.reader = new SiteReader(graph, domain.findings, provider, accepted));
+    const strays = findStrays(graph, domain);
+    this.spies = modelSpies(graph, domain);
+    this.isCopied = copiedCode(graph.project, models);
+    this.rowUses = new RowUses(reader, strays);
+    this.modelRows = new ModelRows(reader, this.rowUses, new ModelRowUses(reader, strays), this.isCopied);
+    this.detailReads = findDetailReads(graph);
+  }
+
+  spyOn(site: FoundSite | undefined): ModelSpy | undefined {
+    return site && this.spies.find((spy) => watches(spy, site, this.reader.modelsOf(site)));
+  }
+
+  private requireUnwatched(site: FoundSite | undefined): void {
+    const spy = this.spyOn(site);
+    if (spy) leave('model-handed-over', `${spy.model.originalName}.${spy.method} is spied on at ${where(spy.node)}`);
+  }
+
+  /** A site, or the building of a row. */
+  query(node: ts.CallExpression): Replacement[] {
+    const { reader, modelRows } = this;
+    this.requireUnwatched(reader.findings.sites.get(node));
+    const query = reader.queryAt(node)!;
+    if (query instanceof Leave) throw query;
+    modelRows.check(node, query);
+    const [receivers, saved] = [modelRows.receiversAt(node), savedBy(query)];
+    if (saved && receivers.areModelRows && query.kind !== 'markRow') requireCode(saved.model, 'save', reader);
+    if (saved && receivers.mayBeNew) reader.requireInsertable(saved.model, node);
+    if (query.kind === 'build') this.requireNoCopiedSave(node);
+    const writes = !READS.has(query.kind);
+    const handler = writes && this.detailReads.find(({ guards }) => !guards || mayReach(reader.graph, node, guards));
+    if (handler) reader.differs('error-details', `${handler.node.getText()} is read at ${where(handler.node)}`);
+
+    const rows = modelRows.has(node) ? 'model' : this.isTracked(node) ? 'tracked' : 'plain';
+    const written = new Calls(this.helpers, node, rows, receivers).write(query);
+    const code = detached(written.code, node, scalarOf);
+    // The scopes are written into the call, so the calls that named them may go.
+    const scopings = reader.scopingsIn(node);
+    checkEvaluation(
+      node,
+      [node.expression, ...(node.arguments ?? [])],
+      [code, scopings.map(source)],
+      new Set(scopings),
+    );
+    return [{ node, code: started(reader.graph, node, code, writes) }, ...(written.also ?? [])];
+  }
+
+  /** A static that is carried over is a method of the model in the client. */
+  staticCall(node: ts.CallExpression): Replacement[] {
+    const [receiver, method] = [receiverOf(node)!, calledName(node)!];
+    const [thing, ...others] = this.reader.thingsAt(receiver);
+    const model = thing instanceof ModelThing && others.length === 0 && isPath(receiver) ? thing.model : undefined;
+    if (!model) return leave('mixed-receiver', `${excerpt(receiver)} is not always one model without scopes`);
+    this.requireUnwatched({ node, method, on: 'model' });
+    this.reader.requireUsable(model);
+    if (!model.code.statics.has(method) || model.code.gap || ts.isOptionalChain(node))
+      leave('unknown-method', `the static ${method} cannot be carried over`);
+    const client = member({ kind: 'imported', from: 'client', name: 'prisma' }, lowerFirst(model.name));
+    return [{ node: node.expression, code: member(client, method) }];
+  }
+
+  /** Whether a copied function saves the row that it is given, or hands it to code that does. */
+  savesGiven(followed: ts.Node): boolean {
+    const uses = this.rowUses.of(followed);
+    return uses.some(
+      ({ kind, node, row }) => kind === 'operation' && row.path?.length === 0 && changesRow(this.reader.queryAt(node)),
+    );
+  }
+
+  /** A copied method has only the query for a row that is stored. */
+  private requireNoCopiedSave(origin: ts.Node): void {
+    const methods = [...this.reader.findings.followed.values()].filter(({ role }) => role === 'method');
+    for (const { kind, name, row, node } of this.rowUses.of(origin)) {
+      const own = kind === 'member' ? methods.filter(({ model }) => model === row.model) : [];
+      if (own.some((method) => method.name === name) && own.some((method) => this.savesGiven(method.node)))
+        leave('row-needs-instance', `${name} may save the new row at ${where(node)}`);
+    }
+  }
+
+  /** A save needs to know what the row held when it was loaded. So does an update of a row that is also assigned to. */
+  private isTracked(origin: ts.Node): boolean {
+    const uses = this.rowUses.of(origin);
+    const assigns = uses.some(({ kind, row, name }) => kind === 'write' && fieldOf(row.model, name));
+    return uses.some(
+      ({ kind, name, node }) =>
+        kind === 'operation' && (name === 'save' || (assigns && changesRow(this.reader.queryAt(node)))),
+    );
+  }
+}
