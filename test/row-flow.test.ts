@@ -59,7 +59,7 @@ test.each([
   'const t = (s, v) => v.validate(); t`${u}`;',
   "exports.u = u; require('./a').u.validate();",
   'req.body.u = u; req.body.u._options;',
-  'x.cache.u = u; x.cache.u.validate();',
+  'x.cache.u = u; x.cache.u.changed();',
 ])('one row: %s', async (code) => {
   expect(await statuses(`${ROW} ${code}`)).toEqual(['left']);
 });

@@ -76,8 +76,13 @@ export function declareRowHelpers(
       `(values: unknown, create: Write<${created}>) => createModelRow<${row}, ${created}>(${own}, values, create)`,
     ],
     ['createMany', 'createMany', `built${name}DataList`, `(list: unknown) => builtRows<${created}>(${own}, list)`],
-    ['save', 'save', `save${name}`, onRow(writes, 'saveModelRow(row, writes)')],
-    ['update', 'save', `update${name}`, onRow(`values: unknown, ${writes}`, 'updateModelRow(row, values, writes)')],
+    ['save', 'save', `save${name}`, onRow(writes, 'saveModelRow(valuesOf(row), writes)')],
+    [
+      'update',
+      'save',
+      `update${name}`,
+      onRow(`values: unknown, ${writes}`, 'updateModelRow(valuesOf(row), values, writes)'),
+    ],
     [
       'updateMany',
       'updateMany',
@@ -88,10 +93,10 @@ export function declareRowHelpers(
       'destroy',
       'destroy',
       `destroy${name}`,
-      '(row: object, remove: () => PromiseLike<unknown>) => destroyModelRow(row, remove)',
+      '(row: object, remove: () => PromiseLike<unknown>) => destroyModelRow(valuesOf(row), remove)',
     ],
-    ['softDestroy', 'destroy', `softDestroy${name}`, onRow(writes, "markModelRow(row, 'Destroy', writes)")],
-    ['restore', 'restore', `restore${name}`, onRow(writes, "markModelRow(row, 'Restore', writes)")],
+    ['softDestroy', 'destroy', `softDestroy${name}`, onRow(writes, "markModelRow(valuesOf(row), 'Destroy', writes)")],
+    ['restore', 'restore', `restore${name}`, onRow(writes, "markModelRow(valuesOf(row), 'Restore', writes)")],
   ];
   declare(
     `rows of ${name}`,

@@ -70,7 +70,7 @@ const ${behaviourName(model)}: Behaviour<${rowTypeName(model)}> = ${block([
     part('attributes', attributesCode(code)),
     part('validate', code.rowValidators),
     part('hooks', groups, `[${groups.join(', ')}]`),
-    part('methods', methods, layout.typescript ? methodsName(model) : undefined),
+    part('methods', methods, methodsName(model)),
   ])};`);
   library.importFrom(layout.specifier('models', file), [], ['Behaviour', 'RowMembers']);
   const preamble = code.preamble.map(({ before, module, isLocal, after = '' }) => {

@@ -1,5 +1,4 @@
 import type { ts } from 'ts-morph';
-import { hasEffect } from '../../analysis/effects.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { keyFields, type Field } from '../../schema-converters/data-model.js';
 import {
@@ -10,17 +9,18 @@ import {
   object,
   record,
   source,
-  sourcesIn,
   string,
   andThen,
   type Code,
   type Property,
 } from '../edits/code.js';
-import { visibleIncludes, wholeRow, type Data, type Find, type Query, type Selection, type Value } from '../query.js';
+import { wholeRow, type Data, type Find, type Query, type Selection, type Value } from '../query.js';
 import { Arguments, inOrder } from './arguments.js';
+import { BulkCalls } from './bulk-calls.js';
 import { freeName, maybeThen, prismaCall } from './client-call.js';
 import { Results, type Adapted } from './results.js';
-import { amountsCode, RowCalls, type Receivers } from './row-calls.js';
+import { RowCalls, type Receivers } from './row-calls.js';
+import { rowsCode, type RowKind } from './row-kinds.js';
 import { reshapeLinks, reshapeMany, reshapeOne } from './shapes.js';
 import { valueCode } from './values.js';
 
@@ -32,16 +32,17 @@ export class Calls {
   private readonly results: Results;
 
   private readonly rowCalls: RowCalls;
+  private readonly bulkCalls: BulkCalls;
 
-  /** `gives`: the rows of the result are plain, are plain and saved later, or run their model's code. */
   constructor(
     private readonly helpers: Helpers,
     private readonly node: ts.CallExpression,
-    private readonly gives: 'plain' | 'tracked' | 'model',
+    private readonly gives: RowKind,
     private readonly receivers: Receivers,
   ) {
     this.arguments = new Arguments(helpers);
     this.rowCalls = new RowCalls(helpers, this.arguments, receivers);
+    this.bulkCalls = new BulkCalls(helpers, this.arguments, node);
     this.results = new Results(node);
   }
 
@@ -74,13 +75,8 @@ export class Calls {
     }
   }
 
-  private rows(code: Code, selection: Selection, gives = this.gives): Code {
-    if (gives !== 'model') return gives === 'tracked' ? andThen(code, helper('trackChanges')) : code;
-    const hidden = unselectedVirtuals(selection);
-    return maybeThen(
-      andThen(code, helper(this.helpers.forRows('rows', selection.model))),
-      hidden.length > 0 ? call(helper('withoutVirtuals'), ...hidden.map(string)) : undefined,
-    );
+  private rows(code: Code, selection: Selection): Code {
+    return rowsCode(code, selection, this.gives, this.helpers);
   }
 
   private value(value: Value, field: Field): Code {
@@ -134,13 +130,11 @@ export class Calls {
       case 'upsert':
         return this.rows(this.upsert(query), wholeRow(query.data.model));
       case 'update':
-        return this.rows(this.update(query), wholeRow(query.data.model));
+        return this.rows(this.bulkCalls.update(query, this.results.used), wholeRow(query.data.model));
       case 'mark':
-        return this.mark(query);
-      case 'increment': {
-        const data: Property = { key: 'data', value: amountsCode(query.amounts, helpers) };
-        return prismaCall(query.model, 'updateMany', object([...args.where(query.filter), data]));
-      }
+        return this.bulkCalls.mark(query);
+      case 'increment':
+        return this.bulkCalls.increment(query);
       case 'delete':
         return prismaCall(query.model, 'deleteMany', object(args.where(query.filter, query.places), query.from));
       case 'deleteRow':
@@ -156,7 +150,10 @@ export class Calls {
       case 'reloadRow': {
         const { row, selection } = query;
         const find = this.find({ kind: 'find', many: false, filter: row.filter, selection, order: [] });
-        return this.rowCalls.reload(row, this.rows(find, selection, this.receivers.areModelRows ? 'model' : 'plain'));
+        return this.rowCalls.reload(
+          row,
+          rowsCode(find, selection, this.receivers.areModelRows ? 'model' : 'plain', helpers),
+        );
       }
       case 'link':
         return this.rows(prismaCall(query.model, this.createMany, this.links(query)), wholeRow(query.model));
@@ -187,37 +184,6 @@ export class Calls {
     return maybeThen(
       prismaCall(selection.model, method, argument),
       find.many ? reshapeMany(find) : reshapeOne(selection),
-    );
-  }
-
-  private update({ data, filter, places, returning, from }: Of<'update'>): Code {
-    const where = this.arguments.where(filter, places);
-    const method = returning && this.results.used ? 'updateManyAndReturn' : 'updateMany';
-    if (data.runsCode) {
-      const name = freeName('data', this.node);
-      const write = prismaCall(data.model, method, object([...where, { key: 'data', value: name }], from));
-      return call(
-        helper(this.helpers.forRows('updateMany', data.model)),
-        this.arguments.values(data),
-        arrow(name, write),
-      );
-    }
-    const changes: Property = { key: 'data', value: this.arguments.data(data, 'changes'), from: data.from };
-    const dataFirst = where.flatMap(({ value }) => sourcesIn(value)).some((node) => hasEffect(node));
-    return prismaCall(data.model, method, object(dataFirst ? [changes, ...where] : [...where, changes], from));
-  }
-
-  /** It leaves the update time as it is. */
-  private mark({ model, deleted, filter, places, from }: Of<'mark'>): Code {
-    const updatedAt = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
-    const data = object([
-      { key: model.behaviour.deletedAt!.name, value: deleted ? 'new Date()' : 'null' },
-      updatedAt && { key: updatedAt.name, value: 'undefined' },
-    ]);
-    return prismaCall(
-      model,
-      'updateMany',
-      object([...this.arguments.where(filter, places), { key: 'data', value: data }], from),
     );
   }
 
@@ -268,18 +234,6 @@ export class Calls {
       return record({ data: object([from, { key: field.name, value: keys }]), skipDuplicates: 'true' });
     return call(helper('newLinks'), object([from]), string(field.name), keys, helper(this.helpers.cast(field)));
   }
-}
-
-/** The paths of the virtual attributes that have a getter and are not selected. */
-function unselectedVirtuals(selection: Selection): string[] {
-  const { model, fields, virtuals = [] } = selection;
-  const own = [...model.code.virtuals.keys()].filter(
-    (name) => fields && !virtuals.includes(name) && model.code.attributes.get(name)?.get,
-  );
-  const nested = visibleIncludes(selection).flatMap(({ association, selection: inner }) =>
-    unselectedVirtuals(inner).map((path) => `${association.name}.${path}`),
-  );
-  return [...own, ...nested];
 }
 
 /** Prisma batches `findUnique` calls and matches the rows back by value, which is only sure to work for integers. */

@@ -8,27 +8,20 @@ import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import type { Binding } from '../../analysis/scope.js';
 import { diagnostic, excerpt } from '../../analysis/source.js';
-import { accessedName, contains, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
-import { fieldOf, keyFields, type Model, type Provider } from '../../schema-converters/data-model.js';
-import { selectionOf, selects, wholeRow, type Include, type Query, type Selection } from '../query.js';
+import { accessedName, contains, isAccess, receiverOf, walk } from '../../analysis/syntax.js';
+import type { Model, Provider } from '../../schema-converters/data-model.js';
+import { selectionOf, wholeRow, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import type { FoundSite } from '../findings.js';
 import type { SequelizeFindings } from './flow/findings.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
+import { knownProperty } from './known-fields.js';
 import type { Context } from './rules/context.js';
 import { modelsWithAccessor } from './rules/accessors/index.js';
 import { modelQuery, rowQuery } from './rules/index.js';
+import type { Receiver } from './rules/rows.js';
 import { build, requireInsertable } from './rules/writes.js';
-
-const KNOWN_TYPES: Partial<Record<string, Known['type']>> = {
-  int: 'int',
-  float: 'float',
-  text: 'text',
-  uuid: 'text',
-  boolean: 'boolean',
-  date: 'date',
-};
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask about rows. */
 export class SiteReader {
@@ -50,7 +43,7 @@ export class SiteReader {
   };
 
   known = (node: ts.Expression): Known | undefined =>
-    knownValue(node, (access) => this.knownProperty(access.expression, accessedName(access)));
+    knownValue(node, (access) => knownProperty(this, access.expression, accessedName(access)));
 
   /** What an expression may be. `req.user` is only what the project stores there. */
   thingsAt(node: ts.Node): Thing[] {
@@ -124,52 +117,6 @@ export class SiteReader {
     requireInsertable(model, this.context(site));
   }
 
-  assignedOn(rows: RowThing[]): string[] {
-    const uses = rows.flatMap((row) => this.findings.usesOf(row.origin).filter((use) => use.row === row));
-    return unique(uses.flatMap(({ kind, name }) => (kind === 'write' && name !== undefined ? name : [])));
-  }
-
-  private knownProperty(owner: ts.Expression, name: string | undefined): Known | undefined {
-    const inner = unwrap(owner);
-    // A wrong answer here could drop a condition, so even `req.user` is not trusted to be only what the project stores.
-    const rows = this.graph.thingsAt(
-      isAccess(inner) && accessedName(inner) === 'dataValues' ? inner.expression : owner,
-    );
-    const answers = rows.map((row) =>
-      row instanceof RowThing && name !== undefined ? this.knownField(row, name) : undefined,
-    );
-    const [first] = answers;
-    if (!first || answers.some((answer) => answer?.type !== first.type)) return undefined;
-    return { type: first.type, nullable: answers.some((answer) => answer!.nullable) };
-  }
-
-  private knownField(row: RowThing, name: string): Known | undefined {
-    const field = fieldOf(row.model, name);
-    const type = field && !field.list && !row.model.behaviour.getters.has(name) ? KNOWN_TYPES[field.kind] : undefined;
-    const selection = type && this.selectionAt(row);
-    if (!field || !selection || !selects(selection, field)) return undefined;
-    const isKey = keyFields(row.model).includes(field);
-    const { hooks, setters } = row.model.behaviour;
-    if (
-      this.findings.builds.has(row.origin) ||
-      this.findings.followed.has(row.origin) ||
-      (!isKey && hooks.size + setters.size > 0)
-    )
-      return undefined;
-    const mayChange = this.findings.usesOf(row.origin).some(({ kind, name: used, row: other }) => {
-      if (other !== row) return false;
-      if (kind === 'write' || kind === 'delete') return used === name || used === undefined;
-      return (
-        !isKey &&
-        (kind === 'member' ||
-          kind === 'escaped' ||
-          kind === 'inspected' ||
-          (kind === 'operation' && /^(update|set|increment|decrement)/.test(used!)))
-      );
-    });
-    return mayChange ? undefined : { type, nullable: field.nullable };
-  }
-
   requireUsable(model: Model): void {
     const obstacle = this.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
@@ -188,7 +135,7 @@ export class SiteReader {
       known: this.known,
       differs: this.differs,
       thingsAt: (node) => this.thingsAt(node),
-      knownProperty: (row, name) => this.knownProperty(row, name),
+      knownProperty: (row, name) => knownProperty(this, row, name),
       requireUsable: (model) => this.requireUsable(model),
       warn: (code, node, message) => void warnings.push(diagnostic(code, node, message)),
     };
@@ -197,6 +144,23 @@ export class SiteReader {
   private isOnScopedModel(site: ts.Node): boolean {
     const receiver = ts.isCallExpression(site) ? receiverOf(site) : undefined;
     return this.thingsAt(receiver ?? site).some((thing) => thing instanceof ScopedModel);
+  }
+
+  private receiverAt(node: ts.Expression, model: Model): Receiver {
+    const { findings } = this;
+    // On a string or a number the old call threw, and so does the new one.
+    const rows = this.rowsAt(node, true);
+    const isGiven = ({ origin }: RowThing): boolean => findings.followed.has(origin);
+    const uses = rows.flatMap((row) => findings.usesOf(row.origin).filter((use) => use.row === row));
+    return {
+      model,
+      node,
+      assigned: unique(uses.flatMap(({ kind, name }) => (kind === 'write' && name !== undefined ? name : []))),
+      uses: rows.every(({ origin, path }) => findings.sites.has(origin) && path?.length === 0) ? uses : undefined,
+      selections: () => rows.map((row) => (isGiven(row) ? undefined : (this.selectionAt(row) ?? undefined))),
+      isScoped: () =>
+        rows.some((row) => isGiven(row) || (this.selectionAt(row)?.scoped ?? this.isOnScopedModel(row.origin))),
+    };
   }
 
   private readBuild(node: ts.CallExpression): Query {
@@ -228,21 +192,10 @@ export class SiteReader {
       );
     if (ts.isOptionalChain(node)) leave('unknown-method', 'it is called with `?.`');
     if (on === 'row') {
-      // On a string or a number the old call threw, and so does the new one.
-      const rows = this.rowsAt(receiver, true);
       for (const each of sharing ?? []) this.requireUsable(each);
       const of =
         sharing && sharing.length < models.length ? sharing.map(({ originalName }) => originalName) : undefined;
-      const isGiven = ({ origin }: RowThing): boolean => this.findings.followed.has(origin);
-      const selections = (): (Selection | undefined)[] =>
-        rows.map((row) => (isGiven(row) ? undefined : (this.selectionAt(row) ?? undefined)));
-      const isScoped = (): boolean =>
-        rows.some((row) => isGiven(row) || (this.selectionAt(row)?.scoped ?? this.isOnScopedModel(row.origin)));
-      return rowQuery(
-        { model, node: receiver, of, assigned: this.assignedOn(rows), selections, isScoped },
-        method,
-        this.context(node),
-      );
+      return rowQuery({ ...this.receiverAt(receiver, model), of }, method, this.context(node));
     }
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
     const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);

@@ -137,7 +137,7 @@ export class Rewriter {
     const assigns = uses.some(({ kind, row, name }) => kind === 'write' && fieldOf(row.model, name));
     return uses.some(
       ({ kind, name, node }) =>
-        kind === 'operation' && (name === 'save' || (assigns && changesRow(this.reader.queryAt(node)))),
+        kind === 'operation' && (name === 'save' || assigns) && changesRow(this.reader.queryAt(node)),
     );
   }
 }

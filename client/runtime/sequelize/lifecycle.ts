@@ -17,6 +17,25 @@ export async function about<Result>(row: ModelRow | null, query: PromiseLike<Res
   }
 }
 
+/** The data that writes the named attributes of a row. */
+export function dataOf(row: ModelRow, names: string[]): never {
+  const {
+    model: { table },
+    previous,
+  } = stateOf(row);
+  const given = row.isNewRecord ? [...names, ...table.key] : names;
+  const values = Object.fromEntries(given.map((name) => [name, row.dataValues[name]]));
+  const stamps = table.updatedAt ? [table.updatedAt] : [];
+  if (row.isNewRecord) return converted(table, values, [...newColumns(table, values), ...stamps]);
+  // Where only a hook has changed the row, Prisma must not set the update time either.
+  for (const name of stamps) values[name] ??= previous[name];
+  return converted(
+    table,
+    values,
+    Object.keys(table.columns).filter((name) => values[name] !== undefined),
+  );
+}
+
 /** Validates a row, runs its hooks around the query, and leaves it as it is stored. `chosen` are the changes to write. */
 export async function storeRow<New, Changes>(
   row: ModelRow,
@@ -39,7 +58,10 @@ export async function storeRow<New, Changes>(
     row.dataValues[table.updatedAt] = now;
     names.push(table.updatedAt);
   }
-  if (table.createdAt && isNew) row.dataValues[table.createdAt] ||= now;
+  if (table.createdAt && isNew) {
+    row.dataValues[table.createdAt] ||= now;
+    names.push(table.createdAt);
+  }
 
   await validateRow(row, names, hooks);
   if (hooks) {
@@ -56,13 +78,7 @@ export async function storeRow<New, Changes>(
   }
 
   if (!isNew && (changed.size === 0 || !names.some((name) => Object.hasOwn(table.columns, name)))) return;
-  // Prisma would set the update time even where only a hook has changed the row, so it is always given.
-  const given = [...names, ...(isNew ? [table.createdAt, ...table.key] : [table.updatedAt])];
-  const isWritten = (name: string): boolean => given.includes(name) && row.dataValues[name] !== undefined;
-  const columns = Object.keys(table.columns).filter(isWritten);
-  const values = Object.fromEntries(columns.map((name) => [name, row.dataValues[name]]));
-  const inserted = [...newColumns(table, values), ...(table.updatedAt ? [table.updatedAt] : [])];
-  const result = await about(row, write(converted<never>(table, values, isNew ? inserted : columns)));
+  const result = await about(row, write(dataOf(row, names)));
   if (isNew) Object.assign(row.dataValues, result);
   row.isNewRecord = false;
   if (hooks) await runHooks(row, `after${event}`);

@@ -64,8 +64,9 @@ export class ModelRow {
       const [getter, value] = [model.attributes?.[name]?.get, this.dataValues[name]];
       if (getter && !options?.raw) return getter.call(this, name);
       if (!options?.plain || !included.includes(name)) return value;
-      if (Array.isArray(value)) return value.map((row) => row.get(options));
-      return (value as ModelRow | null)?.dataValues ? (value as ModelRow).get(options) : value;
+      const plain = (row: unknown): unknown =>
+        (row as ModelRow | null)?.dataValues ? (row as ModelRow).get(options) : row;
+      return Array.isArray(value) ? value.map(plain) : plain(value);
     }
     const given = typeof name === 'object' ? name : options;
     const computed = Object.keys(model.attributes ?? {}).filter((key) => model.attributes![key]!.get);

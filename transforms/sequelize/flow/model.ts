@@ -83,6 +83,7 @@ export class ModelThing extends ClassThing {
       entry(domain.findings.staticCalls, node, () => new Set()).add(model);
     if (!isBuiltIn) return super.callMethod(name, { ...call, self: call.self ?? this.world.cell(this) });
     this.callBuiltIn(name, call);
+    if (name === 'schema') this.stop('model-option', 'it is used in another database schema', node);
     if (SCOPING_METHODS.has(name)) result.add(entry(this.scoped, node, () => new ScopedModel(domain, this, node)));
   }
 

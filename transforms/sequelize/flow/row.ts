@@ -135,7 +135,10 @@ export class RowThing extends Thing {
       if (name !== 'destroy' || model.behaviour.softDeletes) result.add(this);
     } else if (name === 'setDataValue') {
       this.note('member', node, name);
-      this.values.extras.write({ name: stringOf(node.arguments[0]), node }, call.args[1] ?? this.world.nothing);
+      const key = stringOf(node.arguments[0]);
+      // In place of an included list, Sequelize takes every item for an instance.
+      if (model.associations.some((each) => isToMany(each) && each.name === (key ?? each.name))) domain.handOver(call);
+      this.values.extras.write({ name: key, node }, call.args[1] ?? this.world.nothing);
     } else if (name === 'changed' && node.arguments.length > 1) {
       this.note('member', node, name);
       result.add(this);

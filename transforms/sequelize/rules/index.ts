@@ -7,6 +7,7 @@ import { readAccessor } from './accessors/index.js';
 import type { Context } from './context.js';
 import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
 import { ROW_RULES, type Receiver } from './rows.js';
+import { scopesOf } from './scopes.js';
 import { bulkCreate, create, destroy, findOrCreate, incrementing, restore, update, upsert } from './writes.js';
 
 const MODEL_RULES = {
@@ -29,6 +30,8 @@ const MODEL_RULES = {
 const noRule = (method: string): never => leave('unknown-method', `${method} has no rule`);
 
 export function modelQuery(model: Model, method: string, context: Context): Query {
+  // A name that is no scope's is an error, even where the scope would have no effect.
+  if (context.scoping) scopesOf(model, context.scoping, context);
   return (lookUp(MODEL_RULES, method) ?? noRule(method))(model, context);
 }
 

@@ -5,14 +5,16 @@ import { unwrap } from '../../../analysis/syntax.js';
 import { keyFields, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Amount, type Query, type Row, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
+import type { RowUse } from '../flow/findings.js';
 import { requireCarried, requireCode, requirePlain, runsCode } from './behaviour.js';
 import type { Context } from './context.js';
-import { readData } from './data.js';
+import { checkedData, readData } from './data.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
 import { readAmounts } from './increments.js';
 import { deletionTime, liveRows, requireRowScopes } from './scopes.js';
 import { rowValue } from './values.js';
+import { visibleChanges } from './visible-changes.js';
 
 /** The rows that a method is called on. */
 export interface Receiver {
@@ -22,6 +24,8 @@ export interface Receiver {
   of?: string[];
   /** The attributes that are assigned to on them, anywhere. */
   assigned: string[];
+  /** All that is done with them, where each comes from a query of its own. */
+  uses?: RowUse[];
   /** Whether a call that loads them may name scopes. */
   isScoped(): boolean;
   /** What each call that loads them selects, where that is known. */
@@ -60,6 +64,11 @@ function update(receiver: Receiver, context: Context): Query {
 function save(receiver: Receiver, context: Context): Query {
   new Options(argumentsOf(context, 1)[0], '', context);
   const isByModel = runsCode(receiver.model, 'rowUpdate', context, receiver.assigned);
+  const parts = isByModel ? undefined : visibleChanges(receiver, context);
+  if (parts) {
+    const data = checkedData({ parts }, receiver.model, 'rowUpdate', context);
+    return { kind: 'update', data, filter: rowOf(receiver, context).filter, returning: false };
+  }
   if (context.provider === 'sqlite')
     context.differs('sqlite-loose-types', 'the types of the assigned values are not known');
   // The row of `Model.build(…).save()` is named only once.

@@ -1,0 +1,50 @@
+import type { ts } from 'ts-morph';
+import { hasEffect } from '../../analysis/effects.js';
+import type { Helpers } from '../../client/sequelize/helpers.js';
+import { arrow, call, helper, object, sourcesIn, type Code, type Property } from '../edits/code.js';
+import type { Query } from '../query.js';
+import type { Arguments } from './arguments.js';
+import { freeName, prismaCall } from './client-call.js';
+import { amountsCode } from './row-calls.js';
+
+/** Writes the queries that change all the rows which match a filter. */
+export class BulkCalls {
+  constructor(
+    private readonly helpers: Helpers,
+    private readonly args: Arguments,
+    private readonly node: ts.Node,
+  ) {}
+
+  /** `isUsed`: something looks at the result. */
+  update({ data, filter, places, returning, from }: Query & { kind: 'update' }, isUsed: boolean): Code {
+    const where = this.args.where(filter, places);
+    const method = returning && isUsed ? 'updateManyAndReturn' : 'updateMany';
+    if (data.runsCode) {
+      const name = freeName('data', this.node);
+      const write = prismaCall(data.model, method, object([...where, { key: 'data', value: name }], from));
+      return call(helper(this.helpers.forRows('updateMany', data.model)), this.args.values(data), arrow(name, write));
+    }
+    const changes: Property = { key: 'data', value: this.args.data(data, 'changes'), from: data.from };
+    const dataFirst = where.flatMap(({ value }) => sourcesIn(value)).some((node) => hasEffect(node));
+    return prismaCall(data.model, method, object(dataFirst ? [changes, ...where] : [...where, changes], from));
+  }
+
+  /** It leaves the update time as it is. */
+  mark({ model, deleted, filter, places, from }: Query & { kind: 'mark' }): Code {
+    const updatedAt = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+    const data = object([
+      { key: model.behaviour.deletedAt!.name, value: deleted ? 'new Date()' : 'null' },
+      updatedAt && { key: updatedAt.name, value: 'undefined' },
+    ]);
+    return prismaCall(
+      model,
+      'updateMany',
+      object([...this.args.where(filter, places), { key: 'data', value: data }], from),
+    );
+  }
+
+  increment({ model, amounts, filter }: Query & { kind: 'increment' }): Code {
+    const data: Property = { key: 'data', value: amountsCode(amounts, this.helpers) };
+    return prismaCall(model, 'updateMany', object([...this.args.where(filter), data]));
+  }
+}

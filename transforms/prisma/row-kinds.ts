@@ -1,0 +1,29 @@
+import type { Helpers } from '../../client/sequelize/helpers.js';
+import { andThen, call, helper, string, type Code } from '../edits/code.js';
+import { visibleIncludes, type Selection } from '../query.js';
+import { maybeThen } from './client-call.js';
+
+/** The rows of a result are plain, are plain and saved later, or run their model's code. */
+export type RowKind = 'plain' | 'tracked' | 'model';
+
+/** The paths of the virtual attributes that have a getter and are not selected. */
+function unselectedVirtuals(selection: Selection): string[] {
+  const { model, fields, virtuals = [] } = selection;
+  const own = [...model.code.virtuals.keys()].filter(
+    (name) => fields && !virtuals.includes(name) && model.code.attributes.get(name)?.get,
+  );
+  const nested = visibleIncludes(selection).flatMap(({ association, selection: inner }) =>
+    unselectedVirtuals(inner).map((path) => `${association.name}.${path}`),
+  );
+  return [...own, ...nested];
+}
+
+/** Makes the rows that a query gives into those of a kind. */
+export function rowsCode(query: Code, selection: Selection, kind: RowKind, helpers: Helpers): Code {
+  if (kind !== 'model') return kind === 'tracked' ? andThen(query, helper('trackChanges')) : query;
+  const hidden = unselectedVirtuals(selection);
+  return maybeThen(
+    andThen(query, helper(helpers.forRows('rows', selection.model))),
+    hidden.length > 0 ? call(helper('withoutVirtuals'), ...hidden.map(string)) : undefined,
+  );
+}
