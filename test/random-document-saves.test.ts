@@ -40,7 +40,7 @@ const STEPS = {
 };
 
 const sequence = fc.constantFrom('Account', 'Cart').chain((model) => {
-  const save = fc.constant('await $.save().catch((error) => seen.push(Object.keys(error.errors ?? { error }).sort()))');
+  const save = fc.constant('await $.save().catch((error) => seen.push(error.message))');
   const step = fc.oneof({ arbitrary: save, weight: 3 }, ...STEPS[model]);
   const load = `await ${model}.findById(${id(1)})`;
   const start = model === 'Account' ? fc.constantFrom(load, "new Account({ name: 'new' })") : fc.constant(load);

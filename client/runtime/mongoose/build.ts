@@ -37,11 +37,11 @@ export function stamp(value: unknown, isBulk = false): void {
 /** The values that they have refused, by their whole paths. */
 export function castErrorsIn(value: unknown, prefix = ''): Record<string, Error> {
   const entries = documentsIn(value, prefix).flatMap(([at, document]) => {
-    const { errors, prefix: own } = states.get(document)!;
-    return Object.values(errors).map((error) => [
-      at + (error as Error & { path: string }).path.slice(own.length),
-      error,
-    ]);
+    const { errors, turns, prefix: own } = states.get(document)!;
+    return Object.entries(errors).map(
+      ([name, error]) =>
+        [at + (error as Error & { path: string }).path.slice(own.length), error, turns[name]!] as const,
+    );
   });
-  return Object.fromEntries(entries);
+  return Object.fromEntries(entries.sort((a, b) => a[2] - b[2]));
 }

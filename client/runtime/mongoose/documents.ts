@@ -88,6 +88,7 @@ export function blankDocument(shape: Shape, prefix = '', isNew = false): Values 
     values: Object.create(prototypeOf(shape)),
     stored: {},
     defaulted: [],
+    turns: {},
     errors: {},
   };
   const document: Values = new Proxy(state.values, {
@@ -106,6 +107,8 @@ export function blankDocument(shape: Shape, prefix = '', isNew = false): Values 
   return document;
 }
 
+export const assignments = { count: 0 };
+
 /** A value that the field refuses is noted, and reported when the document is saved. */
 export function assign(state: State, path: string, given: unknown, withDefaults = false): void {
   const { shape, values, stored, errors } = state;
@@ -115,8 +118,14 @@ export function assign(state: State, path: string, given: unknown, withDefaults 
     const value = castField(field, given, state.prefix + path, withDefaults);
     const content = (each: unknown): unknown =>
       field.ref ? [each].flat().map((id) => String((id as Values)?._id ?? id)) : toPlain(each, 'stored');
+    // A plain value that is changed back counts as unchanged. A list does not.
     const isAsStored =
-      path in stored && !state.defaulted.includes(path) && isDeepStrictEqual(content(value), content(stored[path]));
+      !(field.list && path in state.turns) &&
+      path in stored &&
+      !state.defaulted.includes(path) &&
+      isDeepStrictEqual(content(value), content(stored[path]));
+    if (field.list && path in state.turns && !state.isNew) stored[path] = Symbol('modified');
+    if (!isAsStored) state.turns[path] ??= ++assignments.count;
     if (value === undefined) delete values[path];
     else values[path] = value;
     if (isAsStored) stored[path] = field.list && Array.isArray(value) ? value.slice() : value;
@@ -124,6 +133,7 @@ export function assign(state: State, path: string, given: unknown, withDefaults 
     delete errors[path];
   } catch (error) {
     errors[path] = error as Error;
+    state.turns[path] = ++assignments.count;
   }
 }
 
@@ -152,6 +162,7 @@ export function fill(shape: Shape, given: unknown, prefix: string, withDefaults:
     assign(state, path, typeof made === 'function' ? made() : isPlainObject(made) ? structuredClone(made) : made, true);
     remember(document, [path]);
     if (refusal) state.errors[path] = refusal;
+    else delete state.turns[path];
   };
   const fields = Object.entries(shape.fields);
   for (const [path, field] of fields) {

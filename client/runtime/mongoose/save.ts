@@ -88,7 +88,7 @@ export function markStored(document: Values): Values {
     const state = states.get(each)!;
     const paths = Object.keys(state.isNew ? state.shape.fields : { ...state.stored, ...state.values });
     for (const path of paths) listChanges.delete(state.values[path] as object);
-    Object.assign(state, { isNew: false, defaulted: [] });
+    Object.assign(state, { isNew: false, defaulted: [], turns: {} });
     remember(each, paths);
   }
   return document;

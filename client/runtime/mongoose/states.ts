@@ -10,6 +10,8 @@ export interface State {
   stored: Values;
   /** The paths that were read without a value, and show a default. */
   defaulted: string[];
+  /** When each path was first assigned to since the last save, by a count over all documents. Errors are listed so. */
+  turns: Record<string, number>;
   /** Why the last value for a path was refused. */
   errors: Record<string, Error>;
   /** Set on the result of an update or a delete that was asked to look first. */

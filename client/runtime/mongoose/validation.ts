@@ -97,22 +97,27 @@ export async function validateField(
   }
 }
 
+export type Leaf = [path: string, field: Field, value: unknown, turn: number | undefined];
+
 /** Each field with its dotted path and its value, those of nested objects too. One that was not read is left out. */
-export function leavesOf(shape: Shape, document: Values | undefined, prefix = ''): [string, Field, unknown][] {
+export function leavesOf(shape: Shape, document: Values | undefined, prefix = ''): Leaf[] {
   const state = states.get(document!);
-  return Object.entries(shape.fields).flatMap(([path, field]): [string, Field, unknown][] => {
+  return Object.entries(shape.fields).flatMap(([path, field]): Leaf[] => {
     if (state && !state.isNew && !(path in state.stored) && !(path in state.values)) return [];
     const [inner, value] = [field.type === 'Composite' ? models[field.of!]! : undefined, state?.values[path]];
-    return inner?.nested ? leavesOf(inner, value as Values, `${prefix}${path}.`) : [[prefix + path, field, value]];
+    return inner?.nested
+      ? leavesOf(inner, value as Values, `${prefix}${path}.`)
+      : [[prefix + path, field, value, state?.turns[path]]];
   });
 }
 
-/** The errors come in Mongoose's order: missing values from the last field up, then the others, then subdocuments. */
+/** The errors come in Mongoose's order: values never given from the last field up, the others as given, then subdocuments. */
 export async function validateFields(document: Values, prefix: string, errors: Errors): Promise<void> {
   const leaves = leavesOf(states.get(document)!.shape, document);
-  const missing = leaves.filter(([, , value]) => value === undefined);
-  const given = leaves.filter(([, , value]) => value !== undefined);
-  given.sort(([, a], [, b]) => Number(a.type === 'Composite' || !!a.list) - Number(b.type === 'Composite' || !!b.list));
+  const missing = leaves.filter(([, , value, turn]) => value === undefined && turn === undefined);
+  const isInner = ([, field]: Leaf): number => Number(field.type === 'Composite' || !!field.list);
+  const given = leaves.filter((leaf) => !missing.includes(leaf));
+  given.sort((a, b) => isInner(a) - isInner(b) || (a[3] ?? 0) - (b[3] ?? 0));
   for (const [path, field, value] of [...missing.reverse(), ...given])
     await validateField(field, value, document, prefix, path, errors);
 }
