@@ -79,6 +79,8 @@ export interface Field extends ColumnType {
   /** The old ORM refuses a missing value itself, before the database can. */
   checkedForNull: boolean;
   default?: Default;
+  /** A new row holds `null` here, where it would otherwise lack the key until it is stored. */
+  startsNull?: boolean;
   timestamp?: 'createdAt' | 'updatedAt';
 }
 

@@ -10,12 +10,12 @@ export type RowRole = RowEvent | 'rows' | 'update' | 'softDestroy';
 /** Gives the name of the declaration under a key. Its text is asked for once every name is known. */
 export type DeclareLater = (key: string, name: string, value: () => string, type?: string) => string;
 
-function initialValue({ default: given, timestamp }: Field, isKey: boolean): string | undefined {
+function initialValue({ default: given, timestamp, startsNull }: Field, isKey: boolean): string | undefined {
   if (timestamp) return undefined;
   if (given?.kind === 'value') return JSON.stringify(given.given);
   if (given?.kind === 'uuid') return '() => randomUUID()';
   if (given?.kind === 'now') return '() => new Date()';
-  return isKey && (given?.kind ?? 'autoincrement') === 'autoincrement' ? 'null' : undefined;
+  return startsNull || (isKey && (given?.kind ?? 'autoincrement') === 'autoincrement') ? 'null' : undefined;
 }
 
 /** The rows that may be included in a model's, by name: those of its associations, and its join rows. */

@@ -147,11 +147,11 @@ class ModelCarrier {
 
   private gap(): ModelCode['gap'] {
     const { code } = this;
-    const { getters, setters, methods } = this.model.behaviour;
-    const lost = (names: Set<string>, key: 'get' | 'set'): string | undefined =>
-      lostAttribute(code, key) ??
-      [...names].find((name) => !code.virtuals.has(name) && !code.attributes.get(name)?.[key]);
-    const [getter, setter] = [lost(getters, 'get'), lost(setters, 'set')];
+    const { methods } = this.model.behaviour;
+    const { options } = this.definition.real;
+    const lost = (key: 'get' | 'set'): string | undefined =>
+      lostAttribute(code, key) ?? Object.keys(options[`${key}terMethods`] ?? {})[0];
+    const [getter, setter] = [lost('get'), lost('set')];
     const replaced = [...methods].find((name) => BUILT_IN_MEMBERS.has(name) && name !== 'toJSON');
     const isLost = (name: string): boolean => methods.has(name) && !code.methods.get(name);
     const cannot = (what: string): string => `has ${what} that cannot be carried over`;

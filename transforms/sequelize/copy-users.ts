@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { lookUp } from '../../analysis/collections.js';
 import { calledName, isWithin } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
@@ -55,7 +55,12 @@ export class CopyUsers {
   all(): CopyUser[] {
     if (this.findings.followed.size === 0) return [];
     const sites = [...this.findings.sites.values()];
-    return [...sites.flatMap((site) => this.firedBy(site)), ...this.staticUsers(), ...this.methodUsers()];
+    return [
+      ...sites.flatMap((site) => this.firedBy(site)),
+      ...this.staticUsers(),
+      ...this.methodUsers(),
+      ...this.otherUsers(),
+    ];
   }
 
   private eventsOf(site: FoundSite, model: Model): [Model, RowEvent][] {
@@ -83,21 +88,24 @@ export class CopyUsers {
     });
   }
 
-  /** A static that is also called in some other way keeps a user that is never converted: its own declaration. */
   private staticUsers(): CopyUser[] {
-    const { staticCalls, followed: all } = this.findings;
-    const reason = 'row-needs-instance';
-    const calls = [...staticCalls.keys()].flatMap((node) =>
-      this.staticsAt(node).map((followed) => ({ node, followed })),
+    return [...this.findings.staticCalls.keys()].flatMap((node) =>
+      this.staticsAt(node).map((followed) => ({ node, followed, reason: 'row-needs-instance' as const })),
     );
-    const others = [...all.values()].flatMap((followed) => {
-      const { callers, calledFromOutside } = this.rewriter.reader.graph.functionAt(followed.node);
-      const isIndirect = [...callers].some(
-        (caller) => calledFromOutside || !staticCalls.has(caller as ts.CallExpression),
-      );
-      return followed.role === 'static' && isIndirect ? { node: followed.node.parent, followed } : [];
+  }
+
+  /** A function that is also called in some other way keeps a user that is never converted: its own declaration. */
+  private otherUsers(): CopyUser[] {
+    const { staticCalls, followed: all } = this.findings;
+    return [...all.values()].flatMap((followed): CopyUser[] => {
+      const { node, role, name } = followed;
+      const { callers, calledFromOutside } = this.rewriter.reader.graph.functionAt(node);
+      const isOrdinary = (caller: ts.Node): boolean => {
+        if (role === 'static') return !calledFromOutside && staticCalls.has(caller as ts.CallExpression);
+        return caller === node || (role === 'method' && ts.isCallExpression(caller) && calledName(caller) === name);
+      };
+      return [...callers].every(isOrdinary) ? [] : [{ node: node.parent, followed, reason: 'row-needs-instance' }];
     });
-    return [...calls, ...others].map((user) => ({ ...user, reason }));
   }
 
   private methodUsers(): CopyUser[] {

@@ -22,19 +22,17 @@ export interface Table {
 }
 
 /** What is wrong with a missing value, or with an object for a text, if anything is. */
-export function refusalOf(
-  table: Table,
-  name: string,
-  value: unknown,
-  row: object,
-  message = `${table.model}.${name} cannot be null`,
-  required = false,
-): ValidationErrorItem[] {
+export function refusalOf(table: Table, name: string, value: unknown, row: object): ValidationErrorItem[] {
   const Item = ValidationErrorItem as new (...parts: unknown[]) => ValidationErrorItem;
-  if (value == null && (required || (table.required.includes(name) && !table.unchecked?.includes(name))))
-    return [new Item(message, 'notNull Violation', name, null, row, 'is_null')];
-  if (table.columns[name] !== toText || Object(value) !== value || value instanceof Uint8Array) return [];
-  return [new Item(`${name} cannot be an array or an object`, 'string violation', name, value, row, 'not_a_string')];
+  const refused = (message: string, type: string, key: string): ValidationErrorItem[] => [
+    new Item(message, type, name, value ?? null, row, key),
+  ];
+  const isRequired = table.required.includes(name) && !table.unchecked?.includes(name);
+  if (value == null && isRequired)
+    return refused(`${table.model}.${name} cannot be null`, 'notNull Violation', 'is_null');
+  const isObject = Object(value) === value && !(value instanceof Uint8Array);
+  if (table.columns[name] !== toText || !isObject) return [];
+  return refused(`${name} cannot be an array or an object`, 'string violation', 'not_a_string');
 }
 
 /** Refuses values that the model does not allow. Only the named columns are looked at. */

@@ -61,7 +61,9 @@ export async function runValidators(row: ModelRow, names: string[]): Promise<voi
     const { validate = {}, allowNull } = model.attributes?.[name] ?? {};
     const value = row.dataValues[name];
     const message = (validate.notNull as { msg?: string } | undefined)?.msg;
-    errors.push(...refusalOf(model.table, name, value, row, message, allowNull === false));
+    const table = allowNull === false ? { ...model.table, required: [name] } : model.table;
+    for (const item of refusalOf(table, name, value, row))
+      errors.push(value == null && message ? Object.assign(item, { message }) : item);
     if (value == null && !allowNull) continue;
     const tests = Object.entries(validate);
     for (const [key, test] of tests)

@@ -54,6 +54,8 @@ export class SequelizeDomain implements Domain {
     const row = this.row(model, node, []);
     if (role === 'hook') thing.parameters[0]?.add(row);
     else thing.ownSelf = this.world.cell(row);
+    // Called on a row by `call` or `bind`, it is the original that runs.
+    thing.self.each((self) => self === this.findings.selves.get(model) || self.expose({ how: 'escaped', node }));
     if (role === 'method') return;
     thing.calledBy = 'sequelize';
     thing.callers.add(node);
