@@ -94,5 +94,10 @@ export function readPage(options: Options, selection: Selection, context: Contex
   const [take, skip] = [countValue(options.get('limit'), context), countValue(options.get('offset'), context)];
   if ((take ?? skip) && order.length === 0 && !isSingle)
     context.differs('unordered-limit', `it has ${take ? 'a limit' : 'an offset'} and no order`);
-  return { order, take, skip, places: { orderBy: options.ofCall('order'), take: options.ofCall('limit'), skip: options.ofCall('offset') } };
+  return {
+    order,
+    take,
+    skip,
+    places: { orderBy: options.ofCall('order'), take: options.ofCall('limit'), skip: options.ofCall('offset') },
+  };
 }
