@@ -77,3 +77,14 @@ export function packageOf(specifier: string): string {
   const parts = specifier.replace(/^node:/, '').split('/');
   return parts.slice(0, specifier.startsWith('@') ? 2 : 1).join('/');
 }
+
+const FAMILIES: Record<string, string> = {
+  'sequelize-typescript': 'sequelize',
+  '@sequelize/core': 'sequelize',
+  '@nestjs/sequelize': 'sequelize',
+  '@nestjs/mongoose': 'mongoose',
+  '@typegoose/typegoose': 'mongoose',
+};
+
+/** The ORM that a package builds on, or else the package itself. */
+export const familyOf = (name: string): string => (Object.hasOwn(FAMILIES, name) ? FAMILIES[name]! : name);

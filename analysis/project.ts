@@ -1,14 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ts } from 'ts-morph';
+import type { ts } from 'ts-morph';
 import { entry } from './collections.js';
 import { MigrationError, UsageError } from './diagnostics.js';
 import { isInside, isSourcePath, listFiles, relativePath } from './files.js';
-import { importsOf, packageOf, type Import } from './imports.js';
+import { familyOf, importsOf, packageOf, type Import } from './imports.js';
+import { Resolver } from './resolution.js';
 import { readSource, type Source } from './source.js';
 
 export interface Manifest {
+  name?: string;
   type?: string;
+  main?: string;
+  _moduleAliases?: Record<string, string>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
 }
@@ -23,14 +27,6 @@ function readManifest(root: string, file: string): Manifest | undefined {
   }
 }
 
-function readCompilerOptions(root: string): ts.CompilerOptions {
-  const file = ['tsconfig.json', 'jsconfig.json'].map((name) => path.join(root, name)).find(fs.existsSync);
-  if (!file) return {};
-  const read = (name: string): string | undefined => (fs.existsSync(name) ? fs.readFileSync(name, 'utf8') : undefined);
-  const host = { useCaseSensitiveFileNames: true, readDirectory: () => [], fileExists: fs.existsSync, readFile: read };
-  return ts.parseJsonConfigFileContent(ts.readConfigFile(file, read).config ?? {}, host, root).options;
-}
-
 /** The user's files, parsed once, and how they import each other. */
 export class Project {
   readonly root: string;
@@ -38,6 +34,7 @@ export class Project {
   readonly paths: string[];
   readonly sources = new Map<string, Source>();
   readonly compilerOptions: ts.CompilerOptions;
+  private readonly resolver: Resolver;
   private readonly ignored = new Map<string, Source>();
   private readonly imports = new Map<Source, Import[]>();
   private readonly resolved = new Map<string, Source | null>();
@@ -48,7 +45,7 @@ export class Project {
       throw new UsageError(`the root ${root} is not a folder`);
     this.root = fs.realpathSync(root);
     this.paths = listFiles(this.root);
-    this.compilerOptions = readCompilerOptions(this.root);
+    this.compilerOptions = (this.resolver = new Resolver(this)).optionsFor('.');
     const { outDir } = this.compilerOptions;
     const built = outDir && `${relativePath(this.root, outDir)}/`;
     for (const file of this.paths.filter((each) => isSourcePath(each) && !(built && each.startsWith(built))))
@@ -98,24 +95,14 @@ export class Project {
     return entry(this.imports, source, () => importsOf(source.tree));
   }
 
-  /** The first place in a file that imports a package. */
+  /** The first place in a file that imports a package, or one that builds on it. */
   importOf(source: Source, name: string): Import | undefined {
-    return this.importsOf(source).find(({ specifier }) => packageOf(specifier) === name);
+    return this.importsOf(source).find(({ specifier }) => familyOf(packageOf(specifier)) === name);
   }
 
   /** The project's own file that a specifier names. */
   resolve(from: Source, specifier: string): Source | undefined {
-    const find = (): Source | null => {
-      const known = (file: string): Source | undefined => this.sources.get(relativePath(this.root, file));
-      const host = {
-        fileExists: (file: string) =>
-          known(file) !== undefined || (file.endsWith('package.json') && fs.existsSync(file)),
-        readFile: (file: string) => this.read(file),
-      };
-      const options = { ...this.compilerOptions, moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true };
-      const found = ts.resolveModuleName(specifier, this.absolute(from.path), options, host).resolvedModule;
-      return (found && known(found.resolvedFileName)) ?? null;
-    };
+    const find = (): Source | null => this.resolver.resolve(from, specifier) ?? null;
     return entry(this.resolved, `${path.posix.dirname(from.path)}\0${specifier}`, find) ?? undefined;
   }
 

@@ -67,7 +67,10 @@ function program(output: Output): Command {
       );
     command
       .addOption(new Option('--from <orm>', 'the ORM to move from, in a project that has both').choices(ORM_NAMES))
-      .option('--provider <name>', 'for Sequelize: postgresql or sqlite, where the code does not tell')
+      .option('--provider <name>', 'for Sequelize: the database, where the code does not tell')
+      .option('--introspected <file>', 'take the structure from this output of `prisma db pull`')
+      .option('--implicit-m2m', 'make plain join tables implicit many-to-many relations')
+      .option('--camel-case', "name the fields by Prisma's convention")
       .action(() => run(name, { ...command.opts(), paths: command.args }, output));
   }
   return root;

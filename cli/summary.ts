@@ -12,6 +12,8 @@ const EXAMPLES = 3;
 
 const EXAMPLE_URLS: Record<Report['provider'], string> = {
   postgresql: 'postgresql://USER:PASSWORD@HOST:5432/DATABASE',
+  mysql: 'mysql://USER:PASSWORD@HOST:3306/DATABASE',
+  sqlserver: 'sqlserver://HOST:1433;database=DATABASE;user=USER;password=PASSWORD',
   sqlite: 'file:./path/to/database.sqlite',
   mongodb: 'mongodb://USER:PASSWORD@HOST:27017/DATABASE',
 };
@@ -109,6 +111,12 @@ export function summary(command: CommandName, report: Report): string {
     leftLines(report, command === 'plan' ? Infinity : EXAMPLES),
     totalLines(command, report),
     nextLines(command, report),
+    report.handOver.length > 0 && report.files.some(({ path }) => path.endsWith('schema.prisma')) && report.written
+      ? [
+          report.provider === 'mongodb' ? 'Indexes:' : 'Later, to hand the tables over to Prisma Migrate:',
+          ...report.handOver.map((line) => `  ${line}`),
+        ]
+      : [],
   ];
   const text = sections
     .filter((lines) => lines.length > 0)

@@ -1,10 +1,12 @@
 import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
 import { Project } from '../analysis/project.js';
+import { Pulled } from '../schema-converters/introspection/pulled.js';
 import type { Replacement } from '../transforms/edits/code.js';
 import { requireCleanTree, unifiedDiff, writeAll, type Change } from './changes.js';
+import { configChanges, withRemembered } from './config.js';
 import { ownershipOf } from './generated.js';
 import { checkSyntax, chooseOrm, relatedSources } from './intake.js';
-import { nextCommands } from './next-steps.js';
+import { handOver, nextCommands } from './next-steps.js';
 import { acceptedCodes, selection, type Options } from './options.js';
 import { ORMS, type Orm } from './orms/index.js';
 import type { Migration, Reader } from './orms/orm.js';
@@ -21,8 +23,9 @@ class Run {
   private readonly changes: Change[] = [];
   private sites: SiteReport[] = [];
 
-  static async start(options: Options): Promise<Run> {
-    const project = new Project(options.root ?? process.cwd());
+  static async start(given: Options): Promise<Run> {
+    const project = new Project(given.root ?? process.cwd());
+    const options = withRemembered(project, given);
     const orm = chooseOrm(project, options);
     return new Run(options, project, orm, (await ORMS[orm].load()).read);
   }
@@ -36,8 +39,9 @@ class Run {
     this.accepted = acceptedCodes(options);
     this.isSelected = selection(project, options);
     const skipped = checkSyntax(project, orm);
-    this.migration = read(project, options.provider);
-    this.diagnostics = [...skipped, ...this.migration.diagnostics];
+    const pulled = options.introspected === undefined ? undefined : new Pulled(project, options.introspected);
+    this.migration = read(project, { ...options, pulled });
+    this.diagnostics = [...skipped, ...this.migration.diagnostics, ...(pulled?.diagnostics ?? [])];
   }
 
   async schema(): Promise<void> {
@@ -73,6 +77,7 @@ class Run {
   finish(writes: boolean): Report {
     const { project, changes, options } = this;
     const { provider, models } = this.migration.dataModel;
+    if (writes) changes.push(...configChanges(project, options));
     const written = writes && !options.dryRun;
     if (written && changes.length > 0 && !options.force) requireCleanTree(project.root);
     if (written) writeAll(project.root, changes);
@@ -87,6 +92,7 @@ class Run {
       files: sorted.map(({ path, before }) => ({ path, action: before === undefined ? 'created' : 'modified' })),
       written,
       next: writes ? nextCommands(project, this.migration) : [],
+      handOver: writes ? handOver(project, this.migration) : [],
       ...(writes && options.dryRun && { diff: unifiedDiff(project.root, sorted) }),
     };
   }

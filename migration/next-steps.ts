@@ -10,11 +10,33 @@ const MANAGERS = [
 
 const shellWord = (text: string): string => (/^[\w./@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
+function managerOf(project: Project, home: string): (typeof MANAGERS)[number] {
+  const has = (file: string): boolean => project.paths.includes(file) || project.paths.includes(path.join(home, file));
+  return MANAGERS.find(({ lockFile }) => !lockFile || has(lockFile))!;
+}
+
+/** The steps that put the tables under Prisma Migrate. None of them changes a table unread, or resets a database. */
+export function handOver(project: Project, { layout, dataModel }: Migration): string[] {
+  const prisma = `${managerOf(project, layout.home).run} prisma`;
+  if (dataModel.provider === 'mongodb')
+    return ['# Mongoose goes on making the indexes. `prisma db push` drops every index that the schema lacks.'];
+  if (project.paths.some((file) => file.startsWith(path.join(layout.home, 'prisma/migrations/')))) return [];
+  const diff = (name: string, sides: string): string =>
+    `${prisma} migrate diff ${sides} --script --output prisma/migrations/${name}/migration.sql`;
+  return [
+    '# Stop calling sync(), and run the last of the old migrations. Then record the database as it is:',
+    diff('0_init', '--from-empty --to-config-datasource'),
+    `${prisma} migrate resolve --applied 0_init`,
+    '# Write the defaults that the schema adds. Read the file, and take out whatever drops a table, a column or an index:',
+    diff('1_defaults', '--from-config-datasource --to-schema prisma/schema.prisma'),
+    `${prisma} migrate deploy`,
+    '# On each other database, run only the resolve and the deploy.',
+  ];
+}
+
 /** The commands that make a converted project run. Versions are pinned: Prisma 8 has another query API. */
 export function nextCommands(project: Project, { layout, prisma }: Migration): string[] {
-  const has = (file: string): boolean =>
-    project.paths.includes(file) || project.paths.includes(path.join(layout.home, file));
-  const { add, dev, run } = MANAGERS.find(({ lockFile }) => !lockFile || has(lockFile))!;
+  const { add, dev, run } = managerOf(project, layout.home);
   const missing = (...names: string[]): string =>
     names
       .filter((name) => project.versionOf(name, layout.home) !== prisma.version)

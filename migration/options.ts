@@ -22,6 +22,12 @@ export interface Options {
   from?: Orm;
   /** The database, where it cannot be told from the code. */
   provider?: string;
+  /** The output of `prisma db pull`, relative to the root. The schema takes its structure from it. */
+  introspected?: string;
+  /** Join tables that hold only keys and timestamps become implicit many-to-many relations. */
+  implicitM2m?: boolean;
+  /** Fields are named by Prisma's convention. */
+  camelCase?: boolean;
 }
 
 export function acceptedCodes({ accept = [] }: Options): Set<string> {

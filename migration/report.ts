@@ -33,6 +33,8 @@ export interface Report {
   written: boolean;
   /** The commands to run next, from the root. */
   next: string[];
+  /** The safe steps from the old ORM's way of making tables to Prisma's. A line that starts with `#` is a comment. */
+  handOver: string[];
   /** For a dry run: the changes as a unified diff. */
   diff?: string;
 }

@@ -1,14 +1,17 @@
 import type { ts } from 'ts-morph';
 import type { Location } from '../analysis/diagnostics.js';
 import type { ModelCode } from './model-code.js';
+import type { Line } from './prisma/parse.js';
 
 /** The models of an application, free of any ORM's way of defining them. */
 export interface DataModel {
   provider: Provider;
   models: Model[];
+  /** The text of the models and enums that only the database has. */
+  extraBlocks: string[];
 }
 
-export const PROVIDERS = ['postgresql', 'sqlite'] as const;
+export const PROVIDERS = ['postgresql', 'mysql', 'sqlite', 'sqlserver'] as const;
 export type Provider = (typeof PROVIDERS)[number];
 
 export interface Model {
@@ -17,6 +20,8 @@ export interface Model {
   /** What the old ORM calls it. */
   originalName: string;
   table: string;
+  /** The database schema that the table is in, where the project names one. */
+  schema?: string;
   location: Location;
   fields: Field[];
   primaryKey?: Index;
@@ -26,6 +31,9 @@ export interface Model {
   associations: Association[];
   behaviour: Behaviour;
   code: ModelCode;
+  /** The comments above it in the schema, and further lines inside it. */
+  remarks: string[];
+  extraLines: string[];
   /** Why no query on this model can be trusted to Prisma. */
   obstacles: Obstacle[];
 }
@@ -82,6 +90,9 @@ export interface Field extends ColumnType {
   /** A new row holds `null` here, where it would otherwise lack the key until it is stored. */
   startsNull?: boolean;
   timestamp?: 'createdAt' | 'updatedAt';
+  /** From introspection: the table's default in place of the model's ('' for none), and a column of another type. */
+  tableDefault?: string;
+  asPulled?: Line;
 }
 
 export interface Index {
@@ -89,6 +100,10 @@ export interface Index {
   name: string;
   fields: string[];
   descending?: string[];
+  /** The prefix length on MySQL and the operator class on PostgreSQL, by field. */
+  lengths?: Record<string, number>;
+  operators?: Record<string, string>;
+  /** PostgreSQL's kind of index, or `fulltext`. */
   method?: string;
   /** The old ORM's message when a unique key is violated. */
   message?: string;

@@ -7,6 +7,8 @@ import type { Obstacle } from './data-model.js';
 export interface DocumentModel {
   provider: 'mongodb';
   models: Collection[];
+  /** The text of the models and types that only the database has. */
+  extraBlocks: string[];
 }
 
 /** The fields of a document, or of an object inside one. */
@@ -143,6 +145,8 @@ export interface DocumentField {
   getter?: string;
   /** For a virtual that is populated: the documents of `target` whose `foreign` has the value of `local`. */
   join?: { local: DocumentField; foreign: DocumentField };
+  /** Mongoose stored whatever it was given, so an id may be there as text. */
+  uncast?: true;
   /** It is read only when a query asks for it. */
   hidden: boolean;
   immutable: boolean;

@@ -3,6 +3,9 @@ import { words } from '../analysis/collections.js';
 const RESERVED_TYPES = words(`BigInt Boolean Bytes DateTime Decimal Float Int Json Prisma PrismaClient String
   Unsupported Mutation Query Subscription`);
 
+/** These words are operators in Prisma's filters. */
+export const RESERVED_FIELDS = ['AND', 'OR', 'NOT'];
+
 export const lowerFirst = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1);
 export const upperFirst = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
@@ -12,6 +15,19 @@ export function pascalCase(name: string): string {
     .map(upperFirst)
     .join('');
   return /^[A-Z]/.test(joined) ? joined : `X${joined}`;
+}
+
+/** `first_name` and `FirstName` are `firstName`, and `ID` is `id`. */
+export function camelCase(name: string): string {
+  const parts = identifier(name)
+    .split('_')
+    .filter(Boolean)
+    .map((part) => (/[a-z]/.test(part) ? part : part.toLowerCase()));
+  return parts
+    .map((part, index) =>
+      index > 0 ? upperFirst(part) : part.replace(/^[A-Z](?:[A-Z]*(?=[A-Z]))?/, (head) => head.toLowerCase()),
+    )
+    .join('');
 }
 
 /** The nearest name that Prisma takes for a field or an enum value. A name that it takes is kept. */

@@ -3,6 +3,7 @@ import { lookUp, words } from '../collections.js';
 import type { Evaluator } from './evaluator.js';
 import {
   Closure,
+  Getter,
   isPrimitive,
   Lookup,
   Native,
@@ -128,6 +129,15 @@ function objectStatics(evaluator: Evaluator): Obj {
     keys: overKeys((key) => key),
     values: overKeys((_, value) => value),
     entries: overKeys((key, value) => [key, value]),
+    getOwnPropertyNames: overKeys((key) => key),
+    getOwnPropertyDescriptors: new Native(({ args: [object] }) => {
+      if (!(object instanceof Obj)) return UNKNOWN;
+      const described = [...object.properties].map(([key, value]) => [
+        key,
+        new Obj(value instanceof Getter ? { get: value } : { value }),
+      ]);
+      return new Obj(Object.fromEntries(described));
+    }),
     freeze: new Native(({ args }) => args[0]),
     assign: new Native(({ args: [target, ...sources] }) => {
       if (!(target instanceof Obj)) return UNKNOWN;

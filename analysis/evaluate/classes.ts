@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { hasModifier, isFunction, keyOf } from '../syntax.js';
+import { applyDecorators } from './decorators.js';
 import type { Evaluator } from './evaluator.js';
 import { evaluate } from './expressions.js';
 import { propertyKey } from './patterns.js';
@@ -47,6 +48,7 @@ export function evaluateClass(evaluator: Evaluator, node: ts.ClassLikeDeclaratio
     });
     evaluator.call(constructor, { self, args, node });
   };
+  applyDecorators(evaluator, node, result, frame);
   return result;
 }
 

@@ -10,10 +10,24 @@ export const PRISMA_VERSION = '7.10.1';
 
 export const ADAPTER_PACKAGES: Record<Provider, string> = {
   postgresql: '@prisma/adapter-pg',
+  mysql: '@prisma/adapter-mariadb',
   sqlite: '@prisma/adapter-better-sqlite3',
+  sqlserver: '@prisma/adapter-mssql',
 };
 
+const lazyAdapter = (provider: Provider, name: string): string => `
+import { ${name} } from '${ADAPTER_PACKAGES[provider]}';
+
+const adapter = {
+  provider: '${provider}' as const,
+  adapterName: '${ADAPTER_PACKAGES[provider]}',
+  // Made at the first query, so that a .env file may be loaded after this module.
+  connect: () => new ${name}(databaseUrl()).connect(),
+};`;
+
 const ADAPTERS: Record<Provider, string> = {
+  mysql: lazyAdapter('mysql', 'PrismaMariaDb'),
+  sqlserver: lazyAdapter('sqlserver', 'PrismaMssql'),
   postgresql: `
 import { PrismaPg } from '${ADAPTER_PACKAGES.postgresql}';
 

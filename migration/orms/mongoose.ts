@@ -15,8 +15,8 @@ const ACCEPTED = {
     'Prisma reads a stored null and an absent field alike. Converted calls leave both out, or show the default; an absent list reads as empty',
 };
 
-export const read: Reader = (project, provider) => {
-  const models = readMongooseModels(project, provider);
+export const read: Reader = (project, options) => {
+  const models = readMongooseModels(project, options);
   const { dataModel, version } = models;
   const layout = new Layout(project, models.example);
   const helpers = new DocumentHelpers(dataModel, layout);

@@ -3,6 +3,7 @@ import type { Project } from '../../analysis/project.js';
 import type { Layout } from '../../client/layout.js';
 import type { DataModel } from '../../schema-converters/data-model.js';
 import type { DocumentModel } from '../../schema-converters/document-model.js';
+import type { ReadOptions } from '../../schema-converters/read-options.js';
 import type { Definitions } from '../../transforms/edits/load-order.js';
 import type { Plan, PlanInput } from '../../transforms/planning.js';
 
@@ -31,4 +32,4 @@ export interface Migration {
   plan(input: PlanInput): Plan;
 }
 
-export type Reader = (project: Project, provider: string | undefined) => Migration;
+export type Reader = (project: Project, options: ReadOptions) => Migration;

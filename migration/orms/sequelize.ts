@@ -8,8 +8,8 @@ import { carryFunctions } from '../../transforms/sequelize/functions.js';
 import { planSequelize } from '../../transforms/sequelize/plan.js';
 import type { Reader } from './orm.js';
 
-export const read: Reader = (project, provider) => {
-  const models = readSequelizeModels(project, provider);
+export const read: Reader = (project, options) => {
+  const models = readSequelizeModels(project, options);
   const { dataModel, diagnostics } = models;
   const connections = models.connections.map((node) => project.sourceOf(node));
   const layout = new Layout(project, connections[0]!);

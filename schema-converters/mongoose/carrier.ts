@@ -34,7 +34,7 @@ const ownParameters = ({ parameters }: FunctionNode): ts.ParameterDeclaration[] 
   parameters.filter(({ name }) => name.getText() !== 'this');
 
 function isMovable(value: Value): value is Closure {
-  if (!(value instanceof Closure) || value instanceof Getter || value.node.asteriskToken) return false;
+  if (!(value instanceof Closure) || value.node.asteriskToken) return false;
   return !ts.isArrowFunction(value.node) || !contains(value.node, (part) => part.kind === ts.SyntaxKind.ThisKeyword);
 }
 
@@ -86,7 +86,7 @@ export class Carrier {
     what: Pick<Deferred, 'role' | 'name' | 'documentAt'>,
     take: (carried: CarriedFunction) => void,
   ): void {
-    if (this.shape.kind !== 'model' || !isMovable(value)) return;
+    if (this.shape.kind !== 'model' || !isMovable(value) || value instanceof Getter) return;
     const deferred: Deferred = {
       ...what,
       model: this.shape,

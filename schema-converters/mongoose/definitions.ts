@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import { lookUp, words } from '../../analysis/collections.js';
-import { Closure, Native, Obj, UNKNOWN, Unknown, type Value } from '../../analysis/evaluate/values.js';
+import { Class, Closure, Native, Obj, UNKNOWN, Unknown, type Value } from '../../analysis/evaluate/values.js';
 import { inert, mongoose } from './internals.js';
 
 /** An evaluated value that stands for one of the library's own: a schema, or the type of a field. */
@@ -15,6 +15,8 @@ export const givenValues = new WeakMap<object, { value: Value; node?: ts.Node }>
 export const FOREIGN = '$foreign';
 /** It has a validator that could not be read. */
 export const UNCHECKED = '$unchecked';
+/** Its type is the class of ids, which NestJS takes for Mixed. */
+export const UNCAST = '$uncast';
 /** A function that gives the evaluated options. */
 export const GIVEN = '$given';
 
@@ -26,6 +28,24 @@ export function schemaType(name: string): Value {
   const type = Object.assign(new Native(() => UNKNOWN), { open: true });
   realValues.set(type, real);
   return type;
+}
+
+const valueClasses = new WeakSet<Obj>();
+
+/** `Types.ObjectId`. Mongoose takes it for `Schema.Types.ObjectId`. */
+export function valueClass(name: string): Value {
+  const type = schemaType(name);
+  if (type instanceof Obj && /^ObjectI[dD]$/.test(name)) valueClasses.add(type);
+  return type;
+}
+
+export const isValueClass = (value: Obj): boolean =>
+  valueClasses.has(value) || (value instanceof Class && realValues.get(value.parent!) === Types.ObjectId);
+
+/** An object with some properties changed. It keeps the code that gave the others. */
+export function copyOf(object: Obj, changes: Record<string, Value>): Obj {
+  const copy = new Obj({ ...Object.fromEntries(object.properties), ...changes });
+  return Object.assign(copy, { open: object.open, written: object.written });
 }
 
 const isPlain = (value: Value): value is Obj => value instanceof Obj && value.constructor === Obj;
@@ -49,7 +69,7 @@ const VALIDATING = words('required enum min max minlength minLength maxlength ma
 const CARRIED = words('default ref validate set get');
 /** These may be functions anyway. */
 const CALLED = words('refPath transform immutable cast');
-const STRUCTURAL = words('select unique index sparse text expires trim lowercase uppercase alias auto _id');
+const STRUCTURAL = words('select unique index sparse text expires trim lowercase uppercase alias auto _id $uncast');
 
 /** Turns the evaluated first argument of `new Schema` into what the real one takes. */
 export class Definitions {
@@ -75,6 +95,7 @@ export class Definitions {
     if (!(value instanceof Obj || value instanceof Unknown)) return value;
     if (value instanceof Obj && value.global) return (globalThis as Record<string, unknown>)[value.global];
     if (value instanceof Obj && realValues.has(value)) return realValues.get(value);
+    if (value instanceof Obj && isValueClass(value)) return Types.ObjectId;
     if (!isPlain(value)) return this.foreign('a type that is only known at run time');
     const type = value.properties.get(this.typeKey);
     // In `{ type: { type: String } }` the outer key names a field.

@@ -5,7 +5,7 @@ import { diagnostic, type Source } from '../../analysis/source.js';
 import { calledName, walk } from '../../analysis/syntax.js';
 import type { Replay } from './replay.js';
 
-export const DEFINING = /\bSchema\b|\bmodel\s*[(<]|\.(plugin|pluralize|discriminator)\(/;
+export const DEFINING = /\bSchema\b|MongooseModule|ModelForClass|\bmodel\s*[(<]|\.(plugin|pluralize|discriminator)\(/;
 
 function definesModel(node: ts.Node): boolean {
   if (!ts.isCallExpression(node) || node.arguments.length < 2) return false;

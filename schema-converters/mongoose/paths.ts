@@ -4,7 +4,7 @@ import { Obj, Unknown } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
 import { contains, isFunction } from '../../analysis/syntax.js';
 import type { Check, DocumentDefault, DocumentField, ScalarType } from '../document-model.js';
-import { data, FOREIGN, givenValues, UNCHECKED } from './definitions.js';
+import { data, FOREIGN, givenValues, UNCAST, UNCHECKED } from './definitions.js';
 import { inert, mongoose, type RealPath, type RealValidator } from './internals.js';
 
 const SCALARS: ScalarType[] = ['String', 'Number', 'Boolean', 'Date', 'ObjectId', 'Buffer', 'Mixed'];
@@ -120,6 +120,7 @@ export function readPath(key: string, path: RealPath, porter: Porter): DocumentF
   for (const [option, method] of Object.entries(SETTERS))
     if (options[option] && field.type === 'String') field.setters.push(method);
   if (options.cast || typeof options.immutable === 'function') field.custom.add('set');
+  field.uncast = options[UNCAST] ? true : undefined;
   if (options.transform) field.custom.add('get');
   if (typeof options[FOREIGN] === 'string')
     Object.assign(field, { type: 'Mixed', foreign: { what: options[FOREIGN], prismaType: 'Json' } });

@@ -7,7 +7,9 @@ import { Porter } from '../../analysis/portable-code.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, locate, where, type Source } from '../../analysis/source.js';
 import { fieldAt, withInnerFields, type Collection, type DocumentModel, type Shape } from '../document-model.js';
-import { pascalCase, typeNames } from '../names.js';
+import { overlayCollections } from '../introspection/collections.js';
+import { camelCase, identifier, pascalCase, typeNames } from '../names.js';
+import type { ReadOptions } from '../read-options.js';
 import { startingPoints } from '../starting-points.js';
 import type { Deferred } from './carrier.js';
 import { DEFINING, evaluateDefinitions } from './discovery.js';
@@ -47,9 +49,8 @@ const USUAL_VERSION = 8;
 
 function noModels(project: Project, [first]: Diagnostic[]): MigrationError {
   if (first) return new MigrationError('no-models', `no Mongoose model could be read: ${first.message}`, first);
-  const hint = ['@nestjs/mongoose', '@typegoose/typegoose'].some((name) => project.dependsOn(name))
-    ? 'Models made with decorators are not supported.'
-    : 'Models are found through `model(name, schema)`. Is --root the folder of the application?';
+  const hint =
+    'Models are found through `model(name, schema)`, NestJS modules and Typegoose. Is --root the folder of the application?';
   return new MigrationError('no-models', `no Mongoose models were found in ${project.root}. ${hint}`);
 }
 
@@ -148,6 +149,12 @@ class Reader {
       const fate = foreign?.prismaType ? `is read as ${foreign.prismaType}` : 'is left out';
       if (foreign) this.remark(model, 'unsupported-type', `${path} ${fate}: it has ${foreign.what}`);
     }
+    for (const { path } of withInnerFields(model.fields).filter(({ uncast }) => uncast))
+      this.remark(
+        model,
+        'uncast-id',
+        `${path} is read as an id, but NestJS makes a field of this type Mixed: it may hold ids as text, which Prisma's filters miss`,
+      );
     for (const { name, leftOut } of model.indexes)
       if (leftOut)
         this.remark(
@@ -158,7 +165,11 @@ class Reader {
   }
 }
 
-export function readMongooseModels(project: Project, providerName?: string): MongooseModels {
+export function readMongooseModels(
+  project: Project,
+  { provider: providerName, pulled, ...options }: ReadOptions,
+): MongooseModels {
+  if (options.implicitM2m) throw new UsageError('--implicit-m2m is for Sequelize: MongoDB has no join tables');
   if (providerName !== undefined && providerName !== 'mongodb')
     throw new UsageError(`for Mongoose, --provider takes only mongodb, not "${providerName}"`);
   const sources = startingPoints(project, DEFINING);
@@ -177,7 +188,7 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
     new Porter(project, example, 'mongoose', (name) =>
       /^(mongoose|Shape|Own)$|(Virtuals|Methods|Statics|Setters|Document|Shapes)$/.test(name),
     );
-  const shapes = new Shapes(replay, names);
+  const shapes = new Shapes(replay, names, options.camelCase ? camelCase : identifier);
   const reader = new Reader(project, shapes, diagnostics);
   const named = definitions.map(
     (each) => [each, names.take(pascalCase(each.name), `${pascalCase(each.name)}Model`)] as const,
@@ -191,6 +202,8 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
   const modelOf = (value: Value): Collection | undefined =>
     value instanceof Obj ? read.get(replay.definitions.get(value)!) : undefined;
   const definedAt = new Map([...replay.given].map(([node, values]) => [node, unique([...values].map(modelOf))]));
+  const dataModel: DocumentModel = { provider: 'mongodb', models, extraBlocks: [] };
+  if (pulled) overlayCollections(dataModel, pulled);
   relate(models, shapes.refs, registry, reader.remark);
   for (const [{ schema }, model] of read) joinVirtuals(model, schema, registry);
 
@@ -208,7 +221,7 @@ export function readMongooseModels(project: Project, providerName?: string): Mon
   return {
     ...{ diagnostics, example, registry, definedAt, schemas: reader.schemas, deferred: shapes.deferred },
     ...{ version: replay.version, evaluator: replay.evaluator, replayed: replay.calls },
-    dataModel: { provider: 'mongodb', models },
+    dataModel,
     modelOf,
     recordOf: (shape) => shapes.recordsOf.get(shape)?.at(-1),
   };

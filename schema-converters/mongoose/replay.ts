@@ -6,10 +6,12 @@ import { Evaluator } from '../../analysis/evaluate/evaluator.js';
 import { Lookup, Native, Obj, UNKNOWN, type Invocation, type Value } from '../../analysis/evaluate/values.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic } from '../../analysis/source.js';
-import { realValues, schemaType } from './definitions.js';
+import { realValues, schemaType, valueClass } from './definitions.js';
 import { mongoose, type RealSchema } from './internals.js';
+import { nestLibrary } from './nest.js';
 import { knownPlugins } from './plugins.js';
 import { SchemaRecord, type SchemaContext } from './schema-record.js';
+import { typegooseLibrary } from './typegoose.js';
 
 /** One call of `model(name, schema)`. */
 export interface Definition {
@@ -42,13 +44,14 @@ export class Replay implements SchemaContext {
     project: Project,
     readonly version: number,
   ) {
-    const types = new Lookup(schemaType);
+    const [types, values] = [new Lookup(schemaType), new Lookup(valueClass)];
     const schema = this.recorded(({ args, node }) => new SchemaRecord(this, node, args[0], args[1]).handle);
     schema.parent = new Lookup((name) => (name === 'Types' ? types : schemaType(name)));
     const connection = this.connection();
     this.library = new Lookup((name) => {
       if (name === 'Schema') return schema;
-      if (name === 'Types' || name === 'SchemaTypes' || name === 'mongo') return types;
+      if (name === 'SchemaTypes') return types;
+      if (name === 'Types' || name === 'mongo') return values;
       if (name === 'default' || name === 'mongoose') return this.library;
       if (name === 'connect') return new Native(() => this.library);
       if (name === 'connection') return connection;
@@ -56,7 +59,17 @@ export class Replay implements SchemaContext {
       if (name === 'pluralize') return this.recorded((call) => this.setPluralize(call));
       return TYPE_NAMES.has(name) ? schemaType(name) : connection.get(name);
     });
-    this.evaluator = new Evaluator(project, { mongoose: this.library, mongodb: types, bson: types, ...knownPlugins() });
+    const typegoose = typegooseLibrary(this);
+    this.evaluator = new Evaluator(project, {
+      ...{ mongoose: this.library, mongodb: values, bson: values, '@nestjs/mongoose': nestLibrary(this) },
+      ...{ '@typegoose/typegoose': typegoose, '@typegoose/typegoose/lib/defaultClasses': typegoose },
+      ...knownPlugins(),
+    });
+  }
+
+  skip(node: ts.Node, why: string): Value {
+    this.diagnostics.push(diagnostic('unreadable-model', node, `this model is left out: ${why}`));
+    return UNKNOWN;
   }
 
   private recorded(run: (call: Invocation) => Value): Native {
@@ -71,7 +84,7 @@ export class Replay implements SchemaContext {
     return UNKNOWN;
   }
 
-  private connection(): Obj {
+  connection(): Obj {
     const models = new Obj();
     const handle: Obj = partial({
       models,
@@ -96,10 +109,7 @@ export class Replay implements SchemaContext {
 
   private model(models: Obj, { args, node }: Invocation): Value {
     const [name, given, collectionArgument] = args;
-    const skip = (why: string): Value => {
-      this.diagnostics.push(diagnostic('unreadable-model', node, `this model is left out: ${why}`));
-      return UNKNOWN;
-    };
+    const skip = (why: string): Value => this.skip(node, why);
     if (typeof name !== 'string') return args.length > 1 ? skip('its name cannot be worked out') : UNKNOWN;
     if (models.properties.has(name)) return models.get(name);
     if (args.length < 2) return this.evaluator.fail();

@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { entry, lookUp, words } from '../../analysis/collections.js';
 import type { Evaluator } from '../../analysis/evaluate/evaluator.js';
 import {
@@ -58,6 +58,8 @@ export class SchemaRecord {
   readonly problems: { node: ts.Node; message: string }[] = [];
   /** The schemas whose definitions were copied into this one. */
   readonly bases: SchemaRecord[] = [];
+  /** The decorated class that it was made from. */
+  declaredBy?: Class;
   real: RealSchema = new mongoose.Schema({}, {});
 
   constructor(
@@ -175,15 +177,16 @@ export class SchemaRecord {
   private virtualHandle({ args: [name, options], node }: Invocation): Value {
     if (typeof name !== 'string') return void this.problem(node, "a virtual's name is only known at run time");
     const virtual = this.virtual(name);
-    virtual.options ??= options;
+    if (!(options instanceof Obj) || options.open || ['ref', 'refPath', 'localField'].some((key) => options.get(key)))
+      virtual.options ??= options;
     const handle = new Obj();
     handle.properties.set(
       'get',
-      this.recorded(({ args }) => void virtual.getters.push(args[0]), handle),
+      this.recorded(({ args }) => void (args[0] && virtual.getters.push(args[0])), handle),
     );
     handle.properties.set(
       'set',
-      this.recorded(({ args }) => void virtual.setters.push(args[0]), handle),
+      this.recorded(({ args }) => void (args[0] && virtual.setters.push(args[0])), handle),
     );
     return handle;
   }
@@ -213,9 +216,15 @@ export class SchemaRecord {
       if (name !== 'name' && name !== 'prototype') this.statics.properties.set(name, value);
     for (const [name, value] of given.prototype.properties) {
       if (!(value instanceof Closure)) continue;
-      const isAccessor = value instanceof Getter || /^set\s/.test(value.node.getText());
-      if (isAccessor) Object.assign(this.virtual(name), { getters: [UNKNOWN], setters: [UNKNOWN] });
-      else this.methods.properties.set(name, value);
+      const setter = (given.node as ts.ClassLikeDeclaration).members.find(
+        (each): each is ts.SetAccessorDeclaration => ts.isSetAccessor(each) && each.name.getText() === name,
+      );
+      if (!(value instanceof Getter) && !setter) this.methods.properties.set(name, value);
+      else
+        this.virtuals.set(name, {
+          getters: value instanceof Getter ? [value] : [],
+          setters: setter ? [new Closure(setter, value.frame)] : [],
+        });
     }
   }
 

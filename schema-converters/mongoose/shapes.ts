@@ -2,7 +2,7 @@ import { entry } from '../../analysis/collections.js';
 import { Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
 import { fieldAt, fieldsAlong, type CarriedFunction, type DocumentField, type Shape } from '../document-model.js';
-import { identifier, Names, pascalCase } from '../names.js';
+import { Names, pascalCase, RESERVED_FIELDS } from '../names.js';
 import { carryBehaviour, conversionOf } from './behaviour.js';
 import { Carrier, type Deferred } from './carrier.js';
 import { givenValues } from './definitions.js';
@@ -11,9 +11,6 @@ import { optionalityOf } from './optionality.js';
 import { behaviourOf } from './options.js';
 import { blankField, itemOf, readPath } from './paths.js';
 import type { SchemaContext, SchemaRecord } from './schema-record.js';
-
-/** These words are operators in Prisma's filters. */
-const RESERVED_FIELDS = ['AND', 'OR', 'NOT'];
 
 /** An empty array is no position, so Mongoose gives none to a path with a geo index. */
 function dropEmptyPoints(shape: Shape, real: RealSchema): void {
@@ -39,6 +36,8 @@ export class Shapes {
   constructor(
     private readonly context: SchemaContext,
     private readonly typeNames: Names,
+    /** Gives the name that Prisma has for a path. */
+    private readonly fieldName: (path: string) => string,
   ) {}
 
   /** `extra` are the paths that discriminators add. The user's code goes to the model's `porter`. */
@@ -121,8 +120,8 @@ export class Shapes {
     const names = new Names([...RESERVED_FIELDS, ...shape.fields.map(({ path }) => path)]);
     for (const field of shape.fields) {
       if (field.path === '_id') field.name = names.take('id', 'mongoId');
-      else if (identifier(field.path) !== field.path || RESERVED_FIELDS.includes(field.path))
-        field.name = names.take(identifier(field.path));
+      else if (this.fieldName(field.path) !== field.path || RESERVED_FIELDS.includes(field.path))
+        field.name = names.take(this.fieldName(field.path));
     }
     this.recordsOf.set(
       shape,

@@ -8,7 +8,7 @@ import {
   type Shape,
 } from '../document-model.js';
 import { Names } from '../names.js';
-import { present, quote, withArguments } from './syntax.js';
+import { comment, present, quote, withArguments } from './syntax.js';
 
 /** A number may be stored as any of BSON's three kinds, and only Float reads them all whole. */
 const SCALARS: Record<Exclude<DocumentField['type'], 'Composite'>, string> = {
@@ -27,9 +27,6 @@ const LITERAL_TYPES: Partial<Record<DocumentField['type'], string>> = {
   Number: 'number',
   Boolean: 'boolean',
 };
-
-/** Text from the user's code must not end the comment. */
-const comment = (text: string, mark = '//'): string => `${mark} ${text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')}`;
 
 /** The argument of `@default`, where Prisma can make the value itself. */
 export function schemaDefault(field: DocumentField): string | undefined {
@@ -143,5 +140,5 @@ export function printDocumentSchema(dataModel: DocumentModel): string {
       ? printModel(shape)
       : [`type ${shape.name} {`, ...shape.fields.flatMap((field) => fieldLines(field, shape)), '}'].join('\n'),
   );
-  return [PREAMBLE, ...blocks].join('\n\n');
+  return [PREAMBLE, ...blocks, ...dataModel.extraBlocks].join('\n\n');
 }

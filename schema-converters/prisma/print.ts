@@ -1,4 +1,4 @@
-import { lookUp } from '../../analysis/collections.js';
+import { lookUp, unique } from '../../analysis/collections.js';
 import {
   fieldOf,
   keysOf,
@@ -38,6 +38,8 @@ const INDEX_METHODS: Record<string, string> = {
   brin: 'Brin',
 };
 
+const DEFAULT_SCHEMAS: Partial<Record<Provider, string>> = { postgresql: 'public', sqlserver: 'dbo' };
+
 function literal(field: Field, value: unknown): string {
   if (field.kind === 'json' && !field.list) return quote(JSON.stringify(value));
   if (Array.isArray(value)) return `[${value.map((item) => literal({ ...field, list: false }, item)).join(', ')}]`;
@@ -46,7 +48,13 @@ function literal(field: Field, value: unknown): string {
   return isNumeric ? String(value) : quote(String(value));
 }
 
-function defaultOf(field: Field): string | undefined {
+export function typeCode(field: Field): string {
+  if (field.kind === 'unsupported') return `Unsupported(${quote(field.native!)})`;
+  return field.kind === 'enum' ? field.enum!.name : SCALARS[field.kind];
+}
+
+export function defaultCode(field: Field): string | undefined {
+  if (field.tableDefault !== undefined) return field.tableDefault || undefined;
   const given = field.default;
   if (!given || given.kind === 'computed') return undefined;
   if (given.kind === 'value') return literal(field, given.value);
@@ -66,39 +74,53 @@ class ModelPrinter {
       ...keysOf(model).map((key) => key.fields.length > 1 && this.key(key, '@@')),
       ...model.indexes.map((index) => this.index(index)),
       model.table !== model.name && `@@map(${quote(model.table)})`,
-      isIgnored(model) && '@@ignore',
+      schemaLine(model.schema, this.dataModel),
+      isIgnored(model) && !model.extraLines.some((line) => /@id\b/.test(line)) && '@@ignore',
     ]);
     const lines = [
       ...model.fields.map((field) => this.field(field)),
       ...model.foreignKeys.map((key) => this.forward(key)),
       ...incoming.map((key) => this.back(key)),
+      ...model.extraLines,
       ...(blockAttributes.length > 0 ? ['', ...blockAttributes] : []),
     ];
-    return `model ${model.name} {\n${lines.join('\n')}\n}`;
+    return [...model.remarks, `model ${model.name} {`, ...lines, '}'].join('\n');
   }
 
   /** The `map:` argument, where the database's name is not the one Prisma would choose. */
   private mapped(name: string, fields: string[], suffix: string): string | false {
-    if (this.dataModel.provider === 'sqlite' && suffix !== 'idx') return false;
+    const { provider } = this.dataModel;
+    // SQLite and MySQL have no name for these, and SQL Server makes one up.
+    if (!name || (provider === 'sqlite' && suffix !== 'idx') || (provider === 'mysql' && suffix === 'pkey'))
+      return false;
     const columns = fields.map((field) => fieldOf(this.model, field)!.column);
     return name !== prismaConstraintName(this.model.table, columns, suffix) && `map: ${quote(name)}`;
   }
 
-  private fieldList({ fields, descending }: Index): string {
-    return `[${fields.map((name) => (descending?.includes(name) ? `${name}(sort: Desc)` : name)).join(', ')}]`;
+  private options({ descending, lengths, operators }: Index, name: string): (string | false)[] {
+    const [length, operator] = [lookUp(lengths ?? {}, name), lookUp(operators ?? {}, name)];
+    return [
+      !!length && `length: ${length}`,
+      !!descending?.includes(name) && 'sort: Desc',
+      !!operator && `ops: ${operator === 'jsonb_path_ops' ? 'JsonbPathOps' : `raw(${quote(operator)})`}`,
+    ];
+  }
+
+  private fieldList(index: Index): string {
+    return `[${index.fields.map((name) => withArguments(name, this.options(index, name))).join(', ')}]`;
   }
 
   private key(key: Index, prefix: '@' | '@@'): string {
     const isPrimary = key === this.model.primaryKey;
     return withArguments(prefix + (isPrimary ? 'id' : 'unique'), [
-      prefix === '@@' ? this.fieldList(key) : Boolean(key.descending?.length) && 'sort: Desc',
+      ...(prefix === '@@' ? [this.fieldList(key)] : this.options(key, key.fields[0]!)),
       isPrimary ? this.mapped(key.name, [], 'pkey') : this.mapped(key.name, key.fields, 'key'),
     ]);
   }
 
   private index(index: Index): string {
     const method = this.dataModel.provider === 'postgresql' && lookUp(INDEX_METHODS, index.method);
-    return withArguments('@@index', [
+    return withArguments(index.method === 'fulltext' ? '@@fulltext' : '@@index', [
       this.fieldList(index),
       this.mapped(index.name, index.fields, 'idx'),
       method && `type: ${method}`,
@@ -106,24 +128,31 @@ class ModelPrinter {
   }
 
   private field(field: Field): string {
-    const type =
-      field.kind === 'unsupported'
-        ? `Unsupported(${quote(field.native!)})`
-        : field.kind === 'enum'
-          ? field.enum!.name
-          : SCALARS[field.kind];
+    const { asPulled } = field;
+    const keys = keysOf(this.model).map(
+      (key) => key.fields.length === 1 && key.fields[0] === field.name && this.key(key, '@'),
+    );
+    const map = field.column !== field.name && `@map(${quote(field.column)})`;
+    if (asPulled)
+      return present([
+        field.name,
+        asPulled.words[1],
+        ...keys,
+        map,
+        ...asPulled.attributes.filter((each) => /^@(default|db)\b/.test(each)),
+      ]).join(' ');
     // A soft deletion of many rows leaves their update time alone, which `@updatedAt` cannot. The client sets it instead.
     const isStamped = field.timestamp === 'updatedAt' && !this.model.behaviour.softDeletes;
-    const value = defaultOf(
+    const value = defaultCode(
       field.timestamp === 'updatedAt' && !isStamped ? { ...field, default: { kind: 'now' } } : field,
     );
     return present([
       field.name,
-      type + (field.list ? '[]' : field.nullable ? '?' : ''),
-      ...keysOf(this.model).map((key) => key.fields.length === 1 && key.fields[0] === field.name && this.key(key, '@')),
+      typeCode(field) + (field.list ? '[]' : field.nullable ? '?' : ''),
+      ...keys,
       value !== undefined && `@default(${value})`,
       isStamped && '@updatedAt',
-      field.column !== field.name && `@map(${quote(field.column)})`,
+      map,
       field.native !== undefined && field.kind !== 'unsupported' && `@db.${field.native}`,
     ]).join(' ');
   }
@@ -151,7 +180,8 @@ class ModelPrinter {
       this.relationName(key),
       `fields: [${key.field.name}]`,
       `references: [${key.targetField.name}]`,
-      key.onDelete !== (key.field.nullable ? 'SetNull' : 'Restrict') && `onDelete: ${key.onDelete}`,
+      (key.onDelete !== (key.field.nullable ? 'SetNull' : 'Restrict') || this.dataModel.provider === 'sqlserver') &&
+        `onDelete: ${key.onDelete}`,
       key.onUpdate !== 'Cascade' && `onUpdate: ${key.onUpdate}`,
       this.mapped(key.name, [key.field.name], 'fkey'),
     ]);
@@ -172,20 +202,45 @@ export function isIgnored(model: Model): boolean {
   return !keysOf(model).some((key) => key.fields.every(isUsable));
 }
 
-function printEnum({ name, databaseName, values }: Enum): string {
+/** Once one table is in a named schema, every model and enum must name its own. */
+function schemasOf({ models, provider, extraBlocks }: DataModel): string[] {
+  const pulled = extraBlocks.flatMap((text) => /^@@schema\("(.*)"\)$/m.exec(text)?.[1] ?? []);
+  const all = unique([...models.map(({ schema }) => schema ?? DEFAULT_SCHEMAS[provider]), ...pulled]);
+  return all.some((each) => each !== DEFAULT_SCHEMAS[provider]) || pulled.length > 0 ? (all as string[]).sort() : [];
+}
+
+const schemaLine = (schema: string | undefined, dataModel: DataModel): string | false =>
+  schemasOf(dataModel).length > 0 && `@@schema(${quote(schema ?? DEFAULT_SCHEMAS[dataModel.provider]!)})`;
+
+function printEnum({ name, databaseName, values }: Enum, owner: Model, dataModel: DataModel): string {
   const lines = values.map((each) =>
     each.name === each.value ? each.name : `${each.name} @map(${quote(each.value)})`,
   );
-  return `enum ${name} {\n${lines.join('\n')}\n\n@@map(${quote(databaseName)})\n}`;
+  // On MySQL an enum is a part of its column.
+  const attributes = present([
+    dataModel.provider !== 'mysql' && `@@map(${quote(databaseName)})`,
+    schemaLine(owner.schema, dataModel),
+  ]);
+  return `enum ${name} {\n${lines.join('\n')}\n\n${attributes.join('\n')}\n}`;
 }
 
-function preamble(provider: Provider): string {
-  return `generator client {\nprovider = "prisma-client-js"\n}\n\ndatasource db {\nprovider = ${quote(provider)}\n}`;
+function preamble(dataModel: DataModel): string {
+  const schemas = schemasOf(dataModel);
+  const settings = present([
+    `provider = ${quote(dataModel.provider)}`,
+    schemas.length > 0 && `schemas = ${JSON.stringify(schemas)}`,
+  ]);
+  return `generator client {\nprovider = "prisma-client-js"\n}\n\ndatasource db {\n${settings.join('\n')}\n}`;
 }
 
 /** The schema's text, not yet formatted. */
 export function printSchema(dataModel: DataModel): string {
   const models = dataModel.models.map((model) => new ModelPrinter(model, dataModel).print());
-  const enums = dataModel.models.flatMap((model) => model.fields.flatMap((field) => field.enum ?? []));
-  return [preamble(dataModel.provider), ...models, ...enums.map(printEnum)].join('\n\n');
+  const owners = new Map(
+    dataModel.models.flatMap((model) =>
+      model.fields.flatMap((field) => (field.enum && !field.asPulled ? [[field.enum, model] as const] : [])),
+    ),
+  );
+  const enums = [...owners].map(([each, owner]) => printEnum(each, owner, dataModel));
+  return [preamble(dataModel), ...models, ...enums, ...dataModel.extraBlocks].join('\n\n');
 }

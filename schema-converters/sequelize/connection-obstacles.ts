@@ -15,7 +15,8 @@ const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.pars
 /** What makes the whole connection behave otherwise than the rules assume. */
 export function connectionObstacles(project: Project, connection: Connection, provider: Provider): Obstacle[] {
   const { real, node, inMemory } = connection;
-  const range = project.versionOf('sequelize', `${locate(node).file}/..`);
+  const folder = `${locate(node).file}/..`;
+  const range = project.dependsOn('@sequelize/core', folder) ? '7' : project.versionOf('sequelize', folder);
   const version = Number(/^[~^=v]*(\d+)/.exec(range ?? '')?.[1] ?? 6);
   const details = [
     ...hookNames(real.options.hooks).flatMap((name) =>
@@ -29,5 +30,13 @@ export function connectionObstacles(project: Project, connection: Connection, pr
       : []),
     ...(version === 6 ? [] : [`the project uses Sequelize ${version}, and the rules are for Sequelize 6`]),
   ];
-  return [...connection.obstacles, ...details.map((detail): Obstacle => ({ code: 'connection-options', detail }))];
+  const hasRules = provider === 'postgresql' || provider === 'sqlite';
+  const lacking: Obstacle[] = hasRules
+    ? []
+    : [{ code: 'model-option', detail: `no rule converts a call on ${provider}` }];
+  return [
+    ...lacking,
+    ...connection.obstacles,
+    ...details.map((detail): Obstacle => ({ code: 'connection-options', detail })),
+  ];
 }

@@ -11,6 +11,8 @@ const QUERY_OPTIONS = words('schema searchPath omitNull typeValidation operators
 /** What the arguments of `new Sequelize(…)` say. The credentials among them are never kept. */
 export interface ConnectionSettings {
   define: Record<string, unknown>;
+  /** The decorated classes, or their paths, that it is given. */
+  models: Value;
   hooks: string[];
   /** Each dialect that the options or the URL may name. */
   dialects: string[];
@@ -37,6 +39,7 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
   const option = (name: string, from = options): Value => (from == null ? undefined : get(from, name));
   const unreadable: string[] = [];
   const define = modelOptionsFrom((name) => option(name, option('define') ?? null), unreadable, []);
+  if (typeof option('schema') === 'string') define.schema ??= option('schema');
   const hooks = option('hooks');
   if (hooks instanceof Unknown) unreadable.push('hooks');
 
@@ -53,8 +56,12 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
   const texts = (value: Value): string[] => candidatesOf(value).filter((each) => typeof each === 'string');
   return {
     define,
+    models: option('models') ?? option('modelPaths'),
     hooks: hooks instanceof Obj ? [...hooks.properties.keys()] : [],
-    dialects: [...texts(option('dialect')), ...texts(url).flatMap((text) => /^\s*(\w+):/.exec(text)?.[1] ?? [])],
+    dialects: [
+      ...texts(option('dialect')),
+      ...texts(url ?? option('url')).flatMap((text) => /^\s*(\w+):/.exec(text)?.[1] ?? []),
+    ],
     usesSsl: [option('ssl'), option('ssl', option('dialectOptions') ?? null)].flatMap(candidatesOf).some(Boolean),
     inMemory:
       [...texts(option('storage')), ...texts(url)].some((text) => text.includes(':memory:')) ||

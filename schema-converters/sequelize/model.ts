@@ -3,6 +3,7 @@ import { diagnostic, locate } from '../../analysis/source.js';
 import type { Model, Obstacle } from '../data-model.js';
 import { emptyCode } from '../model-code.js';
 import { isIgnored } from '../prisma/print.js';
+import { comment } from '../prisma/syntax.js';
 import { behaviourOf } from './behaviour.js';
 import { fieldsOf, type FieldContext } from './fields.js';
 import { indexesOf } from './indexes.js';
@@ -19,6 +20,9 @@ function modelObstacles({ real, handle }: Definition, { model, fields }: ReadMod
     ...options.map((name) => `sets the option ${name}`),
     ...renamed.map((name) => `has the attribute "${name}", which Prisma cannot have under that name`),
     ...hidden.map(({ name }) => `has a class member that hides the attribute ${name}`),
+    ...model.fields.flatMap(({ name, native }) =>
+      /^(Timestamp\(6\)|Inet)$/.test(native ?? '') ? `has ${name}, whose type no rule reads as Sequelize does` : [],
+    ),
     ...(handle.constructs ? ['has a constructor that does more than call super'] : []),
     ...(isIgnored(model) || !model.primaryKey ? ['has no primary key that Prisma can use'] : []),
   ].map((detail) => ({ code: 'model-option', detail: `${real.name} ${detail}` }));
@@ -27,17 +31,25 @@ function modelObstacles({ real, handle }: Definition, { model, fields }: ReadMod
 /** One model without its relations. */
 export function readModel(definition: Definition, context: FieldContext, diagnostics: Diagnostic[]): ReadModel {
   const { real, node } = definition;
-  const note = (code: string, message: string): number =>
+  const remarks: string[] = [];
+  const note = (code: string, message: string): void => {
     diagnostics.push(diagnostic(code, node, `${real.name}: ${message}`));
+    if (code === 'index-left-out' || code === 'check-left-out') remarks.push(comment(`${message}.`));
+  };
+  const hasSchemas = context.provider === 'postgresql' || context.provider === 'sqlserver';
   const fields = fieldsOf(real, context);
   const model: Model = {
     name: context.modelName,
     originalName: real.name,
-    table: real.tableName,
+    // Where the database has no schemas, Sequelize puts the schema's name before the table's.
+    table: real._schema && !hasSchemas ? `${real._schema}.${real.tableName}` : real.tableName,
+    schema: (hasSchemas && real._schema) || undefined,
+    remarks,
+    extraLines: [],
     location: locate(node),
     fields: [...fields.values()],
-    ...indexesOf(real, [...fields.values()], (index) =>
-      note('index-left-out', `Prisma cannot express the index ${index}`),
+    ...indexesOf(real, [...fields.values()], context.provider, (index, why) =>
+      note('index-left-out', `Prisma cannot express the index ${index}, because ${why}`),
     ),
     foreignKeys: [],
     associations: [],
@@ -51,6 +63,9 @@ export function readModel(definition: Definition, context: FieldContext, diagnos
     if (field.default?.kind === 'computed')
       note('computed-default', `the default of ${field.name} is made by code and is not in the schema`);
   }
+  for (const { type, fieldName } of Object.values(real.tableAttributes))
+    if (typeof type === 'string' ? /\bCHECK\b/i.test(type) : type.key === 'ENUM' && context.provider === 'sqlserver')
+      note('check-left-out', `Prisma cannot express the check on ${fieldName}`);
   const obstacles = modelObstacles(definition, { model, fields });
   for (const { code, detail } of obstacles) diagnostics.push(diagnostic(code, node, detail));
   model.obstacles.push(...obstacles);

@@ -6,14 +6,26 @@ import { PROVIDERS, type Provider } from '../data-model.js';
 import type { Connection } from './replay.js';
 
 const BY_DIALECT: Record<string, string> = { postgres: 'postgresql', mariadb: 'mysql', mssql: 'sqlserver' };
-const BY_DRIVER = { pg: 'postgresql', sqlite3: 'sqlite', mysql2: 'mysql', mariadb: 'mysql', tedious: 'sqlserver' };
+const BY_DRIVER = {
+  '@sequelize/postgres': 'postgresql',
+  mysql: 'mysql',
+  pg: 'postgresql',
+  sqlite3: 'sqlite',
+  mysql2: 'mysql',
+  mariadb: 'mysql',
+  tedious: 'sqlserver',
+};
+
+/** Beside one of these, SQLite is mostly for the tests. */
+const PREFERRED = ['postgresql', 'mysql', 'sqlserver'];
 
 const providerOf = (dialect: string): string => lookUp(BY_DIALECT, dialect) ?? dialect;
 const isSupported = (name: string): name is Provider => (PROVIDERS as readonly string[]).includes(name);
 
 export function namedProvider(name: string): Provider {
   const provider = providerOf(name);
-  if (!isSupported(provider)) throw new UsageError(`--provider takes ${PROVIDERS.join(' or ')}, not "${name}"`);
+  if (!isSupported(provider))
+    throw new UsageError(`--provider takes ${PROVIDERS.join(', ')} or mariadb, not "${name}"`);
   return provider;
 }
 
@@ -28,7 +40,7 @@ export function inferProvider(project: Project, connection: Connection, diagnost
   );
   const both = named.filter((provider) => installed.includes(provider));
   const candidates = named.length === 1 ? named : ([both, named, installed].find((list) => list.length > 0) ?? []);
-  const chosen = candidates.length === 1 ? candidates[0] : candidates.find((provider) => provider === 'postgresql');
+  const chosen = candidates.length === 1 ? candidates[0] : PREFERRED.find((provider) => candidates.includes(provider));
   if (!chosen) {
     const choices = candidates.length > 0 ? ` It may be ${candidates.join(' or ')}.` : '';
     throw new MigrationError(
@@ -40,7 +52,7 @@ export function inferProvider(project: Project, connection: Connection, diagnost
   if (!isSupported(chosen))
     throw new MigrationError(
       'unsupported-provider',
-      `this project uses ${chosen}; supported are ${PROVIDERS.join(' and ')}.`,
+      `this project uses ${chosen}; supported are ${PROVIDERS.join(', ')}.`,
       location,
     );
   if (named.length !== 1) {

@@ -1,15 +1,18 @@
+import type { Dialect } from 'sequelize';
 import type { ts } from 'ts-morph';
 import { MigrationError, type Diagnostic } from '../../analysis/diagnostics.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, where } from '../../analysis/source.js';
-import type { DataModel } from '../data-model.js';
+import type { DataModel, Provider } from '../data-model.js';
+import { overlayTables } from '../introspection/tables.js';
 import { pascalCase, typeNames } from '../names.js';
+import type { ReadOptions } from '../read-options.js';
 import { startingPoints } from '../starting-points.js';
 import type { Bodies } from './carrier.js';
 import { carryModels } from './carry.js';
 import { connectionObstacles } from './connection-obstacles.js';
-import { DEFINING, missedDefinitions } from './discovery.js';
-import { quietly, Utils, type RealModel } from './internals.js';
+import { DEFINING, evaluateDefinitions, missedDefinitions } from './discovery.js';
+import { dialectOf, quietly, Utils, type RealModel } from './internals.js';
 import { readModel } from './model.js';
 import { origins, type Origins } from './origins.js';
 import { inferProvider, namedProvider } from './provider.js';
@@ -28,9 +31,8 @@ export interface SequelizeModels extends Origins {
 function noModels(project: Project, diagnostics: Diagnostic[]): MigrationError {
   const [first] = diagnostics;
   if (first) return new MigrationError('no-models', `no Sequelize model could be read: ${first.message}`, first);
-  const hint = project.dependsOn('sequelize-typescript')
-    ? 'Models made with sequelize-typescript decorators are not supported.'
-    : 'Models are found through `sequelize.define(…)` and `Model.init(…)`. Is --root the folder of the application?';
+  const hint =
+    'Models are found through `sequelize.define(…)`, `Model.init(…)` and decorators. Is --root the folder of the application?';
   return new MigrationError('no-models', `no Sequelize models were found in ${project.root}. ${hint}`);
 }
 
@@ -38,15 +40,21 @@ function singular(name: string): string {
   return pascalCase(name.endsWith('s') ? Utils.singularize(name) : name);
 }
 
-export function readSequelizeModels(project: Project, providerName?: string): SequelizeModels {
-  return quietly(() => readAll(project, providerName));
+export function readSequelizeModels(project: Project, options: ReadOptions): SequelizeModels {
+  const name = options.provider ?? options.pulled?.provider;
+  const chosen = name === undefined ? undefined : namedProvider(name);
+  return quietly(() => readAll(project, options, chosen, dialectOf(chosen)));
 }
 
-function readAll(project: Project, providerName?: string): SequelizeModels {
-  const chosen = providerName === undefined ? undefined : namedProvider(providerName);
-  const replay = new Replay(project);
+function readAll(
+  project: Project,
+  options: ReadOptions,
+  chosen: Provider | undefined,
+  dialect: Dialect,
+): SequelizeModels {
+  const replay = new Replay(project, dialect);
   const sources = startingPoints(project, DEFINING);
-  for (const source of sources) replay.evaluator.modules.moduleObject(source);
+  evaluateDefinitions(sources, replay);
   const diagnostics = [...replay.diagnostics, ...missedDefinitions(sources, replay)];
 
   const definitionsOn = ({ real }: Connection): Definition[] =>
@@ -68,13 +76,18 @@ function readAll(project: Project, providerName?: string): SequelizeModels {
       diagnostic('connection-ssl', connection.node, 'this connection uses SSL; give DATABASE_URL a matching sslmode'),
     );
   const context = { provider: chosen ?? inferProvider(project, connection, diagnostics), typeNames: typeNames() };
+  // The types take their form from the dialect, which only evaluation tells.
+  if (dialectOf(context.provider) !== dialect) return readAll(project, options, chosen, dialectOf(context.provider));
   const shared = [...replay.obstacles, ...connectionObstacles(project, connection, context.provider)];
   for (const { code, detail } of shared)
     if (code === 'connection-options') diagnostics.push(diagnostic(code, connection.node, detail));
 
   const named = definitionsOn(connection)
     .filter((definition, index, all) => {
-      const first = all.findIndex(({ real }) => real.tableName === definition.real.tableName) === index;
+      const first =
+        all.findIndex(
+          ({ real }) => real.tableName === definition.real.tableName && real._schema === definition.real._schema,
+        ) === index;
       if (!first)
         diagnostics.push(
           diagnostic(
@@ -95,15 +108,17 @@ function readAll(project: Project, providerName?: string): SequelizeModels {
       readModel(definition, { ...context, modelName: name }, diagnostics),
     ]),
   );
-  relate(read, diagnostics);
+  relate(read, context.provider, diagnostics);
+  const models = [...read.values()].map(({ model }) => model).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const dataModel: DataModel = { provider: context.provider, models, extraBlocks: [] };
+  if (options.pulled) overlayTables(dataModel, options.pulled);
   const definitions = new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition]));
   const carry = (bodies: Bodies): void => carryModels(project, definitions, bodies);
   carry(new Map());
 
-  const models = [...read.values()].map(({ model }) => model).sort((a, b) => (a.name < b.name ? -1 : 1));
   for (const model of models) model.obstacles.push(...shared);
   return {
-    dataModel: { provider: context.provider, models },
+    dataModel,
     diagnostics,
     carry,
     connections: [connection.node, ...connection.twins],

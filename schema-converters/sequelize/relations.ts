@@ -7,10 +7,13 @@ import {
   type Field,
   type ForeignKey,
   type Model,
+  type Provider,
   type ReferentialAction,
   type Relation,
 } from '../data-model.js';
 import { identifier, lowerFirst, Names, postgresConstraintName, upperFirst } from '../names.js';
+import { comment } from '../prisma/syntax.js';
+import { fitForeignKeys } from './foreign-keys.js';
 import { Utils, type RealAssociation, type RealAttribute, type RealModel } from './internals.js';
 
 /** A model that has been read, with its fields under Sequelize's attribute names. */
@@ -47,7 +50,9 @@ const actionOf = (sql: string | undefined): ReferentialAction => lookUp(ACTIONS,
 function foreignKeyOf(model: Model, field: Field, attribute: RealAttribute, all: Model[]): ForeignKey | string {
   const { model: referenced, key = 'id' } = attribute.references!;
   const table = typeof referenced === 'object' ? referenced.tableName : referenced;
-  const target = all.find((each) => each.table === table);
+  const schema = typeof referenced === 'object' ? referenced.schema : undefined;
+  const named = all.filter((each) => each.table === table || each.table === `${schema}.${table}`);
+  const target = named.find((each) => each.schema === schema) ?? named[0];
   const targetField = target?.fields.find(({ column }) => column === key);
   if (!target || !targetField) return `${table}.${key} is no column of a model`;
   if (!isUnique(target, [targetField.name])) return `${table}.${key} is not unique`;
@@ -129,7 +134,7 @@ function nameRelations(model: Model, all: Model[]): void {
 }
 
 /** Fills in each model's foreign keys and associations. */
-export function relate(models: Models, diagnostics: Diagnostic[]): void {
+export function relate(models: Models, provider: Provider, diagnostics: Diagnostic[]): void {
   const all = [...models.values()].map(({ model }) => model);
   for (const [real, { model, fields }] of models) {
     for (const [name, field] of fields) {
@@ -147,5 +152,14 @@ export function relate(models: Models, diagnostics: Diagnostic[]): void {
   }
   for (const [real, { model }] of models)
     model.associations = Object.values(real.associations).flatMap((each) => associationFrom(real, each, models) ?? []);
-  for (const model of all) nameRelations(model, all);
+  for (const model of all) {
+    nameRelations(model, all);
+    for (const { name, target, kind, relation, scoped } of model.associations) {
+      if (relation) continue;
+      const message = `${name} (${kind} ${target.name}) is no relation: ${scoped ? 'it is polymorphic' : 'it has no foreign key'}`;
+      model.remarks.push(comment(`${message}.`));
+      diagnostics.push({ code: 'relation-left-out', ...model.location, message: `${model.originalName}.${message}` });
+    }
+  }
+  fitForeignKeys(all, provider, diagnostics);
 }

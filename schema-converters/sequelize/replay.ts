@@ -1,3 +1,4 @@
+import type { Dialect } from 'sequelize';
 import type { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
@@ -16,6 +17,7 @@ import {
   sqlBuilder,
 } from './arguments.js';
 import { connectionSettings, type ConnectionSettings } from './connection.js';
+import { DecoratedModels } from './decorators/library.js';
 import {
   ASSOCIATION_METHODS,
   BaseModel,
@@ -61,11 +63,15 @@ export class Replay {
   /** What stands in the way of every model. */
   readonly obstacles: Obstacle[] = [];
   readonly diagnostics: Diagnostic[] = [];
-  private readonly library: Obj;
+  readonly library: Obj;
+  readonly decorated = new DecoratedModels(this);
   private readonly basePrototype: Obj = partial({});
-  private readonly base: Obj = new Lookup((name) => this.modelMember(name));
+  readonly base: Obj = new Lookup((name) => this.modelMember(name));
 
-  constructor(project: Project) {
+  constructor(
+    project: Project,
+    readonly dialect: Dialect,
+  ) {
     const types = new Lookup(dataType);
     const library: Native = this.recorded((call) => this.connect(call));
     library.parent = new Lookup((name) => {
@@ -78,7 +84,11 @@ export class Replay {
           : (dataType(name) ?? sqlBuilder(name) ?? UNKNOWN);
     });
     this.library = library;
-    this.evaluator = new Evaluator(project, { sequelize: library, 'sequelize/lib/data-types': types });
+    this.evaluator = new Evaluator(project, {
+      sequelize: library,
+      'sequelize/lib/data-types': types,
+      ...this.decorated.packages,
+    });
   }
 
   definitionOf(value: Value): Definition | undefined {
@@ -122,16 +132,25 @@ export class Replay {
       return twin.handle;
     }
     const handle: Obj = new Lookup((name) => this.connectionMember(connection, name));
-    const connection: Connection = { ...settings, node, twins: [], handle, real: newConnection(settings.define) };
+    const connection: Connection = {
+      ...settings,
+      node,
+      twins: [],
+      handle,
+      real: newConnection(settings.define, this.dialect),
+    };
     handle.properties.set('models', new Obj());
     for (const hook of settings.hooks.filter(isHookName)) connection.real.addHook(hook, inert);
     this.connections.push(connection);
+    this.decorated.add(handle, settings.models, node);
     return handle;
   }
 
   private connectionMember(connection: Connection, name: string): Value {
     if (name === 'Sequelize') return this.library;
     if (name === 'model') return new Native(({ args }) => this.evaluator.get(connection.handle.get('models'), args[0]));
+    if (name === 'addModels')
+      return new Native(({ args, node }) => this.decorated.add(connection.handle, args[0], node));
     if (name === 'define')
       return this.recorded(({ args: [modelName, attributes, options], node }) =>
         this.define(new Class('', undefined, this.base), connection, { modelName, attributes, options }, node),

@@ -1,5 +1,6 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { FlowGraph } from '../../analysis/flow/graph.js';
+import { where } from '../../analysis/source.js';
 import { calledName, isWithin } from '../../analysis/syntax.js';
 import type { Collection, Shape } from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
@@ -15,6 +16,7 @@ import { rewriteFunction, type FunctionInput } from './functions.js';
 import { notesOn } from './notes.js';
 import { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
+import { watchedNotes } from './spies.js';
 import { findStrays, type Strays } from './strays.js';
 
 type MongooseInput = PlanInput & FunctionInput;
@@ -106,6 +108,12 @@ class Planner {
 
   /** The copy was made without looking at its callers. With what they give it and do with its results, it must be the same. */
   private checkCopy(deferred: Deferred): void {
+    const { node, role, name } = deferred;
+    const other = [...this.reader.graph.functionAt(node).callers].find(
+      (caller) => caller !== node && (role === 'hook' || !ts.isCallExpression(caller) || calledName(caller) !== name),
+    );
+    if (other)
+      leave('row-needs-instance', `${name} is also called at ${where(other)}, where it is not the copy that runs`);
     if (rewriteFunction(deferred, this.reader, this.strays, this.input).body !== deferred.carried!.body)
       leave(
         'dynamic-options',
@@ -146,7 +154,14 @@ class Planner {
       const steps = kind === 'operation' || (kind === 'argument' && !row.lean) ? this.stepsAt(node) : [];
       // Deleting by its id works on Mongoose's document too.
       const query = this.reader.queryAt(node);
-      const takesAny = kind !== 'operation' || (query && 'kind' in query && query.kind === 'deleteRow' && !query.hooks);
+      // What a spy returns may only look like a document.
+      const takesAny =
+        kind !== 'operation' ||
+        (query &&
+          'kind' in query &&
+          query.kind === 'deleteRow' &&
+          !query.hooks &&
+          this.reader.domain.spies.length === 0);
       for (const loader of loaders)
         for (const step of steps.filter((each) => !loaders.includes(each))) {
           const [isInCopy, isFromCopy] = [node, origin].map((each) => !this.steps.get(each));
@@ -169,5 +184,5 @@ export function planMongoose(input: MongooseInput): Plan {
   const reader = new SiteReader(graph, domain, accepted);
   const steps = new Planner(input, reader).plan();
   const converted = steps.filter((step) => step.site && !isLeft(step)).map(({ node }) => node);
-  return { steps, graph, diagnostics: notesOn(converted, reader) };
+  return { steps, graph, diagnostics: [...notesOn(converted, reader), ...watchedNotes(reader)] };
 }

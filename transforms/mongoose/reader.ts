@@ -7,7 +7,7 @@ import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import { isOnlyWaitedFor, isResultUsed } from '../../analysis/promises.js';
-import { excerpt } from '../../analysis/source.js';
+import { excerpt, where } from '../../analysis/source.js';
 import { accessedName, calledName, contains, isAccess, isFunction, receiverOf } from '../../analysis/syntax.js';
 import { isCollection, type Collection } from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
@@ -27,6 +27,7 @@ import { DOCUMENT_RULES } from './rules/documents.js';
 import { paginate } from './rules/paginate.js';
 import { READ_RULES } from './rules/reads.js';
 import { WRITE_RULES } from './rules/writes.js';
+import { watches } from './spies.js';
 
 const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES, paginate };
 
@@ -84,6 +85,11 @@ export class SiteReader {
     const setting = this.domain.doubts.get(model) ?? this.domain.settings[0];
     if (setting) this.differs('connection-options', setting);
   };
+
+  requireUnwatched(site: FoundSite): void {
+    const spy = this.domain.spies.find((each) => watches(each, site, this.modelsOf(site)));
+    if (spy) leave('model-handed-over', `${spy.model.originalName}.${spy.method} is spied on at ${where(spy.node)}`);
+  }
 
   /** The models that a site's receiver may be, or be a document of. */
   modelsOf({ node }: FoundSite): Collection[] {
@@ -195,6 +201,7 @@ export class SiteReader {
         `${excerpt(receiver)} may be of ${[model, ...others].map(({ name }) => name).join(' or ')}`,
       );
     this.requireUsable(model);
+    this.requireUnwatched(site);
     const calls = callsOf(site);
     const hasRule = lookUp<unknown>(on === 'row' ? DOCUMENT_RULES : MODEL_RULES, method);
     if (!hasRule)

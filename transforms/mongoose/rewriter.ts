@@ -90,6 +90,7 @@ export class Rewriter {
   /** A static that is carried over is a method of the model in the client. */
   staticCall(node: ts.CallExpression): Replacement[] {
     const [model, name] = [this.modelAt(receiverOf(node)!), calledName(node)!];
+    this.reader.requireUnwatched({ node, method: name, on: 'model' });
     if (!model.statics.get(name) || ts.isOptionalChain(node))
       leave('unknown-method', `the static ${name} cannot be carried over`);
     const client = member({ kind: 'imported', from: 'client', name: 'prisma' }, lowerFirst(model.name));

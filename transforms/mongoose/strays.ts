@@ -9,6 +9,7 @@ import { mockedModels } from '../mocks.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf, MODEL_METHODS } from './flow/methods.js';
 import { isQueryVariable } from './kept-queries.js';
+import { modelSpies } from './spies.js';
 
 /** Only a model or a collection is likely to have these. */
 const TELLING_STATICS =
@@ -68,5 +69,6 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
   }
   for (const [model, detail] of mockedModels(graph, 'mongoose', dataModel.models, []))
     domain.stop(model, 'model-handed-over', detail);
+  domain.spies.push(...modelSpies(graph, domain));
   return { memberUses };
 }

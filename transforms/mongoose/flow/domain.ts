@@ -18,6 +18,7 @@ import type { MongooseModels } from '../../../schema-converters/mongoose/read.js
 import { Findings } from '../../findings.js';
 import { GeneratedThing } from '../../generated-thing.js';
 import { Leave, type Reason } from '../../reasons.js';
+import type { ModelSpy } from '../spies.js';
 import { DocumentThing } from './document.js';
 import { LibraryThing } from './library.js';
 import { chainOf } from './methods.js';
@@ -35,6 +36,7 @@ export class MongooseDomain implements Domain {
   /** Each call of one of the user's statics, with the models that it may be on. */
   readonly staticCalls = new Map<ts.CallExpression, Set<Collection>>();
   readonly methodCalls: { row: DocumentThing; name: string }[] = [];
+  readonly spies: ModelSpy[] = [];
   readonly connects = new Set<ts.CallExpression>();
   /** The global settings that may change what every query does. */
   readonly settings: string[] = [];

@@ -6,6 +6,7 @@ import { Thing, type Call, type Exposure, type Property } from '../../../analysi
 import { where } from '../../../analysis/source.js';
 import { booleanOf, calledName, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
+import { spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
 import type { MongooseDomain } from './domain.js';
 import { chainedCall, chainOf, MODEL_METHODS, RUN_AT_ONCE } from './methods.js';
@@ -56,13 +57,14 @@ export class ModelThing extends PlainObject {
   }
 
   override write(property: Property, value: Cell): void {
+    if (spyAt(property.node)) return;
     if (lookUp(MODEL_METHODS, property.name) ?? this.model?.statics.has(property.name ?? ''))
       this.stop(`${property.name} is replaced`, property.node);
     super.write(property, value);
   }
 
   override expose({ how, node, to, nested }: Exposure): void {
-    if (how === 'escaped' && !nested && to !== 'mongoose' && to !== 'error')
+    if (how === 'escaped' && !nested && to !== 'mongoose' && to !== 'error' && !spyAt(node))
       this.stop(`${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`, node);
   }
 

@@ -4,7 +4,6 @@ import {
   withInnerFields,
   type Collection,
   type DocumentField,
-  type Shape,
 } from '../../../schema-converters/document-model.js';
 import { leave } from '../../reasons.js';
 
@@ -23,8 +22,9 @@ export function requireNoQueryHooks(model: Collection, name: string): void {
 
 /** Values may be given to these fields. */
 export function requireSettable(model: Collection, fields: DocumentField[]): void {
-  for (const { path, custom, foreign, shape } of withInnerFields(fields)) {
+  for (const { path, custom, foreign, shape, uncast } of withInnerFields(fields)) {
     if (foreign) leave('column-type', `${model.originalName}.${path} has ${foreign.what}`);
+    if (uncast) leave('column-type', `${model.originalName}.${path} is Mixed, and stores an id as it is given`);
     if (custom.has('set') || (shape && lostNames(shape.behaviour.setters).length > 0))
       leave('model-setters', `${model.originalName}.${path} has a setter that cannot be carried over`);
   }

@@ -76,6 +76,7 @@ export function fieldClauses(shape: Shape, path: string, node: ts.Expression, co
   const fields = requirePath(shape, path);
   const [outer, field] = [fields.slice(0, -1), fields.at(-1)!];
   if (field.shape) return compositeClauses(outer, field, node, context);
+  if (field.uncast) leave('column-type', `it filters on ${path}, which may hold an id as text`);
   if (!operandHelper(field)) leave('column-type', `it filters on ${path}, which is ${field.type}`);
   if (field.custom.has('set') || field.setter)
     leave('model-setters', `${shape.name}.${path} has a setter, which Mongoose applies to filters too`);
@@ -155,7 +156,15 @@ export function readFilter(shape: Shape, given: ts.Expression | undefined, conte
 function valuesFilter(model: Collection, node: ts.Expression, context: Context): Filter | undefined {
   const isPlain = ({ key, value }: Entry): boolean => {
     const field = fieldAt(model, key);
-    if (!field || field.list || field.foreign || !operandHelper(field) || field.setter || field.custom.has('set'))
+    if (
+      !field ||
+      field.list ||
+      field.foreign ||
+      field.uncast ||
+      !operandHelper(field) ||
+      field.setter ||
+      field.custom.has('set')
+    )
       return false;
     const tests = value ? attempt(() => readTests(value, field, context)) : [];
     return !(tests instanceof Leave) && !(value && operatorsOf(value));

@@ -1,0 +1,77 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { ts } from 'ts-morph';
+import { entry } from './collections.js';
+import { relativePath } from './files.js';
+import { packageOf } from './imports.js';
+import type { Project } from './project.js';
+import type { Source } from './source.js';
+
+function readCompilerOptions(file: string): ts.CompilerOptions {
+  const read = (name: string): string | undefined => (fs.existsSync(name) ? fs.readFileSync(name, 'utf8') : undefined);
+  const host = { useCaseSensitiveFileNames: true, readDirectory: () => [], fileExists: fs.existsSync, readFile: read };
+  return ts.parseJsonConfigFileContent(ts.readConfigFile(file, read).config ?? {}, host, path.dirname(file)).options;
+}
+
+/** Finds the file behind an import: by its path, by an alias, or by the name of a package in the same repository. */
+export class Resolver {
+  private readonly options = new Map<string, ts.CompilerOptions>();
+  private packages?: Map<string, string>;
+
+  constructor(private readonly project: Project) {}
+
+  /** Those of the nearest tsconfig.json or jsconfig.json under the root. */
+  optionsFor(folder: string): ts.CompilerOptions {
+    return entry(this.options, folder, () => {
+      const file = ['tsconfig.json', 'jsconfig.json']
+        .map((name) => this.project.absolute(path.join(folder, name)))
+        .find(fs.existsSync);
+      return file ? readCompilerOptions(file) : folder === '.' ? {} : this.optionsFor(path.posix.dirname(folder));
+    });
+  }
+
+  resolve(from: Source, specifier: string): Source | undefined {
+    const direct = this.byCompiler(from, specifier);
+    if (direct || specifier.startsWith('.')) return direct;
+    const candidates = [...this.aliased(from, specifier), ...this.inPackage(specifier)];
+    return candidates.map((file) => this.byCompiler(from, this.project.absolute(file))).find(Boolean);
+  }
+
+  private byCompiler(from: Source, specifier: string): Source | undefined {
+    const { project } = this;
+    const known = (file: string): Source | undefined => project.sources.get(relativePath(project.root, file));
+    const host = {
+      fileExists: (file: string) => known(file) !== undefined || (file.endsWith('package.json') && fs.existsSync(file)),
+      readFile: (file: string) => project.read(file),
+    };
+    const own = this.optionsFor(path.posix.dirname(from.path));
+    const options = { ...own, moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true };
+    const found = ts.resolveModuleName(specifier, project.absolute(from.path), options, host).resolvedModule;
+    return found && known(found.resolvedFileName);
+  }
+
+  /** The aliases of the package module-alias. */
+  private aliased(from: Source, specifier: string): string[] {
+    let home = path.posix.dirname(from.path);
+    while (home !== '.' && this.project.read(`${home}/package.json`) === undefined) home = path.posix.dirname(home);
+    return Object.entries(this.project.manifest(home)._moduleAliases ?? {}).flatMap(([alias, target]) =>
+      `${specifier}/`.startsWith(`${alias}/`) ? path.join(home, target, specifier.slice(alias.length)) : [],
+    );
+  }
+
+  /** A package's entry is often a built file, which git ignores. Its source has the same place under `src`. */
+  private inPackage(specifier: string): string[] {
+    const { project } = this;
+    this.packages ??= new Map(
+      project.paths
+        .filter((file) => file.endsWith('/package.json'))
+        .map((file) => [/"name"\s*:\s*"([^"]+)"/.exec(project.read(file) ?? '')?.[1] ?? '', path.posix.dirname(file)]),
+    );
+    const name = packageOf(specifier);
+    const folder = this.packages.get(name);
+    if (!folder) return [];
+    const inner = specifier.slice(name.length + 1) || (project.manifest(folder).main ?? 'index');
+    const bare = inner.replace(/^(\.\/)?(dist|build|lib)\/(src\/)?/, '');
+    return [inner, `src/${bare}`, bare].map((file) => path.join(folder, file));
+  }
+}

@@ -1,0 +1,87 @@
+import path from 'node:path';
+import { unique } from '../analysis/collections.js';
+import { MigrationError, UsageError } from '../analysis/diagnostics.js';
+import { isInside, relativePath } from '../analysis/files.js';
+import type { Project } from '../analysis/project.js';
+import { ACCEPTABLE } from '../transforms/reasons.js';
+import type { Change } from './changes.js';
+import type { Options } from './options.js';
+import { ORM_NAMES } from './orms/index.js';
+
+export const CONFIG_FILE = 'orm-to-prisma.json';
+const VERSION = 1;
+
+type Remembered = Pick<Options, 'from' | 'provider' | 'accept' | 'camelCase' | 'implicitM2m' | 'introspected'>;
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isFlag = (value: unknown): boolean => typeof value === 'boolean';
+
+/** Each option that is remembered, with a test of its value and the words for what passes. */
+const KEYS: Record<keyof Remembered, [(value: unknown) => boolean, string]> = {
+  from: [(value) => ORM_NAMES.includes(value as never), ORM_NAMES.join(' or ')],
+  provider: [isText, 'the name of a database'],
+  accept: [
+    (value) => Array.isArray(value) && value.every((code) => ACCEPTABLE.includes(code)),
+    `a list of ${ACCEPTABLE.join(', ')}`,
+  ],
+  camelCase: [isFlag, 'true or false'],
+  implicitM2m: [isFlag, 'true or false'],
+  introspected: [isText, 'the path of a file'],
+};
+
+function readConfig(project: Project): Remembered {
+  const text = project.read(CONFIG_FILE)?.replace(/^\uFEFF/, '');
+  if (text === undefined) return {};
+  const fail = (message: string, at = 0): never => {
+    throw new MigrationError('bad-config', message, {
+      file: CONFIG_FILE,
+      line: text.slice(0, Math.max(at, 0)).split('\n').length,
+    });
+  };
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(text);
+  } catch (error) {
+    const { message } = error as Error;
+    fail(`this is not valid JSON: ${message}`, Number(/position (\d+)/.exec(message)?.[1] ?? 0));
+  }
+  const { version, ...stored } = Object(parsed) as Record<string, unknown>;
+  if (version !== VERSION)
+    fail(`"version" must be ${VERSION}. A later one needs a later orm-to-prisma`, text.indexOf('"version"'));
+  for (const [key, value] of Object.entries(stored)) {
+    const [passes, wanted] = Object.hasOwn(KEYS, key) ? KEYS[key as keyof Remembered] : [];
+    const at = text.indexOf(JSON.stringify(key));
+    if (!passes) fail(`"${key}" is no option. There are ${Object.keys(KEYS).join(', ')}`, at);
+    if (!passes!(value)) fail(`"${key}" must be ${wanted}`, at);
+  }
+  return stored;
+}
+
+/** The options of this run over those that earlier runs have stored. A flag replaces its option; `--accept` adds. */
+export function withRemembered(project: Project, given: Options): Options {
+  const stored = readConfig(project);
+  const file = given.introspected && project.absolute(given.introspected);
+  if (file && !isInside(project.root, file))
+    throw new UsageError(
+      `--introspected ${given.introspected} is outside the root. Later runs read it again, so keep it in the project`,
+    );
+  return {
+    ...stored,
+    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+    ...(file && { introspected: relativePath(project.root, path.resolve(file)) }),
+    accept: unique([...(stored.accept ?? []), ...(given.accept ?? [])]).sort(),
+  };
+}
+
+/** Stores the chosen options. A project that has chosen none gets no file. */
+export function configChanges(project: Project, options: Options): Change[] {
+  const chosen = (from: Remembered): Remembered =>
+    Object.fromEntries(
+      (Object.keys(KEYS) as (keyof Remembered)[]).flatMap((key) =>
+        [from[key]].flat().some(Boolean) ? [[key, Array.isArray(from[key]) ? from[key].toSorted() : from[key]]] : [],
+      ),
+    );
+  if (JSON.stringify(chosen(options)) === JSON.stringify(chosen(readConfig(project)))) return [];
+  const after = `${JSON.stringify({ version: VERSION, ...chosen(options) }, null, 2)}\n`;
+  return [{ path: CONFIG_FILE, before: project.read(CONFIG_FILE), after, encoding: 'utf8' }];
+}
