@@ -145,18 +145,14 @@ function fields(depth) {
     }));
 }
 
-test.skipIf(WHY_NO_MONGODB)('random schemas store and read the same documents', async () => {
+/** An application with 30 random models. `caseOf` gives the cases for one model and the text of one document. */
+function withRandomSchemas(caseOf) {
   const schemas = sample(fields(2), 30);
   const models = schemas.map(({ text }, index) => `exports.M${index} = model('M${index}', new Schema(${text}));`);
   const cases = schemas.flatMap(({ value }, index) =>
-    sample(value, 4).flatMap((values, number) => {
-      const [model, text] = [`models.M${index}`, JSON.stringify(values)];
-      return [
-        `exports.failsOrCreates${index}_${number} = () => ${model}.create(${text}).then(() => ${model}.find(), (error) => Object.keys(error.errors).sort());`,
-        // An upsert is not validated, so it stores what a save would refuse.
-        `exports.upserts${index}_${number} = () => ${model}.updateOne({}, ${text}, { upsert: true }).then(() => ${model}.find());`,
-      ];
-    }),
+    sample(value, 4).flatMap((values, number) =>
+      caseOf(`models.M${index}`, JSON.stringify(values), `${index}_${number}`),
+    ),
   );
   const workspace = new Workspace((root) =>
     writeFiles(root, {
@@ -165,5 +161,26 @@ test.skipIf(WHY_NO_MONGODB)('random schemas store and read the same documents', 
       'cases/random.js': ["const models = require('../app');", ...cases].join('\n'),
     }),
   );
+  return { workspace, cases };
+}
+
+test.skipIf(WHY_NO_MONGODB)('random schemas store and read the same documents', async () => {
+  const { workspace, cases } = withRandomSchemas((model, text, name) => [
+    `exports.failsOrCreates${name} = () => ${model}.create(${text}).then(() => ${model}.find(), (error) => Object.keys(error.errors).sort());`,
+    // An upsert is not validated, so it stores what a save would refuse.
+    `exports.upserts${name} = () => ${model}.updateOne({}, ${text}, { upsert: true }).then(() => ${model}.find());`,
+  ]);
   expect(converted(await convertAndCompare(workspace))).toBeGreaterThan(cases.length * 1.5);
+});
+
+test.skipIf(WHY_NO_MONGODB)('random documents that Mongoose writes are read whole by Prisma', async () => {
+  // No rule takes `checkKeys`, so the save stays on Mongoose.
+  const { workspace } = withRandomSchemas(
+    (model, text, name) =>
+      `exports.reads${name} = () => new ${model}(${text}).save({ validateBeforeSave: false, checkKeys: true }).then(() => ${model}.find());`,
+  );
+  const { sites } = await convertAndCompare(workspace);
+  expect(new Set(sites.map(({ method, status }) => `${method} ${status}`))).toEqual(
+    new Set(['save left', 'find converted']),
+  );
 });

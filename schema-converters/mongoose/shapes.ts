@@ -1,5 +1,5 @@
 import { entry } from '../../analysis/collections.js';
-import { Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
+import { Class, Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
 import { fieldAt, fieldsAlong, type CarriedFunction, type DocumentField, type Shape } from '../document-model.js';
 import { Names, pascalCase, RESERVED_FIELDS } from '../names.js';
@@ -138,7 +138,7 @@ export class Shapes {
       const [callee, node] = [value, value.node];
       value = evaluator.bounded(node, () => evaluator.call(callee, { self: UNKNOWN, args: [UNKNOWN], node }));
     }
-    const name = value instanceof Obj ? value.properties.get('modelName') : value;
+    const name = value instanceof Obj ? value.properties.get(value instanceof Class ? 'name' : 'modelName') : value;
     return typeof name === 'string' ? name : undefined;
   }
 

@@ -142,7 +142,8 @@ export class Replay {
     handle.properties.set('models', new Obj());
     for (const hook of settings.hooks.filter(isHookName)) connection.real.addHook(hook, inert);
     this.connections.push(connection);
-    this.decorated.add(handle, settings.models, node);
+    // The other side of a condition would make the same connection, with the same models.
+    this.evaluator.journal.certainly(() => this.decorated.add(handle, settings.models, node));
     return handle;
   }
 

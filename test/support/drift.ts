@@ -7,6 +7,7 @@ import { bindMigrationAwareSqlAdapterFactory, ColumnTypeEnum } from '@prisma/dri
 
 interface Engine {
   diff(request: object): Promise<{ stdout?: string }>;
+  introspect(request: object): Promise<{ schema: { files: { content: string }[] } }>;
 }
 
 interface Bindings {
@@ -68,8 +69,11 @@ function acceptCatalogChars(connection: Connection): void {
   };
 }
 
-/** The SQL that would bring a database in line with a schema, less the defaults that it would add. */
-export async function driftBeyondDefaults(url: string, schema: string): Promise<string> {
+async function withEngine<T>(
+  url: string,
+  schema: string,
+  use: (engine: Engine, files: object[]) => Promise<T>,
+): Promise<T> {
   const factory = new PrismaPg({ connectionString: url });
   const connect = factory.connect.bind(factory);
   const connections: Connection[] = [];
@@ -85,16 +89,42 @@ export async function driftBeyondDefaults(url: string, schema: string): Promise<
     () => {},
     bindMigrationAwareSqlAdapterFactory(factory),
   );
-  const files = [{ path: 'schema.prisma', content: schema }];
-  const { stdout = '' } = await engine.diff({
-    from: { tag: 'schemaDatasource', files, configDir: '.' },
-    to: { tag: 'schemaDatamodel', files },
-    script: true,
-    exitCode: false,
-    filters: { externalTables: [], externalEnums: [] },
-  });
+  const result = await use(engine, [{ path: 'schema.prisma', content: schema }]);
   await Promise.all(connections.map((connection) => connection.dispose()));
-  return stdout
+  return result;
+}
+
+/** What `prisma migrate diff` writes. By default, the SQL that would bring a database in line with a schema. */
+export function migrationSql(
+  url: string,
+  schema: string,
+  from = 'schemaDatasource',
+  to = 'schemaDatamodel',
+): Promise<string> {
+  return withEngine(url, schema, async (engine, files) => {
+    const side = (tag: string): object => ({ tag, files, configDir: '.' });
+    const filters = { externalTables: [], externalEnums: [] };
+    return (await engine.diff({ from: side(from), to: side(to), script: true, exitCode: false, filters })).stdout ?? '';
+  });
+}
+
+/** What `prisma db pull` writes. */
+export function pull(url: string): Promise<string> {
+  return withEngine(url, 'datasource db {\n  provider = "postgresql"\n}', async (engine, files) => {
+    const request = {
+      schema: { files },
+      baseDirectoryPath: '.',
+      force: false,
+      compositeTypeDepth: 0,
+      namespaces: null,
+    };
+    return (await engine.introspect(request)).schema.files[0]!.content;
+  });
+}
+
+/** The drift of a database from a schema, less the defaults that the schema would add. */
+export async function driftBeyondDefaults(url: string, schema: string): Promise<string> {
+  return (await migrationSql(url, schema))
     .replace(/^--.*$/gm, '')
     .replace(/ALTER COLUMN "[^"]+" SET DEFAULT CURRENT_TIMESTAMP,?\s*/g, '')
     .replace(/ALTER TABLE (?:"[^"]+"\.?)+ ;/g, '')

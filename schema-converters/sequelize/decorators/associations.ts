@@ -1,7 +1,9 @@
 import { decorationsOf, lineageOf, type Decoration } from '../../../analysis/evaluate/decorators.js';
 import type { Evaluator } from '../../../analysis/evaluate/evaluator.js';
 import { Class, Closure, Obj, UNKNOWN, type Value } from '../../../analysis/evaluate/values.js';
-import { lowerFirst } from '../../names.js';
+import { lowerFirst, upperFirst } from '../../names.js';
+import { realModels } from '../arguments.js';
+import type { RealModel } from '../internals.js';
 import { merged } from './attributes.js';
 
 export const ASSOCIATION_DECORATORS = ['BelongsTo', 'BelongsToMany', 'HasMany', 'HasOne'];
@@ -62,7 +64,9 @@ function seventh(evaluator: Evaluator, source: Class, { name, member, args }: De
   );
   const keyFor = (option: string, model: Value, stem?: string): Obj => {
     const key = asKey(options.get(option));
-    if (!key.get('name')) key.properties.set('name', `${stem ?? lowerFirst(String(evaluator.get(model, 'name')))}Id`);
+    const { name: owner = '', primaryKeyAttributes: [id = 'id'] = [] } = (realModels.get(model as Obj) ??
+      {}) as Partial<RealModel>;
+    if (!key.get('name')) key.properties.set('name', (stem ?? lowerFirst(owner)) + upperFirst(id));
     for (const action of ['onDelete', 'onUpdate']) if (key.get(action)) options.properties.set(action, key.get(action));
     if (key.get('columnName')) key.properties.set('field', key.get('columnName'));
     options.properties.set(option, key);

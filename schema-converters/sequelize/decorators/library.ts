@@ -117,7 +117,10 @@ export class DecoratedModels {
     const matches = picomatch(/[*{]/.test(relative) || path.extname(relative) ? bare(relative) : `${relative}/*`);
     for (const source of evaluator.project.sources.values())
       if (matches(bare(source.path))) evaluator.modules.moduleObject(source);
-    return [...this.tables].filter(({ node }) => matches(bare(node!.getSourceFile().fileName)));
+    const fileOf = ({ node }: Class): string => node!.getSourceFile().fileName;
+    return [...this.tables]
+      .filter((each) => matches(bare(fileOf(each))))
+      .sort((a, b) => fileOf(a).localeCompare(fileOf(b), 'en'));
   }
 
   /** `addModels`: all are defined, and only then associated. */
