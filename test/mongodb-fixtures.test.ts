@@ -8,13 +8,16 @@ import { REPOSITORY } from './support/repository.js';
 
 const parent = path.join(REPOSITORY, 'fixtures/mongodb');
 
-describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${WHY_NO_MONGODB ? ` (skipped: ${WHY_NO_MONGODB})` : ''}`, () => {
-  for (const name of fs.readdirSync(parent)) describe(name, () => fixtureTests(path.join(parent, name)));
+const ALL = [5, 6, 7, 8, 9];
+const VERSIONS = { 'every-version': ALL, behaviour: ALL, functions: ALL, callbacks: [5, 6] };
 
-  for (const name of ['every-version', 'behaviour', 'functions'])
-    for (const version of [5, 6, 7, 9])
-      describe(`${name}, with Mongoose ${version}`, () =>
-        fixtureTests(path.join(parent, name), {
-          mongoose: path.join(MONGODB_PACKAGES, `mongoose-${version}`),
-        }));
+describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${WHY_NO_MONGODB ? ` (skipped: ${WHY_NO_MONGODB})` : ''}`, () => {
+  for (const name of fs.readdirSync(parent))
+    for (const version of VERSIONS[name] ?? [8])
+      describe(version === 8 ? name : `${name}, with Mongoose ${version}`, () =>
+        fixtureTests(
+          path.join(parent, name),
+          version === 8 ? {} : { mongoose: path.join(MONGODB_PACKAGES, `mongoose-${version}`) },
+        ),
+      );
 });

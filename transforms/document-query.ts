@@ -6,6 +6,8 @@ import type { Placed } from './query.js';
 export type DocumentQuery = { model: Collection } & (
   | ({ kind: 'find'; many: boolean; take?: Operand; skip?: Operand; paging?: Paging } & Target & Reading)
   | { kind: 'count'; filter: Filter }
+  /** `rowType` is the TypeScript type that the call gives its results. */
+  | { kind: 'pipeline'; stages: ts.Expression; rowType?: ts.Node }
   | { kind: 'exists'; filter: Filter; asBoolean: boolean }
   | { kind: 'distinct'; filter: Filter; path: DocumentField[] }
   | { kind: 'create'; values?: ts.Expression; fits: boolean }
@@ -79,8 +81,15 @@ export type Clause = Placed &
     /** An object of values that fields must be equal to. It is the only clause of its filter. */
     | { kind: 'values'; model: Collection; node: ts.Expression }
     /** An expression that gives one of these filters. Each is rewritten where it stands. */
-    | { kind: 'choice'; node: ts.Expression; branches: Filter[] }
+    | { kind: 'choice'; node: ts.Expression; branches: Filter[]; assignments?: Assignment[] }
   );
+
+/** `filter.key = value`, which adds a clause to a filter in a constant. */
+export interface Assignment {
+  node: ts.BinaryExpression;
+  owner: ts.Identifier;
+  clause: Clause;
+}
 
 export type ValueOperator = 'equals' | 'not' | 'gt' | 'gte' | 'lt' | 'lte' | 'has';
 export type ListOperator = 'in' | 'notIn' | 'hasSome' | 'hasEvery' | 'equalsList';
@@ -134,3 +143,9 @@ export function withMorePopulated(selection: Selection, added: Populate[]): Sele
   }
   return { ...selection, populates: [...populates.values()] };
 }
+
+/** The clauses that a choice may bring, in the groups that come together. */
+export const addedBy = ({ branches, assignments = [] }: Clause & { kind: 'choice' }): Clause[][] => [
+  ...branches.map(({ clauses }) => clauses),
+  ...assignments.map(({ clause }) => [clause]),
+];

@@ -26,6 +26,8 @@ const HELPER_FILES = [
   'creation',
   'results',
   'pages',
+  'raw',
+  'callbacks',
 ];
 
 /** The types that describe the table in the models file, and so live there. */

@@ -10,7 +10,8 @@ import type { GivenHook } from './schema-record.js';
 
 /** What a hook of each name is for, unless its options say otherwise. */
 const ON_DOCUMENTS = words('validate save remove init insertMany');
-const ON_QUERIES = words(`count countDocuments deleteMany deleteOne distinct estimatedDocumentCount find findOne
+const ON_QUERIES =
+  words(`aggregate count countDocuments deleteMany deleteOne distinct estimatedDocumentCount find findOne
   findOneAndDelete findOneAndRemove findOneAndUpdate updateMany updateOne`);
 const ON_EITHER = words('validate remove deleteOne updateOne');
 

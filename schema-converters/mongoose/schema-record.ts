@@ -139,10 +139,15 @@ export class SchemaRecord {
   }
 
   private attempt(node: ts.Node, run: () => void): void {
+    // Mongoose warns of repeated indexes and the like. Those warnings are not ours to print.
+    const { emitWarning } = process;
+    process.emitWarning = inert;
     try {
       run();
     } catch (error) {
       this.problem(node, `Mongoose refuses it: ${(error as Error).message}`);
+    } finally {
+      process.emitWarning = emitWarning;
     }
   }
 

@@ -2,7 +2,7 @@ import { builders, printer, type builders as Builders } from 'prettier/doc';
 import * as recast from 'recast';
 import { ts } from 'ts-morph';
 import type { Style } from '../../analysis/style.js';
-import { contains, isWithin } from '../../analysis/syntax.js';
+import { contains, isFunction, isWithin } from '../../analysis/syntax.js';
 import { isIdentifierName, type Code, type Property, type Replacement } from './code.js';
 import { placeComments, type PlacedComments } from './comments.js';
 
@@ -24,6 +24,9 @@ const lineStart = (text: string, position: number): number => text.lastIndexOf('
 const indentationAt = (text: string, position: number): string =>
   /^[ \t]*/.exec(text.slice(lineStart(text, position), position))![0];
 const widthOf = (text: string): number => text.replaceAll('\t', ' '.repeat(TAB_WIDTH)).length;
+
+const indented = (by: string, doc: Doc): Doc =>
+  by.includes('\t') ? [...by].reduce<Doc>((inner) => indent(inner), doc) : builders.align(by.length, doc);
 
 /** The replacements that no other one contains. */
 export function outermost(replacements: Replacement[]): Replacement[] {
@@ -65,10 +68,7 @@ export class Printer {
       tabWidth: level === '\t' ? TAB_WIDTH : level.length,
       endOfLine: 'lf',
     };
-    const levels = base.includes('\t')
-      ? [...base].reduce<Doc>((inner) => indent(inner), doc)
-      : builders.align(base.length, doc);
-    const { formatted } = printer.printDocToString(levels, options);
+    const { formatted } = printer.printDocToString(indented(base, doc), options);
     // Line ends inside the user's own text are marked, so that they stay as they were.
     return formatted.replaceAll('\n', lineEnd).replaceAll('\uE001', '\n');
   }
@@ -214,10 +214,9 @@ export class Printer {
     const docs: Doc[] = [];
     let position = node.getStart();
     for (const replacement of outermost(inner)) {
-      docs.push(
-        this.lines(text.slice(position, replacement.node.getStart()), reindent, strip),
-        this.replaced(replacement),
-      );
+      const start = replacement.node.getStart();
+      const deeper = reindent ? indentationAt(text, start).replace(strip, '') : '';
+      docs.push(this.lines(text.slice(position, start), reindent, strip), indented(deeper, this.replaced(replacement)));
       position = replacement.node.end;
     }
     return [docs, this.lines(text.slice(position, node.end), reindent, strip)];
@@ -229,7 +228,8 @@ const kindOf = (code: Code): string => (typeof code === 'string' || Array.isArra
 /** Whether an argument breaks inside its own brackets, leaving the call's parentheses on its first and last lines. */
 function hugs(code: Code): boolean {
   if (typeof code === 'string' || Array.isArray(code)) return false;
-  if (code.kind === 'source') return ts.isObjectLiteralExpression(code.node) || ts.isArrayLiteralExpression(code.node);
+  if (code.kind === 'source')
+    return ts.isObjectLiteralExpression(code.node) || ts.isArrayLiteralExpression(code.node) || isFunction(code.node);
   return code.kind === 'object' || code.kind === 'array' || code.kind === 'arrow';
 }
 

@@ -2,7 +2,6 @@ import { ts } from 'ts-morph';
 import { argumentsIn, directCallsOf, isPickOfInput } from '../../analysis/call-arguments.js';
 import { lookUp, unique } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
-import { FunctionThing } from '../../analysis/flow/functions.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
@@ -15,6 +14,7 @@ import { pathText, wholeDocument, withMorePopulated, type DocumentQuery, type Se
 import type { Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
+import { callbackOf, requireCallable, takesResult } from './callbacks.js';
 import { FilterConstants } from './filter-constants.js';
 import { DocumentThing } from './flow/document.js';
 import type { MongooseDomain } from './flow/domain.js';
@@ -207,14 +207,14 @@ export class SiteReader {
     if (!hasRule)
       leave(/^(aggregate|bulkWrite|mapReduce)$/.test(method) ? 'aggregate' : 'unknown-method', `${method} has no rule`);
     if (calls.some(ts.isOptionalChain)) leave('unknown-method', 'it is called with `?.`');
-    const callback = calls
-      .flatMap((call) => (calledName(call) === 'orFail' ? [] : call.arguments.slice(-1)))
-      .find((argument) => this.thingsAt(argument).some((thing) => thing instanceof FunctionThing));
-    if (callback || (calledName(calls.at(-1)!) === 'exec' && calls.at(-1)!.arguments.length > 0))
-      leave('callback-style', 'it is given a function');
-    this.requireRun(site, calls.at(-1)!);
+    const callback = callbackOf(this.graph, calls);
+    if (callback) requireCallable(this.graph, callback, calls.at(-1)!, this.domain.origins.version);
+    else this.requireRun(site, calls.at(-1)!);
 
-    const context = this.context(node, calls.at(-1));
+    const context = {
+      ...this.context(node, calls.at(-1)),
+      ...(callback && { callback, isUsed: takesResult(callback) }),
+    };
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
     if (on === 'row') return this.readOperation(site, model, things, context);
     const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);

@@ -12,6 +12,7 @@ import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
 import { DocumentCalls } from '../prisma/mongodb/calls.js';
 import { leave, Leave } from '../reasons.js';
+import { callbackOf } from './callbacks.js';
 import { ModelThing } from './flow/model.js';
 import { callsOf, type SiteReader } from './reader.js';
 import { requireBuildable } from './rules/data.js';
@@ -46,12 +47,13 @@ export class Rewriter {
     const calls = callsOf(site);
     const node = calls.at(-1)!;
     const writer = new DocumentCalls(this.helpers, node);
-    const code = writer.write(query);
+    const callback = callbackOf(reader.graph, calls);
+    const code = callback ? call(helper('withCallback'), writer.write(query), source(callback)) : writer.write(query);
     // An upsert has its values twice, and uses one of the two.
     checkEvaluation(node, partsOf(calls), code, query.kind === 'update' ? clockReadsIn(node) : undefined);
     // A query that is not run by `exec` is as lazy as Prisma's.
     const isRun = calledName(node) === 'exec' || /^(create|createMany|deleteRow|populateRow)$/.test(query.kind);
-    const writes = !/^(find|count|exists|distinct)$/.test(query.kind);
+    const writes = !/^(find|count|exists|distinct|pipeline)$/.test(query.kind);
     return [
       { node, code: isRun ? started(reader.graph, node, code, writes) : code },
       ...writer.filters.elsewhere,

@@ -37,6 +37,7 @@ export const isUnique = (where: Values): boolean =>
 
 export async function send(base: Client, request: Request): Promise<unknown> {
   const { model, operation, args, query } = request;
+  if (operation.endsWith('Raw')) return query(args);
   const shape = models[model]!;
   const { transaction } = request.__internalParams;
   const client = transaction?.kind === 'itx' ? base._createItxClient(transaction) : base;

@@ -177,9 +177,9 @@ export class MongooseDomain implements Domain {
     const args = [world.cell(world.outsider('error', false)), world.cell(...results)];
     for (const value of world.argumentsOf(call)) {
       this.giveTo(site, value);
-      value.each(
-        (thing) => thing instanceof FunctionThing && thing.call({ node: call.node, args, result: world.cell() }),
-      );
+      const isCalled = (thing: Thing): boolean =>
+        thing instanceof FunctionThing || (ts.isCallExpression(call.node) && calledName(call.node) === 'exec');
+      value.each((thing) => isCalled(thing) && thing.call({ node: call.node, args, result: world.cell() }));
     }
   }
 

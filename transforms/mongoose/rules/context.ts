@@ -9,6 +9,8 @@ export interface Context {
   /** The major version of the project's Mongoose. */
   version: number;
   call: ts.CallExpression;
+  /** The last argument of the call or of its chain, where that is a function for the result. */
+  callback?: ts.Expression;
   /** Whether anything looks at what the call and its chain resolve to. */
   isUsed: boolean;
   /** What an expression may be. */

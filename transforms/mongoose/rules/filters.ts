@@ -3,10 +3,10 @@ import { lookUp } from '../../../analysis/collections.js';
 import { itemsOf } from '../../../analysis/literals.js';
 import { bindingOf, constantValue, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { hasModifier, isAccess, isNull, unwrap } from '../../../analysis/syntax.js';
+import { accessedName, hasModifier, isAccess, isAssignment, isNull, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
 import { fieldAt, type Collection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
-import type { Clause, Filter } from '../../document-query.js';
+import type { Assignment, Clause, Filter } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { entriesOf, type Entry } from './entries.js';
@@ -106,7 +106,8 @@ function branchesOf(expression: ts.Expression, isSpread: boolean, constants: ts.
     return inner(node.right);
   const value = ts.isIdentifier(node) ? constantValue(node) : undefined;
   const declaration = value?.parent as ts.VariableDeclaration;
-  if (!value || declaration.type || hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword))
+  const isTyped = declaration?.type && !/^(any|Record<string, any>)$/.test(declaration.type.getText());
+  if (!value || isTyped || hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword))
     return leave('dynamic-filter', `${excerpt(node)} is not written out`);
   constants.push(node as ts.Identifier);
   return inner(value);
@@ -116,7 +117,37 @@ function choice(shape: Shape, node: ts.Expression, isSpread: boolean, context: C
   const constants: ts.Identifier[] = [];
   const branches = branchesOf(node, isSpread, constants).map((branch) => readFilter(shape, branch, context));
   for (const name of constants) context.rewrites(name, shape);
-  return { kind: 'choice', node, branches };
+  const assignments = isSpread ? [] : constants.flatMap((name) => assignmentsTo(name, shape, context));
+  return { kind: 'choice', node, branches, assignments };
+}
+
+/** The statements that fill in a constant. Each key must become one key of Prisma's, so that it replaces the same one. */
+function assignmentsTo(name: ts.Identifier, shape: Shape, context: Context): Assignment[] {
+  const literals = branchesOf(name, false).filter(ts.isObjectLiteralExpression);
+  const keys = new Set(literals.flatMap(keysIn));
+  const assignments = referencesTo(bindingOf(name)!).flatMap((owner): Assignment[] => {
+    const [access, node] = [owner.parent, owner.parent.parent];
+    const isSet = isAssignment(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken && node.left === access;
+    const key = isSet && isAccess(access) && ts.isExpressionStatement(node.parent) ? accessedName(access) : undefined;
+    if (!isSet || key === undefined) return [];
+    const [clause, ...others] = clausesOf(shape, key, node.right, context);
+    if (others.length > 0 || (!key.startsWith('$') && !('field' in clause!)) || key === '$nor')
+      leave('dynamic-filter', `${excerpt(node)} becomes more than one condition`);
+    keys.add(key);
+    context.rewrites(owner, shape);
+    return [{ node, owner, clause: clause! }];
+  });
+  const heads = [...keys].map((key) => key.split('.')[0]);
+  const isSimple = (literal: ts.Expression): boolean =>
+    readFilter(shape, literal, context).clauses.every((clause) => clause.from && 'field' in clause);
+  if (assignments.length > 0 && (new Set(heads).size < heads.length || !literals.every(isSimple)))
+    leave('dynamic-filter', `the conditions in ${name.text} may replace one another`);
+  return assignments;
+}
+
+function clausesOf(shape: Shape, key: string, value: ts.Expression, context: Context): Clause[] {
+  if (lookUp(LOGIC, key)) return [logicClause(shape, key, value, context)];
+  return key.startsWith('$') ? leave('unknown-operator', `it has ${key}`) : fieldClauses(shape, key, value, context);
 }
 
 /** The keys that an object may have, those of its spreads too. */
@@ -143,11 +174,7 @@ export function readFilter(shape: Shape, given: ts.Expression | undefined, conte
         : undefined;
     const key = nameOf(from.name, 'dynamic-filter');
     if (!value) leave('dynamic-filter', `${key} is a method`);
-    if (lookUp(LOGIC, key)) return [{ ...logicClause(shape, key, value, context), from }];
-    if (key.startsWith('$')) leave('unknown-operator', `it has ${key}`);
-    return fieldClauses(shape, key, value, context).map((clause, index) =>
-      index === 0 ? { ...clause, from } : clause,
-    );
+    return clausesOf(shape, key, value, context).map((clause, index) => (index === 0 ? { ...clause, from } : clause));
   });
   return { clauses, from: node };
 }
@@ -174,9 +201,7 @@ function valuesFilter(model: Collection, node: ts.Expression, context: Context):
 
 /** The whole filter of a call. */
 export function callFilter(model: Collection, given: ts.Expression | undefined, context: Context): Filter {
-  const isBuiltUp = (node: ts.Expression): boolean =>
-    ts.isIdentifier(node) && !!bindingOf(node) && referencesTo(bindingOf(node)!).some(({ parent }) => isAccess(parent));
-  const isElsewhere = given && (isBuiltUp(given) || attempt(() => branchesOf(given, false)) instanceof Leave);
+  const isElsewhere = given && attempt(() => branchesOf(given, false)) instanceof Leave;
   return (isElsewhere && !isNull(given) && valuesFilter(model, given, context)) || readFilter(model, given, context);
 }
 

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { calledName } from '../../../analysis/syntax.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
-import type { Clause, Filter } from '../../document-query.js';
+import { addedBy, type Clause, type Filter } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { readFilter } from './filters.js';
@@ -17,7 +17,7 @@ export interface QueryHooks {
 }
 
 function keysOf(clause: Clause): unknown[] {
-  if (clause.kind === 'choice') return clause.branches.flatMap(({ clauses }) => clauses.flatMap(keysOf));
+  if (clause.kind === 'choice') return addedBy(clause).flat().flatMap(keysOf);
   return ['field' in clause ? clause.field : 'filters' in clause ? 'logic' : clause.kind];
 }
 

@@ -1,4 +1,6 @@
 import type { ts } from 'ts-morph';
+import { List } from '../../../analysis/flow/objects.js';
+import { excerpt } from '../../../analysis/source.js';
 import { calledName } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
@@ -73,6 +75,14 @@ export const READ_RULES: Record<string, Rule> = {
     filter: onlyFilter(model, 'findOne', context),
     asBoolean: context.version < 6,
   }),
+  aggregate: (model, context) => {
+    const stages = argumentsOf(context, 1)[0] ?? leave('aggregate', 'its stages are chained');
+    if (!context.thingsAt(stages).every((thing) => thing.constructor === List) || context.thingsAt(stages).length === 0)
+      leave('aggregate', `${excerpt(stages)} may be something other than a list of stages`);
+    new Settings('', context);
+    requireNoQueryHooks(model, 'aggregate');
+    return { kind: 'pipeline', model, stages, rowType: context.call.typeArguments?.[0] };
+  },
   distinct: (model, context) => {
     const [name, given] = argumentsOf(context, 2);
     const path = requirePath(

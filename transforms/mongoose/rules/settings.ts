@@ -24,7 +24,7 @@ export class Settings {
   /** Stops at anything that is not `understood`. */
   constructor(
     private readonly understood: string,
-    { call }: Context,
+    { call, callback }: Context,
     options?: ts.Expression,
     projection?: ts.Expression,
   ) {
@@ -35,6 +35,8 @@ export class Settings {
       ? (pairsOf(options) ?? leave('dynamic-options', `${excerpt(options)} is not a plain object literal`))
       : [];
     for (const { name, value } of pairs) this.add(nameOf(name, 'dynamic-options'), [value], 'option');
+    if (callback && callback.parent !== call && calledName(callback.parent as ts.CallExpression) !== 'exec')
+      leave('callback-style', 'a chained method is given its callback');
     this.withLinks(chainOf(call));
   }
 

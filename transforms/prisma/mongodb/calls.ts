@@ -61,6 +61,11 @@ export class DocumentCalls {
           query.asBoolean ? 'Boolean' : helper('lean'),
         );
       }
+      case 'pipeline': {
+        const pipeline = call(helper('toRaw'), source(query.stages));
+        const reader = query.rowType ? [helper('fromRaw'), '<', source(query.rowType), '>'] : helper('fromRaw');
+        return andThen(prismaCall(model, 'aggregateRaw', record({ pipeline })), reader);
+      }
       case 'distinct':
         return this.distinct(query);
       case 'create': {

@@ -4,11 +4,12 @@ import { isTypeScriptPath } from '../../../analysis/files.js';
 import { excerpt } from '../../../analysis/source.js';
 import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
 import type { DocumentField } from '../../../schema-converters/document-model.js';
-import type { Clause, Condition, Filter, Operand } from '../../document-query.js';
+import { addedBy, type Clause, type Condition, type Filter, type Operand } from '../../document-query.js';
 import {
   array,
   call,
   helper,
+  member,
   object,
   record,
   source,
@@ -35,7 +36,7 @@ export function operandCode(operand: Operand, converter: string): Code {
 
 function keysOf(clause: Clause): string[] {
   if (clause.kind === 'choice')
-    return [...new Set(clause.branches.flatMap(({ clauses }) => merged(clauses).flatMap(keysOf)))];
+    return [...new Set(addedBy(clause).flatMap((clauses) => merged(clauses).flatMap(keysOf)))];
   return ['field' in clause ? clause.field.name : clause.kind];
 }
 
@@ -102,6 +103,12 @@ export class Filters {
         return { value: call(helper(this.helpers.forModel('where', clause.model)), source(clause.node)) };
       case 'choice':
         for (const branch of clause.branches) this.rewriteInPlace(branch);
+        for (const { node, owner, clause: added } of clause.assignments ?? []) {
+          if (negationsIn(added) > 0) leave('unknown-operator', `${excerpt(node)} negates a condition on a list`);
+          const { key, value } = this.property(added, true);
+          checkEvaluation(node, [node.right], value);
+          this.elsewhere.push({ node, code: [member(source(owner), key!), ' = ', value] });
+        }
         return { value: source(clause.node), from };
       default: {
         const filters = clause.filters
