@@ -23,6 +23,16 @@ async function configChanges(
   return [];
 }
 
+/** A script has its fingerprint in an SQL comment. One that the user has edited is theirs. */
+function scriptChanges(project: Project, { scripts = {} }: Migration): Change[] {
+  return Object.entries(scripts).flatMap(([file, text]): Change[] => {
+    const before = project.read(file);
+    const existing = before?.replace(/^--/, '//');
+    if (isUpToDate(existing, text) || !['absent', 'generated'].includes(ownershipOf(existing))) return [];
+    return [{ path: file, before, after: stamped(text).replace('//', '--'), encoding: 'utf8' }];
+  });
+}
+
 /** The schema, Prisma's config and the client's modules. */
 export async function schemaChanges(
   project: Project,
@@ -36,7 +46,7 @@ export async function schemaChanges(
     if (file !== layout.path('client') || ownershipOf(project.read(file)) !== 'edited')
       changes.push(...regenerate(project, file, text));
   }
-  return [...changes, ...(await configChanges(project, migration, diagnostics))];
+  return [...changes, ...scriptChanges(project, migration), ...(await configChanges(project, migration, diagnostics))];
 }
 
 /** Rewritten calls rely on the generated client, so that must have been made from today's models. */

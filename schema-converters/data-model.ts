@@ -36,6 +36,8 @@ export interface Model {
   extraLines: string[];
   /** Why no query on this model can be trusted to Prisma. */
   obstacles: Obstacle[];
+  /** It is a join table, and an implicit many-to-many relation takes its place in the schema. */
+  implicit?: ImplicitRelation;
 }
 
 /** What a column holds, as far as reading and writing it from JavaScript goes. */
@@ -82,6 +84,8 @@ export type Default =
 
 export interface Field extends ColumnType {
   name: string;
+  /** Its name in the schema, where that is not the one that the application knows. */
+  prismaName?: string;
   column: string;
   nullable: boolean;
   /** The old ORM refuses a missing value itself, before the database can. */
@@ -128,8 +132,23 @@ export interface ForeignKey {
 /** A relation field of the Prisma schema. */
 export interface Relation {
   name: string;
+  prismaName?: string;
   list: boolean;
   nullable: boolean;
+}
+
+export interface ImplicitRelation {
+  /** Its table has this name after an underscore. */
+  name: string;
+  /** The schema has to name it, to tell it from other relations of the same models. */
+  isNamed: boolean;
+  /** Each key of the join table, with the list that its target has in place of the join rows. */
+  ends: [ImplicitEnd, ImplicitEnd];
+}
+
+export interface ImplicitEnd {
+  key: ForeignKey;
+  relation: Relation;
 }
 
 export type AccessorKind = 'get' | 'count' | 'has' | 'create' | 'add' | 'remove' | 'set';
@@ -212,4 +231,25 @@ export function isUnique(model: Model, fields: string[]): boolean {
 
 export function isToMany(association: Association): boolean {
   return association.kind === 'hasMany' || association.kind === 'belongsToMany';
+}
+
+/** What Prisma calls a field or a relation. */
+export const prismaName = (named: Field | Relation): string => named.prismaName ?? named.name;
+
+/** The models that Prisma Client has. */
+export const clientModels = ({ models }: DataModel): Model[] => models.filter(({ implicit }) => !implicit);
+
+/** The relation fields of a model, each with the model that it leads to. */
+export function relationsOf(model: Model, dataModel: DataModel): [Relation, Model][] {
+  const keys = clientModels(dataModel).flatMap(({ foreignKeys }) => foreignKeys);
+  const linked = dataModel.models.flatMap(({ implicit }) =>
+    (implicit?.ends ?? []).flatMap(({ key, relation }, index): [Relation, Model][] =>
+      key.target === model ? [[relation, implicit!.ends[1 - index]!.key.target]] : [],
+    ),
+  );
+  return [
+    ...model.foreignKeys.map((key): [Relation, Model] => [key.forward, key.target]),
+    ...keys.filter(({ target }) => target === model).map((key): [Relation, Model] => [key.back, key.model]),
+    ...linked,
+  ];
 }

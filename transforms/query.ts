@@ -8,7 +8,7 @@ export type Query =
   | { kind: 'findLinked'; owner: Clause; include: Include }
   | { kind: 'findOrCreate'; find: Find; data: Data }
   | { kind: 'count'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node; expected?: Value }
-  | { kind: 'create'; data: Data; link?: { relation: Relation; field: Field; owner: Value }; assignTo?: Assignment }
+  | { kind: 'create'; data: Data; link?: Link; assignTo?: Assignment }
   | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; runsCode: boolean; skipDuplicates: boolean }
   /** A new row that is not stored yet. */
   | { kind: 'build'; model: Model; values?: ts.Expression }
@@ -26,6 +26,16 @@ export type Query =
   | { kind: 'incrementRow'; row: Row; amounts: Amount[] }
   | { kind: 'reloadRow'; row: Row; selection: Selection }
   | { kind: 'link'; model: Model; owner: Entry; field: Field; targets: Value }
+  /** Changes the links of a row in an implicit many-to-many relation. `field` is the key of the targets. */
+  | {
+      kind: 'relink';
+      model: Model;
+      owner: Entry;
+      relation: Relation;
+      change: 'connect' | 'disconnect' | 'set';
+      field: Field;
+      targets: Value;
+    }
   /** One after the other. The results are not used. */
   | { kind: 'sequence'; first: Query; second: Query };
 
@@ -151,6 +161,14 @@ export interface Row {
   model: Model;
   node: ts.Expression;
   filter: Filter;
+}
+
+/** Ties a new row to one in hand: by creating a join row, or by connecting in an implicit relation. */
+export interface Link {
+  by: 'create' | 'connect';
+  relation: Relation;
+  field: Field;
+  owner: Value;
 }
 
 /** A foreign key on a row in hand that is to point at a new row. */

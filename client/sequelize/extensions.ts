@@ -1,9 +1,18 @@
-import { fieldOf, keysOf, type DataModel, type Field, type Model } from '../../schema-converters/data-model.js';
+import {
+  clientModels,
+  fieldOf,
+  keysOf,
+  prismaName,
+  type DataModel,
+  type Field,
+  type Model,
+} from '../../schema-converters/data-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import { isIgnored } from '../../schema-converters/prisma/print.js';
 import type { Layout } from '../layout.js';
 import { sequelizeRuntime } from './runtime.js';
 import { moduleText } from '../module-text.js';
+import { oldNames } from './renames.js';
 
 const text = (value: unknown): string => JSON.stringify(value);
 
@@ -34,14 +43,17 @@ function resultFields(model: Model): string[] {
   return model.fields.flatMap((field) => {
     const reader = readerOf(field);
     if (!reader) return [];
-    const value = field.list ? `row.${field.name}.map(${reader})` : `unlessNull(row.${field.name}, ${reader})`;
-    return `${field.name}: { needs: { ${field.name}: true }, compute: (row) => ${value} }`;
+    const name = prismaName(field);
+    const value = field.list ? `row.${name}.map(${reader})` : `unlessNull(row.${name}, ${reader})`;
+    return `${name}: { needs: { ${name}: true }, compute: (row) => ${value} }`;
   });
 }
 
 function uniqueKeys(model: Model): string {
   const keys = keysOf(model).map(({ name, fields, message }) => {
-    const columns = fields.map((field) => `${field}: ${text(fieldOf(model, field)!.column)}`);
+    const columns = fields
+      .map((field) => fieldOf(model, field)!)
+      .map((field) => `${prismaName(field)}: ${text(field.column)}`);
     return `{ name: ${text(name)}, columns: { ${columns.join(', ')} }${message ? `, message: ${text(message)}` : ''} }`;
   });
   return `${model.name}: [${keys.join(', ')}]`;
@@ -49,21 +61,30 @@ function uniqueKeys(model: Model): string {
 
 /** The extensions that make Prisma Client answer as Sequelize did, and whatever else the client module imports. */
 export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<string> {
-  const models = dataModel.models.filter((model) => !isIgnored(model));
+  const models = clientModels(dataModel).filter((model) => !isIgnored(model));
   const results = models.flatMap((model) => {
     const fields = resultFields(model);
     return fields.length > 0 ? `${lowerFirst(model.name)}: {\n${fields.join(',\n')} }` : [];
   });
   const stamps = models.flatMap((model) => {
     const field = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
-    return field && model.behaviour.softDeletes ? `${model.name}: ${text(field.name)}` : [];
+    return field && model.behaviour.softDeletes ? `${model.name}: ${text(prismaName(field))}` : [];
   });
   const args = stamps.length > 0 ? 'withUpdateTime({ model, operation }, args, updateTimes)' : 'args';
+  const renamed = models.filter(({ fields }) => fields.some((field) => field.prismaName));
+  const catches = [
+    renamed.length > 0 ? '.catch((error) => withOldField(error, model, oldFields))' : '',
+    dataModel.models.some(({ implicit }) => implicit)
+      ? ".catch((error) => asLinkError(error, args as Operation['args']))"
+      : '',
+  ];
   const library = sequelizeRuntime();
   library.add(`
     import { Prisma } from '@prisma/client';
 
     const uniqueKeys: Record<string, UniqueKey[]> = {\n${models.map(uniqueKeys).join(',\n')} };
+
+    const oldFields = { ${renamed.map(({ name, fields }) => `${name}: ${oldNames(fields)}`).join(', ')} };
 
     const updateTimes = { ${stamps.join(', ')} };
 
@@ -72,7 +93,7 @@ const likeSequelize = Prisma.defineExtension({
       query: {
         $allModels: {
           $allOperations: ({ model, operation, args, query }) =>
-            runQuery({ model, operation, args: args as Operation['args'] }, () => query(${args}), uniqueKeys),
+            runQuery({ model, operation, args: args as Operation['args'] }, () => query(${args}), uniqueKeys)${catches.join('')},
         },
       },
       ${results.length > 0 ? `result: {\n${results.join(',\n')} },` : ''}

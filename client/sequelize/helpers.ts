@@ -1,5 +1,6 @@
 import { entry } from '../../analysis/collections.js';
 import {
+  clientModels,
   keyFields,
   type DataModel,
   type Field,
@@ -15,9 +16,10 @@ import { declareRowHelpers, type DeclareLater, type RowRole } from './model-help
 import { ROW_MEMBERS, rowInterface } from './row-types.js';
 import { sequelizeRuntime } from './runtime.js';
 import { moduleText } from '../module-text.js';
+import { keyTable, newNames } from './renames.js';
 
 export type FilterRole = 'match' | 'except' | 'key' | 'filter';
-export type ModelRole = 'new' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save';
+export type ModelRole = 'new' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save' | 'keys';
 
 /** For each kind of column: the word in its helpers' names, and how a value in a filter is converted. */
 const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; operand: string }> = {
@@ -55,7 +57,7 @@ export class Helpers {
 
   /** All names are given out at once, so that they do not depend on which sites a run converts. */
   constructor(private readonly dataModel: DataModel) {
-    const { models } = dataModel;
+    const models = clientModels(dataModel);
     const declarations: (() => string)[] = [];
     const declareLater: DeclareLater = (key, name, value, type) =>
       entry(this.names, key, () => {
@@ -66,6 +68,7 @@ export class Helpers {
     const declare: Declare = (key, name, value) => declareLater(key, name, () => value);
     for (const model of models) for (const field of model.fields) this.declareForField(field, declare);
     for (const model of models) this.declareForModel(model, declare);
+    this.declareKeys(declare);
     for (const model of models) declareRowHelpers(model, models, declareLater, (key) => this.names.get(key));
     this.library.add(`import { randomUUID } from 'crypto';
       import type { Prisma } from '@prisma/client';
@@ -75,6 +78,18 @@ export class Helpers {
   get required(): string[] {
     const imports = this.dataModel.models.flatMap(({ code }) => (hasCode(code) ? code.imports : []));
     return imports.flatMap(({ from, name }) => (from === 'helpers' ? name : []));
+  }
+
+  private declareKeys(declare: Declare): void {
+    const table = keyTable(this.dataModel);
+    if (!table) return;
+    const keys = declare('keys', 'oldKeys', table);
+    for (const { name } of clientModels(this.dataModel))
+      declare(
+        `keys ${name}`,
+        `with${name}Keys`,
+        `<Result,>(result: Result) => withOldKeys(${keys}, ${text(name)}, result)`,
+      );
   }
 
   private wordOf(field: Field): string {
@@ -130,6 +145,7 @@ export class Helpers {
       `name: ${text(model.table)}`,
       `key: ${text(keyFields(model).map((field) => field.name))}`,
       `columns: { ${columns.join(', ')} }`,
+      ...(newNames(fields) ? [`fields: ${newNames(fields)}`] : []),
       `required: ${text(namesOf((field) => !field.nullable))}`,
       `defaults: { ${fields.flatMap((field) => ((field.default ?? field.timestamp) ? `${field.name}: ${defaultText(field)}` : [])).join(', ')} }`,
       ...Object.entries(optional).flatMap(([key, value]) => (value ? `${key}: ${text(value)}` : [])),

@@ -21,7 +21,9 @@ function initialValue({ default: given, timestamp, startsNull }: Field, isKey: b
 /** The rows that may be included in a model's, by name: those of its associations, and its join rows. */
 function relatedTo(model: Model, models: Model[]): Map<string, Model> {
   const joins = models.flatMap(({ associations }) =>
-    associations.flatMap(({ target, through }) => (target === model && through ? through.model : [])),
+    associations.flatMap(({ target, through }) =>
+      target === model && through && !through.model.implicit ? through.model : [],
+    ),
   );
   return new Map([
     ...joins.map((join) => [join.originalName, join] as const),

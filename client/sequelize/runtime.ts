@@ -10,6 +10,7 @@ const FILES = [
   'validation',
   'lifecycle',
   'links',
+  'old-keys',
   'errors',
   'readers',
   'connection',

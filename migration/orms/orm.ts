@@ -27,9 +27,13 @@ export interface Migration {
   prisma: { version: string; packages: string[] };
   /** The text of each generated module but the helpers, by path. */
   modules(): Promise<Record<string, string>>;
+  /** SQL for the user to run, by path. */
+  scripts?: Record<string, string>;
   /** The text of Prisma's config, if this version needs one. */
   config?(): Promise<string>;
   plan(input: PlanInput): Plan;
 }
 
-export type Reader = (project: Project, options: ReadOptions) => Migration;
+export type ReaderOptions = ReadOptions & { accept?: readonly string[] };
+
+export type Reader = (project: Project, options: ReaderOptions) => Migration;

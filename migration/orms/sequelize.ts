@@ -1,23 +1,65 @@
+import type { Project } from '../../analysis/project.js';
 import { Layout } from '../../client/layout.js';
 import { ADAPTER_PACKAGES, clientModule, configModule, PRISMA_VERSION } from '../../client/sequelize/client-module.js';
 import { extensionsModule } from '../../client/sequelize/extensions.js';
 import { Helpers } from '../../client/sequelize/helpers.js';
 import { modelModules } from '../../client/sequelize/models-module.js';
-import { readSequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { nameInCamelCase } from '../../schema-converters/sequelize/camel-case.js';
+import { asPrinted } from '../../schema-converters/sequelize/printed.js';
+import { readSequelizeModels, type SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { carryFunctions } from '../../transforms/sequelize/functions.js';
 import { planSequelize } from '../../transforms/sequelize/plan.js';
-import type { Reader } from './orm.js';
+import { ownershipOf } from '../generated.js';
+import { relatedSources } from '../intake.js';
+import { EarlierRun } from './earlier-run.js';
+import { JoinTables, joinTableScripts } from './join-tables.js';
+import type { Reader, ReaderOptions } from './orm.js';
 
-export const read: Reader = (project, options) => {
+interface Reading {
+  models: SequelizeModels;
+  layout: Layout;
+  helpers: Helpers;
+}
+
+/** The models under the names and in the shapes that the options ask for. */
+function readModels(project: Project, options: ReaderOptions, joinTables?: JoinTables): Reading {
   const models = readSequelizeModels(project, options);
-  const { dataModel, diagnostics } = models;
-  const connections = models.connections.map((node) => project.sourceOf(node));
-  const layout = new Layout(project, connections[0]!);
+  const { dataModel } = models;
+  const layout = new Layout(project, project.sourceOf(models.connections[0]!));
+  const earlier = options.camelCase || joinTables ? new EarlierRun(project, layout) : undefined;
+  joinTables?.mark(dataModel, earlier!);
+  if (options.camelCase)
+    models.diagnostics.push(...nameInCamelCase(dataModel, (model) => earlier!.namesIn(model) ?? []));
   carryFunctions(project, models, layout);
   const helpers = new Helpers(dataModel);
+  if (joinTables && dataModel.models.some(({ implicit }) => implicit)) {
+    // Whichever files this run is for, the schema is for the whole project.
+    const sources = new Set(
+      [...relatedSources(project, 'sequelize')].filter(({ text }) => ownershipOf(text) === 'foreign'),
+    );
+    const plan = planSequelize({
+      project,
+      layout,
+      sources,
+      isSelected: () => true,
+      accepted: new Set(options.accept),
+      models,
+      helpers,
+    });
+    if (joinTables.review(plan, models, earlier!)) return readModels(project, options, joinTables);
+  }
+  models.diagnostics.push(...(joinTables?.diagnostics(dataModel, layout) ?? []));
+  return { models, layout, helpers };
+}
+
+export const read: Reader = (project, options) => {
+  const { models, layout, helpers } = readModels(project, options, options.implicitM2m ? new JoinTables() : undefined);
+  const { dataModel, diagnostics } = models;
+  const connections = models.connections.map((node) => project.sourceOf(node));
+
   const defining = [...models.replayed].map((node) => project.sourceOf(node));
   return {
-    dataModel,
+    dataModel: asPrinted(dataModel),
     diagnostics,
     layout,
     helpers,
@@ -28,6 +70,7 @@ export const read: Reader = (project, options) => {
       [layout.path('extensions')]: await extensionsModule(dataModel, layout),
       ...(await modelModules(dataModel, layout)),
     }),
+    scripts: joinTableScripts(dataModel, layout),
     config: () => configModule(layout, project.dependsOn('dotenv', layout.home)),
     plan: (input) => planSequelize({ ...input, models, helpers }),
   };

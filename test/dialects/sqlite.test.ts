@@ -1,6 +1,10 @@
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
+import { onTestFinished, test } from 'vitest';
 import { describeFixtures } from '../support/fixture-suite.js';
-import { REPOSITORY } from '../support/repository.js';
+import { compareTours } from '../support/implicit-tour.js';
+import { REPOSITORY, temporaryFolder } from '../support/repository.js';
 
 const drivers = ['sqlite3', '@prisma/adapter-better-sqlite3'];
 const packages = Object.fromEntries(
@@ -8,3 +12,16 @@ const packages = Object.fromEntries(
 );
 
 describeFixtures(path.join(REPOSITORY, 'fixtures/sqlite'), packages);
+
+test('every link survives the move to an implicit relation, and the accessors agree', async () => {
+  const folder = temporaryFolder();
+  const Database = createRequire(import.meta.url)('better-sqlite3');
+  const database = new Database(path.join(folder, 'after.sqlite'));
+  onTestFinished(() => {
+    database.close();
+    fs.rmSync(folder, { recursive: true });
+  });
+  const urls = ['before', 'after'].map((name) => `file:${folder}/${name}.sqlite`) as [string, string];
+  const options = { provider: 'sqlite', accept: ['sqlite-loose-types'] };
+  await compareTours({ urls, run: (sql) => database.exec(sql) }, options, packages);
+});

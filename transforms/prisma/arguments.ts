@@ -1,5 +1,6 @@
 import type { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
+import { prismaName } from '../../schema-converters/data-model.js';
 import { array, call, helper, object, record, source, string, type Code, type Property } from '../edits/code.js';
 import {
   isEntry,
@@ -19,7 +20,10 @@ type Places = Page['places'];
 
 function orderingCode({ path, field, direction, nulls }: Ordering): Code {
   const sort = nulls && field.nullable ? record({ sort: string(direction), nulls: string(nulls) }) : string(direction);
-  return path.reduceRight<Code>((inner, { name }) => record({ [name]: inner }), record({ [field.name]: sort }));
+  return path.reduceRight<Code>(
+    (inner, step) => record({ [prismaName(step)]: inner }),
+    record({ [prismaName(field)]: sort }),
+  );
 }
 
 /** The arguments of Prisma's methods, from the parts of a query. */
@@ -38,9 +42,9 @@ export class Arguments {
     const flags = (names: string[]): Property[] => [...new Set(names)].map((key) => ({ key, value: 'true' }));
     const part = (key: string, properties: Property[], from: ts.Node | undefined): Property[] =>
       properties.length > 0 ? [{ key, value: object(properties, from), from }] : [];
-    const names = fields?.map(({ field }) => field.name);
+    const names = fields?.map(({ field }) => prismaName(field));
     if (names && !selection.byExclusion) return part('select', [...flags(names), ...relations], places?.select);
-    const omitted = names ? model.fields.map(({ name }) => name).filter((name) => !names.includes(name)) : [];
+    const omitted = names ? model.fields.map(prismaName).filter((name) => !names.includes(name)) : [];
     return [...part('omit', flags(omitted), places?.select), ...part('include', relations, places?.include)];
   }
 
@@ -74,7 +78,7 @@ export class Arguments {
     return [
       ...this.where([...owner, ...join.filter, ...targetFilter]),
       ...this.selection(join.selection, undefined, [
-        { key: target.name, value: targetArguments.length > 0 ? inOrder(targetArguments) : 'true' },
+        { key: prismaName(target), value: targetArguments.length > 0 ? inOrder(targetArguments) : 'true' },
       ]),
       ...this.page({ ...include, order }),
     ];
@@ -84,20 +88,24 @@ export class Arguments {
     const properties = this.included(include);
     const { from } = include;
     return {
-      key: include.association.relation!.name,
+      key: prismaName(include.association.relation!),
       value: properties.length > 0 ? inOrder(properties, from) : 'true',
       from,
     };
   }
 
-  /** The values as the user's code has them. */
-  values({ parts, from }: Data): Code {
+  /** The values as the user's code has them. `isDirect`: no helper stands between them and Prisma. */
+  values({ parts, from }: Data, isDirect = false): Code {
     const [only] = parts;
     if (only && !isEntry(only) && parts.length === 1 && !from) return source(only.spread);
     return object(
       parts.map((part) =>
         isEntry(part)
-          ? { key: part.name, value: valueCode(part.value, this.helpers), from: part.from }
+          ? {
+              key: isDirect ? prismaName(part.field!) : part.name,
+              value: valueCode(part.value, this.helpers),
+              from: part.from,
+            }
           : { value: source(part.spread), from: part.spread },
       ),
       from,
@@ -105,7 +113,9 @@ export class Arguments {
   }
 
   data(data: Data, role: 'new' | 'inserted' | 'changes'): Code {
-    return data.fits ? this.values(data) : call(helper(this.helpers.forModel(role, data.model)), this.values(data));
+    return data.fits
+      ? this.values(data, true)
+      : call(helper(this.helpers.forModel(role, data.model)), this.values(data));
   }
 }
 

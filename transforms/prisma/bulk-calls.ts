@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import { hasEffect } from '../../analysis/effects.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
+import { prismaName } from '../../schema-converters/data-model.js';
 import { arrow, call, helper, object, sourcesIn, type Code, type Property } from '../edits/code.js';
 import type { Query } from '../query.js';
 import type { Arguments } from './arguments.js';
@@ -33,8 +34,8 @@ export class BulkCalls {
   mark({ model, deleted, filter, places, from }: Query & { kind: 'mark' }): Code {
     const updatedAt = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
     const data = object([
-      { key: model.behaviour.deletedAt!.name, value: deleted ? 'new Date()' : 'null' },
-      updatedAt && { key: updatedAt.name, value: 'undefined' },
+      { key: prismaName(model.behaviour.deletedAt!), value: deleted ? 'new Date()' : 'null' },
+      updatedAt && { key: prismaName(updatedAt), value: 'undefined' },
     ]);
     return prismaCall(
       model,

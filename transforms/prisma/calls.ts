@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import { keyFields, type Field } from '../../schema-converters/data-model.js';
+import { keyFields, prismaName, type Model } from '../../schema-converters/data-model.js';
 import {
   array,
   arrow,
@@ -9,7 +9,6 @@ import {
   object,
   record,
   source,
-  string,
   andThen,
   type Code,
   type Property,
@@ -18,11 +17,13 @@ import { wholeRow, type Data, type Find, type Query, type Selection, type Value 
 import { Arguments, inOrder } from './arguments.js';
 import { BulkCalls } from './bulk-calls.js';
 import { freeName, maybeThen, prismaCall } from './client-call.js';
+import { joinRows, linkOfNewRow, relink } from './link-calls.js';
+import { linksWithOldKeys, withOldKeys } from './old-keys.js';
 import { Results, type Adapted } from './results.js';
 import { RowCalls, type Receivers } from './row-calls.js';
 import { rowsCode, type RowKind } from './row-kinds.js';
 import { reshapeLinks, reshapeMany, reshapeOne } from './shapes.js';
-import { valueCode } from './values.js';
+import { castCode, valueCode } from './values.js';
 
 type Of<Kind extends Query['kind']> = Query & { kind: Kind };
 
@@ -79,9 +80,9 @@ export class Calls {
     return rowsCode(code, selection, this.gives, this.helpers);
   }
 
-  private value(value: Value, field: Field): Code {
-    const code = valueCode(value, this.helpers);
-    return value.fits ? code : call(helper(this.helpers.cast(field)), code);
+  /** The rows that a write gives back, where anything may look at them. */
+  private written(code: Code, model: Model, isSeen = this.results.used): Code {
+    return this.rows(isSeen ? withOldKeys(code, wholeRow(model), this.helpers) : code, wholeRow(model));
   }
 
   private code(query: Query): Code {
@@ -93,10 +94,14 @@ export class Calls {
         const { include, owner } = query;
         return this.rows(
           andThen(
-            prismaCall(
-              include.association.through!.model,
-              'findMany',
-              inOrder(args.included(include, [owner]), include.from),
+            linksWithOldKeys(
+              prismaCall(
+                include.association.through!.model,
+                'findMany',
+                inOrder(args.included(include, [owner]), include.from),
+              ),
+              include,
+              helpers,
             ),
             reshapeLinks(include),
           ),
@@ -117,20 +122,25 @@ export class Calls {
         const guard = query.runsCode
           ? helpers.forRows('createMany', query.model)
           : helpers.forModel('newMany', query.model);
-        const data = query.fits ? source(query.rows) : call(helper(guard), source(query.rows));
-        return this.rows(
+        const fits = query.fits && query.model.fields.every((field) => !field.prismaName);
+        const data = fits ? source(query.rows) : call(helper(guard), source(query.rows));
+        return this.written(
           prismaCall(
             query.model,
             this.createMany,
             record({ data, skipDuplicates: query.skipDuplicates ? 'true' : undefined }),
           ),
-          wholeRow(query.model),
+          query.model,
         );
       }
       case 'upsert':
-        return this.rows(this.upsert(query), wholeRow(query.data.model));
+        return this.written(this.upsert(query), query.data.model);
       case 'update':
-        return this.rows(this.bulkCalls.update(query, this.results.used), wholeRow(query.data.model));
+        return this.written(
+          this.bulkCalls.update(query, this.results.used),
+          query.data.model,
+          query.returning && this.results.used,
+        );
       case 'mark':
         return this.bulkCalls.mark(query);
       case 'increment':
@@ -156,7 +166,9 @@ export class Calls {
         );
       }
       case 'link':
-        return this.rows(prismaCall(query.model, this.createMany, this.links(query)), wholeRow(query.model));
+        return this.written(prismaCall(query.model, this.createMany, joinRows(query, helpers)), query.model);
+      case 'relink':
+        return relink(query, helpers);
       case 'sequence':
         return andThen(this.code(query.first), arrow('', this.code(query.second)));
       case 'findAndCount':
@@ -182,13 +194,13 @@ export class Calls {
     );
     const method = find.many ? 'findMany' : isKeyLookUp(find) ? 'findUnique' : 'findFirst';
     return maybeThen(
-      prismaCall(selection.model, method, argument),
+      withOldKeys(prismaCall(selection.model, method, argument), selection, this.helpers),
       find.many ? reshapeMany(find) : reshapeOne(selection),
     );
   }
 
   /** `link` adds a join row to the same query. */
-  private insert(data: Data, link?: Property): Code {
+  private insert(data: Data, link?: Property, isSeen = this.results.used): Code {
     const { model, from } = data;
     const name = link ? freeName('data', this.node) : 'data';
     const create = (values: Code, place?: ts.Node): Code =>
@@ -198,41 +210,36 @@ export class Calls {
         object([{ key: 'data', value: link ? object([{ value: values }, link]) : values, from: place }], place),
       );
     return data.runsCode
-      ? call(helper(this.helpers.forRows('create', model)), this.arguments.values(data), arrow(name, create(name)))
-      : this.rows(create(this.arguments.data(data, 'new'), link ? undefined : from), wholeRow(model));
+      ? call(
+          helper(this.helpers.forRows('create', model)),
+          this.arguments.values(data),
+          arrow(name, withOldKeys(create(name), wholeRow(model), this.helpers)),
+        )
+      : this.written(create(this.arguments.data(data, 'new'), link ? undefined : from), model, isSeen);
   }
 
   private create({ data, link, assignTo }: Of<'create'>): Code {
-    if (link) {
-      const linkRow = record({ create: record({ [link.field.name]: this.value(link.owner, link.field) }) });
-      return this.insert(data, { key: link.relation.name, value: linkRow });
-    }
+    if (link) return this.insert(data, linkOfNewRow(link, this.helpers));
     if (!assignTo) return this.insert(data);
     const created = freeName('created', assignTo.row.node);
     const { row, field, key } = assignTo;
     const assigned = this.rowCalls.update(row, record({ [field.name]: `${created}.${key.name}` }), [field.name]);
     return andThen(
-      this.insert(data),
+      this.insert(data, undefined, true),
       arrow(created, this.results.used ? andThen(assigned, arrow('', created)) : assigned),
     );
   }
 
   private upsert({ data, key }: Of<'upsert'>): Code {
-    const values = object(key.map(({ name, field, value }) => ({ key: name, value: this.value(value, field!) })));
-    const where = key.length > 1 ? record({ [key.map(({ name }) => name).join('_')]: values }) : values;
+    const values = object(
+      key.map(({ field, value }) => ({ key: prismaName(field!), value: castCode(value, field!, this.helpers) })),
+    );
+    const where = key.length > 1 ? record({ [key.map(({ field }) => prismaName(field!)).join('_')]: values }) : values;
     return prismaCall(
       data.model,
       'upsert',
       record({ where, update: this.arguments.data(data, 'changes'), create: this.arguments.data(data, 'inserted') }),
     );
-  }
-
-  private links({ owner, field, targets }: Of<'link'>): Code {
-    const from: Property = { key: owner.name, value: this.value(owner.value, owner.field!) };
-    const keys = valueCode(targets, this.helpers);
-    if (targets.kind !== 'ids')
-      return record({ data: object([from, { key: field.name, value: keys }]), skipDuplicates: 'true' });
-    return call(helper('newLinks'), object([from]), string(field.name), keys, helper(this.helpers.cast(field)));
   }
 }
 

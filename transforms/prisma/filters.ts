@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import type { Field } from '../../schema-converters/data-model.js';
+import { prismaName, type Field } from '../../schema-converters/data-model.js';
 import { array, call, helper, object, record, string, type Code, type Property } from '../edits/code.js';
 import type { Clause, Condition, Filter } from '../query.js';
 import { valueCode } from './values.js';
@@ -37,11 +37,15 @@ function clauseProperty(clause: Clause, helpers: Helpers): Property {
     filterCode(filter, helpers, clause.kind === 'relation' ? undefined : filter[0]?.from?.parent.parent);
   switch (clause.kind) {
     case 'field':
-      return { key: clause.field.name, value: conditionsCode(clause.field, clause.conditions, from, helpers), from };
+      return {
+        key: prismaName(clause.field),
+        value: conditionsCode(clause.field, clause.conditions, from, helpers),
+        from,
+      };
     case 'not':
       return { key: 'NOT', value: nested(clause.filter), from };
     case 'relation': {
-      const { name, list } = clause.relation;
+      const [name, list] = [prismaName(clause.relation), clause.relation.list];
       if (!list && clause.filter.length === 0)
         return { key: name, value: record(clause.relation.nullable ? { isNot: 'null' } : {}), from };
       return { key: name, value: list ? record({ some: nested(clause.filter) }) : nested(clause.filter), from };

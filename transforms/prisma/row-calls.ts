@@ -1,8 +1,10 @@
 import type { Helpers } from '../../client/sequelize/helpers.js';
+import { prismaName } from '../../schema-converters/data-model.js';
 import { array, arrow, call, helper, object, record, source, string, type Code } from '../edits/code.js';
-import type { Amount, Query, Row } from '../query.js';
+import { wholeRow, type Amount, type Query, type Row } from '../query.js';
 import type { Arguments } from './arguments.js';
 import { freeName, prismaCall } from './client-call.js';
+import { withOldKeys } from './old-keys.js';
 import { valueCode } from './values.js';
 
 /** What the planner knows about the rows that a site is called on. */
@@ -20,7 +22,7 @@ export function amountsCode(amounts: Amount[], helpers: Helpers): Code {
       const amount = value.fits
         ? code
         : call(helper('toAmount'), helper(helpers.cast(field)), code, ...(defaultsToOne ? ['1'] : []));
-      return { key: field.name, value: record({ [direction]: amount }) };
+      return { key: prismaName(field), value: record({ [direction]: amount }) };
     }),
   );
 }
@@ -44,7 +46,12 @@ export class RowCalls {
     const { mayBeNew, mayBeStored } = this.receivers;
     if (!mayBeNew && !fields) return this.writer(row);
     return record({
-      create: mayBeNew ? ['(data) => ', prismaCall(row.model, 'create', record({ data: 'data' }))] : undefined,
+      create: mayBeNew
+        ? [
+            '(data) => ',
+            withOldKeys(prismaCall(row.model, 'create', record({ data: 'data' })), wholeRow(row.model), this.helpers),
+          ]
+        : undefined,
       update: mayBeStored ? this.writer(row) : undefined,
       fields: fields && array(fields.map(string)),
     });
@@ -87,6 +94,10 @@ export class RowCalls {
       { key: 'data', value: amountsCode(amounts, this.helpers) },
     ]);
     const name = this.receivers.areModelRows ? 'refreshModelRow' : 'refreshRow';
-    return call(helper(name), source(row.node), prismaCall(row.model, 'updateManyAndReturn', argument));
+    return call(
+      helper(name),
+      source(row.node),
+      withOldKeys(prismaCall(row.model, 'updateManyAndReturn', argument), wholeRow(row.model), this.helpers),
+    );
   }
 }

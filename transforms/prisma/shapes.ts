@@ -1,4 +1,5 @@
 import { words } from '../../analysis/collections.js';
+import { isToMany } from '../../schema-converters/data-model.js';
 import { identifier, lowerFirst, Names } from '../../schema-converters/names.js';
 import { arrow, call, helper, member, object, type Code, type Property } from '../edits/code.js';
 import { selects, visibleIncludes, type Find, type Include, type Selection } from '../query.js';
@@ -41,11 +42,11 @@ function linkMapper({ association, selection, join }: Include): Mapper {
 
 /** How an included value changes, if it does. */
 function includeChange(include: Include, isSingle: boolean): ((value: Code) => Code) | undefined {
-  if (include.association.through) return (value) => mapList(value, linkMapper(include));
+  if (include.join) return (value) => mapList(value, linkMapper(include));
   const mapper = rowMapper(include.selection);
   if (include.keeps && !isSingle)
     return (value) => mapOne([value, include.keeps === 'first' ? '[0]' : '.at(-1)', ' ?? null'], mapper);
-  return mapper && ((value) => (include.association.kind === 'hasMany' ? mapList : mapOne)(value, mapper));
+  return mapper && ((value) => (isToMany(include.association) ? mapList : mapOne)(value, mapper));
 }
 
 function rowMapper(selection: Selection, single?: Include): Mapper | undefined {

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
+import type { Field } from '../../schema-converters/data-model.js';
 import { array, call, helper, member, source, string, type Code } from '../edits/code.js';
 import type { Value } from '../query.js';
 
@@ -42,4 +43,10 @@ export function valueCode(value: Value, helpers: Helpers): Code {
       return value.kind === 'exactIds' ? call(helper('exactIds'), ids, helper(helpers.cast(value.key))) : ids;
     }
   }
+}
+
+/** The value as Prisma takes it for a field. */
+export function castCode(value: Value, field: Field, helpers: Helpers): Code {
+  const code = valueCode(value, helpers);
+  return value.fits ? code : call(helper(helpers.cast(field)), code);
 }

@@ -1,7 +1,9 @@
 import type { ts } from 'ts-morph';
+import { unique } from '../../analysis/collections.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
 import { calledName } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
+import type { Model } from '../../schema-converters/data-model.js';
 import { hasCode } from '../../schema-converters/model-code.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { Copies } from '../copies.js';
@@ -15,6 +17,7 @@ import { deadConstants } from './dead-constants.js';
 import { SequelizeDomain } from './flow/domain.js';
 import type { RowUse } from './flow/findings.js';
 import { rewriteFunction } from './functions.js';
+import { JoinUses } from './join-uses.js';
 import { changesRow } from './model-rows.js';
 import { mockNotes, notesOn } from './notes.js';
 import type { SiteReader } from './reader.js';
@@ -53,6 +56,7 @@ class Planner {
       copies.use(this.stepAt(node), copies.holding(followed.node)[0]!, reason);
     for (const origin of findings.uses.keys()) this.join(origin);
 
+    for (const join of this.input.models.dataModel.models) if (join.implicit) this.tieLinks(join);
     const steps = this.steps.settled(copies.steps);
     const inCopies = sites.flatMap((site) => {
       const followed = findings.followedAround(site.node);
@@ -61,6 +65,16 @@ class Planner {
       return followed ? copies.siteStep(site.node, this.describe(site), isWritten!) : [];
     });
     return [...steps, ...inCopies, ...deadConstants(this.reader.copied, steps)];
+  }
+
+  /** The two ORMs keep the links of an implicit relation in two tables, so all that use them move or none does. */
+  private tieLinks(join: Model): void {
+    const sites = new JoinUses(join, this.reader, this.input.models).sites;
+    const [first, ...others] = unique(sites.map(({ node }) => this.stepAt(node)));
+    for (const step of others) {
+      step.needs.push({ step: first!, reason: 'association' });
+      first!.needs.push({ step, reason: 'association' });
+    }
   }
 
   private describe(site: FoundSite): Site {
@@ -131,7 +145,7 @@ class Planner {
 }
 
 /** Finds every use of Sequelize, and decides for each how it is rewritten or why it stays. */
-export function planSequelize(input: SequelizeInput): Plan {
+export function planSequelize(input: SequelizeInput): Plan & { reader: SiteReader } {
   const { project, models, layout, sources, accepted, helpers } = input;
   const graph = new FlowGraph(project, sources);
   const domain = new SequelizeDomain(graph, models, new Set([layout.path('client'), layout.path('helpers')]));
@@ -142,5 +156,5 @@ export function planSequelize(input: SequelizeInput): Plan {
   const { reader, spies } = rewriter;
   const steps = new Planner(input, rewriter).plan();
   const converted = steps.flatMap((step) => (reader.findings.sites.has(step.node) && !isLeft(step) ? step.node : []));
-  return { steps, graph, diagnostics: [...notesOn(converted, reader), ...mockNotes(spies, reader, models)] };
+  return { steps, graph, reader, diagnostics: [...notesOn(converted, reader), ...mockNotes(spies, reader, models)] };
 }

@@ -120,6 +120,7 @@ export class SiteReader {
   requireUsable(model: Model): void {
     const obstacle = this.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
+    if (model.implicit) leave('association', `${model.originalName} has become an implicit relation`);
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
   }
 

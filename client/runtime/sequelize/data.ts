@@ -9,6 +9,8 @@ export interface Table {
   name: string;
   key: string[];
   columns: Record<string, Cast<unknown>>;
+  /** The names in the schema, where they differ. */
+  fields?: Record<string, string>;
   /** The columns that refuse null. */
   required: string[];
   /** The columns that are filled in when they are left out; with null, where the value is generated. */
@@ -49,7 +51,7 @@ export function converted<T>(table: Table, values: Values, names: string[]): T {
         '23502',
         `null value in column "${name}" of relation "${table.name}" violates not-null constraint`,
       );
-    if (values[name] !== undefined) data[name] = table.columns[name]!(values[name]);
+    if (values[name] !== undefined) data[table.fields?.[name] ?? name] = table.columns[name]!(values[name]);
   }
   return data as T;
 }

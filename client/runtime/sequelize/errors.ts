@@ -121,3 +121,11 @@ export async function runQuery<T>(
     throw asSequelizeError(error, operation, uniqueKeys);
   }
 }
+
+/** A link to or from a row that does not exist broke a foreign key of the join table. */
+export function asLinkError(error: Error & { code?: string }, { data }: Operation['args']): never {
+  const connects = Object.values(data ?? {}).some((value) => value?.connect);
+  if (!connects || !['P2025', 'P2018', 'P2016'].includes(error.code ?? '')) throw error;
+  const parent = Object.assign(new Error('a link violates a foreign key constraint'), { code: '23503', sql: '' });
+  throw new ForeignKeyConstraintError({ message: parent.message, fields: null as never, parent });
+}

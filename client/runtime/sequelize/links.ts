@@ -34,3 +34,17 @@ export function newLinks<From extends object, Name extends string, Key>(
   const data = ids.map((id) => ({ ...from, [name]: convert(id) }) as From & Record<Name, Key>);
   return { data, skipDuplicates: new Set(exactIds(ids, convert)).size === ids.length };
 }
+
+/** The rows to connect or disconnect, by their keys. */
+export function linkKeys<Name extends string, Key>(
+  name: Name,
+  ids: unknown[],
+  convert: Cast<Key>,
+): Record<Name, Key>[] {
+  return ids.map((id) => ({ [name]: convert(id) }) as Record<Name, Key>);
+}
+
+/** A row that is gone has no links to remove. */
+export function ignoreMissingRow(error: { code?: string }): void {
+  if (error.code !== 'P2025') throw error;
+}

@@ -89,9 +89,8 @@ export function readSelection(
 function requirement({ association, filter, join }: Include): Clause[] {
   const { relation, through } = association;
   if (filter.length === 0 && !relation!.list && !relation!.nullable) return [];
-  const target: Filter =
-    through && filter.length > 0 ? [{ kind: 'relation', relation: through.relation!, filter }] : [];
-  return [{ kind: 'relation', relation: relation!, filter: through ? [...join!.filter, ...target] : filter }];
+  const target: Filter = join && filter.length > 0 ? [{ kind: 'relation', relation: through!.relation!, filter }] : [];
+  return [{ kind: 'relation', relation: relation!, filter: join ? [...join.filter, ...target] : filter }];
 }
 
 export function readJoin(
@@ -102,6 +101,9 @@ export function readJoin(
 ): Include['join'] {
   const model = association.through?.model;
   if (!model) return undefined;
+  if (model.implicit && (where ?? (attributes && itemsOf(attributes)?.length !== 0)))
+    leave('association', `it names attributes of ${model.originalName}, which an implicit relation does not have`);
+  if (model.implicit) return undefined;
   requirePlain(model, 'include', context);
   requireUnscoped(model);
   const selection = { ...wholeRow(model), ...readAttributes(attributes ? [attributes] : [], model, context) };

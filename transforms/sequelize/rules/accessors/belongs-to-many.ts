@@ -127,7 +127,7 @@ export class BelongsToMany extends Accessors {
     return {
       kind: 'create',
       data: readData(this.newValues(), this.association.target, 'create', this.context),
-      link: { relation: back, field, owner: this.ownKey(field) },
+      link: { by: 'create', relation: back, field, owner: this.ownKey(field) },
     };
   }
 }

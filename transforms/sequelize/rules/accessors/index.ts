@@ -9,6 +9,7 @@ import { Accessors } from './base.js';
 import { BelongsTo } from './belongs-to.js';
 import { BelongsToMany } from './belongs-to-many.js';
 import { HasMany } from './has-many.js';
+import { ImplicitManyToMany } from './implicit.js';
 
 const BY_KIND = { belongsTo: BelongsTo, hasOne: Accessors, hasMany: HasMany, belongsToMany: BelongsToMany };
 
@@ -38,10 +39,7 @@ export function readAccessor(
   if (scoped || through) requireRelation(association);
   if (receiver.model.behaviour.getters.has(sourceField.name))
     leave('model-getters', `${sourceField.name} has a getter`);
-  const accessors: Partial<Record<AccessorKind, () => Query>> = new BY_KIND[association.kind](
-    receiver,
-    association,
-    context,
-  );
+  const Kind = through?.model.implicit ? ImplicitManyToMany : BY_KIND[association.kind];
+  const accessors: Partial<Record<AccessorKind, () => Query>> = new Kind(receiver, association, context);
   return accessors[kind]?.() ?? leave('association', `it replaces the row of the hasOne ${name}`);
 }

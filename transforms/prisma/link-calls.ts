@@ -1,0 +1,41 @@
+import type { Helpers } from '../../client/sequelize/helpers.js';
+import { prismaName } from '../../schema-converters/data-model.js';
+import { call, helper, object, record, string, type Code, type Property } from '../edits/code.js';
+import type { Query } from '../query.js';
+import { prismaCall } from './client-call.js';
+import { castCode, valueCode } from './values.js';
+
+/** The argument that adds join rows. */
+export function joinRows({ owner, field, targets }: Query & { kind: 'link' }, helpers: Helpers): Code {
+  const from: Property = { key: prismaName(owner.field!), value: castCode(owner.value, owner.field!, helpers) };
+  const keys = valueCode(targets, helpers);
+  if (targets.kind !== 'ids')
+    return record({ data: object([from, { key: prismaName(field), value: keys }]), skipDuplicates: 'true' });
+  return call(helper('newLinks'), object([from]), string(prismaName(field)), keys, helper(helpers.cast(field)));
+}
+
+/** The part of a new row's data that links it to a row in hand. */
+export function linkOfNewRow(link: NonNullable<(Query & { kind: 'create' })['link']>, helpers: Helpers): Property {
+  const key = record({ [prismaName(link.field)]: castCode(link.owner, link.field, helpers) });
+  return { key: prismaName(link.relation), value: record({ [link.by]: key }) };
+}
+
+/** Changes the links of a row in an implicit many-to-many relation. */
+export function relink(query: Query & { kind: 'relink' }, helpers: Helpers): Code {
+  const { model, owner, relation, change, field, targets } = query;
+  const keys = call(
+    helper('linkKeys'),
+    string(prismaName(field)),
+    valueCode(targets, helpers),
+    helper(helpers.cast(field)),
+  );
+  const stamp = model.behaviour.softDeletes && model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+  const data = object([
+    // `set` alone would pass over a key that no row has.
+    { key: prismaName(relation), value: record(change === 'set' ? { set: '[]', connect: keys } : { [change]: keys }) },
+    stamp && { key: prismaName(stamp), value: 'undefined' },
+  ]);
+  const where = record({ [prismaName(owner.field!)]: castCode(owner.value, owner.field!, helpers) });
+  const code = prismaCall(model, 'update', record({ where, data }));
+  return change === 'disconnect' ? call([code, '.catch'], helper('ignoreMissingRow')) : code;
+}
