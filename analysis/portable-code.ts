@@ -23,6 +23,7 @@ export interface GeneratedImport {
   from: 'client' | 'helpers';
   name: string;
   local: string;
+  isType?: boolean;
 }
 
 /** The code for the value of a variable that is not at the top of its file, if that value is known. */

@@ -6,7 +6,10 @@ export function importStatements(imports: GeneratedImport[], layout: Layout, fil
   return (['client', 'helpers'] as const).flatMap((from) => {
     const names = imports
       .filter((each) => each.from === from)
-      .map(({ name, local }) => (name === local ? name : `${name}${layout.modules ? ' as' : ':'} ${local}`));
+      .map(
+        ({ name, local, isType }) =>
+          (isType ? 'type ' : '') + (name === local ? name : `${name}${layout.modules ? ' as' : ':'} ${local}`),
+      );
     const [list, specifier] = [[...new Set(names)].sort().join(', '), JSON.stringify(layout.specifier(from, file))];
     if (names.length === 0) return [];
     return layout.modules ? `import { ${list} } from ${specifier};` : `const { ${list} } = require(${specifier});`;

@@ -28,6 +28,7 @@ function replacedNames(graph: FlowGraph, replacements: Replacement[]): Set<strin
   for (const replacement of replacements)
     walk(replacement.node, (node) => {
       const things = ts.isIdentifier(node) ? graph.thingsAt(node) : [];
+      if (ts.isTypeReferenceNode(node)) names.add(node.typeName.getText().split('.')[0]!);
       if (
         things.length > 0 &&
         !things.some((thing) => thing instanceof Outsider || thing instanceof Data || thing instanceof Primitive)

@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import type { Location } from '../analysis/diagnostics.js';
 import type { GeneratedImport, Statement } from '../analysis/portable-code.js';
+import type { TypeDeclaration } from '../analysis/type-names.js';
 import type { Obstacle } from './data-model.js';
 
 /** The models of an application on MongoDB. Documents nest and have no foreign keys, so tables do not describe them. */
@@ -22,7 +23,12 @@ export interface Shape {
   virtuals: Members;
   statics: Members;
   behaviour: ShapeBehaviour;
+  /** The class or interface that describes it in TypeScript. */
+  declaration?: TypeDeclaration;
 }
+
+/** A piece of a TypeScript type: text, the type of a shape's documents, or one that the project exports. */
+export type TypePart = string | Shape | { file: string; name: string };
 
 export interface Collection extends Shape {
   /** What the old ORM calls it. */
@@ -154,6 +160,8 @@ export interface DocumentField {
   custom: Set<'validate' | 'set' | 'get'>;
   /** TypeScript lets it be missing. */
   typedOptional: boolean;
+  /** The type that the project gives it. */
+  declared?: TypePart[];
 }
 
 export interface DocumentIndex {

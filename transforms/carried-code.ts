@@ -22,9 +22,9 @@ function importsOf(code: Code, taken: Names): GeneratedImport[] {
   const imports = new Map<string, GeneratedImport>();
   for (const part of partsOf(code)) {
     if (part.kind !== 'imported') continue;
-    const { from, name } = part;
+    const { from, name, isType } = part;
     const other = from === 'client' ? 'prismaClient' : `prisma${upperFirst(name)}`;
-    entry(imports, name, () => ({ from, name, local: taken.take(name, other) }));
+    entry(imports, name, () => ({ from, name, isType, local: taken.take(name, other) }));
   }
   return [...imports.values()];
 }

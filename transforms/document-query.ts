@@ -4,7 +4,7 @@ import type { Placed } from './query.js';
 
 /** What a call asks of a collection, free of any ORM's way of saying it. */
 export type DocumentQuery = { model: Collection } & (
-  | ({ kind: 'find'; many: boolean; take?: Operand; skip?: Operand; paging?: Paging } & Target & Reading)
+  | ({ kind: 'find'; many: boolean; take?: Operand; skip?: Operand; paging?: Paging; built?: Built } & Target & Reading)
   | { kind: 'count'; filter: Filter }
   /** `rowType` is the TypeScript type that the call gives its results. */
   | { kind: 'pipeline'; stages: ts.Expression; rowType?: ts.Node }
@@ -38,6 +38,20 @@ export interface Paging {
   /** The options that choose the page, and the constant that they are in. */
   options: Part[];
   constant?: { name: ts.Expression; literal: ts.Expression };
+}
+
+/** What one expression adds to a query in a variable. */
+export interface Extension extends Target {
+  node: ts.Expression;
+  take?: Operand;
+  skip?: Operand;
+}
+
+/** The query is put in a variable, and extended before it is run. */
+export interface Built {
+  declaration: ts.VariableDeclaration;
+  steps: Extension[];
+  run: Extension;
 }
 
 export interface Reading {

@@ -4,6 +4,7 @@ import {
   type DocumentField,
   type DocumentModel,
   type Shape,
+  type TypePart,
 } from '../../schema-converters/document-model.js';
 import { KEPT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
 import { lowerFirst } from '../../schema-converters/names.js';
@@ -19,7 +20,7 @@ const VALUE_TYPES = {
   Mixed: 'any',
 };
 
-export const documentType = ({ name }: Shape): string => `${name}Document`;
+export const documentType = ({ name }: Shape): string => `${name}Record`;
 export const virtualsName = ({ name }: Shape): string => `${lowerFirst(name)}Virtuals`;
 
 export const methodsName = ({ name }: Shape): string => `${lowerFirst(name)}Methods`;
@@ -50,25 +51,36 @@ interface List<Item> extends Array<Item> {
  id(id: unknown): Item | null;
 }`;
 
-function valueType({ type, shape, of, relation, target, list }: DocumentField): string {
-  const one =
+/** `specifier` says how the generated file names one of the project's. */
+function valueType(
+  { type, shape, of, relation, target, list, declared }: DocumentField,
+  specifier: (file: string) => string,
+): string {
+  const item =
     type === 'Composite'
       ? documentType(shape!)
       : type === 'Map'
         ? `Map<string, ${VALUE_TYPES[of!]}>`
         : VALUE_TYPES[type];
-  if (!relation) return list ? `List<${one}>` : one;
+  const text = (part: TypePart): string =>
+    typeof part === 'string'
+      ? part
+      : 'file' in part
+        ? `import(${JSON.stringify(specifier(part.file))}).${part.name}`
+        : documentType(part);
+  const one = declared?.map(text).join('') ?? (list ? `List<${item}>` : item);
+  if (!relation || declared?.includes(target!)) return one;
   const included = `{ ${relation.name}: infer Inner }`;
   return `Args extends { include: ${included} } | { select: ${included} } ? ${documentType(target!)}<Inner> : ${one}`;
 }
 
 /** The TypeScript type of a shape's documents. `Args` are those of the query, and say which refs are populated. */
-export function documentInterface(shape: Shape): string {
+export function documentInterface(shape: Shape, specifier: (file: string) => string): string {
   const fields = shape.fields.filter(({ foreign }) => !foreign);
   const members = [
     ...fields.map(
       (field) =>
-        `${JSON.stringify(field.path)}${field.typedOptional ? `?: (${valueType(field)}) | null` : `: ${valueType(field)}`};`,
+        `${JSON.stringify(field.path)}${field.typedOptional ? `?: (${valueType(field, specifier)})${field.declared ? '' : ' | null'}` : `: ${valueType(field, specifier)}`};`,
     ),
     ...(shape.behaviour.hasIdVirtual ? ['id: string;'] : []),
     ...[...shape.virtuals].flatMap(([name, code]) =>
@@ -87,7 +99,7 @@ export function documentInterface(shape: Shape): string {
     (name) => KEPT_MEMBERS.has(name) && name !== 'id',
   );
   const base = own.length > 0 ? `Omit<Members, ${own.map((name) => JSON.stringify(name)).join(' | ')}>` : 'Members';
-  const parameter = fields.some(({ relation }) => relation) ? 'Args' : '_Args';
+  const parameter = members.some((member) => member.includes('Args extends')) ? 'Args' : '_Args';
   return `interface ${documentType(shape)}${isCollection(shape) ? `<${parameter} = unknown>` : ''}${shape.kind === 'nested' ? '' : ` extends ${base}`} {\n${members.join('\n')}\n}`;
 }
 

@@ -1,4 +1,9 @@
-import type { Collection, DocumentField, DocumentModel } from '../../schema-converters/document-model.js';
+import {
+  allShapes,
+  type Collection,
+  type DocumentField,
+  type DocumentModel,
+} from '../../schema-converters/document-model.js';
 import { lowerFirst, Names } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
 import type { Library } from '../library.js';
@@ -51,9 +56,9 @@ export class DocumentHelpers {
 
   private readonly models: Collection[];
 
-  constructor({ models }: DocumentModel, layout: Layout) {
-    this.models = models;
-    this.library = helperRuntime(layout, models.map(documentType));
+  constructor(dataModel: DocumentModel, layout: Layout) {
+    const models = (this.models = dataModel.models);
+    this.library = helperRuntime(layout, allShapes(dataModel).map(documentType));
     const taken = new Names(this.library.names);
     const declarations = models.flatMap((model) =>
       Object.entries(modelHelpers(model)).map(([role, [name, code]]) => {

@@ -56,7 +56,7 @@ function modelModule(model: Collection, shapes: Shape[], others: string[], layou
   ]);
   library.add(`import mongoose from 'mongoose';
 
-${[...shapes.map(documentInterface), ...members].join('\n\n')}
+${[...shapes.map((shape) => documentInterface(shape, (own) => layout.specifierOf(own, file))), ...members].join('\n\n')}
 
 /** What schema.prisma cannot say about this model and the objects inside it. */
 const ${shapesName(model)}: Record<string, Shape> = {\n${shapes.map((shape) => `${shape.name}: ${shapeCode(shape)}`).join(',\n')} };`);

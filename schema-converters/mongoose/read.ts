@@ -12,6 +12,7 @@ import { camelCase, identifier, pascalCase, typeNames } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import { startingPoints } from '../starting-points.js';
 import type { Deferred } from './carrier.js';
+import { declareTypes } from './declared-types.js';
 import { DEFINING, evaluateDefinitions } from './discovery.js';
 import { indexesOf } from './indexes.js';
 import { mongoose } from './internals.js';
@@ -186,7 +187,7 @@ export function readMongooseModels(
   const names = typeNames();
   const newPorter = (): Porter =>
     new Porter(project, example, 'mongoose', (name) =>
-      /^(mongoose|Shape|Own)$|(Virtuals|Methods|Statics|Setters|Document|Shapes)$/.test(name),
+      /^(mongoose|Shape|Own)$|(Virtuals|Methods|Statics|Setters|Record|Shapes)$/.test(name),
     );
   const shapes = new Shapes(replay, names, options.camelCase ? camelCase : identifier);
   const reader = new Reader(project, shapes, diagnostics);
@@ -204,6 +205,7 @@ export function readMongooseModels(
   const definedAt = new Map([...replay.given].map(([node, values]) => [node, unique([...values].map(modelOf))]));
   const dataModel: DocumentModel = { provider: 'mongodb', models, extraBlocks: [] };
   if (pulled) overlayCollections(dataModel, pulled);
+  declareTypes(project, shapes.ownRecords, reader.nodes, replay.version);
   relate(models, shapes.refs, registry, reader.remark);
   for (const [{ schema }, model] of read) joinVirtuals(model, schema, registry);
 

@@ -7,7 +7,6 @@ import { carryBehaviour, conversionOf } from './behaviour.js';
 import { Carrier, type Deferred } from './carrier.js';
 import { givenValues } from './definitions.js';
 import type { RealPath, RealSchema } from './internals.js';
-import { optionalityOf } from './optionality.js';
 import { behaviourOf } from './options.js';
 import { blankField, itemOf, readPath } from './paths.js';
 import type { SchemaContext, SchemaRecord } from './schema-record.js';
@@ -27,6 +26,8 @@ export class Shapes {
   readonly refs = new Map<DocumentField, string | undefined>();
   /** The schemas that each shape was made from, its inner ones included. */
   readonly recordsOf = new Map<Shape, SchemaRecord[]>();
+  /** The schema of each shape that has one to itself. */
+  readonly ownRecords = new Map<Shape, SchemaRecord | undefined>();
   readonly deferred: Deferred[] = [];
   private readonly made = new Map<RealSchema, Shape>();
   private readonly paths = new Map<DocumentField, RealPath>();
@@ -59,7 +60,7 @@ export class Shapes {
     for (const role of ['createdAt', 'updatedAt'] as const) {
       const path = real.$timestamps?.[role];
       const field = shape.fields.find((each) => each.path === path && each.type === 'Date');
-      if (field) Object.assign(field, { timestamp: role, typedOptional: false });
+      if (field) field.timestamp = role;
       else if (path && record)
         record.problem(record.node, `the timestamp ${path} is not a date at the top of the document`);
     }
@@ -94,12 +95,12 @@ export class Shapes {
         ? { ...behaviourOf(undefined), hasIdVirtual: false, minimize: behaviourOf(record).minimize }
         : behaviourOf(record);
     const shape: Shape = { name, kind, fields: [], virtuals: new Map(), statics: new Map(), behaviour };
+    this.ownRecords.set(shape, kind === 'nested' ? undefined : record);
     const groups = new Map<string, [string, RealPath][]>();
     for (const [key, path] of paths) {
       const [head, ...rest] = key.split('.');
       entry(groups, head!, () => []).push([rest.join('.'), path]);
     }
-    const isOptional = optionalityOf(record);
     for (const [key, inner] of groups) {
       const typeName = (): string => this.typeNames.take(name + pascalCase(key));
       const own = inner.find(([rest]) => rest === '')?.[1];
@@ -113,7 +114,6 @@ export class Shapes {
           shape: undefined,
           foreign: { what: 'no field that Prisma has a type for', prismaType: 'Json' },
         });
-      field.typedOptional = own !== undefined && isOptional(field);
       shape.fields.push(field);
     }
     shape.fields.sort((a, b) => Number(b.path === '_id') - Number(a.path === '_id'));

@@ -12,12 +12,14 @@ import type { Printer } from './printer.js';
 export interface ImportedNames {
   specifier: string;
   locals: Map<string, string>;
+  /** Those of the names that are types. */
+  types: Set<string>;
   /** The import that an earlier run wrote. */
   existing?: ts.Statement;
 }
 
 /** The names that a top-level `import { … }` or `const { … } = require(…)` takes from a module. */
-export function namedImport(statement: ts.Statement): { specifier: string; locals: Map<string, string> } | undefined {
+export function namedImport(statement: ts.Statement): ImportedNames | undefined {
   const declaration =
     ts.isVariableStatement(statement) && statement.declarationList.declarations.length === 1
       ? statement.declarationList.declarations[0]
@@ -32,14 +34,22 @@ export function namedImport(statement: ts.Statement): { specifier: string; local
     return undefined;
   return {
     specifier,
+    types: new Set(
+      names.elements.flatMap((each) =>
+        ts.isImportSpecifier(each) && each.isTypeOnly ? (each.propertyName ?? each.name).text : [],
+      ),
+    ),
     locals: new Map(names.elements.map(({ name, propertyName = name }) => [propertyName.getText(), name.getText()])),
   };
 }
 
-function importCode({ specifier, locals }: ImportedNames, modules: boolean): Code {
+function importCode({ specifier, locals, types }: ImportedNames, modules: boolean): Code {
   const names = [...locals]
-    .sort(([a], [b]) => a.localeCompare(b))
-    .map(([name, local]) => (name === local ? name : `${name}${modules ? ' as' : ':'} ${local}`));
+    .sort(([a], [b]) => Number(types.has(a)) - Number(types.has(b)) || a.localeCompare(b))
+    .map(
+      ([name, local]) =>
+        (types.has(name) ? 'type ' : '') + (name === local ? name : `${name}${modules ? ' as' : ':'} ${local}`),
+    );
   const list = object(names.map((name) => ({ key: name, value: name })));
   return modules
     ? ['import ', list, ' from ', string(specifier)]

@@ -6,7 +6,7 @@ export type Code =
   | Code[]
   | { kind: 'source'; node: ts.Node }
   | { kind: 'string'; value: string }
-  | { kind: 'imported'; from: 'client' | 'helpers'; name: string }
+  | { kind: 'imported'; from: 'client' | 'helpers'; name: string; isType?: boolean }
   | { kind: 'object'; properties: Property[]; from?: ts.Node }
   | { kind: 'array'; items: Code[] }
   | { kind: 'call'; callee: Code; args: Code[] }
@@ -32,6 +32,7 @@ export const array = (items: Code[]): Code => ({ kind: 'array', items });
 export const call = (callee: Code, ...args: Code[]): Code => ({ kind: 'call', callee, args });
 export const arrow = (parameter: string, body: Code): Code => ({ kind: 'arrow', parameter, body });
 export const helper = (name: string): Code => ({ kind: 'imported', from: 'helpers', name });
+export const helperType = (name: string): Code => ({ kind: 'imported', from: 'helpers', name, isType: true });
 export const andThen = (promise: Code, next: Code): Code => call([promise, '.then'], next);
 
 export function object(properties: (Property | false | undefined)[], from?: ts.Node): Code {

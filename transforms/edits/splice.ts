@@ -10,6 +10,7 @@ import { Names, upperFirst } from '../../schema-converters/names.js';
 import { addImports, namedImport, type ImportedNames } from './add-imports.js';
 import { partsOf, type Replacement } from './code.js';
 import { outermost, Printer } from './printer.js';
+import { withLine } from './unused-imports.js';
 
 /** What a file already imports from one of the generated modules. */
 export function existingImport(
@@ -27,7 +28,7 @@ export function existingImport(
     )
       return { ...found, existing: statement };
   }
-  return { specifier, locals: new Map() };
+  return { specifier, locals: new Map(), types: new Set() };
 }
 
 /** The names that an import must not take: the file's variables, and the globals that it uses. */
@@ -54,8 +55,10 @@ export function splice(project: Project, layout: Layout, source: Source, replace
       known !== undefined && !isShadowed
         ? known
         : taken.take(part.name, part.from === 'client' ? 'prismaClient' : `prisma${upperFirst(part.name)}`);
-    if (isShadowed) imports[part.from] = { specifier: imports[part.from].specifier, locals: new Map() };
+    if (isShadowed)
+      imports[part.from] = { specifier: imports[part.from].specifier, locals: new Map(), types: new Set() };
     locals.set(part.name, local);
+    if (part.isType) imports[part.from].types.add(part.name);
     imports[part.from].locals.set(part.name, local);
   }
 
@@ -63,8 +66,14 @@ export function splice(project: Project, layout: Layout, source: Source, replace
   const printer = new Printer(style, replacements, (name) => locals.get(name)!);
   const edited = new MagicString(source.text);
   const outer = outermost(replacements);
-  for (const replacement of outer)
-    edited.update(replacement.node.getStart(), replacement.node.end, printer.print(replacement));
+  for (const replacement of outer) {
+    const [text, span] = [
+      printer.print(replacement),
+      { start: replacement.node.getStart(), end: replacement.node.end },
+    ];
+    const { start, end } = text === '' ? withLine(source.text, span) : span;
+    edited.update(start, end, text);
+  }
   addImports(edited, source, Object.values(imports), outer[0]!.node.getStart(), printer, style);
   return edited.toString();
 }

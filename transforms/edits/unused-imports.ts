@@ -83,8 +83,8 @@ function itemsOf(file: Collection): Item[] {
   return items;
 }
 
-/** The span with its line, if it has the line to itself; and with the blank line below, if one is above too. */
-function withLine(text: string, { start, end }: Span): Span {
+/** The span with its line, if it has the line to itself. */
+export function withLine(text: string, { start, end }: Span): Span {
   const before = /[ \t]*$/.exec(text.slice(0, start))![0];
   const after = /^[ \t]*\r?\n/.exec(text.slice(end))?.[0];
   const startsLine = /(^\uFEFF?|\n)$/.test(text.slice(0, start - before.length));

@@ -51,7 +51,8 @@ function isLost(shape: Shape, name: string): boolean {
 function checkTyped({ row: { shape }, kind, name, node }: DocumentUse): void {
   const { parent } = node;
   const isAsserted = kind === 'read' && ts.isAssertionExpression(parent) && ts.isTypeReferenceNode(parent.type);
-  const type = kind === 'typed' ? node : isAsserted && fieldAt(shape, name) ? parent.type : undefined;
+  const type =
+    kind === 'typed' ? node : isAsserted && fieldAt(shape, name) && !shape.declaration ? parent.type : undefined;
   if (type) leave('row-typed', `a document or a part of it is typed as ${excerpt(type)} at ${where(node)}`);
   const isKnown =
     name === undefined ||

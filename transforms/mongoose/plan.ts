@@ -8,6 +8,7 @@ import { Copies } from '../copies.js';
 import type { FoundSite } from '../findings.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
+import { Retyping } from '../types/retyping.js';
 import { isLeft, type Site, type Step } from '../units.js';
 import { DocumentUses } from './document-uses.js';
 import { MongooseDomain } from './flow/domain.js';
@@ -18,6 +19,7 @@ import { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
 import { watchedNotes } from './spies.js';
 import { findStrays, type Strays } from './strays.js';
+import { typingOf } from './typing.js';
 
 type MongooseInput = PlanInput & FunctionInput;
 
@@ -34,6 +36,7 @@ class Planner {
   private readonly strays: Strays;
   private readonly uses: DocumentUses;
   private readonly rewriter: Rewriter;
+  private readonly retyping: Retyping;
 
   constructor(
     private readonly input: MongooseInput,
@@ -41,7 +44,13 @@ class Planner {
   ) {
     this.steps = new Steps(input);
     this.strays = findStrays(reader.graph, reader.domain);
-    this.uses = new DocumentUses(reader, this.strays);
+    const { domain, graph } = reader;
+    this.uses = new DocumentUses(
+      reader,
+      this.strays,
+      ({ kind, node }) => kind === 'typed' && !domain.isInFollowed(node),
+    );
+    this.retyping = new Retyping(graph, typingOf(reader, input.layout));
     this.rewriter = new Rewriter(reader, input.helpers);
   }
 
@@ -64,7 +73,10 @@ class Planner {
         this.steps.get(node)!.needs.push({ step: partner, reason: 'dynamic-filter' });
     this.linkCopies();
     for (const origin of findings.uses.keys()) this.join(origin);
+    const stepsAt = (node: ts.Node): Step[] => this.stepsAt(node);
+    this.retyping.addSteps(this.steps, stepsAt);
     const steps = this.steps.settled(this.copies.steps);
+    this.retyping.finish(steps, stepsAt);
     const isWritten = this.input.project.read(this.input.layout.path('models')) !== undefined;
     const inCopies = sites.filter(({ node }) => !isOwn(node));
     return [...steps, ...inCopies.flatMap((site) => this.copies.siteStep(site.node, this.describe(site), isWritten))];
@@ -80,6 +92,7 @@ class Planner {
     let partners: ts.Node[] = [];
     this.steps.add(site.node, () => {
       this.uses.check(site.node, this.rewriter.queryOf(site).model);
+      this.retyping.check(site.node);
       partners = this.reader.constants.partnersOf(site.node);
       return this.rewriter.site(site);
     }).site = this.describe(site);
@@ -90,6 +103,7 @@ class Planner {
     this.steps.add(node, () => {
       const replacements = this.rewriter.build(node);
       this.uses.check(node, this.rewriter.modelAt(node.expression));
+      this.retyping.check(node);
       return replacements;
     });
   }

@@ -18,7 +18,8 @@ import { callbackOf, requireCallable, takesResult } from './callbacks.js';
 import { FilterConstants } from './filter-constants.js';
 import { DocumentThing } from './flow/document.js';
 import type { MongooseDomain } from './flow/domain.js';
-import { chainOf, populateChain, RUN_AT_ONCE } from './flow/methods.js';
+import { builtQuery, chainOf, populateChain } from './flow/chains.js';
+import { RUN_AT_ONCE } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { isSelf } from './flow/self.js';
 import { keptQueryEdits } from './kept-queries.js';
@@ -34,6 +35,10 @@ const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES, paginate };
 /** A site's call and those that are chained onto it. */
 export const callsOf = ({ node, on, method }: FoundSite): ts.CallExpression[] =>
   on === 'row' && method !== 'deleteOne' ? populateChain(node) : [node, ...chainOf(node)];
+
+/** The expression that gives a site's result. */
+export const endOf = (site: FoundSite): ts.Expression =>
+  (site.on === 'model' ? builtQuery(site.node)?.run.node : undefined) ?? callsOf(site).at(-1)!;
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask. */
 export class SiteReader {
@@ -177,15 +182,17 @@ export class SiteReader {
   }
 
   /** A query that nothing awaits never runs, and one that is kept may get more conditions. */
-  private requireRun(site: FoundSite, last: ts.CallExpression): void {
+  private requireRun(site: FoundSite, last: ts.Expression): void {
     const { version } = this.domain.origins;
     const { on, method } = site;
     const isPromise =
       on === 'row'
         ? method !== 'deleteOne' || version < 8
         : RUN_AT_ONCE.has(method) || (method === 'exists' && version < 6);
-    if (!isPromise && calledName(last) !== 'exec' && !isOnlyWaitedFor(this.graph, last))
-      this.keptQueries.set(site.node, keptQueryEdits(this.graph, last, this.focus, this.context(site.node, last)));
+    if (isPromise || (ts.isCallExpression(last) && calledName(last) === 'exec') || isOnlyWaitedFor(this.graph, last))
+      return;
+    if (builtQuery(site.node)) leave('query-kept', 'the query is handed on before it is run');
+    this.keptQueries.set(site.node, keptQueryEdits(this.graph, last, this.focus, this.context(site.node, last)));
   }
 
   private read(site: FoundSite): DocumentQuery {
@@ -209,10 +216,12 @@ export class SiteReader {
     if (calls.some(ts.isOptionalChain)) leave('unknown-method', 'it is called with `?.`');
     const callback = callbackOf(this.graph, calls);
     if (callback) requireCallable(this.graph, callback, calls.at(-1)!, this.domain.origins.version);
-    else this.requireRun(site, calls.at(-1)!);
+    else this.requireRun(site, endOf(site));
+    if (builtQuery(node) && !(on === 'model' && /^(find|findOne|findById|where)$/.test(method)))
+      leave('query-kept', 'it is extended in a variable, and is no find');
 
     const context = {
-      ...this.context(node, calls.at(-1)),
+      ...this.context(node, endOf(site)),
       ...(callback && { callback, isUsed: takesResult(callback) }),
     };
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));

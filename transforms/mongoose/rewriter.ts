@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { clockReadsIn, isPath } from '../../analysis/effects.js';
 import { excerpt } from '../../analysis/source.js';
-import { calledName, receiverOf, unwrap, withWrappers } from '../../analysis/syntax.js';
+import { calledName, isWithin, receiverOf, unwrap, withWrappers } from '../../analysis/syntax.js';
 import type { DocumentHelpers } from '../../client/mongoose/helpers.js';
 import type { Collection } from '../../schema-converters/document-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
@@ -14,7 +14,7 @@ import { DocumentCalls } from '../prisma/mongodb/calls.js';
 import { leave, Leave } from '../reasons.js';
 import { callbackOf } from './callbacks.js';
 import { ModelThing } from './flow/model.js';
-import { callsOf, type SiteReader } from './reader.js';
+import { callsOf, endOf, type SiteReader } from './reader.js';
 import { requireBuildable } from './rules/data.js';
 
 const isLookUp = (node: ts.Node): node is ts.CallExpression =>
@@ -45,14 +45,16 @@ export class Rewriter {
     const { reader } = this;
     const query = this.queryOf(site);
     const calls = callsOf(site);
-    const node = calls.at(-1)!;
+    const node = endOf(site);
     const writer = new DocumentCalls(this.helpers, node);
     const callback = callbackOf(reader.graph, calls);
     const code = callback ? call(helper('withCallback'), writer.write(query), source(callback)) : writer.write(query);
     // An upsert has its values twice, and uses one of the two.
-    checkEvaluation(node, partsOf(calls), code, query.kind === 'update' ? clockReadsIn(node) : undefined);
+    const parts = partsOf(calls).filter((part) => isWithin(part, node));
+    checkEvaluation(node, parts, code, query.kind === 'update' ? clockReadsIn(node) : undefined);
     // A query that is not run by `exec` is as lazy as Prisma's.
-    const isRun = calledName(node) === 'exec' || /^(create|createMany|deleteRow|populateRow)$/.test(query.kind);
+    const isRun =
+      calledName(calls.at(-1)!) === 'exec' || /^(create|createMany|deleteRow|populateRow)$/.test(query.kind);
     const writes = !/^(find|count|exists|distinct|pipeline)$/.test(query.kind);
     return [
       { node, code: isRun ? started(reader.graph, node, code, writes) : code },

@@ -7,7 +7,8 @@ import { accessedName, isAccess, receiverOf, unwrap } from '../../analysis/synta
 import { allShapes, type Collection } from '../../schema-converters/document-model.js';
 import { mockedModels } from '../mocks.js';
 import type { MongooseDomain } from './flow/domain.js';
-import { chainOf, MODEL_METHODS } from './flow/methods.js';
+import { chainOf } from './flow/chains.js';
+import { MODEL_METHODS } from './flow/methods.js';
 import { isQueryVariable } from './kept-queries.js';
 import { modelSpies } from './spies.js';
 

@@ -1,4 +1,4 @@
-import { withSetters } from './casts.js';
+import { CastError, withSetters } from './casts.js';
 import { models } from './models.js';
 import { fieldNamed, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
 
@@ -75,6 +75,9 @@ export function fieldFilters(shape: Shape, name: string, given: unknown, prefix:
     });
   }
   throwIfRefused(given, prefix + path);
+  for (const [operator, value] of Object.entries(isPlainObject(given) ? given : {}))
+    if (/^[gl]te?$/.test(operator) && isPlainObject(value))
+      throw Object.assign(new CastError(field.type, value.in, prefix + path), { inFilter: true });
   const conditions = mapValues(isPlainObject(given) ? given : { equals: given }, (value, operator) =>
     operator === 'contains' || operator === 'mode' ? value : withSetters(field, value),
   );

@@ -9,7 +9,8 @@ import { fieldAt, isCollection, type DocumentField, type Shape } from '../../../
 import { ARRAY_MEMBERS, isLostInside, KEPT_ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
 import type { Use } from '../../findings.js';
 import type { MongooseDomain } from './domain.js';
-import { DOCUMENT_OPERATIONS, isLostMember, populateChain } from './methods.js';
+import { populateChain } from './chains.js';
+import { DOCUMENT_OPERATIONS, isLostMember } from './methods.js';
 
 export type DocumentUse = Use<DocumentThing>;
 
@@ -180,6 +181,7 @@ export class DocumentThing extends Thing {
   override callMethod(name: string | undefined, call: Call): void {
     const { domain, shape } = this;
     const { node, result } = call;
+    if (domain.links.has(node)) return domain.links.get(node)!(call);
     if (this.lean) return;
     if (name !== undefined && shape.behaviour.methods.has(name)) return this.callOwn(name, call);
     if (name !== undefined && name !== 'toString' && isOfOtherValue(name)) return;

@@ -21,7 +21,7 @@ import { Leave, type Reason } from '../../reasons.js';
 import type { ModelSpy } from '../spies.js';
 import { DocumentThing } from './document.js';
 import { LibraryThing } from './library.js';
-import { chainOf } from './methods.js';
+import { chainOf } from './chains.js';
 import { ModelThing } from './model.js';
 
 /** Teaches the flow graph what Mongoose's models and documents do. */
@@ -46,6 +46,8 @@ export class MongooseDomain implements Domain {
   readonly doubts = new Map<Collection, string>();
   /** The documents that a new one was given as refs. They show wherever it does. */
   readonly held = new Map<ts.Node, Set<DocumentThing>>();
+  /** A query's variable holds its results in the graph. These take the calls on it, which extend the query. */
+  readonly links = new Map<ts.Node, (call: Call) => void>();
   private readonly models = new Map<Collection | undefined, ModelThing>();
   private readonly documents = new Map<ts.Node, Map<Collection, DocumentThing>>();
   private readonly given = new Map<ts.Node, Set<Thing>>();

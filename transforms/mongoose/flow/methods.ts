@@ -1,8 +1,6 @@
-import { ts } from 'ts-morph';
 import { words } from '../../../analysis/collections.js';
-import { calledName, receiverOf, withWrappers } from '../../../analysis/syntax.js';
 import type { Shape } from '../../../schema-converters/document-model.js';
-import { DOCUMENT_MEMBERS, KEPT_MEMBERS, QUERY_METHODS } from '../../../schema-converters/mongoose/internals.js';
+import { DOCUMENT_MEMBERS, KEPT_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
 import type { FoundSite } from '../../findings.js';
 
 /** What a method's promise resolves to. `data` is anything that holds no document. */
@@ -42,35 +40,4 @@ export function hooksFiredBy({ node, method }: FoundSite): string[] {
 /** Whether a Mongoose document has this member, and a converted one does not. */
 export function isLostMember({ behaviour: { methods } }: Shape, name: string): boolean {
   return methods.has(name) ? !methods.get(name) : DOCUMENT_MEMBERS.has(name) && !KEPT_MEMBERS.has(name);
-}
-
-/** The call that is chained onto a query, if it is one of the query's own. */
-export function chainedCall(node: ts.Node): ts.CallExpression | undefined {
-  const { parent } = withWrappers(node);
-  const call = ts.isPropertyAccessExpression(parent) ? parent.parent : undefined;
-  const isEnd = ts.isCallExpression(node) && calledName(node) === 'exec';
-  return !isEnd &&
-    call &&
-    ts.isCallExpression(call) &&
-    call.expression === parent &&
-    QUERY_METHODS.has(calledName(call)!)
-    ? call
-    : undefined;
-}
-
-/** The calls that are chained onto a query, in order. */
-export function chainOf(call: ts.CallExpression): ts.CallExpression[] {
-  const next = RUN_AT_ONCE.has(calledName(call) ?? '') ? undefined : chainedCall(call);
-  return next ? [next, ...chainOf(next)] : [];
-}
-
-/** A `populate` on a document, with the calls of `populate` and `execPopulate` that follow it. */
-export function populateChain(call: ts.CallExpression): ts.CallExpression[] {
-  const next = call.parent.parent;
-  const goesOn =
-    calledName(call) === 'populate' &&
-    ts.isCallExpression(next) &&
-    receiverOf(next) === call &&
-    /^(populate|execPopulate)$/.test(calledName(next)!);
-  return goesOn ? [call, ...populateChain(next)] : [call];
 }

@@ -9,7 +9,8 @@ import type { Collection } from '../../../schema-converters/document-model.js';
 import { spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
 import type { MongooseDomain } from './domain.js';
-import { chainedCall, chainOf, MODEL_METHODS, RUN_AT_ONCE } from './methods.js';
+import { builtQuery, chainedCall, chainOf } from './chains.js';
+import { MODEL_METHODS, RUN_AT_ONCE } from './methods.js';
 
 /** They manage the collection, and touch no document. */
 const UPKEEP_METHODS = words(
@@ -128,16 +129,37 @@ export class ModelThing extends PlainObject {
       const document = domain.documentAt(model, node, isLean(node));
       const [first] = node.arguments;
       const isList = gives === 'list' || (method === 'create' && first && ts.isArrayLiteralExpression(unwrap(first)));
-      const list = world.listAt(node);
+      const list = new Results(domain, node);
       list.unnamed.add(document);
       if (gives === 'page') world.dataAt(node).slot('docs').add(list);
       things.push(gives === 'page' ? world.dataAt(node) : isList ? list : document);
       if (method === 'create') this.keepGiven(document, call);
-      if (method === 'create') call.args[0]?.each((thing) => thing.constructor === List && call.result.add(list));
+      if (method === 'create') call.args[0]?.each((thing) => isArray(thing) && call.result.add(list));
     }
-    new QueryThing(domain, node, things).continueFrom(call, RUN_AT_ONCE.has(method));
+    const query = new QueryThing(domain, node, things);
+    for (const link of builtQuery(node) ? chainOf(node) : [])
+      domain.links.set(link, (each) => query.continueFrom(each));
+    query.continueFrom(call, RUN_AT_ONCE.has(method));
   }
 }
+
+/** The list of documents that a query gives. */
+class Results extends List {
+  constructor(
+    private readonly domain: MongooseDomain,
+    site: ts.Node,
+  ) {
+    super(domain.world, site);
+  }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    const extend = this.domain.links.get(call.node);
+    return extend ? extend(call) : super.callMethod(name, call);
+  }
+}
+
+/** An array, as opposed to input that may be one. */
+export const isArray = (thing: Thing): boolean => thing.constructor === List || thing instanceof Results;
 
 /** A query in the middle of its chain. At the end of the chain it is its result, as promises are in the graph. */
 class QueryThing extends Thing {

@@ -2,6 +2,7 @@ import type { ts } from 'ts-morph';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import type { Collection, Shape } from '../../../schema-converters/document-model.js';
+import type { DocumentQuery } from '../../document-query.js';
 import type { Reason } from '../../reasons.js';
 
 /** What a rule may ask about the code around its call. */
@@ -30,3 +31,5 @@ export interface Context {
   /** Leaves the site if nothing on this model may move. */
   requireUsable(model: Collection): void;
 }
+
+export type Rule = (model: Collection, context: Context) => DocumentQuery;

@@ -6,7 +6,7 @@ import type { Collection } from '../../../schema-converters/document-model.js';
 import { argumentsOf } from '../../arguments.js';
 import { selectedFields, type DocumentQuery, type Selection } from '../../document-query.js';
 import { leave } from '../../reasons.js';
-import { populateChain } from '../flow/methods.js';
+import { populateChain } from '../flow/chains.js';
 import { requireNoCustomValidators, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
 import type { Context } from './context.js';
 import { readPopulates } from './selections.js';

@@ -11,8 +11,10 @@ import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { entriesOf, type Entry } from './entries.js';
 import { negate, negateCondition } from './negation.js';
-import { existence, operatorsOf, readTests, type Test } from './operators.js';
+import { existence, operatorsOf, readTests, testsOf, type Test } from './operators.js';
 import { nameOf, requirePath } from './values.js';
+
+export type FilterReader = (model: Collection, node: ts.Expression | undefined, context: Context) => Filter;
 
 const LOGIC: Record<string, 'AND' | 'OR'> = { $and: 'AND', $or: 'OR', $nor: 'AND' };
 
@@ -76,11 +78,28 @@ export function fieldClauses(shape: Shape, path: string, node: ts.Expression, co
   const fields = requirePath(shape, path);
   const [outer, field] = [fields.slice(0, -1), fields.at(-1)!];
   if (field.shape) return compositeClauses(outer, field, node, context);
+  return scalarClauses(outer, field, readTests(node, filterable(shape, path, field), context), context);
+}
+
+/** The clauses for one operator that is named apart from its value. */
+export function operatorClauses(
+  shape: Shape,
+  path: string,
+  operator: string,
+  node: ts.Expression,
+  context: Context,
+): Clause[] {
+  const fields = requirePath(shape, path);
+  const field = filterable(shape, path, fields.at(-1)!);
+  return scalarClauses(fields.slice(0, -1), field, testsOf(operator, node, [], field, context), context);
+}
+
+function filterable(shape: Shape, path: string, field: DocumentField): DocumentField {
   if (field.uncast) leave('column-type', `it filters on ${path}, which may hold an id as text`);
   if (!operandHelper(field)) leave('column-type', `it filters on ${path}, which is ${field.type}`);
   if (field.custom.has('set') || field.setter)
     leave('model-setters', `${shape.name}.${path} has a setter, which Mongoose applies to filters too`);
-  return scalarClauses(outer, field, readTests(node, field, context), context);
+  return field;
 }
 
 /** Prisma drops an empty filter from a list, where MongoDB takes it to match everything. */
@@ -145,7 +164,7 @@ function assignmentsTo(name: ts.Identifier, shape: Shape, context: Context): Ass
   return assignments;
 }
 
-function clausesOf(shape: Shape, key: string, value: ts.Expression, context: Context): Clause[] {
+export function clausesOf(shape: Shape, key: string, value: ts.Expression, context: Context): Clause[] {
   if (lookUp(LOGIC, key)) return [logicClause(shape, key, value, context)];
   return key.startsWith('$') ? leave('unknown-operator', `it has ${key}`) : fieldClauses(shape, key, value, context);
 }

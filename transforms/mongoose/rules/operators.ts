@@ -81,8 +81,14 @@ function equality(node: ts.Expression, field: DocumentField, context: Context): 
   return { operator: field.list ? 'has' : 'equals', value: operand(node, field, context) };
 }
 
-function testsOf({ name, value }: Pair, all: Pair[], field: DocumentField, context: Context): Test[] {
-  const key = nameOf(name, 'dynamic-filter');
+/** What one operator asks. `all` are those beside it. */
+export function testsOf(
+  key: string,
+  value: ts.Expression,
+  all: Pair[],
+  field: DocumentField,
+  context: Context,
+): Test[] {
   const sibling = (other: string): ts.Expression | undefined =>
     all.find((pair) => nameOf(pair.name, 'dynamic-filter') === other)?.value;
   if (key === '$options' && sibling('$regex')) return [];
@@ -113,6 +119,9 @@ export function readTests(node: ts.Expression, field: DocumentField, context: Co
   const pairs = operatorsOf(node);
   if (!pairs) return [equality(node, field, context)];
   return pairs.flatMap((pair) =>
-    testsOf(pair, pairs, field, context).map((test) => ({ ...test, from: pair.name.parent })),
+    testsOf(nameOf(pair.name, 'dynamic-filter'), pair.value, pairs, field, context).map((test) => ({
+      ...test,
+      from: pair.name.parent,
+    })),
   );
 }

@@ -8,7 +8,6 @@ import type { Operand, Target } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { seenKeys } from './data.js';
-import type { Settings } from './settings.js';
 import { nameOf, requirePath, textOf } from './values.js';
 
 type Direction = 'asc' | 'desc';
@@ -40,8 +39,7 @@ function sortablePath(model: Collection, name: string): DocumentField[] {
   return isSortable ? path : leave('column-type', `Prisma cannot sort by ${name}`);
 }
 
-export function readOrder(model: Collection, settings: Settings, context: Context): Target['order'] {
-  const sorts = settings.each('sort');
+export function readOrder(model: Collection, sorts: ts.Expression[], context: Context): Target['order'] {
   const keys = attempt(() => sorts.flatMap((node) => keysOf(node, context)));
   if (keys instanceof Leave) {
     if (sorts.length > 1 || sorts[0]!.getText().includes('$')) throw keys;
@@ -51,9 +49,9 @@ export function readOrder(model: Collection, settings: Settings, context: Contex
   return [...new Map(keys)].map(([name, direction]) => ({ path: sortablePath(model, name), direction }));
 }
 
-/** The value of `limit` or `skip`. For both, 0 is as good as none. */
-export function readCount(node: ts.Expression | undefined, context: Context): Operand | undefined {
+/** The value of `limit` or `skip`. For both, 0 is as good as none, unless it `replaces` an earlier value. */
+export function readCount(node: ts.Expression | undefined, context: Context, replaces = false): Operand | undefined {
   const known = node && context.known(node);
-  if (!node || known?.value === 0) return undefined;
+  if (!node || (known?.value === 0 && !replaces)) return undefined;
   return { node, fits: known?.type === 'int' && Number(known.value) > 0 };
 }

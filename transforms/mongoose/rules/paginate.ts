@@ -6,11 +6,10 @@ import { enclosingFunction, keyOf, unwrap } from '../../../analysis/syntax.js';
 import { argumentsOf } from '../../arguments.js';
 import type { Paging } from '../../document-query.js';
 import { leave } from '../../reasons.js';
-import type { Context } from './context.js';
+import type { Context, Rule } from './context.js';
 import { callFilter } from './filters.js';
 import { readOrder } from './pages.js';
 import { narrowed, queryHooks } from './query-hooks.js';
-import type { Rule } from './reads.js';
 import { readReading } from './selections.js';
 import { Settings } from './settings.js';
 
@@ -33,7 +32,7 @@ export const paginate: Rule = (model, context) => {
   const hooks = queryHooks(model, 'find', context);
   const settings = new Settings(`${PAGING} select populate lean sort`, context, literal).withLinks(hooks.links);
   const filter = callFilter(model, given, context);
-  const [order, reading] = [readOrder(model, settings, context), readReading(model, settings, context)];
+  const [order, reading] = [readOrder(model, settings.each('sort'), context), readReading(model, settings, context)];
   const pairs = (literal && pairsOf(literal)) ?? [];
   const isKept = (name: string, value: ts.Expression): boolean =>
     PAGING.split(' ').includes(name) ||

@@ -1,4 +1,3 @@
-import type { ts } from 'ts-morph';
 import { List } from '../../../analysis/flow/objects.js';
 import { excerpt } from '../../../analysis/source.js';
 import { calledName } from '../../../analysis/syntax.js';
@@ -7,36 +6,14 @@ import type { Collection } from '../../../schema-converters/document-model.js';
 import { argumentsOf } from '../../arguments.js';
 import type { DocumentQuery, Filter } from '../../document-query.js';
 import { leave } from '../../reasons.js';
-import { chainOf } from '../flow/methods.js';
+import { builtQuery, chainOf } from '../flow/chains.js';
 import { requireNoQueryHooks } from './behaviour.js';
-import type { Context } from './context.js';
+import type { Context, Rule } from './context.js';
 import { callFilter, keyFilter } from './filters.js';
-import { readCount, readOrder } from './pages.js';
-import { narrowed, queryHooks } from './query-hooks.js';
-import { READING, readReading } from './selections.js';
+import { finder } from './finds.js';
+import { narrowed } from './query-hooks.js';
 import { Settings } from './settings.js';
 import { requirePath, textOf } from './values.js';
-
-export type FilterReader = (model: Collection, node: ts.Expression | undefined, context: Context) => Filter;
-export type Rule = (model: Collection, context: Context) => DocumentQuery;
-
-const finder =
-  (many: boolean, filterOf: FilterReader): Rule =>
-  (model, context) => {
-    const [given, projection, options] = argumentsOf(context, 3);
-    const hooks = queryHooks(model, many ? 'find' : 'findOne', context);
-    const settings = new Settings(`${READING} sort skip limit`, context, options, projection).withLinks(hooks.links);
-    const [filter, order] = [hooks.narrow(filterOf(model, given, context)), readOrder(model, settings, context)];
-    const reading = readReading(model, settings, context, hooks.fires);
-    const [skip, take] = [
-      readCount(settings.last('skip'), context),
-      many ? readCount(settings.last('limit'), context) : undefined,
-    ];
-    if (many && reading.orFail && !reading.orFail.error) leave('unknown-option', 'it has orFail on a list');
-    if ((skip ?? take) && order.length === 0 && model.key.default?.kind !== 'newId')
-      context.differs('unordered-limit', 'it has a limit or a skip but no sort, and the ids do not grow with time');
-    return { kind: 'find', model, many, filter, order, skip, take, ...reading };
-  };
 
 /** The filter of a call that takes nothing else. */
 function onlyFilter(model: Collection, hook: string, context: Context): Filter {
@@ -53,12 +30,14 @@ const counter =
 /** `find(filter).countDocuments()` is a count. */
 function countOfFind(model: Collection, context: Context): DocumentQuery | undefined {
   const [link] = chainOf(context.call);
-  if (!link || calledName(link) !== 'countDocuments' || link.arguments.length > 0) return undefined;
+  if (!link || builtQuery(context.call) || calledName(link) !== 'countDocuments' || link.arguments.length > 0)
+    return undefined;
   return { kind: 'count', model, filter: onlyFilter(model, 'countDocuments', context) };
 }
 
 export const READ_RULES: Record<string, Rule> = {
   find: (model, context) => countOfFind(model, context) ?? finder(true, callFilter)(model, context),
+  where: finder(true, callFilter, true),
   findOne: finder(false, callFilter),
   findById: finder(false, keyFilter),
   countDocuments: counter('countDocuments'),

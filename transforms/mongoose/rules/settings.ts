@@ -4,7 +4,7 @@ import { pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, calledName, isNull } from '../../../analysis/syntax.js';
 import { leave, type Reason } from '../../reasons.js';
-import { chainOf } from '../flow/methods.js';
+import { chainOf } from '../flow/chains.js';
 import type { Context } from './context.js';
 import { nameOf } from './values.js';
 

@@ -15,13 +15,12 @@ import {
 import { leave } from '../../reasons.js';
 import { requireKnownDefaults, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
 import { readChange } from './changes.js';
-import type { Context } from './context.js';
+import type { Context, Rule } from './context.js';
 import { fitsAsNew, isList, requireInsertable } from './data.js';
-import { callFilter, keyFilter } from './filters.js';
+import { callFilter, keyFilter, type FilterReader } from './filters.js';
 import { operatorsOf } from './operators.js';
 import { readOrder } from './pages.js';
 import { queryHooks } from './query-hooks.js';
-import type { FilterReader, Rule } from './reads.js';
 import { READING, readReading } from './selections.js';
 import { Settings } from './settings.js';
 import { textOf } from './values.js';
@@ -148,7 +147,7 @@ const updater =
       change,
       insert,
       gives,
-      order: readOrder(model, settings, context),
+      order: readOrder(model, settings.each('sort'), context),
       ...reading,
     };
   };
@@ -167,7 +166,7 @@ const deleter =
       : { selection: wholeDocument(model), lean: false };
     const target = {
       filter: hooks.narrow(filterOf(model, given, context)),
-      order: readOrder(model, settings, context),
+      order: readOrder(model, settings.each('sort'), context),
     };
     return { kind: 'delete', model, many: hook === 'deleteMany', gives, ...target, ...reading };
   };

@@ -17,8 +17,9 @@ import {
   type Property,
 } from '../../edits/code.js';
 import { freeName, prismaCall } from '../client-call.js';
+import { builtArguments, rangeArguments } from './built-queries.js';
 import { changeCode, valuesCode } from './changes.js';
-import { Filters, operandCode } from './filters.js';
+import { Filters } from './filters.js';
 import { orderCode, populateSteps, selectionArguments, selectProperties } from './selections.js';
 
 type Of<Kind extends DocumentQuery['kind']> = DocumentQuery & { kind: Kind };
@@ -135,15 +136,13 @@ export class DocumentCalls {
   }
 
   private find(query: Of<'find'>): Code {
-    const { model, many, take, skip, orFail, paging } = query;
+    const { model, many, skip, orFail, paging, built } = query;
     const range = freeName('range', this.call);
-    const method = many ? 'findMany' : isByKey(model, query) && !skip ? 'findUnique' : 'findFirst';
+    const method = many ? 'findMany' : isByKey(model, query) && !skip && !built ? 'findUnique' : 'findFirst';
     const argument = object([
-      this.where(query.filter),
+      ...(built ? builtArguments({ ...query, built }, this.filters, this.helpers) : [this.where(query.filter)]),
       ...selectionArguments(query.selection),
-      property('orderBy', orderCode(query, this.helpers)),
-      property('skip', skip && operandCode(skip, 'toSkip')),
-      property('take', take && operandCode(take, 'toLimit')),
+      ...(built ? [] : rangeArguments(model, query, this.helpers)),
       paging && { value: range },
     ]);
     const code = prismaCall(model, orFail && !orFail.error ? `${method}OrThrow` : method, argument);

@@ -34,7 +34,7 @@ export function operandCode(operand: Operand, converter: string): Code {
   return operand.fits ? code : call(helper(converter), code);
 }
 
-function keysOf(clause: Clause): string[] {
+export function keysOf(clause: Clause): string[] {
   if (clause.kind === 'choice')
     return [...new Set(addedBy(clause).flatMap((clauses) => merged(clauses).flatMap(keysOf)))];
   return ['field' in clause ? clause.field.name : clause.kind];
@@ -73,7 +73,8 @@ const negationsIn = (clause: Clause): number => {
   return Number(clause.kind === 'NOT') + filters.reduce((sum, filter) => sum + negationsOf(filter), 0);
 };
 
-const negationsOf = ({ clauses }: Filter): number => clauses.reduce((sum, clause) => sum + negationsIn(clause), 0);
+export const negationsOf = ({ clauses }: Filter): number =>
+  clauses.reduce((sum, clause) => sum + negationsIn(clause), 0);
 
 /** Writes filters as Prisma's `where`. */
 export class Filters {

@@ -1,0 +1,88 @@
+import { ts } from 'ts-morph';
+import { entry } from '../../../analysis/collections.js';
+import { isWritten, referencesTo } from '../../../analysis/scope.js';
+import { calledName, isAssignment, receiverOf, withWrappers } from '../../../analysis/syntax.js';
+import { QUERY_METHODS } from '../../../schema-converters/mongoose/internals.js';
+import { RUN_AT_ONCE } from './methods.js';
+
+/** An expression with some of a query's chained calls. */
+export interface Stretch {
+  node: ts.Expression;
+  links: ts.CallExpression[];
+}
+
+/** A query that is put in a variable, extended by statements, and then run. */
+export interface BuiltQuery {
+  declaration: ts.VariableDeclaration;
+  start: Stretch;
+  steps: Stretch[];
+  run: Stretch;
+}
+
+/** The call that is chained onto a query, if it is one of the query's own. */
+export function chainedCall(node: ts.Node): ts.CallExpression | undefined {
+  const { parent } = withWrappers(node);
+  const call = ts.isPropertyAccessExpression(parent) ? parent.parent : undefined;
+  const isEnd = ts.isCallExpression(node) && calledName(node) === 'exec';
+  const isOwn = call && ts.isCallExpression(call) && call.expression === parent && QUERY_METHODS.has(calledName(call)!);
+  return !isEnd && isOwn ? call : undefined;
+}
+
+function stretchFrom(node: ts.Expression): Stretch {
+  const next = ts.isCallExpression(node) && RUN_AT_ONCE.has(calledName(node) ?? '') ? undefined : chainedCall(node);
+  const rest = next && stretchFrom(next);
+  return rest ? { node: rest.node, links: [next, ...rest.links] } : { node, links: [] };
+}
+
+const isRun = ({ links }: Stretch): boolean => links.some((link) => calledName(link) === 'exec');
+
+/** `query.sort(…);` or `query = query.sort(…);` */
+function asStep(stretch: Stretch, variable: string): Stretch | undefined {
+  const { parent } = stretch.node;
+  const isPutBack =
+    isAssignment(parent) &&
+    parent.operatorToken.kind === ts.SyntaxKind.EqualsToken &&
+    parent.left.getText() === variable;
+  const node = isPutBack ? parent : stretch.node;
+  return stretch.links.length > 0 && !isRun(stretch) && ts.isExpressionStatement(node.parent)
+    ? { node, links: stretch.links }
+    : undefined;
+}
+
+function findBuilt(call: ts.CallExpression): BuiltQuery | undefined {
+  const start = stretchFrom(call);
+  const declaration = start.node.parent;
+  if (!ts.isVariableDeclaration(declaration) || !ts.isIdentifier(declaration.name)) return undefined;
+  if (isRun(start) || RUN_AT_ONCE.has(calledName(call) ?? '')) return undefined;
+  const uses = referencesTo(declaration.name);
+  const stretches = uses.filter((use) => !isWritten(use)).map(stretchFrom);
+  const run = stretches.pop();
+  const steps = stretches.flatMap((each) => asStep(each, declaration.name.getText()) ?? []);
+  if (!run || steps.length < stretches.length) return undefined;
+  if (!uses.filter(isWritten).every((use) => steps.some(({ node }) => node === use.parent))) return undefined;
+  const isExtended = steps.length > 0 || run.links.some((link) => calledName(link) !== 'exec');
+  return isExtended ? { declaration, start, steps, run } : undefined;
+}
+
+const built = new WeakMap<ts.Node, BuiltQuery | null>();
+
+export function builtQuery(call: ts.CallExpression): BuiltQuery | undefined {
+  return entry(built, call, () => findBuilt(call) ?? null) ?? undefined;
+}
+
+/** The calls that are chained onto a query, in order, those on its variable too. */
+export function chainOf(call: ts.CallExpression): ts.CallExpression[] {
+  const { start = stretchFrom(call), steps = [], run } = builtQuery(call) ?? {};
+  return [start, ...steps, ...(run ? [run] : [])].flatMap(({ links }) => links);
+}
+
+/** A `populate` on a document, with the calls of `populate` and `execPopulate` that follow it. */
+export function populateChain(call: ts.CallExpression): ts.CallExpression[] {
+  const next = call.parent.parent;
+  const goesOn =
+    calledName(call) === 'populate' &&
+    ts.isCallExpression(next) &&
+    receiverOf(next) === call &&
+    /^(populate|execPopulate)$/.test(calledName(next)!);
+  return goesOn ? [call, ...populateChain(next)] : [call];
+}
