@@ -198,6 +198,8 @@ export interface Behaviour {
   /** The time of a soft deletion, where null means that the row is not deleted. */
   deletedAt?: Field;
   versioned: boolean;
+  /** It is defined by decorators. */
+  decorated: boolean;
   /** A change sets the update time to something other than the present instant. */
   stampsOddly: boolean;
 }

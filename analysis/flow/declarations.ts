@@ -7,9 +7,19 @@ import type { Cell } from './cell.js';
 import { assign } from './expressions.js';
 import { ClassThing, declaredParameters, type FunctionThing } from './functions.js';
 import type { FlowGraph } from './graph.js';
+import { PlainObject } from './objects.js';
 import type { Thing } from './thing.js';
 
 const CONTAINER_TYPES = words('Array ReadonlyArray Promise Record Map Set');
+
+/** Such as `Promise<{ rows: any[]; count: number }>`: it asks nothing of the objects inside the one that it is for. */
+function isLoose(type: ts.TypeNode): boolean {
+  const [promised] =
+    ts.isTypeReferenceNode(type) && type.typeName.getText() === 'Promise' ? (type.typeArguments ?? []) : [];
+  const isPlain = (member: ts.TypeElement): boolean =>
+    ts.isPropertySignature(member) && /^(any|unknown|string|number|boolean)(\[\])?$/.test(member.type?.getText() ?? '');
+  return promised ? isLoose(promised) : ts.isTypeLiteralNode(type) && type.members.every(isPlain);
+}
 
 /** Notes that a value is given a type with a name, which a row from another ORM may not satisfy. */
 export function noteType(graph: FlowGraph, value: Cell, type: ts.TypeNode | undefined): void {
@@ -18,7 +28,9 @@ export function noteType(graph: FlowGraph, value: Cell, type: ts.TypeNode | unde
     (ts.isTypeReferenceNode(node) &&
       !CONTAINER_TYPES.has(node.typeName.getText()) &&
       node.typeName.getText() !== 'const');
-  if (type && contains(type, isNamed)) graph.world.expose(value, { how: 'typed', node: type });
+  if (!type || !contains(type, isNamed)) return;
+  const spared = isLoose(type) ? PlainObject : undefined;
+  value.each((thing) => thing.constructor === spared || thing.expose({ how: 'typed', node: type }));
 }
 
 function bindName(graph: FlowGraph, name: ts.BindingName, value: Cell): void {
@@ -79,7 +91,9 @@ export function visitMember(
 
 export function visitClass(graph: FlowGraph, node: ts.ClassLikeDeclaration): ClassThing {
   const { world } = graph;
-  const thing = graph.domain.classThing(node) ?? new ClassThing(world, node);
+  const { injection } = graph.domain;
+  const model = graph.domain.classThing(node);
+  const thing = model ?? new ClassThing(world, node);
   graph.classes.set(node, thing);
   if (node.name) graph.variable(bindingOf(node.name) ?? node.name).add(thing);
   const heritage = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
@@ -91,17 +105,21 @@ export function visitClass(graph: FlowGraph, node: ts.ClassLikeDeclaration): Cla
       const property = { name: keyOf(member.name), node: member };
       if (member.initializer) owner.write(property, graph.value(member.initializer));
       // A decorated field is filled in by a framework.
-      else if (ts.getDecorators(member)) owner.write(property, world.cell(world.outside));
+      else if (ts.getDecorators(member)) owner.write(property, injection?.field(member) ?? world.cell(world.outside));
       if (member.type) noteType(graph, world.read(world.cell(owner), property), member.type);
     } else if (ts.isConstructorDeclaration(member) && member.body) {
       thing.initialiser = visitFunction(graph, member);
       receivers.into(thing.initialiser.self);
     } else if (isFunction(member) && member.name) {
       visitMember(graph, member as FunctionNode & { name: ts.PropertyName }, owner, receivers);
+      // A framework calls a decorated method, such as a route's, even if the project does too.
+      if (injection && !model && ts.isMethodDeclaration(member) && ts.getDecorators(member))
+        graph.functionAt(member).callFromOutside('', member);
     } else if (ts.isClassStaticBlockDeclaration(member)) {
       graph.visit(member.body);
     }
   }
+  injection?.visit(node, model ? undefined : thing.initialiser);
   return thing;
 }
 

@@ -20,6 +20,7 @@ export class FunctionThing extends PlainObject {
   /** What `this` is in it, where the domain knows better than its calls. Set it before the graph is solved. */
   ownSelf?: Cell;
   private readonly hasRest: boolean;
+  private readonly injected = new Set<number>();
 
   constructor(
     world: World,
@@ -94,11 +95,17 @@ export class FunctionThing extends PlainObject {
       this.callFromOutside(kindOfOwner(exposure.to ?? ''), exposure.node);
   }
 
+  /** Says what code that we do not see gives for one parameter. */
+  inject(index: number, value: Cell): void {
+    this.injected.add(index);
+    this.pass(index, value);
+  }
+
   callFromOutside(owner: string, node: ts.Node): void {
     if (this.outsideCallers.has(owner) || owner === this.calledBy) return;
     this.outsideCallers.add(owner);
     const given = this.world.cell(this.world.outsider(owner, true));
-    this.parameters.forEach((_, index) => this.pass(index, given));
+    this.parameters.forEach((_, index) => this.injected.has(index) || this.pass(index, given));
     // Express does nothing with what a handler returns.
     if (owner !== 'express') this.world.expose(this.returned, { how: 'leaked', node });
   }

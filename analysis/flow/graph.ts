@@ -8,12 +8,15 @@ import type { Cell } from './cell.js';
 import { visitDeclaration } from './declarations.js';
 import { visitExpression } from './expressions.js';
 import { FunctionThing, type ClassThing } from './functions.js';
+import type { Injection } from './injection.js';
 import { ModuleLinks } from './links.js';
 import type { Thing } from './thing.js';
 import { World } from './world.js';
 
 /** What an ORM adds to the graph: its package, and what evaluating the definitions has already found out. */
 export interface Domain {
+  /** Without it, decorators are not followed, and what a framework injects is unknown. */
+  readonly injection?: Injection;
   packageThing(specifier: string): Thing | undefined;
   /** Stands for a file that is kept out of the graph. */
   fileThing(source: Source): Thing | undefined;

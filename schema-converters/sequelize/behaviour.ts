@@ -1,3 +1,4 @@
+import { decorationsOf, lineageOf } from '../../analysis/evaluate/decorators.js';
 import { Class, type Obj } from '../../analysis/evaluate/values.js';
 import type { Behaviour, Field } from '../data-model.js';
 import type { RealModel } from './internals.js';
@@ -52,5 +53,6 @@ export function behaviourOf({ real, handle, connection, scopes }: Definition, fi
       [createdAt, updatedAt].some((field) => field && !field.timestamp) ||
       (updatedAt?.default?.kind ?? 'now') !== 'now',
     versioned: real._versionAttribute !== undefined,
+    decorated: handle instanceof Class && lineageOf(handle).flatMap(decorationsOf).length > 0,
   };
 }

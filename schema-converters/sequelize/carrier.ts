@@ -16,7 +16,7 @@ import {
 import type { Model } from '../data-model.js';
 import type { Followed, Member, Rewritten } from '../model-code.js';
 import { RowCode } from './row-code.js';
-import { KEPT_MEMBERS } from './row-members.js';
+import { KEPT_MEMBERS, NAMED_ACCESSORS } from './row-members.js';
 
 /** They reach the database, whichever row they are called on. `update` does too, but many other things have it. */
 const QUERYING = words('save reload destroy restore increment decrement');
@@ -133,7 +133,9 @@ export class Carrier {
     const queries = (part: ts.Node): boolean => {
       const name = isAccess(part) && ts.isCallExpression(part.parent) ? (accessedName(part) ?? '') : '';
       return (
-        QUERYING.has(name) || models.some((each) => each.associations.some(({ accessors }) => accessors.has(name)))
+        QUERYING.has(name) ||
+        NAMED_ACCESSORS.has(name) ||
+        models.some((each) => each.associations.some(({ accessors }) => accessors.has(name)))
       );
     };
     const isBuiltIn = ({ parent }: ts.Node): boolean => {

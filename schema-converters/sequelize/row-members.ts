@@ -3,9 +3,13 @@ import { words } from '../../analysis/collections.js';
 import { stringOf } from '../../analysis/syntax.js';
 import { BaseModel } from './internals.js';
 
+/** sequelize-typescript's way to call an accessor: `$get('posts')` is `getPosts()`. */
+export const NAMED_ACCESSORS = words('$get $set $add $has $count $create $remove');
+
 /** What every Sequelize instance has. */
 export const BUILT_IN_MEMBERS: ReadonlySet<string> = new Set([
   ...Object.getOwnPropertyNames(BaseModel.prototype),
+  ...NAMED_ACCESSORS,
   ...words('dataValues _previousDataValues _changed _options isNewRecord uniqno rawAttributes hasOwnProperty'),
 ]);
 

@@ -10,6 +10,7 @@ import { attempt, Leave } from '../reasons.js';
 import type { RowUse } from './flow/findings.js';
 import type { ModelRowUses } from './model-row-uses.js';
 import type { SiteReader } from './reader.js';
+import { needsDeclaredType } from './row-types.js';
 import { selectionsIn, type RowUses } from './row-uses.js';
 import { viewCode } from './views.js';
 
@@ -136,7 +137,12 @@ export class ModelRows {
       this.plain
         .of(origin)
         .some(({ kind, to }) => ['member', 'write', 'delete'].includes(kind) || to === 'Object.assign');
+    const isTyped = this.plain.of(origin).some((use) => {
+      const held = this.reader.selectionAt(use.row);
+      return held && needsDeclaredType(use, held, this.reader.graph.project);
+    });
     const lacks =
+      isTyped ||
       (isWorthIt && attempt(() => this.plain.check(origin, query)) instanceof Leave) ||
       meetings.some((use) => use.kind === 'view' && this.keepsItsText(use));
     const refusal = lacks && attempt(() => this.full.check(origin, query));

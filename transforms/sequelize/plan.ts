@@ -14,6 +14,7 @@ import { leave } from '../reasons.js';
 import { isLeft, type Site, type Step } from '../units.js';
 import { CopyUsers } from './copy-users.js';
 import { deadConstants } from './dead-constants.js';
+import { deadInjections } from './decorators.js';
 import { SequelizeDomain } from './flow/domain.js';
 import type { RowUse } from './flow/findings.js';
 import { rewriteFunction } from './functions.js';
@@ -64,7 +65,12 @@ class Planner {
         followed && this.input.project.read(this.input.layout.modelPath(followed.model.name)) !== undefined;
       return followed ? copies.siteStep(site.node, this.describe(site), isWritten!) : [];
     });
-    return [...steps, ...inCopies, ...deadConstants(this.reader.copied, steps)];
+    return [
+      ...steps,
+      ...inCopies,
+      ...deadConstants(this.reader.copied, steps),
+      ...deadInjections(this.reader.graph, steps),
+    ];
   }
 
   /** The two ORMs keep the links of an implicit relation in two tables, so all that use them move or none does. */

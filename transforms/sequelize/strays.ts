@@ -4,10 +4,13 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { where } from '../../analysis/source.js';
-import { accessedName, isAccess, propertyOf, receiverOf, stringOf, unwrap } from '../../analysis/syntax.js';
+import { accessedName, isAccess, keyOf, propertyOf, receiverOf, stringOf, unwrap } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { isHookName } from '../../schema-converters/sequelize/internals.js';
+import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { NAMED_ACCESSORS } from '../../schema-converters/sequelize/row-members.js';
 import { mockedModels } from '../mocks.js';
+import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf, isBuiltInMember, MODEL_METHODS, ROW_METHODS } from './flow/methods.js';
 
@@ -43,7 +46,7 @@ function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolea
   if (receiver && (!receiver.given || receiver.isAccountedFor)) return false;
   const isOwn = (model: Model): boolean =>
     accessorOf(model, name) !== undefined || (model.behaviour.methods.has(name) && !isBuiltInMember(name));
-  if (TELLING_MEMBERS.has(name) || models.some(isOwn))
+  if (TELLING_MEMBERS.has(name) || NAMED_ACCESSORS.has(name) || models.some(isOwn))
     return receiver !== undefined || owner === undefined || owner.kind !== ts.SyntaxKind.ThisKeyword;
   if (!receiver || NEVER_ROWS.has(receiver.owner) || !called || !owner || !ts.isCallExpression(node)) return false;
   if (name === 'get') return propertyOf(node.arguments[0], 'plain') !== undefined;
@@ -52,6 +55,13 @@ function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolea
     ts.isIdentifier(owner) &&
     !/^(req|res|ctx|app|socket|stream)/.test(owner.text)
   );
+}
+
+/** A decorator has made it an attribute or an association. */
+function isDeclared(model: Model, name: string, { definedAt }: SequelizeModels): boolean {
+  const [node] = [...definedAt].find(([, models]) => models.includes(model))!;
+  const isNamed = (member: ts.ClassElement): boolean => ts.isPropertyDeclaration(member) && keyOf(member.name) === name;
+  return model.behaviour.decorated && ts.isClassLike(node) && node.members.some(isNamed);
 }
 
 /** Adds the calls on unknown receivers to the sites, and stops the models that unknown code may change. */
@@ -78,7 +88,10 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
   for (const model of models) {
     const added = domain
       .modelThing(model)
-      .instance.names.find((name) => name !== 'constructor' && !model.behaviour.methods.has(name));
+      .instance.names.find(
+        (name) =>
+          name !== 'constructor' && !model.behaviour.methods.has(name) && !isDeclared(model, name, domain.origins),
+      );
     if (added)
       domain.stop(
         model,
@@ -86,6 +99,7 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
         `${added} is added to ${model.originalName}'s rows by code that could not be followed`,
       );
   }
+  for (const [model, detail] of foreignDecorators(domain.origins)) domain.stop(model, 'model-handed-over', detail);
   for (const [model, detail] of mockedModels(graph, 'sequelize', models, domain.origins.connections))
     domain.stop(model, 'model-handed-over', detail);
   return { memberUses };

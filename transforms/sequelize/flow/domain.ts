@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
-import { entry } from '../../../analysis/collections.js';
+import { entry, words } from '../../../analysis/collections.js';
 import { isMigrationPath } from '../../../analysis/files.js';
 import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
+import { Injection } from '../../../analysis/flow/injection.js';
 import { List } from '../../../analysis/flow/objects.js';
 import type { Call, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
-import { packageOf } from '../../../analysis/imports.js';
 import { where, type Source } from '../../../analysis/source.js';
 import { booleanOf, enclosingFunction, propertyOf } from '../../../analysis/syntax.js';
 import type { Model } from '../../../schema-converters/data-model.js';
@@ -15,16 +15,19 @@ import type { SequelizeModels } from '../../../schema-converters/sequelize/read.
 import { Leave, type Reason } from '../../reasons.js';
 import { SequelizeFindings } from './findings.js';
 import { HelpersThing } from './helpers.js';
-import { ConnectionThing, LibraryThing } from './library.js';
+import { ConnectionThing, isSequelizePackage, LibraryThing, NestThing } from './library.js';
 import type { RowShape } from './methods.js';
 import { ModelThing } from './model.js';
 import { RowThing } from './row.js';
+
+const MAIN_PACKAGES = words('sequelize sequelize-typescript @sequelize/core');
 
 /** Teaches the flow graph what Sequelize's models and rows do. */
 export class SequelizeDomain implements Domain {
   readonly world: World;
   readonly findings = new SequelizeFindings();
   readonly library: LibraryThing;
+  readonly injection: Injection;
   readonly connection: ConnectionThing;
   /** Any connection but the models' own, such as one that a test makes. */
   readonly otherConnection: ConnectionThing;
@@ -41,6 +44,7 @@ export class SequelizeDomain implements Domain {
     this.library = new LibraryThing(this, '');
     this.connection = new ConnectionThing(this);
     this.otherConnection = new ConnectionThing(this);
+    this.injection = new Injection(graph, (thing) => (thing === this.library ? this.connection : undefined));
     this.otherConnection.models.unnamed.add(this.world.outside);
     for (const [key, model] of origins.registry) this.connection.models.slot(key).add(this.modelThing(model));
   }
@@ -161,11 +165,9 @@ export class SequelizeDomain implements Domain {
   }
 
   packageThing(specifier: string): Thing | undefined {
-    return specifier === 'sequelize'
-      ? this.library
-      : packageOf(specifier) === 'sequelize'
-        ? this.world.outsider('sequelize', false)
-        : undefined;
+    if (MAIN_PACKAGES.has(specifier)) return this.library;
+    if (specifier === '@nestjs/sequelize') return new NestThing(this.world);
+    return isSequelizePackage(specifier) ? this.world.outsider('sequelize', false) : undefined;
   }
 
   fileThing({ path }: Source): Thing | undefined {

@@ -110,3 +110,13 @@ export class ConnectionThing extends PlainObject {
     call.result.add(this.world.outsider('sequelize', false));
   }
 }
+
+export const isSequelizePackage = (specifier: string): boolean =>
+  /^(sequelize(-typescript)?|@sequelize)(\/|$)/.test(specifier);
+
+/** `@nestjs/sequelize`. Only `InjectModel` is its own thing, so that its import goes with its last use. */
+export class NestThing extends Thing {
+  read({ name }: Property, into: Cell): void {
+    into.add(name === 'InjectModel' ? this : this.world.outsider('@nestjs/sequelize', false));
+  }
+}

@@ -1,6 +1,9 @@
+import { ts } from 'ts-morph';
 import { words } from '../../../analysis/collections.js';
+import { calledName, stringOf } from '../../../analysis/syntax.js';
 import type { Association, AccessorKind, Model } from '../../../schema-converters/data-model.js';
-import { BUILT_IN_MEMBERS } from '../../../schema-converters/sequelize/row-members.js';
+import { upperFirst } from '../../../schema-converters/names.js';
+import { BUILT_IN_MEMBERS, NAMED_ACCESSORS } from '../../../schema-converters/sequelize/row-members.js';
 
 /** The shape in which a method gives its rows. */
 export type RowShape = 'one' | 'list' | 'page' | 'first of pair' | 'list second of pair' | 'none';
@@ -32,7 +35,10 @@ export const MODEL_METHODS: Record<string, RowShape> = {
 };
 
 /** The methods of a row that reach the database, besides the accessors. */
-export const ROW_METHODS = words('save update destroy reload restore increment decrement');
+export const ROW_METHODS = new Set([
+  ...words('save update destroy reload restore increment decrement'),
+  ...NAMED_ACCESSORS,
+]);
 
 /** What gives a row's values without reaching the database. */
 export const VIEW_METHODS = words('toJSON get getDataValue');
@@ -48,3 +54,10 @@ export function isInstanceMember(model: Model, name: string): boolean {
 }
 
 export const isBuiltInMember = (name: string): boolean => BUILT_IN_MEMBERS.has(name);
+
+/** The accessor that a call such as `$get('posts')` stands for, where its text tells. */
+export function namedAccessor(node: ts.Node): string | undefined {
+  const name = (ts.isCallExpression(node) && calledName(node)) || '';
+  const key = NAMED_ACCESSORS.has(name) && stringOf((node as ts.CallExpression).arguments[0]);
+  return key ? name.slice(1) + upperFirst(key) : undefined;
+}

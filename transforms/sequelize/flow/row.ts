@@ -15,7 +15,7 @@ import {
 } from '../../../schema-converters/data-model.js';
 import type { SequelizeDomain } from './domain.js';
 import type { RowUse } from './findings.js';
-import { accessorOf, isInstanceMember, ROW_METHODS, VIEW_METHODS } from './methods.js';
+import { accessorOf, isInstanceMember, namedAccessor, ROW_METHODS, VIEW_METHODS } from './methods.js';
 
 /** Rows nested deeper than this are not told apart, and have no known shape. */
 const DEEPEST_PATH = 5;
@@ -118,6 +118,10 @@ export class RowThing extends Thing {
   override callMethod(name: string | undefined, call: Call): void {
     const { model, domain } = this;
     const { node, result } = call;
+    const named =
+      model.behaviour.decorated && !model.behaviour.methods.has(name ?? '') ? namedAccessor(node) : undefined;
+    if (named && named !== name && accessorOf(model, named) && !model.behaviour.methods.has(named))
+      return this.callMethod(named, { ...call, args: call.args.slice(1) });
     const accessor = name === undefined ? undefined : accessorOf(model, name);
     const isOwn = name !== undefined && model.behaviour.methods.has(name);
     if (name === undefined || isOwn || !ts.isCallExpression(node)) {
@@ -132,7 +136,8 @@ export class RowThing extends Thing {
       domain.findings.sites.set(node, { node, method: name, on: 'row' });
       if (accessor) return this.access(accessor.association, accessor.kind, call);
       domain.handOver(call);
-      if (name !== 'destroy' || model.behaviour.softDeletes) result.add(this);
+      if (name.startsWith('$')) result.add(this.world.outsider('sequelize', true));
+      else if (name !== 'destroy' || model.behaviour.softDeletes) result.add(this);
     } else if (name === 'setDataValue') {
       this.note('member', node, name);
       const key = stringOf(node.arguments[0]);

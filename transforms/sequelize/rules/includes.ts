@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { excerpt } from '../../../analysis/source.js';
-import { propertyOf, stringOf, unwrap } from '../../../analysis/syntax.js';
+import { calledName, propertyOf, stringOf, unwrap } from '../../../analysis/syntax.js';
 import {
   associationOf,
   isToMany,
@@ -29,6 +29,7 @@ import { Options } from './options.js';
 import { readPage } from './pages.js';
 import { readAttributes } from './selections.js';
 
+const INFERS_ALIASES = /^(find|\$get$|reload$)/;
 const INCLUDE_OPTIONS = 'model as association where required attributes include through separate order limit';
 
 /** The association that a name, a model or an association object stands for. */
@@ -50,8 +51,11 @@ export function associationFor(
     if (thing instanceof ModelThing) return each.target === thing.model;
     return each === (thing instanceof AssociationThing ? thing.association : associationOf(source, stringOf(node)));
   });
+  // sequelize-typescript fills in the alias where there is only one to choose.
+  const isInferred =
+    source.behaviour.decorated && candidates.length === 1 && INFERS_ALIASES.test(calledName(context.call) ?? '');
   const found = candidates.find((each) =>
-    alias ? each.name === name : !(thing instanceof ModelThing && each.aliased),
+    alias ? each.name === name : isInferred || !(thing instanceof ModelThing && each.aliased),
   );
   return found ?? leave('unknown-attribute', `${source.originalName} has no association ${excerpt(alias ?? node)}`);
 }

@@ -12,12 +12,12 @@ import { requirePlain, type Action } from '../behaviour.js';
 import { requireScopesWithout, scopesOf } from '../scopes.js';
 import type { Context } from '../context.js';
 import { checkedData, partsOf } from '../data.js';
-import { argumentsOf } from '../../../arguments.js';
 import { Options } from '../options.js';
 import { FIND_ALL_OPTIONS, FIND_ONE_OPTIONS, readFind } from '../reads.js';
 import type { Receiver } from '../rows.js';
 import { NULL, rowValue } from '../values.js';
 import { insertOptions } from '../writes.js';
+import { accessorArguments } from './arguments.js';
 
 /** The methods that an association puts on its rows, such as `getPosts` and `addTag`. */
 export class Accessors {
@@ -42,7 +42,7 @@ export class Accessors {
 
   /** The first argument: rows of the target, or their keys. */
   protected targets(): ts.Expression {
-    const [targets, options] = argumentsOf(this.context, 2);
+    const [targets, options] = accessorArguments(this.context, 2);
     new Options(options, '', this.context);
     if (!targets) return leave('association', 'it names no row');
     const things = this.context.thingsAt(targets).flatMap((thing) => (thing instanceof List ? thing.contents : thing));
@@ -81,13 +81,13 @@ export class Accessors {
   }
 
   protected newValues(): ts.Expression | undefined {
-    const [values, options] = argumentsOf(this.context, 2);
+    const [values, options] = accessorArguments(this.context, 2);
     insertOptions(options, '', this.context);
     return values;
   }
 
   protected finderOptions(understood: string): Options {
-    return new Options(argumentsOf(this.context, 1)[0], understood, this.context);
+    return new Options(accessorArguments(this.context, 1)[0], understood, this.context);
   }
 
   /** Sequelize compares the keys with `===`, so a key of another type is never found. */

@@ -4,11 +4,11 @@ import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
 import { readData } from '../data.js';
 import { readJoin } from '../includes.js';
-import { argumentsOf } from '../../../arguments.js';
 import { Options } from '../options.js';
 import { FIND_ALL_OPTIONS, readCount, readFind } from '../reads.js';
 import { liveRows, requireHardDeletion, requireUnscoped } from '../scopes.js';
 import { NULL } from '../values.js';
+import { accessorArguments } from './arguments.js';
 import { Accessors } from './base.js';
 
 export class BelongsToMany extends Accessors {
@@ -73,7 +73,7 @@ export class BelongsToMany extends Accessors {
     this.requireCountable();
     requirePlain(this.through.model, 'include', this.context);
     this.requireAllLinks();
-    const { filter } = readCount(target, argumentsOf(this.context, 1)[0], this.context);
+    const { filter } = readCount(target, accessorArguments(this.context, 1)[0], this.context);
     return { kind: 'count', model: this.through.model, filter: [this.linksOfReceiver, ...this.whereTarget(filter)] };
   }
 

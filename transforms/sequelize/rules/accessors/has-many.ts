@@ -1,10 +1,10 @@
 import { whereField, type Clause, type Filter, type Query, type Value } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
-import { argumentsOf } from '../../../arguments.js';
 import { readCount } from '../reads.js';
 import { liveRows } from '../scopes.js';
 import { NULL } from '../values.js';
+import { accessorArguments } from './arguments.js';
 import { Accessors } from './base.js';
 
 export class HasMany extends Accessors {
@@ -27,7 +27,7 @@ export class HasMany extends Accessors {
 
   count(): Query {
     this.requireCountable();
-    return readCount(this.association.target, argumentsOf(this.context, 1)[0], this.context, [this.owned()]);
+    return readCount(this.association.target, accessorArguments(this.context, 1)[0], this.context, [this.owned()]);
   }
 
   has(): Query {

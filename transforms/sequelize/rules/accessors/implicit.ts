@@ -1,5 +1,4 @@
 import type { Relation } from '../../../../schema-converters/data-model.js';
-import { argumentsOf } from '../../../arguments.js';
 import type { Clause, Query } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
@@ -7,6 +6,7 @@ import { readData } from '../data.js';
 import { readJoin } from '../includes.js';
 import { FIND_ALL_OPTIONS, readCount, readFind } from '../reads.js';
 import { liveRows } from '../scopes.js';
+import { accessorArguments } from './arguments.js';
 import { Accessors } from './base.js';
 
 /** The accessors of a many-to-many whose join table has become an implicit relation. */
@@ -41,7 +41,7 @@ export class ImplicitManyToMany extends Accessors {
 
   count(): Query {
     this.requireCountable();
-    const count = readCount(this.association.target, argumentsOf(this.context, 1)[0], this.context);
+    const count = readCount(this.association.target, accessorArguments(this.context, 1)[0], this.context);
     return { ...count, filter: [this.isLinked, ...count.filter] };
   }
 
