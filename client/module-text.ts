@@ -64,7 +64,7 @@ export function moduleText(
   const body = declarations.map(({ name, text }) => {
     const code = layout.typescript ? text : withoutTypes(text);
     return layout.modules && exported.includes(name)
-      ? code.replace(/^(?=const |function |async |interface |type )/m, 'export ')
+      ? code.replace(/^(?=const |function |async |interface |type |class )/m, 'export ')
       : code;
   });
   const values = exported.filter((name) => declarations.some((each) => each.name === name));

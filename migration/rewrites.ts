@@ -7,7 +7,7 @@ import { Outsider } from '../analysis/flow/outside.js';
 import { Primitive } from '../analysis/flow/thing.js';
 import type { Project } from '../analysis/project.js';
 import { parse, syntaxError, type Source } from '../analysis/source.js';
-import { walk } from '../analysis/syntax.js';
+import { rootOf, walk } from '../analysis/syntax.js';
 import type { Layout } from '../client/layout.js';
 import { partsOf, type Replacement } from '../transforms/edits/code.js';
 import { importsToKeep, type Definitions, type Removals } from '../transforms/edits/load-order.js';
@@ -28,6 +28,7 @@ function replacedNames(graph: FlowGraph, replacements: Replacement[]): Set<strin
   for (const replacement of replacements)
     walk(replacement.node, (node) => {
       const things = ts.isIdentifier(node) ? graph.thingsAt(node) : [];
+      if (ts.isDecorator(node)) names.add(rootOf(node.expression).getText());
       if (ts.isTypeReferenceNode(node)) names.add(node.typeName.getText().split('.')[0]!);
       if (
         things.length > 0 &&

@@ -134,7 +134,7 @@ function objectStatics(evaluator: Evaluator): Obj {
       if (!(object instanceof Obj)) return UNKNOWN;
       const described = [...object.properties].map(([key, value]) => [
         key,
-        new Obj(value instanceof Getter ? { get: value } : { value }),
+        new Obj(value instanceof Getter ? { get: new Closure(value.node, value.frame, value.base) } : { value }),
       ]);
       return new Obj(Object.fromEntries(described));
     }),

@@ -34,8 +34,8 @@ export const MEMBER_TYPES = `
 /** What every document has besides its fields. */
 interface Members {
  isNew: boolean;
- toJSON(): this;
- toObject(): this;
+ toJSON(options?: object): this;
+ toObject(options?: object): this;
  equals(other: unknown): boolean;
  get(path: string): any;
  set(path: string | object, value?: unknown): this;

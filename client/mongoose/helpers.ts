@@ -8,6 +8,7 @@ import { lowerFirst, Names } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
 import type { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
+import { addNestModule } from '../nest.js';
 import { documentType } from './document-types.js';
 import { helperRuntime } from './runtime.js';
 
@@ -59,6 +60,7 @@ export class DocumentHelpers {
   constructor(dataModel: DocumentModel, layout: Layout) {
     const models = (this.models = dataModel.models);
     this.library = helperRuntime(layout, allShapes(dataModel).map(documentType));
+    addNestModule(this.library, layout);
     const taken = new Names(this.library.names);
     const declarations = models.flatMap((model) =>
       Object.entries(modelHelpers(model)).map(([role, [name, code]]) => {

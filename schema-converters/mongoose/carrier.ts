@@ -5,6 +5,7 @@ import { bindingOf, isWritten, referencesTo } from '../../analysis/scope.js';
 import { contains, hasModifier, isFunction, walk, withWrappers, type FunctionNode } from '../../analysis/syntax.js';
 import { fieldAt, lostNames, withInnerFields, type CarriedFunction, type Shape } from '../document-model.js';
 import { capturesOf } from './captures.js';
+import { hasKeptOptions } from './conversions.js';
 import { ARRAY_MEMBERS, DOCUMENT_MEMBERS, isLostInside, KEPT_MEMBERS } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
 
@@ -149,7 +150,10 @@ export class Carrier {
       if (
         !ts.isPropertyAccessExpression(parent) ||
         ts.isDeleteExpression(parent.parent) ||
-        !this.isKept(parent.name.text)
+        !this.isKept(parent.name.text) ||
+        (/^to(Object|JSON)$/.test(parent.name.text) &&
+          ts.isCallExpression(parent.parent) &&
+          !hasKeptOptions(parent.parent))
       )
         return false;
       reads.add(parent);

@@ -6,11 +6,13 @@ export type Code =
   | Code[]
   | { kind: 'source'; node: ts.Node }
   | { kind: 'string'; value: string }
-  | { kind: 'imported'; from: 'client' | 'helpers'; name: string; isType?: boolean }
+  | { kind: 'imported'; from: 'client' | 'helpers'; name: string; isType?: boolean; isInjected?: boolean }
   | { kind: 'object'; properties: Property[]; from?: ts.Node }
   | { kind: 'array'; items: Code[] }
   | { kind: 'call'; callee: Code; args: Code[] }
   | { kind: 'arrow'; parameter: string; body: Code; immediate?: boolean };
+
+export type Part = Exclude<Code, string | Code[]>;
 
 /** A property without a key is a spread. */
 export interface Property {
@@ -24,6 +26,8 @@ export interface Property {
 export interface Replacement {
   node: ts.Node;
   code: Code;
+  /** The text that it takes the place of, where that is not the node's. */
+  span?: { start: number; end: number };
 }
 
 export const source = (node: ts.Node): Code => ({ kind: 'source', node });
@@ -51,7 +55,7 @@ export function member(owner: Code, name: string): Code {
 }
 
 /** The code and all its parts, in the order they are printed. */
-export function partsOf(code: Code): Exclude<Code, string | Code[]>[] {
+export function partsOf(code: Code): Part[] {
   if (typeof code === 'string') return [];
   if (Array.isArray(code)) return code.flatMap(partsOf);
   switch (code.kind) {
@@ -65,6 +69,25 @@ export function partsOf(code: Code): Exclude<Code, string | Code[]>[] {
       return [code, ...partsOf(code.body)];
     default:
       return [code];
+  }
+}
+
+/** The same code, with each innermost part changed. */
+export function mapParts(code: Code, change: (part: Part) => Part): Code {
+  const inner = (each: Code): Code => mapParts(each, change);
+  if (typeof code === 'string') return code;
+  if (Array.isArray(code)) return code.map(inner);
+  switch (code.kind) {
+    case 'object':
+      return { ...code, properties: code.properties.map((each) => ({ ...each, value: inner(each.value) })) };
+    case 'array':
+      return { ...code, items: code.items.map(inner) };
+    case 'call':
+      return { ...code, callee: inner(code.callee), args: code.args.map(inner) };
+    case 'arrow':
+      return { ...code, body: inner(code.body) };
+    default:
+      return change(code);
   }
 }
 

@@ -95,7 +95,7 @@ export class Printer {
       case 'string':
         return quoted(code.value, this.style);
       case 'imported':
-        return this.localName(code.name);
+        return code.isInjected ? `this.${code.name}` : this.localName(code.name);
       case 'object':
         return this.object(code.properties, code.from);
       case 'array':

@@ -48,7 +48,7 @@ export function splice(project: Project, layout: Layout, source: Source, replace
   const declared = bindingsIn(source.tree).map(({ text }) => text);
   const locals = new Map<string, string>();
   for (const part of replacements.flatMap(({ code }) => partsOf(code))) {
-    if (part.kind !== 'imported' || locals.has(part.name)) continue;
+    if (part.kind !== 'imported' || part.isInjected || locals.has(part.name)) continue;
     const known = imports[part.from].locals.get(part.name);
     const isShadowed = declared.filter((name) => name === known).length > 1;
     const local =
@@ -71,8 +71,9 @@ export function splice(project: Project, layout: Layout, source: Source, replace
       printer.print(replacement),
       { start: replacement.node.getStart(), end: replacement.node.end },
     ];
-    const { start, end } = text === '' ? withLine(source.text, span) : span;
-    edited.update(start, end, text);
+    const { start, end } = replacement.span ?? (text === '' ? withLine(source.text, span) : span);
+    if (start === end) edited.appendLeft(end, text);
+    else edited.update(start, end, text);
   }
   addImports(edited, source, Object.values(imports), outer[0]!.node.getStart(), printer, style);
   return edited.toString();

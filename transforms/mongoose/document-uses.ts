@@ -125,7 +125,12 @@ export class DocumentUses {
         return this.checkConverted(row, 'toJSON', at);
       case 'serialised':
       case 'view':
-        return this.checkConverted(row, name === 'toObject' ? name : 'toJSON', at);
+        return this.checkConverted(
+          row,
+          name === 'toObject' ? name : 'toJSON',
+          at,
+          kind === 'view' && ts.isCallExpression(node) && node.arguments.length > 0,
+        );
       case 'argument':
         return this.checkValues(this.shown(row));
       case 'read':
@@ -157,13 +162,14 @@ export class DocumentUses {
       );
   }
 
-  private checkConverted(row: DocumentThing, method: 'toJSON' | 'toObject', at: string): void {
+  private checkConverted(row: DocumentThing, method: 'toJSON' | 'toObject', at: string, hasOptions = false): void {
     const shown = this.shown(row);
     this.checkValues(shown);
     // An own toJSON mostly starts from toObject.
     if (method === 'toJSON' && shown.some(([{ behaviour }]) => behaviour.methods.has('toJSON')))
       this.checkConverted(row, 'toObject', at);
-    const showsVirtuals = shown.some(([{ behaviour }]) => behaviour[method].virtuals || behaviour[method].getters);
+    const showsVirtuals =
+      hasOptions || shown.some(([{ behaviour }]) => behaviour[method].virtuals || behaviour[method].getters);
     const showsGetters = shown.some(([{ behaviour }]) => behaviour[method].getters);
     for (const [{ name, behaviour, virtuals }, fields] of shown) {
       if (

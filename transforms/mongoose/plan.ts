@@ -1,18 +1,22 @@
 import { ts } from 'ts-morph';
 import { FlowGraph } from '../../analysis/flow/graph.js';
+import type { Thing } from '../../analysis/flow/thing.js';
 import { where } from '../../analysis/source.js';
 import { calledName, isWithin } from '../../analysis/syntax.js';
 import type { Collection, Shape } from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
 import { Copies } from '../copies.js';
 import type { FoundSite } from '../findings.js';
+import { serviceSteps } from '../nest/service.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
 import { Retyping } from '../types/retyping.js';
 import { isLeft, type Site, type Step } from '../units.js';
 import { DocumentUses } from './document-uses.js';
 import { MongooseDomain } from './flow/domain.js';
+import { LibraryThing } from './flow/library.js';
 import { hooksFiredBy } from './flow/methods.js';
+import { ModelThing } from './flow/model.js';
 import { rewriteFunction, type FunctionInput } from './functions.js';
 import { notesOn } from './notes.js';
 import { SiteReader } from './reader.js';
@@ -79,7 +83,12 @@ class Planner {
     this.retyping.finish(steps, stepsAt);
     const isWritten = this.input.project.read(this.input.layout.path('models')) !== undefined;
     const inCopies = sites.filter(({ node }) => !isOwn(node));
-    return [...steps, ...inCopies.flatMap((site) => this.copies.siteStep(site.node, this.describe(site), isWritten))];
+    const isOfOrm = (thing: Thing): boolean => thing instanceof ModelThing || thing instanceof LibraryThing;
+    return [
+      ...steps,
+      ...serviceSteps(this.reader.graph, this.input, steps, isOfOrm),
+      ...inCopies.flatMap((site) => this.copies.siteStep(site.node, this.describe(site), isWritten)),
+    ];
   }
 
   private describe(site: FoundSite): Site {

@@ -7,8 +7,9 @@ import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import { isOnlyWaitedFor, isResultUsed } from '../../analysis/promises.js';
 import { excerpt, where } from '../../analysis/source.js';
-import { accessedName, calledName, contains, isAccess, isFunction, receiverOf } from '../../analysis/syntax.js';
-import { isCollection, type Collection } from '../../schema-converters/document-model.js';
+import { staticText } from '../../analysis/static-values.js';
+import { accessedName, calledName, contains, isAccess, isFunction, receiverOf, unwrap } from '../../analysis/syntax.js';
+import { fieldAt, isCollection, type Collection } from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
 import { pathText, wholeDocument, withMorePopulated, type DocumentQuery, type Selection } from '../document-query.js';
 import type { Replacement } from '../edits/code.js';
@@ -74,7 +75,24 @@ export class SiteReader {
     if (!this.accepted.has(reason)) leave(reason, detail);
   };
 
-  known = (node: ts.Expression): Known | undefined => knownValue(node, () => undefined);
+  known = (node: ts.Expression): Known | undefined => {
+    const value = staticText(this.graph, node);
+    return value === undefined ? knownValue(node, () => undefined) : { type: 'text', value };
+  };
+
+  /** Whether it is an id, or a document that stands for its id, and never the text of one. */
+  private isSureId = (given: ts.Expression): boolean => {
+    const node = unwrap(given);
+    if (ts.isNewExpression(node)) return /(^|\.)ObjectI[dD]$/.test(node.expression.getText());
+    const owners = isAccess(node) && accessedName(node) === '_id' ? this.graph.thingsAt(node.expression) : [];
+    const documents = owners.filter(
+      (each) => !(each instanceof Primitive || (each instanceof Outsider && each.isAccountedFor)),
+    );
+    return (
+      documents.length > 0 &&
+      documents.every((each) => each instanceof DocumentThing && fieldAt(each.shape, '_id')?.type === 'ObjectId')
+    );
+  };
 
   /** What an expression may be. `req.user` is only what the project stores there, and an id is no document. */
   thingsAt = (node: ts.Node): Thing[] =>
@@ -162,6 +180,7 @@ export class SiteReader {
       thingsAt,
       requireUsable,
       modelAt,
+      isSureId: this.isSureId,
       isSite: (node) => this.domain.findings.sites.has(node),
       argumentsFor: (parameter) => {
         const calls = this.callsOf(parameter.parent);

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { clockReadsIn, isPath } from '../../analysis/effects.js';
+import { Primitive } from '../../analysis/flow/thing.js';
 import { excerpt } from '../../analysis/source.js';
 import { calledName, isWithin, receiverOf, unwrap, withWrappers } from '../../analysis/syntax.js';
 import type { DocumentHelpers } from '../../client/mongoose/helpers.js';
@@ -65,7 +66,7 @@ export class Rewriter {
 
   /** The one model that an expression is, if it may be left out of the new code. */
   modelAt(node: ts.Expression): Collection {
-    const [thing, ...others] = this.reader.thingsAt(node);
+    const [thing, ...others] = this.reader.thingsAt(node).filter((each) => !(each instanceof Primitive));
     const isPlain = isPath(node) || (isLookUp(node) && node.arguments.every(ts.isStringLiteralLike));
     const model = thing instanceof ModelThing && others.length === 0 && isPlain ? thing.model : undefined;
     if (!model) return leave('mixed-receiver', `${excerpt(node)} is not always one model`);

@@ -1,14 +1,16 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { Outsider } from '../../analysis/flow/outside.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
-import { accessedName, isAccess, receiverOf, unwrap } from '../../analysis/syntax.js';
+import { accessedName, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
 import { allShapes, type Collection } from '../../schema-converters/document-model.js';
 import { mockedModels } from '../mocks.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf } from './flow/chains.js';
 import { MODEL_METHODS } from './flow/methods.js';
+import { ModelThing } from './flow/model.js';
 import { isQueryVariable } from './kept-queries.js';
 import { modelSpies } from './spies.js';
 
@@ -46,6 +48,24 @@ function looksLikeModelCall(
   );
 }
 
+/** The places that may tell a document from another object by its class, whatever they are given. */
+function classTests(graph: FlowGraph): ts.Node[] {
+  const found: ts.Node[] = [];
+  const isTest = (node: ts.Node): boolean =>
+    ts.isBinaryExpression(node) &&
+    node.operatorToken.kind === ts.SyntaxKind.InstanceOfKeyword &&
+    (/(^|\.)(Document|Model)$/.test(node.right.getText()) ||
+      graph.thingsAt(node.right).some((thing) => thing instanceof ModelThing)) &&
+    graph.thingsAt(node.left).some((thing) => thing instanceof Outsider && thing.given);
+  for (const { text, tree } of graph.project.sources.values())
+    if (/instanceof|ClassSerializerInterceptor/.test(text))
+      walk(tree, (node) => {
+        if (isTest(node) || (ts.isImportSpecifier(node) && node.name.text === 'ClassSerializerInterceptor'))
+          found.push(node);
+      });
+  return found;
+}
+
 /** Adds the calls on unknown receivers to the sites, and stops the models that tests replace. */
 export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
   const { dataModel } = domain.origins;
@@ -68,6 +88,7 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     if ((onDocument && OPERATIONS.has(name)) || looksLikeModelCall(name, node, use, dataModel.models))
       sites.set(node, { node, method: name, on: 'unknown' });
   }
+  memberUses.push(...classTests(graph).map((node) => ({ name: 'constructor', node })));
   for (const [model, detail] of mockedModels(graph, 'mongoose', dataModel.models, []))
     domain.stop(model, 'model-handed-over', detail);
   domain.spies.push(...modelSpies(graph, domain));

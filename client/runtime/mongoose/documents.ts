@@ -19,11 +19,11 @@ export const prototypes = new Map<Shape, object>();
 
 /** The methods that every document has. */
 export const members: Record<string, Own> = {
-  toJSON() {
-    return toPlain(this, 'toJSON');
+  toJSON(options: unknown) {
+    return toPlain(this, 'toJSON', {}, Object(options));
   },
-  toObject() {
-    return toPlain(this, 'toObject');
+  toObject(options: unknown) {
+    return toPlain(this, 'toObject', {}, Object(options));
   },
   equals(other?: Values) {
     return String(this._id) === String(other?._id);

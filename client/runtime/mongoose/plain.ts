@@ -11,18 +11,19 @@ export function virtualsOf(shape: Shape): Record<string, Own> {
 
 /**
  * A copy that is made of plain objects. `lean` has only what is stored; the others leave out empty objects. `stored`
- * keeps a populated document as it is.
+ * keeps a populated document as it is. The `given` options hold at every level.
  */
 export function toPlain(
   value: unknown,
   mode: 'toJSON' | 'toObject' | 'stored' | 'lean',
   inherited: Conversion = {},
+  given: Conversion = {},
 ): unknown {
   const state = states.get(value as object);
   const isOwn = mode === 'toJSON' || mode === 'toObject';
   const own = (isOwn && state?.shape[mode]) || {};
-  const getters = inherited.getters ?? own.getters;
-  const virtuals = own.virtuals ?? inherited.virtuals ?? getters;
+  const getters = given.getters ?? inherited.getters ?? own.getters;
+  const virtuals = given.virtuals ?? own.virtuals ?? inherited.virtuals ?? getters;
   // Since Mongoose 8, `getters` reaches the documents inside any other, and `virtuals` those inside a subdocument.
   const passed =
     !state || state.shape.nested
@@ -33,7 +34,7 @@ export function toPlain(
   const copy = (part: unknown): unknown => {
     const inner = states.get(part as object)?.shape;
     if (isOwn && inner?.methods?.[mode]) return inner.methods[mode].call(part);
-    return inner?.name && mode === 'stored' ? part : toPlain(part, mode, passed);
+    return inner?.name && mode === 'stored' ? part : toPlain(part, mode, passed, given);
   };
   if (Array.isArray(value)) return value.map(copy);
   if (value instanceof Map) return mode === 'toObject' ? new Map(value) : mapValues(Object.fromEntries(value), copy);

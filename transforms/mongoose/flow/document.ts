@@ -6,6 +6,7 @@ import { Thing, type Call, type Exposure, type Property } from '../../../analysi
 import { isWritten } from '../../../analysis/scope.js';
 import { isAccess, receiverOf, stringOf } from '../../../analysis/syntax.js';
 import { fieldAt, isCollection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
+import { hasKeptOptions } from '../../../schema-converters/mongoose/conversions.js';
 import { ARRAY_MEMBERS, isLostInside, KEPT_ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
 import type { Use } from '../../findings.js';
 import type { MongooseDomain } from './domain.js';
@@ -145,7 +146,7 @@ export class DocumentThing extends Thing {
     const [path, count] = [stringOf(node.arguments[0]), node.arguments.length];
     if (isLostInside(this.shape, name)) return false;
     if (name === 'equals' || name === 'isModified') result.add(this.world.primitive);
-    else if ((name === 'toJSON' || name === 'toObject') && count === 0) this.view(name, node, result);
+    else if ((name === 'toJSON' || name === 'toObject') && hasKeptOptions(node)) this.view(name, node, result);
     else if (name === 'get' && count === 1 && path && !path.includes('.')) this.read({ name: path, node }, result);
     else if (name === 'markModified' && path) this.note('write', node, path.split('.')[0]);
     else if (name === 'set' && count === (path ? 2 : 1)) {

@@ -7,8 +7,9 @@ import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import type { Call, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
-import { packageOf } from '../../../analysis/imports.js';
+import { familyOf, packageOf } from '../../../analysis/imports.js';
 import { knownValue } from '../../../analysis/known-values.js';
+import type { Project } from '../../../analysis/project.js';
 import type { Source } from '../../../analysis/source.js';
 import { calledName, isWithin, propertyOf, walk } from '../../../analysis/syntax.js';
 import type { Layout } from '../../../client/layout.js';
@@ -17,9 +18,11 @@ import type { Deferred } from '../../../schema-converters/mongoose/carrier.js';
 import type { MongooseModels } from '../../../schema-converters/mongoose/read.js';
 import { Findings } from '../../findings.js';
 import { GeneratedThing } from '../../generated-thing.js';
+import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import type { ModelSpy } from '../spies.js';
 import { DocumentThing } from './document.js';
+import { FrameworkThing, modelName } from './frameworks.js';
 import { LibraryThing } from './library.js';
 import { chainOf } from './chains.js';
 import { ModelThing } from './model.js';
@@ -29,6 +32,8 @@ export class MongooseDomain implements Domain {
   readonly world: World;
   readonly findings = new Findings<DocumentThing, Collection>();
   readonly library: LibraryThing;
+  readonly injection: NestInjection;
+  readonly project: Project;
   /** `mongoose.models`. */
   readonly registry: PlainObject;
   /** Each `new Model(…)`. */
@@ -64,23 +69,42 @@ export class MongooseDomain implements Domain {
   ) {
     this.world = graph.world;
     this.library = new LibraryThing(this);
+    this.project = graph.project;
     this.registry = new PlainObject(this.world);
+    this.injection = new NestInjection(
+      graph,
+      () => undefined,
+      (decorator) => this.injectedBy(decorator),
+    );
     for (const [name, model] of origins.registry) this.registry.slot(name).add(this.modelThing(model));
     for (const [model, schemas] of origins.schemas)
       for (const [name, value] of schemas.at(-1)!.members('statics')) {
         if (!(value instanceof Closure)) continue;
         const method = graph.functionAt(value.node);
-        method.self.add(this.modelThing(model));
+        this.giveSelf(method, this.modelThing(model));
         this.modelThing(model).slot(name).add(method);
         this.statics.add(method);
       }
     for (const each of followed) if (each.role !== 'static') this.follow(each);
   }
 
+  /** In a method of a schema's class, `this` is never an instance of that class. */
+  private giveSelf(method: FunctionThing, self: Thing): void {
+    if (ts.isClassLike(method.node.parent)) method.ownSelf ??= this.world.cell();
+    (method.ownSelf ?? method.self).add(self);
+  }
+
+  private injectedBy({ expression, arguments: [token, connection] }: ts.CallExpression): Thing | undefined {
+    if (expression.getText() === 'InjectConnection') return token ? undefined : this.library;
+    const isModel = expression.getText() === 'InjectModel';
+    const model = isModel && !connection ? this.origins.registry.get(modelName(this.project, token) ?? '') : undefined;
+    return isModel ? this.modelThing(model) : undefined;
+  }
+
   private follow({ node, model, role, documentAt }: Deferred): void {
     const { world } = this;
     const [thing, document] = [this.graph.functionAt(node), this.documentAt(model as Collection, node, false)];
-    thing.self.add(document);
+    this.giveSelf(thing, document);
     const args = thing.parameters.map((_, at) =>
       world.cell(at === documentAt ? document : world.outsider('mongoose', true)),
     );
@@ -195,11 +219,9 @@ export class MongooseDomain implements Domain {
   }
 
   packageThing(specifier: string): Thing | undefined {
-    return specifier === 'mongoose'
-      ? this.library
-      : packageOf(specifier) === 'mongoose'
-        ? this.world.outsider('mongoose', false)
-        : undefined;
+    if (specifier === 'mongoose') return this.library;
+    if (familyOf(specifier) === 'mongoose') return new FrameworkThing(this);
+    return familyOf(packageOf(specifier)) === 'mongoose' ? this.world.outsider('mongoose', false) : undefined;
   }
 
   fileThing({ path }: Source): Thing | undefined {

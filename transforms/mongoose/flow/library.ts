@@ -45,7 +45,8 @@ export class LibraryThing extends Thing {
   }
 
   read({ name, node }: Property, into: Cell): void {
-    if (name === 'prototype' && /^(Query|Model|Document)$/.test(this.name)) this.affectsAll(node);
+    if (name === 'prototype' && !ts.isClassLike(node) && /^(Query|Model|Document)$/.test(this.name))
+      this.affectsAll(node);
     into.add(this.member(name));
   }
 

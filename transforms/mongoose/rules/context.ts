@@ -19,6 +19,8 @@ export interface Context {
   known(node: ts.Expression): Known | undefined;
   /** The model that an expression is, or is the name of. */
   modelAt(node: ts.Expression): Collection | undefined;
+  /** Whether an expression is an id, and never the text of one. */
+  isSureId(node: ts.Expression): boolean;
   isSite(node: ts.Node): boolean;
   /** What the callers of a function give for a parameter, if they are all known. */
   argumentsFor(parameter: ts.ParameterDeclaration): ts.Expression[] | undefined;

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { pairsOf } from '../../../analysis/literals.js';
-import { keyOf, unwrap } from '../../../analysis/syntax.js';
+import { keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import {
   fieldAt,
   fieldsAlong,
@@ -46,7 +46,16 @@ export function givenFields(model: Collection, node: ts.Expression | undefined, 
       leave('unknown-attribute', `Prisma cannot write to ${key} alone`);
   }
   const fields = keys ? keys.flatMap((key) => fieldAt(model, key.split('.')[0]) ?? []) : model.fields;
-  requireSettable(model, fields);
+  const isGivenId = ({ path, uncast }: DocumentField): boolean => {
+    const value = uncast && propertyOf(node, path);
+    const later =
+      value && (unwrap(node!) as ts.ObjectLiteralExpression).properties.filter(({ pos }) => pos > value.pos);
+    return !!value && context.isSureId(value) && !(later || []).some(ts.isSpreadAssignment);
+  };
+  requireSettable(
+    model,
+    fields.filter((field) => !isGivenId(field)),
+  );
   return fields;
 }
 

@@ -95,7 +95,6 @@ export function operatorClauses(
 }
 
 function filterable(shape: Shape, path: string, field: DocumentField): DocumentField {
-  if (field.uncast) leave('column-type', `it filters on ${path}, which may hold an id as text`);
   if (!operandHelper(field)) leave('column-type', `it filters on ${path}, which is ${field.type}`);
   if (field.custom.has('set') || field.setter)
     leave('model-setters', `${shape.name}.${path} has a setter, which Mongoose applies to filters too`);

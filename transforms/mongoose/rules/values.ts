@@ -30,7 +30,14 @@ export function objectsAt(node: ts.Node, context: Context): PlainObject[] {
     .filter((thing): thing is PlainObject => thing instanceof PlainObject && !(thing instanceof List));
 }
 
+/** Mongoose compares a Mixed field with the value as it is given, where Prisma takes text for an id. */
+function requireSureId(node: ts.Expression, field: DocumentField, context: Context): void {
+  if (field.uncast && !context.isSureId(node))
+    leave('column-type', `it compares ${field.path}, which is Mixed, with what may be an id as text`);
+}
+
 export function operand(node: ts.Expression, field: DocumentField, context: Context): Operand {
+  requireSureId(node, field, context);
   const mayHoldOperators = objectsAt(node, context).some(
     ({ names, unnamed }) => unnamed.things.size > 0 || !names.includes('_id'),
   );
@@ -41,6 +48,7 @@ export function operand(node: ts.Expression, field: DocumentField, context: Cont
 
 export function listOperand(node: ts.Expression, field: DocumentField, context: Context): Operand {
   const items = itemsOf(node);
+  for (const item of items ?? [node]) requireSureId(item, field, context);
   const pattern = items?.find((item) => ts.isRegularExpressionLiteral(item) || item.getText().startsWith('new RegExp'));
   if (pattern || (!items && node.getText().includes('RegExp')))
     leave('unknown-operator', `${excerpt(node)} has patterns in it`);
