@@ -44,7 +44,7 @@ test.each([
     { 'tsconfig.json': '{ "compilerOptions": { "outDir": "out" } }', 'out/route.js': `db.User.findAll();` },
     ['converted'],
   ],
-  ['a schema on the connection', connection(`{ schema: 'tenant' }`), ['connection-options']],
+  ['a schema on the connection', connection(`{ schema: 'tenant' }`), ['model-option']],
   ['options from a package', connection(`require('config').get('db')`), ['connection-options']],
   ['raw results for every query', connection(`{ query: { raw: true } }`), ['connection-options']],
   ['a hook on every model', connection(`{ define: { hooks: { afterFind() {} } } }`), ['model-hooks']],

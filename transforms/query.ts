@@ -8,6 +8,14 @@ export type Query =
   | { kind: 'findLinked'; owner: Clause; include: Include }
   | { kind: 'findOrCreate'; find: Find; data: Data }
   | { kind: 'count'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node; expected?: Value }
+  | {
+      kind: 'aggregate';
+      operation: 'sum' | 'min' | 'max';
+      model: Model;
+      field: Field;
+      filter: Filter;
+      places?: Page['places'];
+    }
   | { kind: 'create'; data: Data; link?: Link; assignTo?: Assignment }
   | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; runsCode: boolean; skipDuplicates: boolean }
   /** A new row that is not stored yet. */
@@ -108,7 +116,23 @@ export type Clause = Placed &
     | { kind: 'and' | 'or'; filters: Filter[] }
     | { kind: 'not'; filter: Filter }
     | { kind: 'relation'; relation: Relation; filter: Filter }
+    /** One filter or another, or none, as a test of the user's says. */
+    | { kind: 'choice'; test: ts.Expression; whenTrue: Filter; whenFalse?: Filter }
+    /** A variable that holds a filter, whose construction is rewritten where it stands. */
+    | { kind: 'built'; variable: ts.Identifier }
   );
+
+/** The places that build a filter in a variable. */
+export interface Construction {
+  model: Model;
+  variable: ts.Identifier;
+  /** The values that the variable is given. */
+  wholes: { node: ts.Expression; filter: Filter }[];
+  /** The assignments to its properties. */
+  parts: { node: ts.BinaryExpression; owner: ts.Expression; clause: Clause }[];
+  /** Its other references. */
+  uses: ts.Identifier[];
+}
 
 export type Comparison = 'equals' | 'not' | 'in' | 'notIn' | 'gt' | 'gte' | 'lt' | 'lte';
 export type Pattern = 'contains' | 'startsWith' | 'endsWith' | 'equals';

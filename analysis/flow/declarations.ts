@@ -29,8 +29,10 @@ export function noteType(graph: FlowGraph, value: Cell, type: ts.TypeNode | unde
       !CONTAINER_TYPES.has(node.typeName.getText()) &&
       node.typeName.getText() !== 'const');
   if (!type || !contains(type, isNamed)) return;
-  const spared = isLoose(type) ? PlainObject : undefined;
-  value.each((thing) => thing.constructor === spared || thing.expose({ how: 'typed', node: type }));
+  const typed = isLoose(type) ? graph.world.cell() : value;
+  if (typed !== value) value.each((thing) => thing.constructor === PlainObject || typed.add(thing));
+  graph.annotations.push({ type, value: typed });
+  graph.world.expose(typed, { how: 'typed', node: type });
 }
 
 function bindName(graph: FlowGraph, name: ts.BindingName, value: Cell): void {

@@ -46,6 +46,8 @@ export class FlowGraph {
   readonly world: World;
   readonly links: ModuleLinks;
   readonly classes = new Map<ts.Node, ClassThing>();
+  /** Each named type, with what may be given it. */
+  readonly annotations: { type: ts.TypeNode; value: Cell }[] = [];
   domain!: Domain;
   private readonly cells = new Map<ts.Node, Cell>();
   private readonly variables = new Map<Binding, Cell>();

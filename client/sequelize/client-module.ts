@@ -44,7 +44,7 @@ import { PrismaBetterSqlite3 } from '${ADAPTER_PACKAGES.sqlite}';
 const adapter = {
   provider: 'sqlite' as const,
   adapterName: '${ADAPTER_PACKAGES.sqlite}',
-  connect: async () => withSequelizeDates(await new PrismaBetterSqlite3({ url: databaseUrl() }).connect()),
+  connect: () => withOwnTransactions(async () => withSequelizeDates(await new PrismaBetterSqlite3({ url: databaseUrl(), timeout: 0 }).connect())),
 };`,
 };
 
@@ -65,10 +65,17 @@ export function clientModule({ provider, models }: DataModel, layout: Layout): P
   library.add(`import { PrismaClient } from '@prisma/client';
 ${ADAPTERS[provider]}
 
-const prisma = new PrismaClient({ adapter }).$extends(likeSequelize)${statics && `.$extends({ model: { ${statics} } })`};`);
+/** A transaction has no time limit, and waits a minute for a connection. */
+    const transactionOptions = { timeout: 2 ** 31 - 1, maxWait: 60000 };
+
+    const prisma = new PrismaClient({ adapter, transactionOptions }).$extends(likeSequelize)${statics && `.$extends({ model: { ${statics} } })`};`);
   for (const model of owners)
     library.importFrom(layout.specifierOf(layout.modelPath(model.name), file), [staticsName(model)]);
-  library.importFrom(layout.specifier('extensions', file), ['likeSequelize', 'withSequelizeDates']);
+  library.importFrom(layout.specifier('extensions', file), [
+    'likeSequelize',
+    'withOwnTransactions',
+    'withSequelizeDates',
+  ]);
   return moduleText(
     library,
     ['prisma'],

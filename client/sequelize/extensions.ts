@@ -39,9 +39,9 @@ export function readerOf(field: Field): string | undefined {
   }
 }
 
-function resultFields(model: Model): string[] {
+function resultFields(model: Model, { provider }: DataModel): string[] {
   return model.fields.flatMap((field) => {
-    const reader = readerOf(field);
+    const reader = provider === 'sqlite' && field.kind === 'bigint' ? 'Number' : readerOf(field);
     if (!reader) return [];
     const name = prismaName(field);
     const value = field.list ? `row.${name}.map(${reader})` : `unlessNull(row.${name}, ${reader})`;
@@ -63,7 +63,7 @@ function uniqueKeys(model: Model): string {
 export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<string> {
   const models = clientModels(dataModel).filter((model) => !isIgnored(model));
   const results = models.flatMap((model) => {
-    const fields = resultFields(model);
+    const fields = resultFields(model, dataModel);
     return fields.length > 0 ? `${lowerFirst(model.name)}: {\n${fields.join(',\n')} }` : [];
   });
   const stamps = models.flatMap((model) => {
@@ -100,7 +100,9 @@ const likeSequelize = Prisma.defineExtension({
     });`);
   return moduleText(
     library,
-    dataModel.provider === 'sqlite' ? ['likeSequelize', 'withSequelizeDates'] : ['likeSequelize'],
+    dataModel.provider === 'sqlite'
+      ? ['likeSequelize', 'withOwnTransactions', 'withSequelizeDates']
+      : ['likeSequelize'],
     layout,
   );
 }

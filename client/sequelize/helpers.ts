@@ -13,7 +13,7 @@ import { behaviourName, rowTypeName } from '../../schema-converters/sequelize/ca
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
 import { declareRowHelpers, type DeclareLater, type RowRole } from './model-helpers.js';
-import { ROW_MEMBERS, rowInterface } from './row-types.js';
+import { ROW_MEMBERS, rowInterface, TRANSACTION_CLIENT } from './row-types.js';
 import { sequelizeRuntime } from './runtime.js';
 import { moduleText } from '../module-text.js';
 import { keyTable, newNames } from './renames.js';
@@ -72,7 +72,7 @@ export class Helpers {
     for (const model of models) declareRowHelpers(model, models, declareLater, (key) => this.names.get(key));
     this.library.add(`import { randomUUID } from 'crypto';
       import type { Prisma } from '@prisma/client';
-      ${[ROW_MEMBERS, ...models.map(rowInterface), ...declarations.map((text) => text())].join('\n')}`);
+      ${[ROW_MEMBERS, TRANSACTION_CLIENT, ...models.map(rowInterface), ...declarations.map((text) => text())].join('\n')}`);
   }
 
   get required(): string[] {
@@ -199,6 +199,7 @@ export class Helpers {
 
   text(names: string[], layout: Layout): Promise<string> {
     const library = new Library(this.library);
+    library.importFrom(layout.specifier('client', layout.path('helpers')), [], ['prisma']);
     for (const model of this.dataModel.models.filter(({ code }) => hasRowCode(code))) {
       const specifier = layout.specifierOf(layout.modelPath(model.name), layout.path('helpers'));
       library.importFrom(specifier, [behaviourName(model)], [rowTypeName(model)]);

@@ -17,6 +17,10 @@ interface RowMembers {
   toJSON(): any;
 }`;
 
+export const TRANSACTION_CLIENT = `
+/** What queries are made on inside a transaction. */
+type TransactionClient = Omit<typeof prisma, \`$\${string}\`>;`;
+
 export const BEHAVIOUR = `
 /** What a model does beyond describing its table. */
 interface Behaviour<Row> {

@@ -11,6 +11,7 @@ const FILES = [
   'lifecycle',
   'links',
   'old-keys',
+  'transactions',
   'errors',
   'readers',
   'connection',

@@ -2,13 +2,13 @@ import type { ts } from 'ts-morph';
 import { hasEffect } from '../../analysis/effects.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { prismaName } from '../../schema-converters/data-model.js';
-import { arrow, call, helper, object, sourcesIn, type Code, type Property } from '../edits/code.js';
+import { andThen, arrow, call, helper, object, record, sourcesIn, type Code, type Property } from '../edits/code.js';
 import type { Query } from '../query.js';
 import type { Arguments } from './arguments.js';
 import { freeName, prismaCall } from './client-call.js';
 import { amountsCode } from './row-calls.js';
 
-/** Writes the queries that change all the rows which match a filter. */
+/** Writes the queries that change or sum up all the rows which match a filter. */
 export class BulkCalls {
   constructor(
     private readonly helpers: Helpers,
@@ -42,6 +42,13 @@ export class BulkCalls {
       'updateMany',
       object([...this.args.where(filter, places), { key: 'data', value: data }], from),
     );
+  }
+
+  aggregate({ operation, model, field, filter, places }: Query & { kind: 'aggregate' }): Code {
+    const [key, name] = [`_${operation}`, prismaName(field)];
+    const argument = object([...this.args.where(filter, places), { key, value: record({ [name]: 'true' }) }]);
+    const value = `${key}.${name}${field.kind === 'decimal' ? '?.toNumber() ?? null' : ''}`;
+    return andThen(prismaCall(model, 'aggregate', argument), arrow(`{ ${key} }`, value));
   }
 
   increment({ model, amounts, filter }: Query & { kind: 'increment' }): Code {

@@ -143,6 +143,8 @@ export class Calls {
         );
       case 'mark':
         return this.bulkCalls.mark(query);
+      case 'aggregate':
+        return this.bulkCalls.aggregate(query);
       case 'increment':
         return this.bulkCalls.increment(query);
       case 'delete':

@@ -2,12 +2,11 @@ import type { ts } from 'ts-morph';
 import { lowerFirst } from '../../schema-converters/names.js';
 import { andThen, call, type Code } from '../edits/code.js';
 
+export const CLIENT: Code = { kind: 'imported', from: 'client', name: 'prisma' };
+
 export function prismaCall(model: { name: string }, method: string, argument: Code): Code {
   const isEmpty = typeof argument === 'object' && 'properties' in argument && argument.properties.length === 0;
-  return call(
-    [{ kind: 'imported', from: 'client', name: 'prisma' }, `.${lowerFirst(model.name)}.${method}`],
-    ...(isEmpty ? [] : [argument]),
-  );
+  return call([CLIENT, `.${lowerFirst(model.name)}.${method}`], ...(isEmpty ? [] : [argument]));
 }
 
 export const maybeThen = (code: Code, next: Code | undefined): Code => (next ? andThen(code, next) : code);
@@ -15,3 +14,22 @@ export const maybeThen = (code: Code, next: Code | undefined): Code => (next ? a
 /** A name for a callback's parameter that hides nothing in the user's expression. */
 export const freeName = (name: string, node: ts.Node): string =>
   new RegExp(`\\b${name}\\b`).test(node.getText()) ? freeName(`${name}_`, node) : name;
+
+/** The same queries on another client, such as a transaction. */
+export function onClient(code: Code, client: Code): Code {
+  const inner = (part: Code): Code => onClient(part, client);
+  if (typeof code === 'string') return code;
+  if (Array.isArray(code)) return code.map(inner);
+  switch (code.kind) {
+    case 'object':
+      return { ...code, properties: code.properties.map((each) => ({ ...each, value: inner(each.value) })) };
+    case 'array':
+      return { ...code, items: code.items.map(inner) };
+    case 'call':
+      return { ...code, callee: inner(code.callee), args: code.args.map(inner) };
+    case 'arrow':
+      return { ...code, body: inner(code.body) };
+    default:
+      return code.kind === 'imported' && code.from === 'client' ? client : code;
+  }
+}

@@ -1,8 +1,20 @@
 import type { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { prismaName, type Field } from '../../schema-converters/data-model.js';
-import { array, call, helper, object, record, string, type Code, type Property } from '../edits/code.js';
-import type { Clause, Condition, Filter } from '../query.js';
+import {
+  array,
+  call,
+  helper,
+  member,
+  object,
+  record,
+  source,
+  string,
+  type Code,
+  type Property,
+  type Replacement,
+} from '../edits/code.js';
+import { type Clause, type Condition, type Construction, type Filter } from '../query.js';
 import { valueCode } from './values.js';
 
 function conditionsCode(field: Field, conditions: Condition[], from: ts.Node | undefined, helpers: Helpers): Code {
@@ -42,12 +54,19 @@ function clauseProperty(clause: Clause, helpers: Helpers): Property {
         value: conditionsCode(clause.field, clause.conditions, from, helpers),
         from,
       };
+    case 'built':
+      return { key: 'AND', value: source(clause.variable), from };
+    case 'choice':
+      return { value: ['(', choiceCode(clause, helpers), ')'], from };
     case 'not':
       return { key: 'NOT', value: nested(clause.filter), from };
     case 'relation': {
       const [name, list] = [prismaName(clause.relation), clause.relation.list];
       if (!list && clause.filter.length === 0)
         return { key: name, value: record(clause.relation.nullable ? { isNot: 'null' } : {}), from };
+      // Should the variable hold no condition, the related row must still exist.
+      if (!list && clause.filter.some(({ kind }) => kind === 'built' || kind === 'choice'))
+        return { key: name, value: record({ is: nested(clause.filter) }), from };
       return { key: name, value: list ? record({ some: nested(clause.filter) }) : nested(clause.filter), from };
     }
     default:
@@ -55,13 +74,43 @@ function clauseProperty(clause: Clause, helpers: Helpers): Property {
   }
 }
 
+function choiceCode({ test, whenTrue, whenFalse }: Clause & { kind: 'choice' }, helpers: Helpers): Code {
+  const first = filterCode(whenTrue, helpers);
+  return [source(test), whenFalse ? [' ? ', first, ' : ', filterCode(whenFalse, helpers)] : [' && ', first]];
+}
+
+/** The keys that a clause may take in its object. */
+function keysOf(clause: Clause, helpers: Helpers): string[] {
+  if (clause.kind !== 'choice') return [clauseProperty(clause, helpers).key!];
+  return [clause.whenTrue, clause.whenFalse ?? []]
+    .flatMap((filter) => {
+      const keys = filter.flatMap((each) => keysOf(each, helpers));
+      return new Set(keys).size < keys.length ? [...keys, 'AND'] : keys;
+    })
+    .filter((key, index, all) => all.indexOf(key) === index);
+}
+
 /** A `where` object. Clauses that would share a key are put under AND. */
 export function filterCode(filter: Filter, helpers: Helpers, from?: ts.Node): Code {
+  const [only] = filter.length === 1 ? filter : [];
+  if (only?.kind === 'built') return source(only.variable);
+  if (only?.kind === 'choice' && only.whenFalse) return choiceCode(only, helpers);
   const properties = filter.map((clause) => clauseProperty(clause, helpers));
-  const repeats = properties.some(({ key }, index) => properties.findIndex((other) => other.key === key) < index);
-  if (!repeats) return object(properties, from);
-  const isShared = ({ key }: Property): boolean =>
-    key === 'AND' || properties.filter((other) => other.key === key).length > 1;
-  const shared = properties.filter(isShared).map((property) => object([property]));
-  return object([...properties.filter((property) => !isShared(property)), { key: 'AND', value: array(shared) }], from);
+  const keys = filter.map((clause) => keysOf(clause, helpers));
+  const repeats = (key: string): boolean => keys.filter((others) => others.includes(key)).length > 1;
+  if (!keys.flat().some(repeats)) return object(properties, from);
+  const isShared = (index: number): boolean => keys[index]!.some((key) => key === 'AND' || repeats(key));
+  const shared = properties.filter((_, index) => isShared(index)).map((property) => object([property]));
+  return object([...properties.filter((_, index) => !isShared(index)), { key: 'AND', value: array(shared) }], from);
+}
+
+/** The new form of each place that builds a filter in a variable. */
+export function constructionCode({ wholes, parts }: Construction, helpers: Helpers): Replacement[] {
+  return [
+    ...wholes.map(({ node, filter }) => ({ node, code: filterCode(filter, helpers, node) })),
+    ...parts.map(({ node, owner, clause }) => {
+      const { key, value } = clauseProperty(clause, helpers);
+      return { node, code: [member(source(owner), key!), ' = ', value] };
+    }),
+  ];
 }

@@ -33,6 +33,9 @@ export class ModelRowUses extends RowUses {
   protected override checkUse(use: RowUse, all: RowUse[]): void {
     const { row, kind, name = '', node, to } = use;
     if (kind === 'member') return this.checkMember(use);
+    const { annotations } = this.reader;
+    if (kind === 'typed' && annotations.namedFor(row.origin).length > 0)
+      return annotations.requireChangeable(row.origin);
     if (kind !== 'write' && kind !== 'delete' && to !== 'Object.assign') return super.checkUse(use, all);
     if (holdsSql(row.values.extras.contents)) leave('raw-sql', `SQL may be assigned to a row at ${where(node)}`);
     if (to !== 'dataValues' && name !== 'dataValues' && isInstanceMember(row.model, name))

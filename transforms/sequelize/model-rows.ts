@@ -2,11 +2,12 @@ import { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { isResultUsed } from '../../analysis/promises.js';
+import { where } from '../../analysis/source.js';
 import { enclosingFunction, isAccess, receiverOf } from '../../analysis/syntax.js';
 import { hasCode } from '../../schema-converters/model-code.js';
 import type { Receivers } from '../prisma/row-calls.js';
 import { selectionOf, type Query } from '../query.js';
-import { attempt, Leave } from '../reasons.js';
+import { attempt, Leave, leave } from '../reasons.js';
 import type { RowUse } from './flow/findings.js';
 import type { ModelRowUses } from './model-row-uses.js';
 import type { SiteReader } from './reader.js';
@@ -68,6 +69,9 @@ export class ModelRows {
   check(origin: ts.Node, query: Query): void {
     const refusal = this.refusals.get(origin);
     if (refusal) throw refusal;
+    const raw = selectionOf(query)?.raw ? this.reader.annotations.typesOf(this.reader.graph.world.dataAt(origin)) : [];
+    const type = raw.find((each) => this.reader.annotations.referencesIn(each)?.length);
+    if (type) leave('row-typed', `its raw rows are typed as instances at ${where(type)}`);
     (this.has(origin) ? this.full : this.plain).check(origin, query);
   }
 
@@ -136,7 +140,7 @@ export class ModelRows {
       selectionsIn(selection).some(({ model }) => hasCode(model.code)) ||
       this.plain
         .of(origin)
-        .some(({ kind, to }) => ['member', 'write', 'delete'].includes(kind) || to === 'Object.assign');
+        .some(({ kind, to }) => ['member', 'write', 'delete', 'typed'].includes(kind) || to === 'Object.assign');
     const isTyped = this.plain.of(origin).some((use) => {
       const held = this.reader.selectionAt(use.row);
       return held && needsDeclaredType(use, held, this.reader.graph.project);

@@ -5,6 +5,7 @@ import { isToMany, type Model } from '../../schema-converters/data-model.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { findMocks, watchedNote } from '../mocks.js';
 import { visibleIncludes, type Query, type Selection } from '../query.js';
+import { isLeft, type Step } from '../units.js';
 import { findSentErrors, mayReach } from './error-handlers.js';
 import type { SiteReader } from './reader.js';
 import { watches, type ModelSpy } from './spies.js';
@@ -75,4 +76,15 @@ export function notesOn(converted: ts.Node[], reader: SiteReader): Diagnostic[] 
       'sync() goes on making the tables from the Sequelize models; keep them until Prisma Migrate takes over',
     ),
   ];
+}
+
+/** Each driver has its own copy of SQLite, and a file lock does not hold between two copies in one process. */
+export function sharedFileNote(steps: Step[], { provider }: SiteReader): Diagnostic[] {
+  const sites = steps.filter(({ site }) => site && provider === 'sqlite');
+  const left = sites.filter(isLeft).filter(({ outcome }) => outcome.reason !== 'migration-file');
+  return once(
+    'sqlite-two-drivers',
+    sites.every(isLeft) ? [] : left.map(({ node }) => node),
+    "this call stays on Sequelize, whose driver does not see the locks of Prisma's; writes through both at the same time can damage the file",
+  );
 }

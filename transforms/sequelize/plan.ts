@@ -1,33 +1,46 @@
 import type { ts } from 'ts-morph';
 import { unique } from '../../analysis/collections.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
+import { where } from '../../analysis/source.js';
 import { calledName } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { hasCode } from '../../schema-converters/model-code.js';
+import { rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { Copies } from '../copies.js';
-import type { Replacement } from '../edits/code.js';
+import { helper, type Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
-import { leave } from '../reasons.js';
+import { leave, type Reason } from '../reasons.js';
 import { isLeft, type Site, type Step } from '../units.js';
 import { CopyUsers } from './copy-users.js';
 import { deadConstants } from './dead-constants.js';
 import { deadInjections } from './decorators.js';
 import { SequelizeDomain } from './flow/domain.js';
 import type { RowUse } from './flow/findings.js';
+import type { TransactionThing } from './flow/transaction.js';
 import { rewriteFunction } from './functions.js';
 import { JoinUses } from './join-uses.js';
 import { changesRow } from './model-rows.js';
-import { mockNotes, notesOn } from './notes.js';
+import { mockNotes, notesOn, sharedFileNote } from './notes.js';
 import type { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
+import { transactionType } from './transactions.js';
 import { viewCode } from './views.js';
 
 interface SequelizeInput extends PlanInput {
   models: SequelizeModels;
   helpers: Helpers;
+}
+
+/** Makes the steps move together or not at all. */
+function tie(steps: Step[], reason: Reason): void {
+  const [first, ...others] = unique(steps);
+  for (const step of others) {
+    step.needs.push({ step: first!, reason });
+    first!.needs.push({ step, reason });
+  }
 }
 
 class Planner {
@@ -56,6 +69,8 @@ class Planner {
     for (const { node, followed, reason } of users.all())
       copies.use(this.stepAt(node), copies.holding(followed.node)[0]!, reason);
     for (const origin of findings.uses.keys()) this.join(origin);
+    for (const transaction of findings.transactions.values()) this.tieTransaction(transaction);
+    this.addConstructions();
 
     for (const join of this.input.models.dataModel.models) if (join.implicit) this.tieLinks(join);
     const steps = this.steps.settled(copies.steps);
@@ -76,11 +91,40 @@ class Planner {
   /** The two ORMs keep the links of an implicit relation in two tables, so all that use them move or none does. */
   private tieLinks(join: Model): void {
     const sites = new JoinUses(join, this.reader, this.input.models).sites;
-    const [first, ...others] = unique(sites.map(({ node }) => this.stepAt(node)));
-    for (const step of others) {
-      step.needs.push({ step: first!, reason: 'association' });
-      first!.needs.push({ step, reason: 'association' });
+    tie(
+      sites.map(({ node }) => this.stepAt(node)),
+      'association',
+    );
+  }
+
+  /** One transaction is never split between the two ORMs. */
+  private tieTransaction(transaction: TransactionThing): void {
+    const { graph, joined } = this.reader;
+    const taking = [...joined].flatMap(([site, option]) => (graph.thingsAt(option).includes(transaction) ? site : []));
+    const sites = [transaction.origin, ...taking, ...transaction.calls].filter((node) =>
+      this.reader.findings.sites.has(node),
+    );
+    const types = [...transaction.types].map((node) => this.add(node, () => transactionType(node, this.reader)));
+    tie([...sites.map((node) => this.stepAt(node)), ...types], 'transaction');
+  }
+
+  /** A filter that is built in a variable changes its form, so all that read the variable must take the new one. */
+  private addConstructions(): void {
+    const { taken } = this.reader;
+    for (const { site, construction } of taken.values()) {
+      const step = this.add(construction.variable, () => {
+        const other = construction.uses.find((use) => taken.get(use)?.construction.model !== construction.model);
+        if (other) leave('dynamic-filter', `${other.text} is also used at ${where(other)}`);
+        return this.rewriter.construction(construction);
+      });
+      tie([step, this.stepAt(site)], 'dynamic-filter');
     }
+  }
+
+  /** A client that the user has edited is not written again. */
+  private get lacksTimeLimits(): boolean {
+    const { project, layout } = this.input;
+    return project.read(layout.path('client'))?.includes('transactionOptions') === false;
   }
 
   private describe(site: FoundSite): Site {
@@ -91,6 +135,11 @@ class Planner {
   private add(node: ts.Node, replacements: () => Replacement[]): Step {
     return this.steps.add(node, () => {
       const made = replacements();
+      if (this.reader.findings.transactions.has(node) && this.lacksTimeLimits)
+        leave(
+          'transaction',
+          `${this.input.layout.path('client')} has no transactionOptions, so it would end after five seconds`,
+        );
       if (this.rewriter.isCopied(node))
         leave('model-code', "it is in code that a model's generated file has a copy of, or loads");
       return made;
@@ -115,6 +164,7 @@ class Planner {
   private join(origin: ts.Node): void {
     const { findings } = this.reader;
     const loader = this.stepAt(origin);
+    if (this.rewriter.rowUses.of(origin).some(({ kind }) => kind === 'typed')) this.retype(origin, loader);
     // What a spy returns may only look like a row.
     const mayBeFake = this.rewriter.spyOn(findings.sites.get(origin)) !== undefined;
     for (const use of this.rewriter.rowUses.of(origin)) {
@@ -128,6 +178,12 @@ class Planner {
       if (findings.followedAround(use.node)) this.copies.tie(step);
       if (findings.followedAround(origin) && needsLoader) this.copies.tie(loader);
     }
+  }
+
+  /** A type that names a model's class comes to name its converted rows, so all the rows that it is given must be such. */
+  private retype(origin: ts.Node, loader: Step): void {
+    for (const { node, model } of this.reader.annotations.namedFor(origin))
+      tie([this.add(node, () => [{ node, code: helper(rowTypeName(model)) }]), loader], 'row-typed');
   }
 
   private stepOf({ kind, node, name }: RowUse): Step | undefined {
@@ -161,6 +217,15 @@ export function planSequelize(input: SequelizeInput): Plan & { reader: SiteReade
   const rewriter = new Rewriter(graph, domain, helpers, accepted);
   const { reader, spies } = rewriter;
   const steps = new Planner(input, rewriter).plan();
-  const converted = steps.flatMap((step) => (reader.findings.sites.has(step.node) && !isLeft(step) ? step.node : []));
-  return { steps, graph, reader, diagnostics: [...notesOn(converted, reader), ...mockNotes(spies, reader, models)] };
+  const converted = steps.flatMap((step) =>
+    reader.findings.sites.has(step.node) && !isLeft(step) && !reader.findings.transactions.has(step.node)
+      ? step.node
+      : [],
+  );
+  return {
+    steps,
+    graph,
+    reader,
+    diagnostics: [...notesOn(converted, reader), ...mockNotes(spies, reader, models), ...sharedFileNote(steps, reader)],
+  };
 }

@@ -10,9 +10,10 @@ import type { Binding } from '../../analysis/scope.js';
 import { diagnostic, excerpt } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, walk } from '../../analysis/syntax.js';
 import type { Model, Provider } from '../../schema-converters/data-model.js';
-import { selectionOf, wholeRow, type Include, type Query, type Selection } from '../query.js';
+import { selectionOf, wholeRow, type Construction, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import type { FoundSite } from '../findings.js';
+import { Annotations } from './annotations.js';
 import type { SequelizeFindings } from './flow/findings.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
@@ -22,6 +23,7 @@ import { modelsWithAccessor } from './rules/accessors/index.js';
 import { modelQuery, rowQuery } from './rules/index.js';
 import type { Receiver } from './rules/rows.js';
 import { build, requireInsertable } from './rules/writes.js';
+import { transactionsAt } from './transactions.js';
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask about rows. */
 export class SiteReader {
@@ -29,6 +31,11 @@ export class SiteReader {
   readonly warnings = new Map<ts.Node, Diagnostic[]>();
   /** The constants whose options some query has taken over. */
   readonly copied = new Set<Binding>();
+  /** The `transaction` option of each site that has one. */
+  readonly joined = new Map<ts.Node, ts.Expression>();
+  /** Each use of a variable as a filter, by the site that it is in. */
+  readonly taken = new Map<ts.Identifier, { site: ts.Node; construction: Construction }>();
+  private typing?: Annotations;
   private readonly queries = new Map<ts.Node, Query | Leave | undefined>();
 
   constructor(
@@ -37,6 +44,10 @@ export class SiteReader {
     readonly provider: Provider,
     private readonly accepted: ReadonlySet<string>,
   ) {}
+
+  get annotations(): Annotations {
+    return (this.typing ??= new Annotations(this.graph, this.findings));
+  }
 
   differs = (reason: Reason, detail: string): void => {
     if (!this.accepted.has(reason)) leave(reason, detail);
@@ -132,6 +143,16 @@ export class SiteReader {
       hook: this.findings.followedAround(call)?.role === 'hook' ? this.findings.followedAround(call)!.node : undefined,
       isSite: (node) => this.findings.sites.has(node),
       copies: (binding) => void this.copied.add(binding),
+      joins: (transaction) => {
+        if (this.findings.followedAround(call)) leave('transaction', 'it has the option transaction');
+        transactionsAt(transaction, this);
+        this.joined.set(call, transaction);
+      },
+      takes: (variable, construction) => {
+        if (this.findings.followedAround(call))
+          leave('dynamic-filter', `${variable.text} is built in a function of a model`);
+        this.taken.set(variable, { site: call, construction });
+      },
       provider: this.provider,
       known: this.known,
       differs: this.differs,

@@ -6,17 +6,20 @@ import { calledName, receiverOf } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { fieldOf } from '../../schema-converters/data-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
-import { member, source, type Replacement } from '../edits/code.js';
+import { member, source, type Code, type Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
 import { Calls } from '../prisma/calls.js';
+import { CLIENT, onClient } from '../prisma/client-call.js';
 import { detached } from '../prisma/detached.js';
-import type { Query, Row } from '../query.js';
+import { constructionCode } from '../prisma/filters.js';
+import { type Construction, type Query, type Row } from '../query.js';
 import { leave, Leave } from '../reasons.js';
 import { copiedCode } from './copied-code.js';
 import { findDetailReads, mayReach, type DetailRead } from './error-handlers.js';
 import type { SequelizeDomain } from './flow/domain.js';
+import { accessorOf } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { ModelRowUses } from './model-row-uses.js';
 import { changesRow, ModelRows } from './model-rows.js';
@@ -26,8 +29,17 @@ import { requireCode } from './rules/behaviour.js';
 import { scalarOf } from './rules/constants.js';
 import { modelSpies, watches, type ModelSpy } from './spies.js';
 import { findStrays } from './strays.js';
+import { clientIn, requireJoinable, startCode } from './transactions.js';
 
-const READS = new Set<Query['kind']>(['find', 'findAndCount', 'findLinked', 'count', 'reloadRow', 'build']);
+const READS = new Set<Query['kind']>([
+  'find',
+  'findAndCount',
+  'findLinked',
+  'count',
+  'aggregate',
+  'reloadRow',
+  'build',
+]);
 
 /** The row in hand that a query saves. */
 function savedBy(query: Query): Row | undefined {
@@ -47,7 +59,7 @@ export class Rewriter {
 
   constructor(
     graph: FlowGraph,
-    domain: SequelizeDomain,
+    private readonly domain: SequelizeDomain,
     private readonly helpers: Helpers,
     accepted: ReadonlySet<string>,
   ) {
@@ -74,6 +86,9 @@ export class Rewriter {
   query(node: ts.CallExpression): Replacement[] {
     const { reader, modelRows } = this;
     this.requireUnwatched(reader.findings.sites.get(node));
+    const transaction = reader.findings.transactions.get(node);
+    if (transaction)
+      return startCode(transaction, this.domain.connection, this.domain.origins.dataModel.models, reader);
     const query = reader.queryAt(node)!;
     if (query instanceof Leave) throw query;
     modelRows.check(node, query);
@@ -96,7 +111,29 @@ export class Rewriter {
       [code, scopings.map(source)],
       new Set(scopings),
     );
-    return [{ node, code: started(reader.graph, node, code, writes) }, ...(written.also ?? [])];
+    return [
+      { node, code: this.inTransaction(node, started(reader.graph, node, code, writes), writes) },
+      ...(written.also ?? []),
+    ];
+  }
+
+  private inTransaction(node: ts.CallExpression, code: Code, writes: boolean): Code {
+    const { reader } = this;
+    const [option, site] = [reader.joined.get(node), reader.findings.sites.get(node)];
+    if (!option || !site) return code;
+    const written = reader
+      .modelsOf(site)
+      .flatMap((model) => [model, accessorOf(model, site.method)?.association.target ?? model]);
+    requireJoinable(node, site.method, writes ? written : []);
+    return onClient(code, clientIn(option, node, reader));
+  }
+
+  /** The statements that build a filter in a variable. */
+  construction(construction: Construction): Replacement[] {
+    return constructionCode(construction, this.helpers).map(({ node, code }) => {
+      checkEvaluation(node, ts.isBinaryExpression(node) ? [node.right] : [node], code);
+      return { node, code };
+    });
   }
 
   /** A static that is carried over is a method of the model in the client. */
@@ -109,7 +146,7 @@ export class Rewriter {
     this.reader.requireUsable(model);
     if (!model.code.statics.has(method) || model.code.gap || ts.isOptionalChain(node))
       leave('unknown-method', `the static ${method} cannot be carried over`);
-    const client = member({ kind: 'imported', from: 'client', name: 'prisma' }, lowerFirst(model.name));
+    const client = member(CLIENT, lowerFirst(model.name));
     return [{ node: node.expression, code: member(client, method) }];
   }
 

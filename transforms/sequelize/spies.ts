@@ -18,6 +18,10 @@ const CALLS_THROUGH: Record<string, string> = {
   findAndCountAll: 'findAll count aggregate',
   findOrCreate: 'findOne findAll create',
   count: 'aggregate',
+  sum: 'aggregate',
+  min: 'aggregate',
+  max: 'aggregate',
+  truncate: 'destroy',
   decrement: 'increment',
 };
 

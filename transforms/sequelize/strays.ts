@@ -60,7 +60,9 @@ function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolea
 /** A decorator has made it an attribute or an association. */
 function isDeclared(model: Model, name: string, { definedAt }: SequelizeModels): boolean {
   const [node] = [...definedAt].find(([, models]) => models.includes(model))!;
-  const isNamed = (member: ts.ClassElement): boolean => ts.isPropertyDeclaration(member) && keyOf(member.name) === name;
+  const isNamed = (member: ts.ClassElement): boolean =>
+    (ts.isPropertyDeclaration(member) || (ts.isAccessor(member) && model.behaviour.getters.has(name))) &&
+    keyOf(member.name) === name;
   return model.behaviour.decorated && ts.isClassLike(node) && node.members.some(isNamed);
 }
 

@@ -41,3 +41,35 @@ export function withSequelizeDates<T extends Queryable>(connection: T): T {
       withSequelizeDates(await startTransaction.apply(connection, options));
   return connection;
 }
+
+/** Tries again while another connection holds the lock. Waiting in the driver would keep that one from finishing. */
+export function waitingForLocks<T extends Queryable>(connection: T): T {
+  for (const name of ['queryRaw', 'executeRaw'] as const) {
+    const run = connection[name].bind(connection);
+    connection[name] = async (statement: Statement): Promise<never> => {
+      for (const deadline = Date.now() + 5000; ; await new Promise((resolve) => setTimeout(resolve, 10))) {
+        try {
+          return (await run(statement)) as never;
+        } catch (error) {
+          const { cause } = error as { cause?: { originalCode?: string } };
+          if (cause?.originalCode !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
+        }
+      }
+    };
+  }
+  return connection;
+}
+
+/** Gives each transaction a connection of its own. On a shared one, other queries would be rolled back with it. */
+export async function withOwnTransactions<T extends Queryable & { dispose(): Promise<void> }>(
+  connect: () => Promise<T>,
+): Promise<T> {
+  const shared = waitingForLocks(await connect());
+  shared.startTransaction = async (...options) => {
+    const own = await connect();
+    const transaction = waitingForLocks(await own.startTransaction!(...options));
+    // Prisma calls one of these after it has sent COMMIT or ROLLBACK itself.
+    return Object.assign(transaction, { commit: () => own.dispose(), rollback: () => own.dispose() });
+  };
+  return shared;
+}

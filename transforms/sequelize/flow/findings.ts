@@ -3,11 +3,13 @@ import type { Model } from '../../../schema-converters/data-model.js';
 import type { Followed } from '../../../schema-converters/model-code.js';
 import { Findings, type Use } from '../../findings.js';
 import type { RowThing } from './row.js';
+import type { TransactionThing } from './transaction.js';
 
 export type RowUse = Use<RowThing>;
 
 export class SequelizeFindings extends Findings<RowThing, Model> {
   readonly syncs = new Set<ts.Node>();
+  readonly transactions = new Map<ts.Node, TransactionThing>();
   /** The calls of `build`, and the uses of `new` on a model. */
   readonly builds = new Set<ts.Node>();
   /** The calls of the models' own static methods. */

@@ -25,4 +25,11 @@ export class HelpersThing extends GeneratedThing {
   override read(property: Property, into: Cell): void {
     into.add(property.name === 'rowOf' ? new ModelGuard(this.world) : this);
   }
+
+  override callMethod(name: string | undefined, call: Call): void {
+    super.callMethod(name, call);
+    if (name !== '$transaction') return;
+    const client = this.world.cell(this.world.outsider('@prisma/client', false));
+    this.world.apply(call.args[0], [client], call.node).into(call.result);
+  }
 }

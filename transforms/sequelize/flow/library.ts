@@ -1,12 +1,14 @@
 import { ts } from 'ts-morph';
 import { entry, words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
+import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Property } from '../../../analysis/flow/thing.js';
-import { stringOf } from '../../../analysis/syntax.js';
+import { isFunction, stringOf, unwrap } from '../../../analysis/syntax.js';
 import { isHookName } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeDomain } from './domain.js';
 import { ModelThing, ScopedModel } from './model.js';
+import { TransactionThing } from './transaction.js';
 
 const SQL_BUILDERS = words('literal fn col cast where and or json');
 
@@ -93,9 +95,17 @@ export class ConnectionThing extends PlainObject {
     if (name === 'query' || name === 'transaction' || name === 'truncate')
       domain.findings.sites.set(node, { node, method: name, on: 'connection' });
     if (name === 'transaction') {
-      const transaction = world.cell(world.outsider('sequelize', false));
-      transaction.into(result);
-      return world.apply(call.args.at(-1), [transaction], node).into(result);
+      const transaction = world.cell(
+        entry(domain.findings.transactions, node, () => new TransactionThing(world, node)),
+      );
+      const [last, body] = [node.arguments.at(-1), call.args.at(-1)];
+      for (const options of call.args)
+        options.each(
+          (thing) => thing instanceof FunctionThing || thing.expose({ how: 'escaped', node, to: 'sequelize' }),
+        );
+      if (!last || !isFunction(unwrap(last))) transaction.into(result);
+      if (last && !ts.isObjectLiteralExpression(last)) world.apply(body, [transaction], node).into(result);
+      return;
     }
     if (name === 'define') for (const thing of domain.definedAt(node, this)) result.add(thing);
     else if (name === 'sync') domain.findings.syncs.add(node);

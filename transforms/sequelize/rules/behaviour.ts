@@ -125,7 +125,7 @@ export function requireCarried(model: Model, field: Field, context: Asker, readi
   if (field.enum?.values.some(({ value }) => value === '__proto__'))
     leave('column-type', `${name} has the value __proto__`);
   const isProven =
-    context.provider === 'postgresql' || ['int', 'text', 'float', 'boolean', 'date'].includes(field.kind);
+    context.provider === 'postgresql' || ['int', 'bigint', 'text', 'float', 'boolean', 'date'].includes(field.kind);
   if (field.kind === 'unsupported' || !isProven || (field.list && field.kind === 'json'))
     leave('column-type', `${name} is of type ${field.native ?? field.kind}`);
   if (field.list && field.nullable) context.differs('array-null', `${name} may be NULL`);

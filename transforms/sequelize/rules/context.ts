@@ -3,6 +3,7 @@ import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import type { Binding } from '../../../analysis/scope.js';
 import type { Model, Provider } from '../../../schema-converters/data-model.js';
+import type { Construction } from '../../query.js';
 import type { Reason } from '../../reasons.js';
 
 /** What a rule may ask about the code around its call. */
@@ -16,6 +17,10 @@ export interface Context {
   isSite(node: ts.Node): boolean;
   /** Notes that the options in a constant are written into the call. */
   copies(binding: Binding): void;
+  /** Notes that the call runs in the transaction that an expression may hold. */
+  joins(transaction: ts.Expression): void;
+  /** Notes that the call takes a filter which is built in a variable. */
+  takes(variable: ts.Identifier, construction: Construction): void;
   /** What an expression may be. */
   thingsAt(node: ts.Node): Thing[];
   known(node: ts.Expression): Known | undefined;

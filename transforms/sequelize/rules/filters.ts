@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { lookUp } from '../../../analysis/collections.js';
+import { lookUp, unique } from '../../../analysis/collections.js';
 import { excerpt } from '../../../analysis/source.js';
 import { isNull, keyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Field, Model } from '../../../schema-converters/data-model.js';
@@ -9,6 +9,7 @@ import { LibraryThing } from '../flow/library.js';
 import type { Context } from './context.js';
 import { match, OPERATORS, type Position } from './operators.js';
 import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
+import { isChoice, membersOf, pairsIn, piecesOf, type Pieces } from './built-filters.js';
 import { requireColumn, type Options } from './options.js';
 import { NULL, requireNoSql } from './values.js';
 
@@ -52,7 +53,39 @@ class FilterReader {
   filter(node: ts.Expression, position: Position): Filter {
     const items = itemsOf(node);
     if (items) return items.flatMap((item) => this.filter(item, position));
-    return literalPairs(node, this.context).flatMap((pair) => this.pair(pair, position));
+    const members = position.underOr || position.underNot ? undefined : membersOf(node);
+    if (!members) return literalPairs(node, this.context).flatMap((pair) => this.pair(pair, position));
+    const keys = members.flatMap((each) => unique(pairsIn(each).map((pair) => keyText(pair, this.context))));
+    if (members.some(isChoice) && new Set(keys).size < keys.length)
+      leave('dynamic-filter', `a key of ${excerpt(node)} may take the place of another`);
+    return members.flatMap((each): Filter => {
+      if (!isChoice(each)) return this.pair(each, position);
+      const [whenTrue, whenFalse] = each.branches.map((branch) => this.filter(branch, position));
+      return [{ kind: 'choice', test: each.test, whenTrue: whenTrue!, whenFalse }];
+    });
+  }
+
+  /** A filter that is built in a variable. Once it is assigned to in parts, each key must stay one key. */
+  built(variable: ts.Identifier, pieces: Pieces): Filter {
+    const position = { underOr: false, underNot: false };
+    const oneClause = (pair: Pair): Clause => {
+      const [operator, filter] = [operatorOf(pair.name, this.context), this.pair(pair, position)];
+      if (operator === 'and')
+        return {
+          kind: 'and',
+          filters: itemsOf(pair.value)?.map((item) => this.filter(item, position)) ?? [filter],
+          from: pair.value,
+        };
+      const isOne = filter.length === 1 && (operator !== undefined || filter[0]!.kind === 'field');
+      return isOne ? filter[0]! : leave('dynamic-filter', `${excerpt(pair.value)} takes several conditions in Prisma`);
+    };
+    const wholes = pieces.wholes.map((node) => ({
+      node,
+      filter: pieces.parts.length > 0 ? literalPairs(node, this.context).map(oneClause) : this.filter(node, position),
+    }));
+    const parts = pieces.parts.map(({ node, owner, pair }) => ({ node, owner, clause: oneClause(pair) }));
+    this.context.takes(variable, { ...pieces, model: this.model, wholes, parts });
+    return [{ kind: 'built', variable }];
   }
 
   pair({ name, value }: Pair, position: Position): Clause[] {
@@ -141,5 +174,10 @@ export function readWhere(options: Options, model: Model, context: Context, give
 }
 
 export function readFilter(node: ts.Expression | undefined, model: Model, context: Context, bound = false): Filter {
-  return node ? new FilterReader(model, context).filter(node, { underOr: false, underNot: false, bound }) : [];
+  if (!node) return [];
+  const reader = new FilterReader(model, context);
+  const pieces = ts.isIdentifier(node) && !bound ? piecesOf(node, context) : undefined;
+  return pieces
+    ? reader.built(node as ts.Identifier, pieces)
+    : reader.filter(node, { underOr: false, underNot: false, bound });
 }

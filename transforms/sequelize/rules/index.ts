@@ -4,11 +4,22 @@ import type { Query } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { accessorOf } from '../flow/methods.js';
 import { readAccessor } from './accessors/index.js';
+import { aggregating } from './aggregates.js';
 import type { Context } from './context.js';
 import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
 import { ROW_RULES, type Receiver } from './rows.js';
 import { scopesOf } from './scopes.js';
-import { bulkCreate, create, destroy, findOrCreate, incrementing, restore, update, upsert } from './writes.js';
+import {
+  bulkCreate,
+  create,
+  destroy,
+  findOrCreate,
+  incrementing,
+  restore,
+  truncate,
+  update,
+  upsert,
+} from './writes.js';
 
 const MODEL_RULES = {
   findAll,
@@ -23,6 +34,10 @@ const MODEL_RULES = {
   destroy,
   restore,
   upsert,
+  truncate,
+  sum: aggregating('sum'),
+  min: aggregating('min'),
+  max: aggregating('max'),
   increment: incrementing('increment'),
   decrement: incrementing('decrement'),
 };

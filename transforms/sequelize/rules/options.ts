@@ -57,7 +57,10 @@ export class Options {
     this.node = unwrap(given);
     const literal = ts.isObjectLiteralExpression(this.node) ? this.node.properties : [];
     const passedOn = propertyOf(given, 'transaction');
-    const ignored = passedOn && isHooksTransaction(passedOn, context) ? 'transaction' : undefined;
+    const isOfCall = context.call.arguments?.includes(node) && !propertyOf(given, 'lock');
+    const isOfHook = passedOn && isHooksTransaction(passedOn, context);
+    if (passedOn && isOfCall && !isOfHook) context.joins(passedOn);
+    const ignored = passedOn && (isOfHook || isOfCall) ? 'transaction' : undefined;
     for (const name of literal.map((property) => property.name && keyOf(property.name))) {
       if (name === ignored) continue;
       const reason = lookUp(REFUSED, name);

@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import { List } from '../../../analysis/flow/objects.js';
 import { isResultUsed } from '../../../analysis/promises.js';
 import { excerpt } from '../../../analysis/source.js';
-import { keyOf } from '../../../analysis/syntax.js';
+import { booleanOf, keyOf, propertyOf } from '../../../analysis/syntax.js';
 import { keysOf, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Amount, type Filter, type Query } from '../../query.js';
 import { leave } from '../../reasons.js';
@@ -15,7 +15,7 @@ import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
 import { readFind } from './reads.js';
-import { deletionTime, liveRows, requireScopesWithout, scopesOf } from './scopes.js';
+import { deletionTime, liveRows, requireHardDeletion, requireScopesWithout, scopesOf } from './scopes.js';
 import { requireNoSql } from './values.js';
 
 function requirePostgres({ provider }: Context, what: string): void {
@@ -94,7 +94,23 @@ export function update(model: Model, context: Context): Query {
   };
 }
 
+/** SQLite has no TRUNCATE, so there it deletes every row, whatever the scopes say. */
+function truncated(model: Model, options: Options, context: Context): Query {
+  if (context.provider !== 'sqlite') leave('unknown-option', '`truncate` has a rule only for SQLite');
+  if (isResultUsed(context.call)) leave('unknown-option', 'the result of `truncate` is used');
+  requirePlain(model, 'destroy', context);
+  if (!options.flag('force')) requireHardDeletion(model);
+  return { kind: 'delete', model, filter: [] };
+}
+
+export function truncate(model: Model, context: Context): Query {
+  return truncated(model, new Options(argumentsOf(context, 1)[0], 'cascade force', context), context);
+}
+
 export function destroy(model: Model, context: Context): Query {
+  const flag = propertyOf(context.call.arguments[0], 'truncate');
+  if (flag && (booleanOf(flag) ?? pairsOf(flag)))
+    return truncated(model, new Options(argumentsOf(context, 1)[0], 'truncate cascade force', context), context);
   const options = new Options(argumentsOf(context, 1)[0], 'where force', context);
   requirePlain(model, 'destroy', context);
   const deletedAt = deletionTime(model);
