@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { directCallsOf } from './call-arguments.js';
 import type { FlowGraph } from './flow/graph.js';
 import { isGlobal, referencesTo } from './scope.js';
 import {
@@ -29,6 +30,16 @@ export function isResultUsed(call: ts.Node): boolean {
   }
   if (ts.isArrayLiteralExpression(parent) && isPromiseAll(parent.parent)) return isResultUsed(parent.parent);
   return !ts.isExpressionStatement(parent) && !ts.isVoidExpression(parent);
+}
+
+/** The same, through the callers of a function that returns it. */
+export function isResultEverUsed(graph: FlowGraph, call: ts.Node, depth = 0): boolean {
+  const node = withWrappers(awaitOf(call) ?? call);
+  const { parent } = node;
+  const owner =
+    ts.isReturnStatement(parent) || (isFunction(parent) && parent.body === node) ? enclosingFunction(node) : undefined;
+  const calls = owner && depth < 4 ? directCallsOf(graph, owner) : undefined;
+  return calls?.length ? calls.some((each) => isResultEverUsed(graph, each, depth + 1)) : isResultUsed(call);
 }
 
 /** The declaration in `const … = await call`. */

@@ -47,7 +47,10 @@ export class TypeNames {
   private inScope(place: ts.Node, path: string[], depth: number): Target | undefined {
     const [name, ...rest] = path;
     for (let node: ts.Node | undefined = place; node; node = node.parent) {
-      const { typeParameters, statements } = node as { typeParameters?: ts.TypeParameterDeclaration[]; statements?: ts.Statement[] };
+      const { typeParameters, statements } = node as {
+        typeParameters?: ts.TypeParameterDeclaration[];
+        statements?: ts.Statement[];
+      };
       const parameter = typeParameters?.find((each) => each.name.text === name);
       if (parameter) return { kind: 'parameter', node: parameter };
       for (const statement of statements ?? []) {

@@ -204,3 +204,6 @@ export function allShapes({ models }: DocumentModel): Shape[] {
 }
 
 export const isCollection = (shape: Shape): shape is Collection => shape.kind === 'model';
+
+/** The generated TypeScript type of a shape's documents. */
+export const documentType = ({ name }: Shape): string => `${name}Record`;

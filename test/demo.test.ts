@@ -18,7 +18,7 @@ test.skipIf(WHY_NO_MONGODB)(
   'the Mongoose demo converts the example cookbook, which then answers as before',
   async () => {
     const stdout = await demo('mongoose');
-    expect(stdout).toContain('Converted 9 of 10 sites');
+    expect(stdout).toContain('Converted 10 of 10 sites');
     expect(stdout).toContain('16 of 16 answers are the same.');
   },
 );

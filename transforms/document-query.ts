@@ -89,7 +89,7 @@ export interface Filter extends Placed {
 
 export type Clause = Placed &
   (
-    | { kind: 'field'; field: DocumentField; conditions: Condition[] }
+    | { kind: 'field'; field: DocumentField; conditions: Condition[]; held?: Held }
     | { kind: 'inside'; field: DocumentField; how: 'is' | 'some' | 'none'; filter: Filter }
     | { kind: 'AND' | 'OR' | 'NOT'; filters: Filter[] }
     /** An object of values that fields must be equal to. It is the only clause of its filter. */
@@ -98,11 +98,20 @@ export type Clause = Placed &
     | { kind: 'choice'; node: ts.Expression; branches: Filter[]; assignments?: Assignment[] }
   );
 
+/** Where a field's conditions are, other than written out in the filter. */
+export type Held =
+  /** In a constant, which is rewritten where it stands. */
+  | { name: ts.Identifier; literal: ts.Expression }
+  /** With those that the filter in this variable has already. */
+  | { addsTo: ts.Identifier };
+
 /** `filter.key = value`, which adds a clause to a filter in a constant. */
 export interface Assignment {
   node: ts.BinaryExpression;
   owner: ts.Identifier;
   clause: Clause;
+  /** It sets one condition of those on the field: `filter.key.$gt = value`. */
+  isPart?: boolean;
 }
 
 export type ValueOperator = 'equals' | 'not' | 'gt' | 'gte' | 'lt' | 'lte' | 'has';

@@ -8,6 +8,9 @@ import { extensionRuntime, sharedDeclarations } from './runtime.js';
 /** The last Prisma Client that works with MongoDB. */
 export const PRISMA_VERSION = '6.19.3';
 
+/** A project that emits declarations must be able to name these. */
+const CLIENT_TYPES = ['DocumentClient', 'DocumentDelegate', 'DocumentOf', 'ArgumentsOf', 'Results'];
+
 export function clientModule(layout: Layout): Promise<string> {
   const library = new Library();
   library.add(`import { PrismaClient } from '@prisma/client';
@@ -34,5 +37,9 @@ function likeMongoose(makeClient: () => PrismaClient): DocumentClient<PrismaClie
     return client.$extends({ query: { $allModels: { $allOperations } }${statics.length > 0 ? `, model: { ${statics.join(', ')} }` : ''} });
   }) as never;
 }`);
-  return moduleText(library, ['likeMongoose', ...sharedDeclarations(layout).map(({ name }) => name)], layout);
+  return moduleText(
+    library,
+    ['likeMongoose', ...CLIENT_TYPES, ...sharedDeclarations(layout).map(({ name }) => name)],
+    layout,
+  );
 }

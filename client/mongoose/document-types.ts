@@ -1,4 +1,5 @@
 import {
+  documentType,
   hasCarried,
   isCollection,
   type DocumentField,
@@ -20,7 +21,6 @@ const VALUE_TYPES = {
   Mixed: 'any',
 };
 
-export const documentType = ({ name }: Shape): string => `${name}Record`;
 export const virtualsName = ({ name }: Shape): string => `${lowerFirst(name)}Virtuals`;
 
 export const methodsName = ({ name }: Shape): string => `${lowerFirst(name)}Methods`;

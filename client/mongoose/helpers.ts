@@ -1,5 +1,6 @@
 import {
   allShapes,
+  documentType,
   type Collection,
   type DocumentField,
   type DocumentModel,
@@ -9,7 +10,6 @@ import type { Layout } from '../layout.js';
 import type { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
 import { addNestModule } from '../nest.js';
-import { documentType } from './document-types.js';
 import { helperRuntime } from './runtime.js';
 
 export type DocumentRole =

@@ -1,6 +1,7 @@
 import path from 'node:path/posix';
 import {
   allShapes,
+  documentType,
   hasCarried,
   shapesIn,
   type Collection,
@@ -16,7 +17,6 @@ import { moduleText } from '../module-text.js';
 import {
   documentInterface,
   documentsInterface,
-  documentType,
   MEMBER_TYPES,
   methodsName,
   settersName,

@@ -2,12 +2,28 @@ import { ts } from 'ts-morph';
 import { Closure, Getter, type Value } from '../../analysis/evaluate/values.js';
 import type { IsDropped, Porter } from '../../analysis/portable-code.js';
 import { bindingOf, isWritten, referencesTo } from '../../analysis/scope.js';
-import { contains, hasModifier, isFunction, walk, withWrappers, type FunctionNode } from '../../analysis/syntax.js';
-import { fieldAt, lostNames, withInnerFields, type CarriedFunction, type Shape } from '../document-model.js';
+import {
+  contains,
+  hasModifier,
+  isFunction,
+  isWithin,
+  walk,
+  withWrappers,
+  type FunctionNode,
+} from '../../analysis/syntax.js';
+import {
+  documentType,
+  fieldAt,
+  lostNames,
+  withInnerFields,
+  type CarriedFunction,
+  type Shape,
+} from '../document-model.js';
 import { capturesOf } from './captures.js';
 import { hasKeptOptions } from './conversions.js';
 import { ARRAY_MEMBERS, DOCUMENT_MEMBERS, isLostInside, KEPT_MEMBERS } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
+import { selfTypesIn, textWith } from './self-types.js';
 
 export const functionCode = ({ isAsync, parameters, body }: CarriedFunction): string =>
   `${isAsync ? 'async ' : ''}function (${parameters.join(', ')}) ${body}`;
@@ -58,12 +74,14 @@ export class Carrier {
   private copy(value: Closure, rewritten?: Rewritten): CarriedFunction | undefined {
     const { node } = value;
     const [parameters, body] = [ownParameters(node), node.body!];
-    if (!this.porter.admit(node, [...parameters, body], capturesOf(value, this.records), rewritten?.isDropped))
-      return undefined;
+    const types = selfTypesIn(body);
+    const isDropped: IsDropped = (part) => types.some((type) => isWithin(part, type)) || !!rewritten?.isDropped(part);
+    if (!this.porter.admit(node, [...parameters, body], capturesOf(value, this.records), isDropped)) return undefined;
+    const text = textWith(body, types, documentType(this.shape));
     return {
       isAsync: hasModifier(node, ts.SyntaxKind.AsyncKeyword),
       parameters: parameters.map((parameter) => parameter.getText()),
-      body: rewritten?.body ?? (ts.isBlock(body) ? body.getText() : `{ return ${body.getText()}; }`),
+      body: rewritten?.body ?? (ts.isBlock(body) ? text : `{ return ${text}; }`),
     };
   }
 

@@ -1,4 +1,4 @@
-import type { ASTNode, ASTPath, Collection } from 'jscodeshift';
+import type { ASTNode, Collection } from 'jscodeshift';
 import MagicString from 'magic-string';
 import { j, searchable, spanOf, type Span } from './babel.js';
 
@@ -24,9 +24,15 @@ export interface Removal {
   specifiers: string[];
 }
 
-function isUse({ node, parent }: ASTPath): boolean {
-  const owner = parent.node as { key?: ASTNode; property?: ASTNode; imported?: ASTNode; computed?: boolean };
-  return owner.computed === true || (owner.key !== node && owner.property !== node && owner.imported !== node);
+/** The names that some code uses. jscodeshift's own search passes over a few places, such as a parameter's decorators. */
+function namesUsedIn(node: unknown, found: string[] = []): string[] {
+  if (typeof node !== 'object' || node === null) return found;
+  if (j.Identifier.check(node)) found.push(node.name);
+  const { computed } = node as { computed?: boolean };
+  for (const [key, part] of Object.entries(node))
+    if (!/^(loc|tokens|extra)$/.test(key) && (computed || !/^(key|property|imported)$/.test(key)))
+      namesUsedIn(part, found);
+  return found;
 }
 
 /** The `require('x')` or the variable at the start of `….a.b`, if that is all the expression does. */
@@ -135,7 +141,7 @@ export function removeUnusedImports(
   const items = itemsOf(file);
   const counts = new Map<string, number>();
   const count = (name: string, by: number): unknown => counts.set(name, (counts.get(name) ?? 0) + by);
-  file.find(j.Identifier).forEach((each) => void (isUse(each) && count(each.node.name, 1)));
+  for (const name of namesUsedIn(file.nodes())) count(name, 1);
   for (const { name } of items) count(name, -1);
 
   const gone = new Set<ASTNode>();

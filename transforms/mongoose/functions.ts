@@ -8,9 +8,10 @@ import { where } from '../../analysis/source.js';
 import { contains, isWithin, walk } from '../../analysis/syntax.js';
 import type { Layout } from '../../client/layout.js';
 import type { DocumentHelpers } from '../../client/mongoose/helpers.js';
-import type { Collection } from '../../schema-converters/document-model.js';
+import { documentType, type Collection } from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
 import type { MongooseModels } from '../../schema-converters/mongoose/read.js';
+import { selfTypesIn } from '../../schema-converters/mongoose/self-types.js';
 import { droppedBy, rewrittenBody, type Body } from '../carried-code.js';
 import type { Replacement } from '../edits/code.js';
 import { attempt, leave, Leave } from '../reasons.js';
@@ -68,15 +69,23 @@ export function rewriteFunction(
   const stranger = [...partners, ...rewritten.map((each) => each.node)].find((each) => !isWithin(each, node.body!));
   if (stranger) leave('dynamic-filter', `a part of it lies outside its function, at ${where(stranger)}`);
 
-  const replacements = [...rewritten, ...unusedAliases(deferred, rewritten)];
+  const retyped =
+    role === 'static' ? [] : selfTypesIn(node.body!).map((type) => ({ node: type, code: documentType(model) }));
+  const replacements = [...rewritten, ...retyped, ...unusedAliases(deferred, rewritten)];
   const isDropped = droppedBy(replacements);
   if (role === 'static' && contains(node, (part) => isThisOf(part, node) && !isDropped(part)))
     leave('unknown-method', `${deferred.name} uses the model itself`);
+  // The copy has no return type and no `this` parameter.
+  const isKeptType = (type: ts.Node): boolean =>
+    type !== node.type && !isDropped(type) && (type.parent as ts.ParameterDeclaration).name?.getText() !== 'this';
   // Without a caller, what the function returns counts as leaked at the function itself.
   const uses = new DocumentUses(
     reader,
     strays,
-    (use) => use.node === node || (use.kind === 'member' && isDropped(use.node)),
+    (use) =>
+      use.node === node ||
+      (use.kind === 'member' && isDropped(use.node)) ||
+      (use.kind === 'typed' && !isKeptType(use.node)),
   );
   uses.check(node, model);
   for (const site of sites) uses.check(site.node, rewriter.queryOf(site).model);

@@ -48,13 +48,8 @@ class Planner {
   ) {
     this.steps = new Steps(input);
     this.strays = findStrays(reader.graph, reader.domain);
-    const { domain, graph } = reader;
-    this.uses = new DocumentUses(
-      reader,
-      this.strays,
-      ({ kind, node }) => kind === 'typed' && !domain.isInFollowed(node),
-    );
-    this.retyping = new Retyping(graph, typingOf(reader, input.layout));
+    this.uses = new DocumentUses(reader, this.strays, ({ kind }) => kind === 'typed');
+    this.retyping = new Retyping(reader.graph, typingOf(reader, input.layout));
     this.rewriter = new Rewriter(reader, input.helpers);
   }
 

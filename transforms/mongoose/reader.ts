@@ -5,7 +5,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
-import { isOnlyWaitedFor, isResultUsed } from '../../analysis/promises.js';
+import { isOnlyWaitedFor, isResultEverUsed, isResultUsed } from '../../analysis/promises.js';
 import { excerpt, where } from '../../analysis/source.js';
 import { staticText } from '../../analysis/static-values.js';
 import { accessedName, calledName, contains, isAccess, isFunction, receiverOf, unwrap } from '../../analysis/syntax.js';
@@ -174,7 +174,7 @@ export class SiteReader {
     return {
       call,
       version: this.domain.origins.version,
-      isUsed: isResultUsed(last),
+      isUsed: this.domain.isInFollowed(call) ? isResultUsed(last) : isResultEverUsed(this.graph, last),
       known,
       differs,
       thingsAt,

@@ -1,7 +1,6 @@
 import { words } from '../../analysis/collections.js';
 import type { Layout } from '../../client/layout.js';
-import { documentType } from '../../client/mongoose/document-types.js';
-import { allShapes } from '../../schema-converters/document-model.js';
+import { allShapes, documentType } from '../../schema-converters/document-model.js';
 import type { Typing } from '../types/row-types.js';
 import { DocumentThing } from './flow/document.js';
 import type { SiteReader } from './reader.js';

@@ -1,7 +1,7 @@
 /** Runs a query and tells a callback of its error or its result. What the callback throws is uncaught, as it was. */
 export function withCallback<Result>(
   query: PromiseLike<Result>,
-  callback: (error: any, result: Result) => unknown,
+  callback: (error: Error | null, result: Result) => unknown,
 ): void {
   query.then(
     (result) => process.nextTick(callback, null, result),

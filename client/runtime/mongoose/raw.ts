@@ -13,8 +13,8 @@ export function toRaw(value: unknown): never {
   return (toJson(value) ?? null) as never;
 }
 
-/** The results of a pipeline, with their ids and dates. Mongoose gave them no type either. */
-export function fromRaw<Row = any>(value: unknown): Row[] {
+/** The results of a pipeline, with their ids and dates. They are typed as loosely as Mongoose typed them. */
+export function fromRaw<Row = mongoose.AnyObject[string]>(value: unknown): Row[] {
   if (Array.isArray(value)) return value.map((item) => fromRaw(item)) as never;
   if (!isPlainObject(value)) return value as never;
   if ('$numberDecimal' in value) return mongoose.Types.Decimal128.fromString(value.$numberDecimal as string) as never;

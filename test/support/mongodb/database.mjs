@@ -52,11 +52,12 @@ export function describeError(error) {
 }
 
 await mongoose.connect(process.env.DATABASE_URL, mongoose.version < '6' ? { useUnifiedTopology: true } : {});
-await loadApplication();
-await Promise.all(Object.values(mongoose.models).map((model) => model.init()));
-const collections = Object.values(mongoose.models).map(({ collection }) =>
-  mongoose.connection.db.collection(collection.name),
-);
+await (
+  await loadApplication()
+).started;
+const models = mongoose.connections.flatMap((each) => Object.values(each.models));
+await Promise.all(models.map((model) => model.init()));
+const collections = models.map(({ collection }) => mongoose.connection.db.collection(collection.name));
 
 /** `seed.json` has the documents of each collection. `"#7"` is an id, and `"@2024-03-05"` a date. */
 const seed = JSON.parse(fs.existsSync('seed.json') ? fs.readFileSync('seed.json', 'utf8') : '{}', (_, value) => {

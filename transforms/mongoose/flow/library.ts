@@ -47,7 +47,8 @@ export class LibraryThing extends Thing {
   read({ name, node }: Property, into: Cell): void {
     if (name === 'prototype' && !ts.isClassLike(node) && /^(Query|Model|Document)$/.test(this.name))
       this.affectsAll(node);
-    into.add(this.member(name));
+    // A class that extends it has a name of its own.
+    if (name !== 'name' || this.name !== 'Document') into.add(this.member(name));
   }
 
   override callMethod(name: string | undefined, call: Call): void {

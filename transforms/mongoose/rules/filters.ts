@@ -3,13 +3,14 @@ import { lookUp } from '../../../analysis/collections.js';
 import { itemsOf } from '../../../analysis/literals.js';
 import { bindingOf, constantValue, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { accessedName, hasModifier, isAccess, isAssignment, isNull, unwrap } from '../../../analysis/syntax.js';
+import { hasModifier, isNull, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
 import { fieldAt, type Collection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
-import type { Assignment, Clause, Filter } from '../../document-query.js';
+import type { Clause, Filter } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { entriesOf, type Entry } from './entries.js';
+import { assignmentsTo } from './filled-filters.js';
 import { negate, negateCondition } from './negation.js';
 import { existence, operatorsOf, readTests, testsOf, type Test } from './operators.js';
 import { nameOf, requirePath } from './values.js';
@@ -78,7 +79,31 @@ export function fieldClauses(shape: Shape, path: string, node: ts.Expression, co
   const fields = requirePath(shape, path);
   const [outer, field] = [fields.slice(0, -1), fields.at(-1)!];
   if (field.shape) return compositeClauses(outer, field, node, context);
-  return scalarClauses(outer, field, readTests(node, filterable(shape, path, field), context), context);
+  const name = unwrap(node);
+  const literal =
+    ts.isIdentifier(name) && referencesTo(bindingOf(name) ?? name).length === 1 ? ownValue(name) : undefined;
+  const isHeld = literal && outer.length === 0 && operatorsOf(literal);
+  const clauses = scalarClauses(
+    outer,
+    field,
+    readTests(isHeld ? literal : node, filterable(shape, path, field), context),
+    context,
+  );
+  if (!isHeld) return clauses;
+  const [only, ...others] = clauses;
+  if (only?.kind !== 'field' || others.length > 0)
+    return leave('dynamic-filter', `${excerpt(node)} becomes more than one condition`);
+  return [{ ...only, held: { name: name as ts.Identifier, literal } }];
+}
+
+/** The value of a constant that no other file sees, and whose type says nothing. */
+export function ownValue(name: ts.Identifier): ts.Expression | undefined {
+  const value = constantValue(name);
+  const declaration = value?.parent as ts.VariableDeclaration;
+  const isTyped =
+    declaration?.type &&
+    !/^(any|Record<string, (any|unknown)>|\{ \[\w+: string\]: any;? \})$/.test(declaration.type.getText());
+  return !value || isTyped || hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword) ? undefined : value;
 }
 
 /** The clauses for one operator that is named apart from its value. */
@@ -115,18 +140,19 @@ function logicClause(shape: Shape, key: string, node: ts.Expression, context: Co
 }
 
 /** The object literals that an expression chooses between. A constant is followed, and noted in `constants`. */
-function branchesOf(expression: ts.Expression, isSpread: boolean, constants: ts.Identifier[] = []): ts.Expression[] {
+export function branchesOf(
+  expression: ts.Expression,
+  isSpread: boolean,
+  constants: ts.Identifier[] = [],
+): ts.Expression[] {
   const node = unwrap(expression);
   const inner = (part: ts.Expression): ts.Expression[] => branchesOf(part, isSpread, constants);
   if (ts.isObjectLiteralExpression(node)) return [node];
   if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(inner);
   if (isSpread && ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken)
     return inner(node.right);
-  const value = ts.isIdentifier(node) ? constantValue(node) : undefined;
-  const declaration = value?.parent as ts.VariableDeclaration;
-  const isTyped = declaration?.type && !/^(any|Record<string, any>)$/.test(declaration.type.getText());
-  if (!value || isTyped || hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword))
-    return leave('dynamic-filter', `${excerpt(node)} is not written out`);
+  const value = ts.isIdentifier(node) ? ownValue(node) : undefined;
+  if (!value) return leave('dynamic-filter', `${excerpt(node)} is not written out`);
   constants.push(node as ts.Identifier);
   return inner(value);
 }
@@ -139,37 +165,13 @@ function choice(shape: Shape, node: ts.Expression, isSpread: boolean, context: C
   return { kind: 'choice', node, branches, assignments };
 }
 
-/** The statements that fill in a constant. Each key must become one key of Prisma's, so that it replaces the same one. */
-function assignmentsTo(name: ts.Identifier, shape: Shape, context: Context): Assignment[] {
-  const literals = branchesOf(name, false).filter(ts.isObjectLiteralExpression);
-  const keys = new Set(literals.flatMap(keysIn));
-  const assignments = referencesTo(bindingOf(name)!).flatMap((owner): Assignment[] => {
-    const [access, node] = [owner.parent, owner.parent.parent];
-    const isSet = isAssignment(node) && node.operatorToken.kind === ts.SyntaxKind.EqualsToken && node.left === access;
-    const key = isSet && isAccess(access) && ts.isExpressionStatement(node.parent) ? accessedName(access) : undefined;
-    if (!isSet || key === undefined) return [];
-    const [clause, ...others] = clausesOf(shape, key, node.right, context);
-    if (others.length > 0 || (!key.startsWith('$') && !('field' in clause!)) || key === '$nor')
-      leave('dynamic-filter', `${excerpt(node)} becomes more than one condition`);
-    keys.add(key);
-    context.rewrites(owner, shape);
-    return [{ node, owner, clause: clause! }];
-  });
-  const heads = [...keys].map((key) => key.split('.')[0]);
-  const isSimple = (literal: ts.Expression): boolean =>
-    readFilter(shape, literal, context).clauses.every((clause) => clause.from && 'field' in clause);
-  if (assignments.length > 0 && (new Set(heads).size < heads.length || !literals.every(isSimple)))
-    leave('dynamic-filter', `the conditions in ${name.text} may replace one another`);
-  return assignments;
-}
-
 export function clausesOf(shape: Shape, key: string, value: ts.Expression, context: Context): Clause[] {
   if (lookUp(LOGIC, key)) return [logicClause(shape, key, value, context)];
   return key.startsWith('$') ? leave('unknown-operator', `it has ${key}`) : fieldClauses(shape, key, value, context);
 }
 
 /** The keys that an object may have, those of its spreads too. */
-function keysIn(node: ts.Expression): string[] {
+export function keysIn(node: ts.Expression): string[] {
   return (unwrap(node) as ts.ObjectLiteralExpression).properties.flatMap((property) =>
     ts.isSpreadAssignment(property)
       ? [...new Set(branchesOf(property.expression, true).flatMap(keysIn))]

@@ -4,7 +4,14 @@ import { isTypeScriptPath } from '../../../analysis/files.js';
 import { excerpt } from '../../../analysis/source.js';
 import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
 import type { DocumentField } from '../../../schema-converters/document-model.js';
-import { addedBy, type Clause, type Condition, type Filter, type Operand } from '../../document-query.js';
+import {
+  addedBy,
+  type Assignment,
+  type Clause,
+  type Condition,
+  type Filter,
+  type Operand,
+} from '../../document-query.js';
 import {
   array,
   call,
@@ -97,19 +104,14 @@ export class Filters {
     const { from } = clause;
     switch (clause.kind) {
       case 'field':
-        return { key: clause.field.name, value: this.conditions(clause.field, clause.conditions, isApart), from };
+        return { key: clause.field.name, value: this.placed(clause, isApart), from };
       case 'inside':
         return { key: clause.field.name, value: record({ [clause.how]: this.where(clause.filter, isApart) }), from };
       case 'values':
         return { value: call(helper(this.helpers.forModel('where', clause.model)), source(clause.node)) };
       case 'choice':
         for (const branch of clause.branches) this.rewriteInPlace(branch);
-        for (const { node, owner, clause: added } of clause.assignments ?? []) {
-          if (negationsIn(added) > 0) leave('unknown-operator', `${excerpt(node)} negates a condition on a list`);
-          const { key, value } = this.property(added, true);
-          checkEvaluation(node, [node.right], value);
-          this.elsewhere.push({ node, code: [member(source(owner), key!), ' = ', value] });
-        }
+        for (const assignment of clause.assignments ?? []) this.rewriteAssignment(assignment);
         return { value: source(clause.node), from };
       default: {
         const filters = clause.filters
@@ -124,11 +126,32 @@ export class Filters {
     }
   }
 
+  private rewriteAssignment({ node, owner, clause, isPart }: Assignment): void {
+    if (negationsIn(clause) > 0) leave('unknown-operator', `${excerpt(node)} negates a condition on a list`);
+    const whole = this.property(clause, true);
+    const part = isPart ? (whole.value as Extract<Code, { kind: 'object' }>).properties[0] : undefined;
+    const [target, { value }] = [member(source(owner), whole.key!), part ?? whole];
+    checkEvaluation(node, [node.right], value);
+    this.elsewhere.push({ node, code: [part ? member(target, part.key!) : target, ' = ', value] });
+  }
+
   private rewriteInPlace(branch: Filter): void {
     const node = branch.from as ts.ObjectLiteralExpression;
     const code = this.where(branch, true);
     checkEvaluation(node, [node], code);
     if (branch.clauses.length > 0) this.elsewhere.push({ node, code });
+  }
+
+  private placed({ field, conditions, held }: Clause & { kind: 'field' }, isApart: boolean): Code {
+    const code = this.conditions(field, conditions, isApart || held !== undefined);
+    if (!held) return code;
+    if ('addsTo' in held) {
+      const own = typeof code === 'object' && 'properties' in code ? code.properties : [];
+      return object([{ value: member(held.addsTo.text, field.name) }, ...own]);
+    }
+    checkEvaluation(held.literal, [held.literal], code);
+    this.elsewhere.push({ node: held.literal, code });
+    return source(held.name);
   }
 
   private conditions(field: DocumentField, conditions: Condition[], isApart: boolean): Code {

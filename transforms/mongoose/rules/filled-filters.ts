@@ -1,0 +1,122 @@
+import { ts } from 'ts-morph';
+import { bindingOf, referencesTo } from '../../../analysis/scope.js';
+import { excerpt } from '../../../analysis/source.js';
+import { accessedName, isAccess, isAssignment, keyOf, unwrap } from '../../../analysis/syntax.js';
+import type { Shape } from '../../../schema-converters/document-model.js';
+import type { Assignment, Clause } from '../../document-query.js';
+import { leave } from '../../reasons.js';
+import type { Context } from './context.js';
+import { branchesOf, clausesOf, keysIn, operatorClauses, readFilter } from './filters.js';
+
+const BOUND = /^\$[gl]te?$/;
+
+type Bound = [operator: string | undefined, value: ts.Expression | undefined];
+
+/** The statement `target = …;`. */
+function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
+  const { parent } = target;
+  const isSet =
+    isAssignment(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken && parent.left === target;
+  return isSet && isAccess(target) && ts.isExpressionStatement(parent.parent) ? parent : undefined;
+}
+
+function alternatives(condition: ts.Expression): string[] {
+  const node = unwrap(condition);
+  const isEither = ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.BarBarToken;
+  return isEither ? [node.left, node.right].flatMap(alternatives) : [node.getText()];
+}
+
+/** In `if (a || b) { filter.x = {}; if (a) filter.x.$gt = a; if (b) filter.x.$lt = b; }` the object never stays empty. */
+function isAlwaysFilled({ left, parent: statement }: ts.BinaryExpression): boolean {
+  const { parent: block } = statement;
+  const fills = (node: ts.Statement): boolean =>
+    ts.isBlock(node) ? node.statements.some(fills) : node.getText().startsWith(`${left.getText()}.$`);
+  const later = ts.isBlock(block) ? block.statements.filter(({ pos }) => pos > statement.pos) : [];
+  const tested = later.flatMap((each) =>
+    ts.isIfStatement(each) && fills(each.thenStatement) ? each.expression.getText() : [],
+  );
+  const guard =
+    ts.isIfStatement(block.parent) && block.parent.thenStatement === block ? block.parent.expression : undefined;
+  return later.some(fills) || (!!guard && alternatives(guard).every((each) => tested.includes(each)));
+}
+
+class Filling {
+  /** The keys that are only given bounds, each of which keeps its own place in Prisma's filter too. */
+  readonly bounded = new Set<string>();
+
+  constructor(
+    private readonly shape: Shape,
+    private readonly context: Context,
+  ) {}
+
+  private bounds(key: string, pairs: Bound[], node: ts.Node): Clause & { kind: 'field' } {
+    const clauses = pairs.flatMap(([name, value]) =>
+      BOUND.test(name ?? '') && value
+        ? operatorClauses(this.shape, key, name!, value, this.context)
+        : leave('dynamic-filter', `${excerpt(node)} adds something other than a bound`),
+    );
+    const field =
+      this.shape.fields.find(({ path }) => path === key) ?? leave('dynamic-filter', `${key} is no plain field`);
+    this.bounded.add(key);
+    return {
+      kind: 'field',
+      field,
+      conditions: clauses.flatMap((each) => (each.kind === 'field' ? each.conditions : [])),
+    };
+  }
+
+  private clause(owner: ts.Identifier, key: string, node: ts.BinaryExpression): Clause {
+    const value = unwrap(node.right);
+    const [first, ...rest] = ts.isObjectLiteralExpression(value) ? value.properties : [];
+    if (ts.isObjectLiteralExpression(value) && !first && isAlwaysFilled(node)) return this.bounds(key, [], node);
+    const spread = first && ts.isSpreadAssignment(first) ? first.expression : undefined;
+    if (spread?.getText() === node.left.getText()) {
+      this.context.rewrites((spread as ts.PropertyAccessExpression).expression as ts.Identifier, this.shape);
+      const pairs = rest.map((each): Bound => [
+        each.name && keyOf(each.name),
+        (each as ts.PropertyAssignment).initializer,
+      ]);
+      return { ...this.bounds(key, pairs, node), held: { addsTo: owner } };
+    }
+    const [clause, ...others] = clausesOf(this.shape, key, node.right, this.context);
+    if (others.length > 0 || (!key.startsWith('$') && !('field' in clause!)) || key === '$nor')
+      leave('dynamic-filter', `${excerpt(node)} becomes more than one condition`);
+    return clause!;
+  }
+
+  /** What one use of the filter's variable sets, under which key. */
+  read(owner: ts.Identifier): [string, Assignment][] {
+    const access = owner.parent;
+    const key = isAccess(access) ? accessedName(access) : undefined;
+    const [whole, part] = [assignmentTo(access), assignmentTo(access.parent)];
+    if (key === undefined || !(whole ?? part)) return [];
+    this.context.rewrites(owner, this.shape);
+    if (whole) return [[key, { node: whole, owner, clause: this.clause(owner, key, whole) }]];
+    const clause = this.bounds(key, [[accessedName(access.parent as ts.PropertyAccessExpression), part!.right]], part!);
+    return [[key, { node: part!, owner, clause, isPart: true }]];
+  }
+}
+
+/** The statements that fill in a constant. Each key must become one key of Prisma's, so that it replaces the same one. */
+export function assignmentsTo(name: ts.Identifier, shape: Shape, context: Context): Assignment[] {
+  const literals = branchesOf(name, false).filter(ts.isObjectLiteralExpression);
+  const filling = new Filling(shape, context);
+  const found = referencesTo(bindingOf(name)!).flatMap((owner) => filling.read(owner));
+  if (found.length === 0) return [];
+  const heads = [...new Set([...literals.flatMap(keysIn), ...found.map(([key]) => key)])].map(
+    (key) => key.split('.')[0],
+  );
+  const given = literals.flatMap((literal) => readFilter(shape, literal, context).clauses);
+  const isUnbounded = (clause: Clause): boolean =>
+    clause.kind === 'field' &&
+    filling.bounded.has(clause.field.path) &&
+    clause.conditions.some(({ operator }) => !BOUND.test(`$${operator}`));
+  const assignments = found.map(([, assignment]) => assignment);
+  if (
+    new Set(heads).size < heads.length ||
+    !given.every((clause) => clause.from && 'field' in clause) ||
+    [...given, ...assignments.map(({ clause }) => clause)].some(isUnbounded)
+  )
+    leave('dynamic-filter', `the conditions in ${name.text} may replace one another`);
+  return assignments;
+}
