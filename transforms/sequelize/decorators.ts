@@ -41,13 +41,21 @@ export function foreignDecorators({ definedAt, baseClasses }: SequelizeModels): 
   });
 }
 
-/** A parameter together with the comma and the white space that part it from its neighbours. */
-function withSeparator(parameter: ts.ParameterDeclaration, isTail: boolean): ts.Node {
+/**
+ * A parameter together with the comma and the white space that part it from its neighbours. Unless it is among the last
+ * to have its decorator, it shows only that decorator's arguments, so that the decorator's import is not taken for unused.
+ */
+function withSeparator(parameter: ts.ParameterDeclaration, isTail: boolean, isLast: boolean): ts.Node {
   const { parameters } = parameter.parent;
   const next = parameters[parameters.indexOf(parameter) + 1];
   const end = !isTail ? next!.getStart() : next ? next.pos : parameters.end;
   const start = isTail ? parameter.pos : parameter.getStart();
-  return Object.assign(Object.create(parameter) as ts.Node, { end, getStart: () => start });
+  const modifiers = isLast
+    ? parameter.modifiers
+    : (ts.getDecorators(parameter) ?? []).flatMap(({ expression }) =>
+        ts.isCallExpression(expression) ? expression.arguments : [],
+      );
+  return Object.assign(Object.create(parameter) as ts.Node, { end, getStart: () => start, modifiers });
 }
 
 /** The steps that remove each injected model whose every use has been converted. */
@@ -72,9 +80,16 @@ export function deadInjections(graph: FlowGraph, steps: Step[]): Step[] {
         !/\/[/*]/.test(initialiser.node.getText().slice(0, parameters.end - initialiser.node.getStart()))
       );
     });
+    const staying: string[] = [];
+    walk(node.getSourceFile(), (part) => {
+      if (ts.isDecorator(part) && !dead.includes(part.parent as never)) staying.push(rootOf(part.expression).getText());
+    });
     return dead.map((parameter): Step => {
+      const isLast = !ts
+        .getDecorators(parameter)
+        ?.some(({ expression }) => staying.includes(rootOf(expression).getText()));
       const isTail = parameters.slice(parameters.indexOf(parameter)).every((each) => dead.includes(each));
-      return { node: parameter, outcome: [{ node: withSeparator(parameter, isTail), code: '' }], needs: [] };
+      return { node: parameter, outcome: [{ node: withSeparator(parameter, isTail, isLast), code: '' }], needs: [] };
     });
   });
 }
