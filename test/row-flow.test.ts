@@ -116,3 +116,10 @@ exports.apart = () => Post.count();`;
   expect(sites.filter(({ status }) => status === 'left')).toHaveLength(41);
   expect(sites.map(({ reason }) => reason)).toContain('row-escapes');
 });
+
+test('a row that Socket.IO sends is only serialised', async () => {
+  const io = "const io = new (require('socket.io').Server)();";
+  expect(await statuses(`${ROW} ${io} io.to('room').emit('user', { u });`)).toEqual(['converted']);
+  expect(await statuses(`${ROW} ${io} io.serverSideEmit('user', u);`)).toEqual(['left']);
+  expect(await statuses(`${ROW} new EE().emit('user', u);`)).toEqual(['left']);
+});

@@ -64,7 +64,7 @@ export interface Find extends Page, Placed {
 export interface Page {
   /** Where each argument came from, so that they keep their order. */
   places?: Partial<Record<'where' | 'select' | 'include' | 'orderBy' | 'take' | 'skip', ts.Node>>;
-  order: Ordering[];
+  order: (Ordering | ChosenOrdering)[];
   take?: Value;
   skip?: Value;
 }
@@ -75,6 +75,14 @@ export interface Ordering {
   field: Field;
   direction: 'asc' | 'desc';
   nulls?: 'first' | 'last';
+}
+
+/** By a field, or in a direction, that is only known at run time. */
+export interface ChosenOrdering {
+  path: Relation[];
+  model: Model;
+  /** The field's name, and its direction if it has one. */
+  given: ts.Expression[];
 }
 
 export interface Selection {

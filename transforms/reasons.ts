@@ -97,7 +97,7 @@ export const REASONS = {
 
   // What the call says
   transaction: {
-    cause: 'The call is part of a transaction.',
+    cause: 'The call is part of a transaction that cannot move as a whole.',
     next: 'Convert the whole transaction by hand, with `prisma.$transaction`.',
   },
   'row-lock': { cause: 'The call locks rows.', next: 'Convert it by hand, with `$queryRaw`.' },

@@ -102,7 +102,7 @@ export class Outsider extends Thing {
   }
 
   private serialises(name: string | undefined, node: ts.Node): boolean {
-    if (name === 'json' || name === 'jsonp') return true;
+    if (name === 'json' || name === 'jsonp' || (name === 'emit' && this.owner === 'socket.io')) return true;
     return name === 'send' && (WEB_FRAMEWORKS.has(this.owner) || /^(res|resp|response|reply)$/.test(rootName(node)));
   }
 

@@ -6,7 +6,12 @@ export const ORMS = words('@prisma/client sequelize mongoose mongodb typeorm kne
 /** The packages that the analysis knows nothing about are one to it, which keeps the number of things small. */
 export function kindOfOwner(owner: string): string {
   if (owner.includes('passport')) return 'passport';
-  return owner === '' || owner === 'error' || owner === 'primitive' || WEB_FRAMEWORKS.has(owner) || ORMS.has(owner)
+  return owner === '' ||
+    owner === 'socket.io' ||
+    owner === 'error' ||
+    owner === 'primitive' ||
+    WEB_FRAMEWORKS.has(owner) ||
+    ORMS.has(owner)
     ? owner
     : 'a package';
 }

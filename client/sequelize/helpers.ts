@@ -2,6 +2,7 @@ import { entry } from '../../analysis/collections.js';
 import {
   clientModels,
   keyFields,
+  prismaName,
   type DataModel,
   type Field,
   type Model,
@@ -19,7 +20,7 @@ import { moduleText } from '../module-text.js';
 import { keyTable, newNames } from './renames.js';
 
 export type FilterRole = 'match' | 'except' | 'key' | 'filter';
-export type ModelRole = 'new' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save' | 'keys';
+export type ModelRole = 'new' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save' | 'keys' | 'order';
 
 /** For each kind of column: the word in its helpers' names, and how a value in a filter is converted. */
 const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; operand: string }> = {
@@ -47,6 +48,19 @@ const keyText = (name: string): string => (name === '__proto__' ? `[${text(name)
 function defaultText({ default: given, kind, list }: Field): string {
   if (given?.kind !== 'value' || kind === 'json') return 'null';
   return text(!list && (kind === 'int' || kind === 'float') ? Number(given.value) : given.value);
+}
+
+/** An order may name an attribute or a column. */
+function sortable(fields: Field[]): string {
+  const entryOf = (name: string, field: Field): [string, string] => [
+    name,
+    prismaName(field) + (field.nullable ? '?' : ''),
+  ];
+  const names = new Map([
+    ...fields.map((field) => entryOf(field.column, field)),
+    ...fields.map((field) => entryOf(field.name, field)),
+  ]);
+  return `{ ${[...names].map(([name, field]) => `${keyText(name)}: ${text(field)}`).join(', ')} }`;
 }
 
 /** Every helper that a converted site may call. The user's project gets only those that are called. */
@@ -152,6 +166,11 @@ export class Helpers {
     ];
     const table = declare(`table ${name}`, `${lowerFirst(name)}Table`, `{\n${properties.join(',\n')} }`);
     const [create, update] = [`Prisma.${name}CreateManyInput`, `Prisma.${name}UncheckedUpdateManyInput`];
+    declare(
+      `order ${name}`,
+      `${lowerFirst(name)}Order`,
+      `(...given: unknown[]) => orderOf<Prisma.${name}OrderByWithRelationInput>(${sortable(fields)}, given)`,
+    );
     declare(`new ${name}`, `new${name}Data`, `(values: unknown) => newRow<${create}>(${table}, values)`);
     declare(`newMany ${name}`, `new${name}DataList`, `(list: unknown) => newRows<${create}>(${table}, list)`);
     declare(

@@ -10,6 +10,7 @@ const FILES = [
   'validation',
   'lifecycle',
   'links',
+  'orders',
   'old-keys',
   'transactions',
   'errors',

@@ -18,12 +18,17 @@ import { valueCode } from './values.js';
 
 type Places = Page['places'];
 
-function orderingCode({ path, field, direction, nulls }: Ordering): Code {
+function fieldOrder({ field, direction, nulls }: Ordering): Code {
   const sort = nulls && field.nullable ? record({ sort: string(direction), nulls: string(nulls) }) : string(direction);
-  return path.reduceRight<Code>(
-    (inner, step) => record({ [prismaName(step)]: inner }),
-    record({ [prismaName(field)]: sort }),
-  );
+  return record({ [prismaName(field)]: sort });
+}
+
+function orderingCode(ordering: Page['order'][number], helpers: Helpers): Code {
+  const own =
+    'given' in ordering
+      ? call(helper(helpers.forModel('order', ordering.model)), ...ordering.given.map(source))
+      : fieldOrder(ordering);
+  return ordering.path.reduceRight<Code>((inner, step) => record({ [prismaName(step)]: inner }), own);
 }
 
 /** The arguments of Prisma's methods, from the parts of a query. */
@@ -51,7 +56,7 @@ export class Arguments {
   page({ order, take, skip, places }: Page): Property[] {
     const count = (value: Value, guard: string): Code =>
       value.fits ? valueCode(value, this.helpers) : call(helper(guard), valueCode(value, this.helpers));
-    const orderings = order.map(orderingCode);
+    const orderings = order.map((ordering) => orderingCode(ordering, this.helpers));
     return [
       orderings.length > 0 && {
         key: 'orderBy',

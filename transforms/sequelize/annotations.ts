@@ -3,11 +3,11 @@ import { entry, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';
 import type { Thing } from '../../analysis/flow/thing.js';
-import type { Project } from '../../analysis/project.js';
 import { bindingOf } from '../../analysis/scope.js';
 import { where } from '../../analysis/source.js';
 import { hasModifier, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
+import type { Code } from '../edits/code.js';
 import { leave } from '../reasons.js';
 import type { SequelizeFindings } from './flow/findings.js';
 import { ModelThing } from './flow/model.js';
@@ -48,12 +48,8 @@ export function isInDecoratedSignature({ parent }: ts.Node): boolean {
   return owners.some((owner) => ts.canHaveDecorators(owner) && ts.getDecorators(owner) !== undefined);
 }
 
-/** Whether a type may be imported like a value. */
-export function importsTypesPlainly({ compilerOptions }: Project): boolean {
-  return !['verbatimModuleSyntax', 'importsNotUsedAsValues', 'preserveValueImports'].some(
-    (name) => compilerOptions[name],
-  );
-}
+/** A type from the helpers. */
+export const helperType = (name: string): Code => ({ kind: 'imported', from: 'helpers', name, isType: true });
 
 /** Which TypeScript types the rows of each call are given. For use once the graph is solved. */
 export class Annotations {
@@ -129,9 +125,7 @@ export class Annotations {
   /** Leaves a call unless every type that its rows are given can be made to take converted ones. */
   requireChangeable(origin: ts.Node): void {
     const isFixed = ({ node }: ClassReference): boolean =>
-      isInDecoratedSignature(node) ||
-      this.findings.followedAround(node) !== undefined ||
-      !importsTypesPlainly(this.graph.project);
+      isInDecoratedSignature(node) || this.findings.followedAround(node) !== undefined;
     const { type } = this.typings(origin).find(({ named }) => named.length === 0 || named.some(isFixed)) ?? {};
     if (type) leave('row-typed', `a row is typed as ${type.getText().slice(0, 40)} at ${where(type)}`);
   }

@@ -9,11 +9,12 @@ import { hasCode } from '../../schema-converters/model-code.js';
 import { rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { Copies } from '../copies.js';
-import { helper, type Replacement } from '../edits/code.js';
+import type { Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
 import { isLeft, type Site, type Step } from '../units.js';
+import { helperType } from './annotations.js';
 import { CopyUsers } from './copy-users.js';
 import { deadConstants } from './dead-constants.js';
 import { deadInjections } from './decorators.js';
@@ -183,7 +184,7 @@ class Planner {
   /** A type that names a model's class comes to name its converted rows, so all the rows that it is given must be such. */
   private retype(origin: ts.Node, loader: Step): void {
     for (const { node, model } of this.reader.annotations.namedFor(origin))
-      tie([this.add(node, () => [{ node, code: helper(rowTypeName(model)) }]), loader], 'row-typed');
+      tie([this.add(node, () => [{ node, code: helperType(rowTypeName(model)) }]), loader], 'row-typed');
   }
 
   private stepOf({ kind, node, name }: RowUse): Step | undefined {

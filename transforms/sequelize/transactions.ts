@@ -9,9 +9,10 @@ import { isFunction, keyOf, receiverOf, unwrap } from '../../analysis/syntax.js'
 import type { Model } from '../../schema-converters/data-model.js';
 import { argumentsOf } from '../arguments.js';
 import { call, helper, record, source, string, type Code, type Replacement } from '../edits/code.js';
+import { findSpies } from '../mocks.js';
 import { CLIENT } from '../prisma/client-call.js';
 import { leave } from '../reasons.js';
-import { importsTypesPlainly, isInDecoratedSignature } from './annotations.js';
+import { helperType, isInDecoratedSignature } from './annotations.js';
 import { LibraryThing, type ConnectionThing } from './flow/library.js';
 import { TransactionThing } from './flow/transaction.js';
 import type { SiteReader } from './reader.js';
@@ -78,6 +79,14 @@ function fileWithDefaults(project: Project, reader: SiteReader): string | undefi
   return files.find((file) => count(own(file)) > count(inCalls(file)));
 }
 
+/** With a namespace, a call is in the transaction without saying so. */
+function requireOrdinaryConnection({ graph }: SiteReader): void {
+  const implicit = [...graph.sources].find(({ text }) => /\b(useCLS|_cls)\b/.test(text));
+  if (implicit) leave('transaction', `${implicit.path} passes transactions on through a namespace`);
+  const spy = findSpies(graph).find(({ method }) => method === 'transaction');
+  if (spy) leave('model-handed-over', `transaction is spied on at ${where(spy.node)}`);
+}
+
 function optionsCode(node: ts.Expression | undefined, reader: SiteReader): Code[] {
   const pairs = node
     ? (pairsOf(node) ?? leave('dynamic-options', `${excerpt(node)} is not a plain object literal`))
@@ -120,7 +129,9 @@ export function startCode(
   const stranger = [...calls].find(
     (each) => reader.findings.sites.get(each)?.on !== 'model' && reader.findings.sites.get(each)?.on !== 'row',
   );
+  if (calls.size === 0) leave('transaction', 'no call that could be followed is given it');
   if (stranger) leave('transaction', `it is given to a call without a rule at ${where(stranger)}`);
+  requireOrdinaryConnection(reader);
   const configured = fileWithDefaults(reader.graph.project, reader);
   if (configured) leave('transaction', `${configured} may set an isolation level for the connection`);
   const options = optionsCode(given[0], reader);
@@ -133,9 +144,8 @@ export function startCode(
 
 /** The type of Prisma's transaction, in the place of Sequelize's. */
 export function transactionType(node: ts.TypeReferenceNode, { graph }: SiteReader): Replacement[] {
-  // Following the name also lets its import go with its last use.
   const [thing] = graph.value(node.typeName as ts.Identifier).things;
-  if (!(thing instanceof LibraryThing) || isInDecoratedSignature(node) || !importsTypesPlainly(graph.project))
+  if (!(thing instanceof LibraryThing) || isInDecoratedSignature(node))
     leave('transaction', `its type at ${where(node)} cannot be changed`);
-  return [{ node, code: helper('TransactionClient') }];
+  return [{ node, code: helperType('TransactionClient') }];
 }

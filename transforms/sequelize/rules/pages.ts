@@ -1,8 +1,18 @@
 import type { ts } from 'ts-morph';
+import { Data } from '../../../analysis/flow/objects.js';
+import { Outsider } from '../../../analysis/flow/outside.js';
+import { Primitive } from '../../../analysis/flow/thing.js';
 import { excerpt } from '../../../analysis/source.js';
 import { propertyOf, stringOf } from '../../../analysis/syntax.js';
 import { isToMany, isUnique } from '../../../schema-converters/data-model.js';
-import type { Include, Ordering, Page, Selection, Value } from '../../query.js';
+import {
+  type ChosenOrdering,
+  type Include,
+  type Ordering,
+  type Page,
+  type Selection,
+  type Value,
+} from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { associationFor } from './includes.js';
@@ -55,6 +65,33 @@ function readOrdering(
   return { ordering: { path, field, direction: /^desc/i.test(direction?.[1] ?? '') ? 'desc' : 'asc', nulls }, within };
 }
 
+/** `[name, direction]`, where one of them is a value such as a part of a request. */
+function chosenOrdering(
+  item: ts.Expression,
+  { model, fields, includes }: Selection,
+  context: Context,
+): ChosenOrdering | undefined {
+  const given = itemsOf(item) ?? [];
+  const isValue = (part: ts.Expression): boolean =>
+    context
+      .thingsAt(part)
+      .every((thing) => thing instanceof Primitive || thing instanceof Data || thing instanceof Outsider);
+  const [name] = given;
+  const isWritten = given.every((part) => stringOf(part) !== undefined);
+  if (!name || given.length > 2 || isWritten || !given.every(isValue) || context.provider !== 'postgresql')
+    return undefined;
+  const named = stringOf(name) === undefined ? model.fields : [requireColumn(model, stringOf(name), name)];
+  const unsorted = named.find(({ kind, list }) => list || kind === 'json' || kind === 'unsupported');
+  if (unsorted) leave('column-type', `it may order by ${unsorted.name}`);
+  // A subquery that pages over joined lists sorts only by what it selects.
+  if (fields?.some(({ field, as }) => as !== field.name) || (fields && includes.length > 0))
+    leave(
+      'dynamic-options',
+      `the order ${excerpt(item)} is only known at run time, and not all attributes are read as they are`,
+    );
+  return { path: [], model, given };
+}
+
 function countValue(node: ts.Expression | undefined, context: Context): Value | undefined {
   if (!node) return undefined;
   requireNoSql(node, context);
@@ -69,7 +106,7 @@ function countValue(node: ts.Expression | undefined, context: Context): Value | 
 export function readPage(options: Options, selection: Selection, context: Context, isSingle = false): Page {
   const given = options.get('order');
   if (given) requireNoSql(given, context);
-  const order: Ordering[] = [];
+  const order: Page['order'] = [];
   let sortedList: Include | undefined;
   const items = options
     .all('order')
@@ -78,8 +115,9 @@ export function readPage(options: Options, selection: Selection, context: Contex
     if (options.all(name).length > 1 && !context.known(options.get(name)!))
       leave('model-scope', `a scope gives the ${name} whenever the call's is undefined`);
   for (const item of items) {
-    const { ordering, within } = readOrdering(item, selection, context);
-    const ownFields = order.filter(({ path }) => path.length === 0).map(({ field }) => field.name);
+    const chosen = chosenOrdering(item, selection, context);
+    const { ordering, within } = chosen ? { ordering: chosen } : readOrdering(item, selection, context);
+    const ownFields = order.flatMap((each) => (each.path.length === 0 && 'field' in each ? each.field.name : []));
     const parentsAreSorted =
       isSingle ||
       isUnique(
