@@ -89,6 +89,11 @@ export const REASONS = {
     next: 'Store `[]` in the documents that lack it.',
     acceptable: true,
   },
+  'uncast-id': {
+    cause: 'NestJS makes this id field Mixed, so Mongoose stores and compares what it is given. Prisma makes it an id.',
+    next: 'Use `mongoose.Schema.Types.ObjectId` as its type, and convert the ids that are stored as text.',
+    acceptable: true,
+  },
   'sqlite-loose-types': {
     cause: 'SQLite takes a value of the wrong type, which Prisma refuses; and `create` would return more keys.',
     next: 'Check the types of the values before the call.',

@@ -4,6 +4,7 @@ import { clientModule, extensionsModule, PRISMA_VERSION } from '../../client/mon
 import { DocumentHelpers } from '../../client/mongoose/helpers.js';
 import { modelModules } from '../../client/mongoose/models-module.js';
 import { readMongooseModels } from '../../schema-converters/mongoose/read.js';
+import { versionOf } from '../../schema-converters/mongoose/version.js';
 import { carryFunctions } from '../../transforms/mongoose/functions.js';
 import { planMongoose } from '../../transforms/mongoose/plan.js';
 import type { Reader } from './orm.js';
@@ -21,16 +22,24 @@ export const read: Reader = (project, options) => {
   const layout = new Layout(project, models.example);
   const helpers = new DocumentHelpers(dataModel, layout);
   carryFunctions({ project, models, layout, helpers });
-  const accepted = Object.entries(ACCEPTED).map(([code, message]): Diagnostic => ({
+  const notes = Object.entries(ACCEPTED).map(([code, message]): Diagnostic => ({
     code,
     ...dataModel.models[0]!.location,
     message,
   }));
+  const typescript = layout.typescript ? versionOf(project, models.example, 'typescript') : undefined;
+  const [major = Infinity, minor = 0] = typescript ?? [];
+  if (major < 5 || (major === 5 && minor < 1))
+    notes.push({
+      code: 'typescript-version',
+      ...dataModel.models[0]!.location,
+      message: `Prisma ${PRISMA_VERSION} needs TypeScript 5.1 or later, and the project has ${typescript!.join('.')}`,
+    });
   // Loading a model builds its indexes, and lets Mongoose find it and its collection by name.
   const all = new Set([...models.replayed].map((node) => project.sourceOf(node)));
   return {
     dataModel,
-    diagnostics: [...models.diagnostics, ...accepted],
+    diagnostics: [...models.diagnostics, ...notes],
     layout,
     helpers,
     definitions: { all },

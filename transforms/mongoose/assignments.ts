@@ -6,9 +6,14 @@ import { DOCUMENT_MEMBERS } from '../../schema-converters/mongoose/internals.js'
 import { leave } from '../reasons.js';
 import type { DocumentUse } from './flow/document.js';
 import { innerFields, requireKnownDefaults, requireSettable } from './rules/behaviour.js';
+import type { Context } from './rules/context.js';
 
 /** Leaves the call that gives a document unless a converted one takes an assignment, a `set` or a push in the same way. */
-export function checkAssignment({ row: { shape }, name, node, to: method }: DocumentUse, model: Collection): void {
+export function checkAssignment(
+  { row: { shape }, name, node, to: method }: DocumentUse,
+  model: Collection,
+  differs: Context['differs'],
+): void {
   const at = `at ${where(node)}`;
   const setter = lostNames(shape.behaviour.setters).find((each) => name === undefined || each.split('.')[0] === name);
   if (setter) leave('model-setters', `${shape.name}.${setter} has a setter, and may be assigned ${at}`);
@@ -19,7 +24,7 @@ export function checkAssignment({ row: { shape }, name, node, to: method }: Docu
       ? leave('row-needs-instance', `${name} is assigned on a document ${at}`)
       : undefined;
   const fields = field ? [field] : shape.fields;
-  requireSettable(model, fields);
+  requireSettable(model, fields, differs);
   requireKnownDefaults(model, innerFields(fields));
 
   const args = ts.isCallExpression(node) && method ? node.arguments : [];

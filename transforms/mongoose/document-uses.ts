@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../../analysis/files.js';
+import { Data } from '../../analysis/flow/objects.js';
 import { excerpt, where } from '../../analysis/source.js';
 import { Templates } from '../../analysis/templates.js';
 import {
@@ -62,7 +63,9 @@ function checkTyped({ row: { shape }, kind, name, node }: DocumentUse): void {
     fieldAt(shape, name) ||
     shape.virtuals.get(name) ||
     shape.behaviour.populates.get(name);
-  if ((kind === 'read' || kind === 'write') && !isKnown && !/\bas any\b/.test(node.getText()))
+  // TypeScript does not check the keys that `Object.assign` copies.
+  const isCopied = ts.isCallExpression(node) && node.expression.getText() === 'Object.assign';
+  if ((kind === 'read' || kind === 'write') && !isKnown && !isCopied && !/\bas any\b/.test(node.getText()))
     leave('row-typed', `${name} is used at ${where(node)}, and the schema of ${shape.name} lacks it`);
 }
 
@@ -88,9 +91,16 @@ export class DocumentUses {
       if (this.isExcused(use)) continue;
       if (isTypeScriptPath(use.node.getSourceFile().fileName)) checkTyped(use);
       if (use.row.lean) this.checkPlainUse(use);
-      else if (use.kind === 'write') checkAssignment(use, model);
+      else if (use.kind === 'write') checkAssignment(use, model, this.reader.differs);
+      else if (this.assignsInput(use)) checkAssignment({ ...use, to: undefined }, model, this.reader.differs);
       else this.checkUse(use);
     }
+  }
+
+  /** `Object.assign(document, req.body)` may set any field. */
+  private assignsInput({ to, node }: DocumentUse): boolean {
+    const given = to === 'Object.assign' && ts.isCallExpression(node) ? node.arguments.slice(1) : [];
+    return given.some((each) => this.reader.graph.thingsAt(each).some((thing) => thing instanceof Data));
   }
 
   private shown(row: DocumentThing): Shown {

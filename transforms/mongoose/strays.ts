@@ -9,6 +9,7 @@ import { allShapes, type Collection } from '../../schema-converters/document-mod
 import { mockedModels } from '../mocks.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf } from './flow/chains.js';
+import { DocumentThing } from './flow/document.js';
 import { MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { isQueryVariable } from './kept-queries.js';
@@ -48,6 +49,12 @@ function looksLikeModelCall(
   );
 }
 
+/** The graph has mixed plain data up with a document here. The call is that document's, and is seen as its use. */
+function isOnFollowedDocument(graph: FlowGraph, node: ts.Node): boolean {
+  const receiver = ts.isCallExpression(node) && receiverOf(node);
+  return !!receiver && graph.thingsAt(receiver).some((thing) => thing instanceof DocumentThing && !thing.lean);
+}
+
 /** The places that may tell a document from another object by its class, whatever they are given. */
 function classTests(graph: FlowGraph): ts.Node[] {
   const found: ts.Node[] = [];
@@ -81,6 +88,7 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     const isMongooses = receiver?.owner === 'mongoose';
     if (name === undefined || receiver?.isAccountedFor || (ORMS.has(receiver?.owner ?? '') && !isMongooses)) continue;
     if (ts.isCallExpression(node) && isQueryVariable(receiverOf(node) ?? node, sites)) continue;
+    if (!receiver && isOnFollowedDocument(graph, node)) continue;
     const onDocument = (!receiver || receiver.given) && (TELLING_MEMBERS.has(name) || ownMembers.has(name));
     // What Mongoose hands to a hook or a method is its own document, never one of ours.
     if (onDocument && !isMongooses) memberUses.push({ name, node });

@@ -7,7 +7,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Injection } from '../../analysis/flow/injection.js';
 import { Thing, type Call, type Property } from '../../analysis/flow/thing.js';
 import { bindingOf, constantValue } from '../../analysis/scope.js';
-import { isFunction, unwrap, walk } from '../../analysis/syntax.js';
+import { isFunction, stringOf, unwrap, walk } from '../../analysis/syntax.js';
 
 const INPUT_DECORATORS = words('Body Query Param Headers MessageBody Payload');
 const CARRIER_DECORATORS = words('Req Request Res Response ConnectedSocket');
@@ -24,6 +24,21 @@ class ContextThing extends Thing {
       name?.startsWith('switchTo') ? this : this.world.outsider(givesRequest ? 'express' : 'a package', givesRequest),
     );
   }
+}
+
+/** A gateway may also be built on `ws`, whose `emit` sends nothing. */
+function isSocketIoType(type: ts.TypeNode | undefined): boolean {
+  const name = type && ts.isTypeReferenceNode(type) && ts.isIdentifier(type.typeName) ? type.typeName : undefined;
+  const declaration = name && ts.findAncestor(bindingOf(name), ts.isImportDeclaration);
+  return !!declaration && stringOf(declaration.moduleSpecifier) === 'socket.io';
+}
+
+/** A gateway's hooks are given the socket, which carries what the guards have put on it. */
+function isConnectedSocket(node: ts.Node): boolean {
+  const { parent: method } = node;
+  if (!ts.isMethodDeclaration(method) || method.parameters[0] !== node || !ts.isClassLike(method.parent)) return false;
+  const isGateway = ts.getDecorators(method.parent)?.some((each) => each.getText().startsWith('@WebSocketGateway('));
+  return !!isGateway && /^handle(Connection|Disconnect)$/.test(method.name.getText());
 }
 
 /** The one decorator of a parameter or a field, as a call. */
@@ -59,12 +74,14 @@ export class NestInjection extends Injection {
     const { flow } = this;
     const { world } = flow;
     const call = decoratorOf(node);
+    if (!call && isConnectedSocket(node)) return world.cell(world.outsider('express', true));
     if (!call) return node.type?.getText() === 'ExecutionContext' ? world.cell(this.context) : undefined;
     const [name, [first, ...more]] = [call.expression.getText(), call.arguments];
     const own = this.injectedBy(call);
     if (own) return world.cell(own);
     if (INPUT_DECORATORS.has(name)) return world.cell(world.input);
     if (CARRIER_DECORATORS.has(name)) return world.cell(world.outsider('express', true));
+    if (name === 'WebSocketServer' && isSocketIoType(node.type)) return world.cell(world.outsider('socket.io', false));
     const lazy =
       first && ts.isCallExpression(first) && first.expression.getText() === 'forwardRef' && first.arguments[0];
     if (name === 'Inject' && lazy && isFunction(lazy)) {

@@ -27,7 +27,8 @@ export function wordingOf(field: Field, { kind, limit, message }: Check): unknow
   const messages = mongoose.Error.messages as unknown as Record<string, Record<string, string>>;
   if (kind !== 'maxlength')
     return message ?? messages[kind === 'required' ? 'general' : field.type]![kind === 'regexp' ? 'match' : kind];
-  return new mongoose.Schema.Types.String('', { maxlength: [limit, message] }).validators[0]!.message;
+  const type: unknown = new mongoose.Schema.Types.String('', { maxlength: [limit, message] });
+  return (type as { validators: Values[] }).validators[0]!.message;
 }
 
 /** What is wrong with a value by one of the application's own validators, if anything is. */
@@ -135,6 +136,8 @@ export function throwIfInvalid(errors: Errors, modelName?: string): void {
   const error = new mongoose.Error.ValidationError(undefined as never);
   if (modelName) Object.assign(error, { _message: `${modelName} validation failed` });
   const sorted = Object.entries(errors).sort(([, a], [, b]) => Number(lateErrors.has(a)) - Number(lateErrors.has(b)));
-  for (const [path, each] of sorted) error.addError(path, withModelName(each, modelName) as never);
+  // Mongoose 5 has this method, but does not declare it.
+  const list = error as unknown as { addError(path: string, error: unknown): void };
+  for (const [path, each] of sorted) list.addError(path, withModelName(each, modelName));
   throw error;
 }

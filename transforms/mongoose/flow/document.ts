@@ -121,7 +121,8 @@ export class DocumentThing extends Thing {
   }
 
   override expose({ how, node, to }: Exposure): void {
-    if (this.seen.has(`${how} ${to}`)) return;
+    // Each assignment has values of its own.
+    if (to !== 'Object.assign' && this.seen.has(`${how} ${to}`)) return;
     this.seen.add(`${how} ${to}`);
     this.note(how, node, undefined, to);
     this.extras.expose({ how, node, to });

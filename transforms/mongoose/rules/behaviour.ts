@@ -6,6 +6,7 @@ import {
   type DocumentField,
 } from '../../../schema-converters/document-model.js';
 import { leave } from '../../reasons.js';
+import type { Context } from './context.js';
 
 /** Leaves the site if one of these hooks is not carried over. A document's hooks also fire on its subdocuments. */
 export function requireDocumentHooks(model: Collection, ...names: string[]): void {
@@ -21,10 +22,10 @@ export function requireNoQueryHooks(model: Collection, name: string): void {
 }
 
 /** Values may be given to these fields. */
-export function requireSettable(model: Collection, fields: DocumentField[]): void {
+export function requireSettable(model: Collection, fields: DocumentField[], differs: Context['differs']): void {
   for (const { path, custom, foreign, shape, uncast } of withInnerFields(fields)) {
     if (foreign) leave('column-type', `${model.originalName}.${path} has ${foreign.what}`);
-    if (uncast) leave('column-type', `${model.originalName}.${path} is Mixed, and stores an id as it is given`);
+    if (uncast) differs('uncast-id', `${model.originalName}.${path} is Mixed, and stores an id as it is given`);
     if (custom.has('set') || (shape && lostNames(shape.behaviour.setters).length > 0))
       leave('model-setters', `${model.originalName}.${path} has a setter that cannot be carried over`);
   }

@@ -138,7 +138,7 @@ export function readChange(
     }
   }
   fields.push(...operations.map(({ field }) => field));
-  requireSettable(model, fields);
+  requireSettable(model, fields, context.differs);
   requireKnownDefaults(model, innerFields(fields));
   if (validates) requireUpdateValidators(model, fields);
   const change = { parts, operations, validates, from: node };

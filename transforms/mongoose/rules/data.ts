@@ -55,6 +55,7 @@ export function givenFields(model: Collection, node: ts.Expression | undefined, 
   requireSettable(
     model,
     fields.filter((field) => !isGivenId(field)),
+    context.differs,
   );
   return fields;
 }

@@ -33,7 +33,7 @@ export function objectsAt(node: ts.Node, context: Context): PlainObject[] {
 /** Mongoose compares a Mixed field with the value as it is given, where Prisma takes text for an id. */
 function requireSureId(node: ts.Expression, field: DocumentField, context: Context): void {
   if (field.uncast && !context.isSureId(node))
-    leave('column-type', `it compares ${field.path}, which is Mixed, with what may be an id as text`);
+    context.differs('uncast-id', `it compares ${field.path}, which is Mixed, with what may be an id as text`);
 }
 
 export function operand(node: ts.Expression, field: DocumentField, context: Context): Operand {
