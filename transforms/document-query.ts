@@ -3,7 +3,7 @@ import type { Collection, DocumentField } from '../schema-converters/document-mo
 import type { Placed } from './query.js';
 
 /** What a call asks of a collection, free of any ORM's way of saying it. */
-export type DocumentQuery = { model: Collection } & (
+export type DocumentQuery = { model: Collection; session?: SessionUse } & (
   | ({ kind: 'find'; many: boolean; take?: Operand; skip?: Operand; paging?: Paging; built?: Built } & Target & Reading)
   | { kind: 'count'; filter: Filter }
   /** `rowType` is the TypeScript type that the call gives its results. */
@@ -11,8 +11,8 @@ export type DocumentQuery = { model: Collection } & (
   | { kind: 'exists'; filter: Filter; asBoolean: boolean }
   | { kind: 'distinct'; filter: Filter; path: DocumentField[] }
   | { kind: 'create'; values?: ts.Expression; fits: boolean }
-  /** Each of the list is created, whether or not another fails. */
-  | { kind: 'createAll'; rows: ts.Expression }
+  /** Each of the list is created, whether or not another fails. If `ordered`, none is after one that does. */
+  | { kind: 'createAll'; rows: ts.Expression; ordered: boolean }
   /** `oneByOne`: the rows before one that fails stay, and all are returned. */
   | { kind: 'createMany'; rows: ts.Expression; oneByOne: boolean }
   | ({ kind: 'update'; many: boolean; change: Change; insert?: Part[]; gives: Outcome } & Target & Reading)
@@ -22,6 +22,13 @@ export type DocumentQuery = { model: Collection } & (
   | { kind: 'deleteRow'; row: ts.Expression; hooks?: string }
   | { kind: 'populateRow'; row: ts.Expression; populates: Populate[] }
 );
+
+/** The session that a query runs in. */
+export type SessionUse =
+  /** `holder` is the constant of options that it is in. Unless it `isSure`, it may be missing. */
+  | { kind: 'given'; node: ts.Expression; holder?: ts.Expression; isSure: boolean }
+  /** That of its document, if that has one. */
+  | { kind: 'own'; row: ts.Expression };
 
 /** What the caller takes from a write: the document before or after it, or the numbers of documents. */
 export type Outcome = 'nothing' | 'before' | 'after' | 'counts';

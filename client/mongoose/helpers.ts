@@ -61,6 +61,7 @@ export class DocumentHelpers {
     const models = (this.models = dataModel.models);
     this.library = helperRuntime(layout, allShapes(dataModel).map(documentType));
     addNestModule(this.library, layout);
+    this.library.add('type PrismaSession = SessionOn<typeof prisma>;');
     const taken = new Names(this.library.names);
     const declarations = models.flatMap((model) =>
       Object.entries(modelHelpers(model)).map(([role, [name, code]]) => {

@@ -28,6 +28,7 @@ const HELPER_FILES = [
   'pages',
   'raw',
   'callbacks',
+  'sessions',
 ];
 
 /** The types that describe the table in the models file, and so live there. */
@@ -62,6 +63,6 @@ export function helperRuntime(layout: Layout, types: string[]): Library {
   const names = (areTypes: boolean): string[] =>
     shared.flatMap(({ name, isType }) => (isType === areTypes ? name : []));
   library.importFrom(layout.specifier('extensions', from), names(false), names(true));
-  library.importFrom(layout.specifier('models', from), TABLE_VALUES, [...TABLE_TYPES, ...types]);
+  library.importFrom(layout.specifier('models', from), TABLE_VALUES, ['Documents', ...TABLE_TYPES, ...types]);
   return library;
 }

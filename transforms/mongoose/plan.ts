@@ -17,10 +17,12 @@ import { MongooseDomain } from './flow/domain.js';
 import { LibraryThing } from './flow/library.js';
 import { hooksFiredBy } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
+import type { SessionThing } from './flow/session.js';
 import { rewriteFunction, type FunctionInput } from './functions.js';
 import { notesOn } from './notes.js';
 import { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
+import { sessionTyping, sitesIn, startCode } from './sessions.js';
 import { watchedNotes } from './spies.js';
 import { findStrays, type Strays } from './strays.js';
 import { typingOf } from './typing.js';
@@ -41,6 +43,9 @@ class Planner {
   private readonly uses: DocumentUses;
   private readonly rewriter: Rewriter;
   private readonly retyping: Retyping;
+  private readonly sessionTypes: Retyping;
+  /** A document may then have a session, which only Mongoose's own operations would see. */
+  private readonly hasSessions: boolean;
 
   constructor(
     private readonly input: MongooseInput,
@@ -50,6 +55,10 @@ class Planner {
     this.strays = findStrays(reader.graph, reader.domain);
     this.uses = new DocumentUses(reader, this.strays, ({ kind }) => kind === 'typed');
     this.retyping = new Retyping(reader.graph, typingOf(reader, input.layout));
+    this.sessionTypes = new Retyping(reader.graph, sessionTyping(typingOf(reader, input.layout)));
+    this.hasSessions = [...reader.graph.sources].some(({ text }) =>
+      /\bstartSession\b|\.(\$?session|transaction)\(/.test(text),
+    );
     this.rewriter = new Rewriter(reader, input.helpers);
   }
 
@@ -73,9 +82,10 @@ class Planner {
     this.linkCopies();
     for (const origin of findings.uses.keys()) this.join(origin);
     const stepsAt = (node: ts.Node): Step[] => this.stepsAt(node);
-    this.retyping.addSteps(this.steps, stepsAt);
+    for (const session of this.reader.domain.sessions.values()) this.tieSession(session);
+    for (const types of [this.retyping, this.sessionTypes]) types.addSteps(this.steps, stepsAt);
     const steps = this.steps.settled(this.copies.steps);
-    this.retyping.finish(steps, stepsAt);
+    for (const types of [this.retyping, this.sessionTypes]) types.finish(steps, stepsAt);
     const isWritten = this.input.project.read(this.input.layout.path('models')) !== undefined;
     const inCopies = sites.filter(({ node }) => !isOwn(node));
     const isOfOrm = (thing: Thing): boolean => thing instanceof ModelThing || thing instanceof LibraryThing;
@@ -95,12 +105,25 @@ class Planner {
   private addSite(site: FoundSite): ts.Node[] {
     let partners: ts.Node[] = [];
     this.steps.add(site.node, () => {
+      const session = this.reader.domain.sessions.get(site.node);
+      if (session) this.sessionTypes.check(site.node);
+      if (session) return startCode(session, this.reader);
       this.uses.check(site.node, this.rewriter.queryOf(site).model);
       this.retyping.check(site.node);
       partners = this.reader.constants.partnersOf(site.node);
       return this.rewriter.site(site);
     }).site = this.describe(site);
     return partners;
+  }
+
+  /** One transaction is never split between the two ORMs. */
+  private tieSession(session: SessionThing): void {
+    const steps = sitesIn(session, this.reader).flatMap((node) => this.stepsAt(node));
+    for (const start of this.stepsAt(session.origin))
+      for (const step of steps) {
+        start.needs.push({ step, reason: 'transaction' });
+        step.needs.push({ step: start, reason: 'transaction' });
+      }
   }
 
   private addBuild(node: ts.CallExpression): void {
@@ -179,6 +202,7 @@ class Planner {
           'kind' in query &&
           query.kind === 'deleteRow' &&
           !query.hooks &&
+          !this.hasSessions &&
           this.reader.domain.spies.length === 0);
       for (const loader of loaders)
         for (const step of steps.filter((each) => !loaders.includes(each))) {

@@ -29,6 +29,7 @@ import { DOCUMENT_RULES } from './rules/documents.js';
 import { paginate } from './rules/paginate.js';
 import { READ_RULES } from './rules/reads.js';
 import { WRITE_RULES } from './rules/writes.js';
+import { operationsOn, readSession } from './session-uses.js';
 import { watches } from './spies.js';
 
 const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES, paginate };
@@ -175,6 +176,7 @@ export class SiteReader {
       call,
       version: this.domain.origins.version,
       isUsed: this.domain.isInFollowed(call) ? isResultUsed(last) : isResultEverUsed(this.graph, last),
+      sessions: [],
       known,
       differs,
       thingsAt,
@@ -244,7 +246,13 @@ export class SiteReader {
       ...(callback && { callback, isUsed: takesResult(callback) }),
     };
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
-    if (on === 'row') return this.readOperation(site, model, things, context);
+    const query =
+      on === 'row' ? this.readOperation(site, model, things, context) : this.readStatic(site, model, things, context);
+    return { ...query, session: readSession(site, query, context.sessions, this) };
+  }
+
+  private readStatic({ node, method }: FoundSite, model: Collection, things: Thing[], context: Context): DocumentQuery {
+    const receiver = receiverOf(node)!;
     const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);
     if (things.length > 1 || isComputed)
       leave('mixed-receiver', `${excerpt(receiver)} is not always ${model.originalName}`);
@@ -252,22 +260,20 @@ export class SiteReader {
   }
 
   private readOperation(site: FoundSite, model: Collection, things: Thing[], context: Context): DocumentQuery {
-    const { findings, builds } = this.domain;
+    const { builds } = this.domain;
     const node = receiverOf(site.node)!;
     if (!things.every((thing) => thing instanceof DocumentThing && !thing.lean))
       leave('mixed-receiver', `${excerpt(node)} is not always a Mongoose document`);
-    if (site.method === 'deleteOne' && chainOf(site.node).some((call) => calledName(call) !== 'exec'))
+    if (site.method === 'deleteOne' && chainOf(site.node).some((call) => !/^(exec|session)$/.test(calledName(call)!)))
       leave('unknown-option', 'it has chained methods');
     const documents = things as DocumentThing[];
     if (/opulate$/.test(site.method) && documents.some(({ path }) => path.length > 0))
       leave('association', `${excerpt(node)} may be a populated document itself`);
-    const operationsOn = (origin: ts.Node): ts.Node[] =>
-      findings.usesOf(origin).flatMap((use) => (use.kind === 'operation' ? use.node : []));
     const receiver = {
       model,
       node,
       builds: documents.flatMap(({ origin }) =>
-        builds.has(origin) ? { node: origin, operations: operationsOn(origin) } : [],
+        builds.has(origin) ? { node: origin, operations: operationsOn(origin, this) } : [],
       ),
       mayBeNew: documents.some(({ origin }) => builds.has(origin) || isFunction(origin)),
       selections: documents.flatMap((each) => (builds.has(each.origin) ? [] : [this.selectionAt(each) ?? undefined])),

@@ -7,11 +7,13 @@ import type { DocumentHelpers } from '../../client/mongoose/helpers.js';
 import type { Collection } from '../../schema-converters/document-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import type { DocumentQuery } from '../document-query.js';
-import { call, helper, member, source, type Replacement } from '../edits/code.js';
+import { call, helper, member, source, type Code, type Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
+import { onClient } from '../prisma/client-call.js';
 import { DocumentCalls } from '../prisma/mongodb/calls.js';
+import { clientIn } from '../prisma/mongodb/sessions.js';
 import { leave, Leave } from '../reasons.js';
 import { callbackOf } from './callbacks.js';
 import { ModelThing } from './flow/model.js';
@@ -49,16 +51,20 @@ export class Rewriter {
     const node = endOf(site);
     const writer = new DocumentCalls(this.helpers, node);
     const callback = callbackOf(reader.graph, calls);
+    const { session } = query;
+    const inSession = (each: Code): Code => (session ? onClient(each, clientIn(session)) : each);
     const code = callback ? call(helper('withCallback'), writer.write(query), source(callback)) : writer.write(query);
+    if (session && ts.findAncestor(node, ts.isExpressionStatement)?.getStart() === node.getStart())
+      leave('transaction', 'nothing waits for it before the session ends');
     // An upsert has its values twice, and uses one of the two.
     const parts = partsOf(calls).filter((part) => isWithin(part, node));
-    checkEvaluation(node, parts, code, query.kind === 'update' ? clockReadsIn(node) : undefined);
+    checkEvaluation(node, parts, inSession(code), query.kind === 'update' ? clockReadsIn(node) : undefined);
     // A query that is not run by `exec` is as lazy as Prisma's.
     const isRun =
       calledName(calls.at(-1)!) === 'exec' || /^(create|createMany|deleteRow|populateRow)$/.test(query.kind);
     const writes = !/^(find|count|exists|distinct|pipeline)$/.test(query.kind);
     return [
-      { node, code: isRun ? started(reader.graph, node, code, writes) : code },
+      { node, code: inSession(isRun ? started(reader.graph, node, code, writes) : code) },
       ...writer.filters.elsewhere,
       ...(reader.keptQueries.get(site.node) ?? []),
     ];

@@ -37,13 +37,17 @@ export function createEach<Data, Row>(rows: Data[], create: (data: Data) => Prom
   }) as Promise<Row[]>;
 }
 
-/** Creates a document from each item. When one fails, the others are stored all the same. */
-export async function createAll<Row>(list: unknown, create: (values: unknown) => PromiseLike<Row>): Promise<Row[]> {
+/** Creates a document from each item. When one fails, the others are stored all the same, or if `ordered` those before it. */
+export async function createAll<Row>(
+  list: unknown,
+  create: (values: unknown) => PromiseLike<Row>,
+  { ordered = false } = {},
+): Promise<Row[]> {
   const [created, errors]: [Row[], unknown[]] = [[], []];
   for (const values of [list].flat())
     await create(values).then(
       (row) => created.push(row),
-      (error) => errors.push(error),
+      (error) => (ordered ? Promise.reject(error) : errors.push(error)),
     );
   if (errors.length > 0) throw errors[0];
   return created;

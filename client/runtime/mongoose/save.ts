@@ -122,9 +122,11 @@ export async function store(document: Values, write: Write, validates = true): P
 export async function save<Document extends object>(
   document: Document,
   update: Write<Document>,
-  { create, validate = true }: { create?: Write<Document>; validate?: boolean } = {},
+  options: { create?: Write<Document>; validate?: boolean; session?: unknown } = {},
 ): Promise<Document> {
   const state = states.get(document);
   if (!state) throw new TypeError(`Cannot save ${document}: it was not made by Prisma`);
+  const { create, validate = true } = options;
+  if ('session' in options) state.session = options.session;
   return (await store(document as Values, (state.isNew ? create! : update) as Write, validate)) as Document;
 }

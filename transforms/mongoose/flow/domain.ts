@@ -17,15 +17,16 @@ import type { Collection, DocumentField, Shape } from '../../../schema-converter
 import type { Deferred } from '../../../schema-converters/mongoose/carrier.js';
 import type { MongooseModels } from '../../../schema-converters/mongoose/read.js';
 import { Findings } from '../../findings.js';
-import { GeneratedThing } from '../../generated-thing.js';
 import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import type { ModelSpy } from '../spies.js';
 import { DocumentThing } from './document.js';
 import { FrameworkThing, modelName } from './frameworks.js';
+import { GeneratedModule } from './generated.js';
 import { LibraryThing } from './library.js';
 import { chainOf } from './chains.js';
 import { ModelThing } from './model.js';
+import { SessionThing } from './session.js';
 
 /** Teaches the flow graph what Mongoose's models and documents do. */
 export class MongooseDomain implements Domain {
@@ -41,6 +42,8 @@ export class MongooseDomain implements Domain {
   /** Each call of one of the user's statics, with the models that it may be on. */
   readonly staticCalls = new Map<ts.CallExpression, Set<Collection>>();
   readonly methodCalls: { row: DocumentThing; name: string }[] = [];
+  /** By the call that starts each. */
+  readonly sessions = new Map<ts.Node, SessionThing>();
   readonly spies: ModelSpy[] = [];
   readonly connects = new Set<ts.CallExpression>();
   /** The global settings that may change what every query does. */
@@ -192,6 +195,7 @@ export class MongooseDomain implements Domain {
       if (seen.has(thing)) return;
       seen.add(thing);
       if (thing instanceof DocumentThing) thing.note('argument', step);
+      else if (thing instanceof SessionThing) thing.calls.add(step);
       else if (thing instanceof PlainObject && !(thing instanceof FunctionThing || thing instanceof ModelThing))
         this.giveTo(step, thing.values);
     });
@@ -207,6 +211,17 @@ export class MongooseDomain implements Domain {
         thing instanceof FunctionThing || (ts.isCallExpression(call.node) && calledName(call.node) === 'exec');
       value.each((thing) => isCalled(thing) && thing.call({ node: call.node, args, result: world.cell() }));
     }
+  }
+
+  /** `startSession()` and `transaction(…)`. */
+  startSession(method: string, call: Call): void {
+    const { node } = call;
+    if (!ts.isCallExpression(node)) return this.handOver(call);
+    const session = entry(this.sessions, node, () => new SessionThing(this.world, node));
+    this.findings.sites.set(node, { node, method, on: 'connection' });
+    if (method === 'transaction') return session.runIn(call);
+    this.handOver(call);
+    call.result.add(session);
   }
 
   handOver(call: Call): void {
@@ -226,7 +241,7 @@ export class MongooseDomain implements Domain {
 
   fileThing({ path }: Source): Thing | undefined {
     return path === this.layout.path('client') || path === this.layout.path('helpers')
-      ? new GeneratedThing(this.world)
+      ? new GeneratedModule(this.world)
       : undefined;
   }
 

@@ -62,6 +62,7 @@ export class LibraryThing extends Thing {
     const { node, result } = call;
     if (VALUE_MEMBERS.has(name)) return result.add(world.primitive);
     if (name === 'model') return this.model(call);
+    if (name === 'startSession' || name === 'transaction') return domain.startSession(name, call);
     if (name === 'Schema') return new SchemaThing(domain, node).call(call);
     if (name === 'plugin') return new SchemaThing(domain, undefined).callMethod(name, call);
     if (ts.isCallExpression(node)) this.note(node);
@@ -90,6 +91,5 @@ export class LibraryThing extends Thing {
     const isSetting = name === 'useDb' || (name === 'set' && !HARMLESS_SETTINGS.has(stringOf(first) ?? ''));
     if (isSetting || (connects && propertyOf(second, 'ignoreUndefined'))) this.affectsAll(node);
     if (connects) domain.connects.add(node);
-    if (name === 'transaction') domain.findings.sites.set(node, { node, method: name, on: 'connection' });
   }
 }

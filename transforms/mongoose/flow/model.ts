@@ -100,6 +100,7 @@ export class ModelThing extends PlainObject {
     const { domain, model } = this;
     const { node, result } = call;
     if (name === 'model') return domain.modelsAt(node).forEach((thing) => result.add(thing));
+    if (name === 'startSession') return domain.startSession(name, call);
     if (name === 'discriminator') return result.add(this);
     if (name === 'hydrate') return result.add(this.world.outsider('mongoose', true));
     if (UPKEEP_METHODS.has(name ?? '')) return domain.handOver(call);

@@ -5,6 +5,12 @@ import type { Collection, Shape } from '../../../schema-converters/document-mode
 import type { DocumentQuery } from '../../document-query.js';
 import type { Reason } from '../../reasons.js';
 
+/** The value of a `session` option. `holder` is the constant of options that it is in. */
+export interface GivenSession {
+  node: ts.Expression;
+  holder?: ts.Expression;
+}
+
 /** What a rule may ask about the code around its call. */
 export interface Context {
   /** The major version of the project's Mongoose. */
@@ -14,6 +20,8 @@ export interface Context {
   callback?: ts.Expression;
   /** Whether anything looks at what the call and its chain resolve to. */
   isUsed: boolean;
+  /** Collects the sessions that the call's options and its chain name. */
+  sessions: GivenSession[];
   /** What an expression may be. */
   thingsAt(node: ts.Node): Thing[];
   known(node: ts.Expression): Known | undefined;

@@ -55,7 +55,10 @@ function save(receiver: Receiver, context: Context): DocumentQuery {
 const remover =
   (hook: 'remove' | 'deleteOne') =>
   (receiver: Receiver, context: Context): DocumentQuery => {
-    argumentsOf(context, 0);
+    const [options] = argumentsOf(context, 1);
+    new Settings('', context, options);
+    // Some versions note it as the document's own, and some let that take its place.
+    if (options && context.version < 8) leave('unknown-option', 'its options differ between versions of Mongoose');
     if (hook === 'remove' && context.version > 6) leave('unknown-method', 'Mongoose 7 has no remove');
     if (context.isUsed) leave('unknown-option', 'its result is used, and differs between versions of Mongoose');
     const { model, node } = receiver;

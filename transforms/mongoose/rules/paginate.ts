@@ -31,6 +31,7 @@ export const paginate: Rule = (model, context) => {
   const literal = options && optionsLiteral(options, context);
   const hooks = queryHooks(model, 'find', context);
   const settings = new Settings(`${PAGING} select populate lean sort`, context, literal).withLinks(hooks.links);
+  if (context.sessions.length > 0) leave('transaction', 'the plugin takes no session there');
   const filter = callFilter(model, given, context);
   const [order, reading] = [readOrder(model, settings.each('sort'), context), readReading(model, settings, context)];
   const pairs = (literal && pairsOf(literal)) ?? [];

@@ -17,10 +17,16 @@ import { requirePath, textOf } from './values.js';
 
 /** The filter of a call that takes nothing else. */
 function onlyFilter(model: Collection, hook: string, context: Context): Filter {
-  const settings = new Settings(`lean ${hook === 'countDocuments' ? hook : ''}`, context);
+  // Only these two have options in that place.
+  const [given, options] = argumentsOf(context, /^(countDocuments|exists)$/.test(calledName(context.call)!) ? 2 : 1);
+  const settings = new Settings(`lean ${hook === 'countDocuments' ? hook : ''}`, context, options);
+  if (context.sessions.length > 0 && /^(count|estimatedDocumentCount)$/.test(hook))
+    leave('transaction', `${hook} cannot run in a transaction`);
+  if (options && context.version < 7 && hook === 'countDocuments')
+    leave('unknown-option', 'this version of Mongoose may not take its options');
   const more = settings.all(hook).flat()[0];
   if (more) leave('unknown-option', 'it has a second filter');
-  return narrowed(model, hook, callFilter(model, argumentsOf(context, 1)[0], context), context);
+  return narrowed(model, hook, callFilter(model, given, context), context);
 }
 
 const counter =
@@ -55,10 +61,13 @@ export const READ_RULES: Record<string, Rule> = {
     asBoolean: context.version < 6,
   }),
   aggregate: (model, context) => {
-    const stages = argumentsOf(context, 1)[0] ?? leave('aggregate', 'its stages are chained');
+    const [stages = leave('aggregate', 'its stages are chained'), options] = argumentsOf(
+      context,
+      context.version > 5 ? 2 : 1,
+    );
     if (!context.thingsAt(stages).every((thing) => thing.constructor === List) || context.thingsAt(stages).length === 0)
       leave('aggregate', `${excerpt(stages)} may be something other than a list of stages`);
-    new Settings('', context);
+    new Settings('', context, options);
     requireNoQueryHooks(model, 'aggregate');
     return { kind: 'pipeline', model, stages, rowType: context.call.typeArguments?.[0] };
   },

@@ -1,20 +1,30 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
-import { pairsOf } from '../../../analysis/literals.js';
+import { pairsOf, type Pair } from '../../../analysis/literals.js';
+import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { booleanOf, calledName, isNull } from '../../../analysis/syntax.js';
-import { leave, type Reason } from '../../reasons.js';
+import { booleanOf, calledName, isNull, keyOf, propertyOf } from '../../../analysis/syntax.js';
+import { leave } from '../../reasons.js';
 import { chainOf } from '../flow/chains.js';
 import type { Context } from './context.js';
+import { ownValue } from './filters.js';
 import { nameOf } from './values.js';
-
-/** Options that no rule takes, and that have a better reason than "unknown". */
-const REFUSED: Record<string, Reason> = { session: 'transaction' };
 
 /** They change how the driver fetches, or only matter to validators of the user's, whose calls stay. */
 const WITHOUT_EFFECT = words('batchSize useFindAndModify context');
 
 const SYNONYMS: Record<string, string> = { projection: 'select', fields: 'select' };
+
+/** `const options = { session, new: true }`, where only sites are given it. It stays, and still holds the session. */
+function heldPairs(options: ts.Expression, context: Context): Pair[] | undefined {
+  const value = ts.isIdentifier(options) ? ownValue(options) : undefined;
+  const pairs = value && pairsOf(value);
+  if (!pairs?.some(({ name }) => keyOf(name) === 'session')) return undefined;
+  const isFixed = pairs.every((pair) => keyOf(pair.name) === 'session' || booleanOf(pair.value) !== undefined);
+  const isOnlyGiven = referencesTo(bindingOf(options as ts.Identifier)!).every(({ parent }) => context.isSite(parent));
+  // The flow graph only sees a `lean` that is in the call.
+  return isFixed && isOnlyGiven && !propertyOf(value, 'lean') ? pairs : undefined;
+}
 
 /** A call's options and the methods that are chained onto it, which are two ways of saying the same things. */
 export class Settings {
@@ -24,17 +34,19 @@ export class Settings {
   /** Stops at anything that is not `understood`. */
   constructor(
     private readonly understood: string,
-    { call, callback }: Context,
+    private readonly context: Context,
     options?: ts.Expression,
     projection?: ts.Expression,
   ) {
+    const { call, callback } = context;
     const isGiven = (node: ts.Expression | undefined): node is ts.Expression =>
       !!node && !isNull(node) && node.getText() !== 'undefined';
     if (isGiven(projection)) this.add('select', [projection], 'projection');
+    const held = isGiven(options) ? heldPairs(options, context) : undefined;
     const pairs = isGiven(options)
-      ? (pairsOf(options) ?? leave('dynamic-options', `${excerpt(options)} is not a plain object literal`))
+      ? (held ?? pairsOf(options) ?? leave('dynamic-options', `${excerpt(options)} is not a plain object literal`))
       : [];
-    for (const { name, value } of pairs) this.add(nameOf(name, 'dynamic-options'), [value], 'option');
+    for (const { name, value } of pairs) this.add(nameOf(name, 'dynamic-options'), [value], 'option', held && options);
     if (callback && callback.parent !== call && calledName(callback.parent as ts.CallExpression) !== 'exec')
       leave('callback-style', 'a chained method is given its callback');
     this.withLinks(chainOf(call));
@@ -49,10 +61,11 @@ export class Settings {
     return this;
   }
 
-  private add(given: string, args: ts.Expression[], what: string): void {
+  private add(given: string, args: ts.Expression[], what: string, holder?: ts.Expression): void {
     const name = lookUp(SYNONYMS, given) ?? given;
-    if (words(this.understood).has(name)) this.uses.set(name, [...this.all(name), args]);
-    else if (!WITHOUT_EFFECT.has(name)) leave(lookUp(REFUSED, name) ?? 'unknown-option', `it has the ${what} ${given}`);
+    if (name === 'session' && args.length === 1) this.context.sessions.push({ node: args[0]!, holder });
+    else if (words(this.understood).has(name)) this.uses.set(name, [...this.all(name), args]);
+    else if (!WITHOUT_EFFECT.has(name)) leave('unknown-option', `it has the ${what} ${given}`);
   }
 
   all(name: string): ts.Expression[][] {

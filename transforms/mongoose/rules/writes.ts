@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { pairsOf } from '../../../analysis/literals.js';
+import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { keyOf, propertyOf } from '../../../analysis/syntax.js';
 import { withInnerFields, type Collection } from '../../../schema-converters/document-model.js';
@@ -32,7 +32,8 @@ export function creation(model: Collection, values: ts.Expression | undefined, c
 }
 
 const insertMany: Rule = (model, context) => {
-  const rows = argumentsOf(context, 1)[0] ?? leave('unknown-option', 'it is given no documents');
+  const [rows = leave('unknown-option', 'it is given no documents'), options] = argumentsOf(context, 2);
+  new Settings('', context, options);
   requireDocumentHooks(model, 'validate', 'insertMany');
   requireInsertable(model, rows, context);
   // Prisma's createMany gives no rows, and is all or nothing.
@@ -45,9 +46,14 @@ const insertMany: Rule = (model, context) => {
 };
 
 const create: Rule = (model, context) => {
-  const values = argumentsOf(context, 1)[0] ?? leave('unknown-option', 'it is given no document');
+  const [values = leave('unknown-option', 'it is given no document'), options] = argumentsOf(context, 2);
   const query = creation(model, values, context);
-  return isList(values, context) ? { kind: 'createAll', model, rows: values } : query;
+  if (!isList(values, context))
+    return options ? leave('unknown-option', `it takes ${excerpt(options)} for a second document`) : query;
+  const ordered = new Settings(context.version > 7 ? 'ordered' : '', context, options).flag('ordered') ?? false;
+  if (context.sessions.length > 0 && context.version > 7 && !ordered && itemsOf(values)?.length !== 1)
+    leave('transaction', 'some releases of Mongoose refuse several documents in a session without `ordered: true`');
+  return { kind: 'createAll', model, rows: values, ordered };
 };
 
 /** The numbers that a write gives took their present form in Mongoose 6. */

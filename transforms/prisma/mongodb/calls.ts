@@ -21,6 +21,7 @@ import { builtArguments, rangeArguments } from './built-queries.js';
 import { changeCode, valuesCode } from './changes.js';
 import { Filters } from './filters.js';
 import { orderCode, populateSteps, selectionArguments, selectProperties } from './selections.js';
+import { sessionCode } from './sessions.js';
 
 type Of<Kind extends DocumentQuery['kind']> = DocumentQuery & { kind: Kind };
 
@@ -80,6 +81,7 @@ export class DocumentCalls {
           helper('createAll'),
           source(query.rows),
           arrow('values', prismaCall(model, 'create', record({ data }))),
+          ...(query.ordered ? [record({ ordered: 'true' })] : []),
         );
       }
       case 'createMany': {
@@ -96,8 +98,9 @@ export class DocumentCalls {
         const name = isPath(query.row) ? undefined : 'document';
         const body = prismaCall(model, 'update', record({ where: this.keyOf(query, name), data }));
         const create = query.mayBeNew ? arrow(data, prismaCall(model, 'create', record({ data }))) : undefined;
-        const options =
-          create || !query.validates ? [record({ create, validate: query.validates ? undefined : 'false' })] : [];
+        const session = query.session?.kind === 'given' ? sessionCode(query.session) : undefined;
+        const validate = query.validates ? undefined : 'false';
+        const options = (create ?? validate ?? session) ? [record({ create, validate, session })] : [];
         return call(helper('save'), source(query.row), atOnce(name ? `${data}, ${name}` : data, body), ...options);
       }
       case 'deleteRow': {
