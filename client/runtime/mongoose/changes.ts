@@ -116,12 +116,12 @@ export function operate(
   }
   if (operation.pull) {
     const tests = operation.pull.map((given) => isPulled(field, path, given));
-    return [
-      (stored?: unknown[]) => ({
-        set: withoutNulls((stored ?? []).filter((item) => !tests.some((test) => test(item)))),
-      }),
-      undefined,
-    ];
+    const pulled = (stored?: unknown[]): unknown => {
+      const kept = (stored ?? []).filter((item) => !tests.some((test) => test(item)));
+      // A list that loses nothing is not written, so that an absent one stays absent.
+      return kept.length < (stored?.length ?? 0) ? { set: withoutNulls(kept) } : undefined;
+    };
+    return [pulled, undefined];
   }
   const given = converted(field, operation.push ?? operation.addToSet, path);
   written.push([{ ...field, checks: field.checks?.filter(({ whole }) => !whole) }, given, path]);

@@ -36,19 +36,27 @@ export function booleanFilter(name: string, condition: Values): Values {
   return either.length > 0 ? { OR: either } : { AND: [{ [name]: true }, { [name]: false }] };
 }
 
-export function valueFilters(name: string, field: Field, isKey: boolean, conditions: Values): Values[] {
+export function valueFilters(
+  name: string,
+  field: Field,
+  isKey: boolean,
+  conditions: Values,
+  inNone: boolean,
+): Values[] {
   const { mode, isSet, contains, ...others } = conditions;
+  // Under `none`, Prisma takes a condition to hold in a subdocument that lacks the field.
+  const ifSet = (filter: Values): Values => (inNone ? { AND: [filter, { [name]: { isSet: true } }] } : filter);
   const filters = Object.entries(others).map(([operator, value]) => {
     const [condition, holdsForNull] = valueCondition(operator, value);
     const filter = field.type === 'Boolean' ? booleanFilter(name, condition) : { [name]: { ...condition, mode } };
     if (isKey) return filter;
     if (holdsForNull) return { OR: [filter, { [name]: null }, { [name]: { isSet: false } }] };
-    return /^(lt|lte|not|notIn)$/.test(operator) ? { AND: [filter, { [name]: { not: null } }] } : filter;
+    return ifSet(/^(lt|lte|not|notIn)$/.test(operator) ? { AND: [filter, { [name]: { not: null } }] } : filter);
   });
   const pattern = contains !== undefined && { mode, ...(isPlainObject(contains) ? contains : { contains }) };
   return [
     ...filters,
-    ...(pattern ? [{ [name]: pattern }] : []),
+    ...(pattern ? [ifSet({ [name]: pattern })] : []),
     ...(isSet === undefined ? [] : [{ [name]: { isSet } }]),
   ];
 }
@@ -61,7 +69,7 @@ export function listCondition(operator: string, value: unknown): Values {
   return isHopeless ? { hasSome: [] } : { [operator]: value };
 }
 
-export function fieldFilters(shape: Shape, name: string, given: unknown, prefix: string): Values[] {
+export function fieldFilters(shape: Shape, name: string, given: unknown, prefix: string, inNone: boolean): Values[] {
   const [path, field] = fieldNamed(shape, name) ?? [];
   if (!field || given === undefined || field.type === 'Mixed' || field.type === 'Map') return [{ [name]: given }];
   const unset = { [name]: { isSet: false } };
@@ -69,7 +77,11 @@ export function fieldFilters(shape: Shape, name: string, given: unknown, prefix:
     if (given === null) return [{ OR: [{ [name]: null }, unset] }];
     return Object.entries(given as Values).map(([operator, inner]) => {
       const filter = {
-        [name]: { [operator]: isPlainObject(inner) ? toWhere(models[field.of!]!, inner, `${prefix}${path}.`) : inner },
+        [name]: {
+          [operator]: isPlainObject(inner)
+            ? toWhere(models[field.of!]!, inner, `${prefix}${path}.`, inNone || operator === 'none')
+            : inner,
+        },
       };
       return operator === 'none' ? { OR: [filter, unset] } : filter;
     });
@@ -82,14 +94,14 @@ export function fieldFilters(shape: Shape, name: string, given: unknown, prefix:
     operator === 'contains' || operator === 'mode' ? value : withSetters(field, value),
   );
   if (field.list) return Object.entries(conditions).map((pair) => ({ [name]: listCondition(...pair) }));
-  return valueFilters(name, field, path === '_id' && shape.name !== undefined, conditions);
+  return valueFilters(name, field, path === '_id' && shape.name !== undefined, conditions, inNone);
 }
 
 /** Makes a filter treat null and a missing field alike, and pass over both in a comparison, as MongoDB's own do. */
-export function toWhere(shape: Shape, where: Values, prefix = ''): Values {
+export function toWhere(shape: Shape, where: Values, prefix = '', inNone = false): Values {
   const filters = Object.entries(where).flatMap(([name, given]): Values[] => {
-    if (!/^(AND|OR|NOT)$/.test(name)) return fieldFilters(shape, name, given, prefix);
-    return [{ [name]: given && [given].flat().map((each) => toWhere(shape, each as Values, prefix)) }];
+    if (!/^(AND|OR|NOT)$/.test(name)) return fieldFilters(shape, name, given, prefix, inNone);
+    return [{ [name]: given && [given].flat().map((each) => toWhere(shape, each as Values, prefix, inNone)) }];
   });
   return filters.length > 1 ? { AND: filters } : (filters[0] ?? {});
 }

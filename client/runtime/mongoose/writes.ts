@@ -55,6 +55,33 @@ export function dataFor(shape: Shape, data: Values, row: Values): Values {
   throw serverError({ code: 66, codeName: 'ImmutableField', errmsg });
 }
 
+/** Filters for the rows in which some data turns an absent field into null, or the other way. Both read alike. */
+export function unseenChanges(shape: Shape, data: Values): Values[] {
+  return Object.entries(data).flatMap(([name, change]): Values[] => {
+    const field = fieldNamed(shape, name)?.[1];
+    if (!field || field.type === 'Mixed' || field.type === 'Map') return [];
+    const { unset, upsert } = isPlainObject(change) ? change : ({} as Values);
+    if (change === null || unset) return [{ [name]: { isSet: change !== null } }];
+    const inner = upsert ? unseenChanges(models[field.of!]!, (upsert as Values).update as Values) : [];
+    return inner.map((is) => ({ [name]: { is } }));
+  });
+}
+
+/** The keys of those rows among some. For use before the data is written. */
+export async function keysChangedUnseen(
+  client: Client,
+  model: string,
+  keys: unknown[],
+  data: Values,
+): Promise<Set<unknown>> {
+  const [key, OR] = [keyOf(models[model]!), unseenChanges(models[model]!, data)];
+  const rows: Values[] =
+    OR.length > 0
+      ? await delegateOf(client, model).findMany!({ where: { [key]: { in: keys }, OR }, select: { [key]: true } })
+      : [];
+  return new Set(rows.map((row) => row[key]));
+}
+
 /** Finds the first match and writes to it. It runs in a transaction, so nothing comes between the two. */
 export async function writeFirst(
   client: Client,
@@ -68,6 +95,7 @@ export async function writeFirst(
   if (!row && !create) return null;
   const where: Values = { [keyOf(shape)]: row?.[keyOf(shape)] };
   const before = row && Object.keys(selection).length > 0 ? await delegate.findFirst!({ where, ...selection }) : row;
+  const unseen = await keysChangedUnseen(client, model, row ? Object.values(where) : [], (data ?? {}) as Values);
   let after = before;
   for (const [name, value] of Object.entries($defaults as Values))
     await delegate.updateMany!({ where: { ...where, [name]: { isSet: false } }, data: { [name]: value } });
@@ -75,7 +103,7 @@ export async function writeFirst(
   else if (operation === 'delete') await deleteRows(client, model, Object.values(where));
   else after = await delegate.update!({ where, data: dataFor(shape, data as Values, row), ...selection });
   const document = toDocument(shape, after!, (row ? data : create) as Values);
-  const modified = Number(row !== null && !isDeepStrictEqual(before, after));
+  const modified = Number(row !== null && (unseen.size > 0 || !isDeepStrictEqual(before, after)));
   states.get(document)!.write = {
     before: before && toDocument(shape, before),
     matched: Number(row !== null),
@@ -91,6 +119,7 @@ export async function writeEach(client: Client, model: string, operation: string
   const rows: Values[] = await delegate.findMany!({ where: args.where, select });
   const ids = rows.map((row) => row[key]);
   if (select) return deleteRows(client, model, ids).then(() => ({ count: ids.length }));
+  const unseen = await keysChangedUnseen(client, model, ids, args.data as Values);
   const batches = new Map<string, { data: Values; ids: unknown[] }>();
   for (const row of rows) {
     const data = dataFor(shape, args.data as Values, row);
@@ -102,7 +131,8 @@ export async function writeEach(client: Client, model: string, operation: string
     await delegate.updateMany!({ where: { [key]: { in: batch.ids } }, data: batch.data });
   const before = new Map(rows.map((row) => [row[key], row]));
   const after: Values[] = await delegate.findMany!({ where: { [key]: { in: ids } } });
-  return { count: ids.length, modified: after.filter((row) => !isDeepStrictEqual(row, before.get(row[key]))).length };
+  const modified = after.filter((row) => unseen.has(row[key]) || !isDeepStrictEqual(row, before.get(row[key])));
+  return { count: ids.length, modified: modified.length };
 }
 
 export const waiting = new Map<string, Promise<unknown>>();
