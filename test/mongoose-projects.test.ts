@@ -74,6 +74,12 @@ describe('a query stays when', () => {
       'connection-options',
     ],
     ['a test spies on the model', inAnotherFile("jest.spyOn(User, 'find');"), 'model-handed-over'],
+    ['its schema reads from a secondary', withMore("userSchema.set('read', 'secondary');"), 'connection-options'],
+    [
+      'a test loads it after doMock',
+      { 'a.test.js': "jest.doMock('mongoose', () => ({}));\nrequire('./route');" },
+      'model-handed-over',
+    ],
     ['a test mocks its file', inAnotherFile("jest.mock('./models');"), 'model-handed-over'],
     ['TypeScript names a field that the schema lacks', inTypeScript('(await User.findOne())!.age'), 'row-typed'],
     ['TypeScript gives an id another type', inTypeScript('(await User.findOne())!._id as Key'), 'row-typed'],
@@ -112,6 +118,20 @@ describe('a query stays when', () => {
     const files = { 'route.js': ROUTE.replace('find()', 'deleteMany()') };
     expect(outcomes(await plan({ root: project(files, '^5.13.0').root }))).toEqual(['unknown-option']);
   });
+});
+
+test('a doMock that comes after all the imports replaces nothing', async () => {
+  const files = { 'a.test.js': "import './route';\njest.doMock('mongoose', () => ({}));" };
+  expect(outcomes(await plan({ root: project(files).root }))).toEqual(['converted']);
+});
+
+test.each([
+  ['is not listed', {}, ['converted']],
+  ['is listed if another file loads it', inAnotherFile("require('./shell');"), ['converted', 'unresolved-receiver']],
+  ['is listed if db may be set', inAnotherFile('global.db = { users: User };'), ['converted', 'unresolved-receiver']],
+])('a call in a script for the mongo shell %s', async (_, files, expected) => {
+  const shell = "const users = db.getCollection('users');\nusers.updateMany({}, { $set: { name: '' } });";
+  expect(outcomes(await plan({ root: project({ 'shell.js': shell, ...files }).root }))).toEqual(expected);
 });
 
 test('an option that Mongoose does not know changes nothing', async () => {

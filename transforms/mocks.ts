@@ -4,8 +4,9 @@ import { byPlace, type Diagnostic, type Location } from '../analysis/diagnostics
 import { isTestPath } from '../analysis/files.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
 import { packageOf } from '../analysis/imports.js';
-import { diagnostic, locate, where } from '../analysis/source.js';
-import { accessedName, isAccess, isAssignment, stringOf, unwrap, walk } from '../analysis/syntax.js';
+import type { Project } from '../analysis/project.js';
+import { diagnostic, locate, where, type Source } from '../analysis/source.js';
+import { accessedName, calledName, isAccess, isAssignment, stringOf, unwrap, walk } from '../analysis/syntax.js';
 
 /** A test replaces one method of an object, or watches its calls. */
 export interface Spy {
@@ -69,6 +70,18 @@ export function mockedModels<Model extends { location: Location }>(
   return found;
 }
 
+/** `doMock` is not hoisted. It replaces nothing in a test whose modules are all loaded by its `import` declarations. */
+function isTooLate(mock: ts.CallExpression, test: Source, project: Project): boolean {
+  if (calledName(mock) !== 'doMock' || !/\.(spec|test)\./.test(test.path)) return false;
+  if (/\b(require\w*|import\w*|isolateModules\w*)\s*[(<]/.test(test.text)) return false;
+  const mocked = stringOf(mock.arguments[0]);
+  const loadsLater = (source: Source): boolean =>
+    project
+      .importsOf(source)
+      .some(({ eager, specifier }) => !eager && (specifier === mocked || project.resolve(source, specifier)));
+  return ![...project.withDependencies([test])].some(loadsLater);
+}
+
 /** A model file that a test mocks is no longer what the code under test calls. */
 export function findMocks<Model extends { location: Location }>(
   graph: FlowGraph,
@@ -86,6 +99,7 @@ export function findMocks<Model extends { location: Location }>(
         !/(\.(mock|doMock|unstable_mockModule)|^proxyquire)$/.test(node.expression.getText())
       )
         return;
+      if (isTooLate(node, source, project)) return;
       const specifier = stringOf(node.arguments[0]) ?? '';
       const mocked = project.resolve(source, specifier);
       const isProxy = node.expression.getText() === 'proxyquire';

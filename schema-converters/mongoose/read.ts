@@ -120,14 +120,23 @@ class Reader {
   }
 
   private noteLimits(model: Collection, { discriminators, node }: Definition): void {
-    const stop = (code: 'unreadable-model' | 'model-option', at: ts.Node, message: string): void => {
+    const stop = (
+      code: 'unreadable-model' | 'model-option' | 'connection-options',
+      at: ts.Node,
+      message: string,
+    ): void => {
       this.diagnostics.push(diagnostic(code, at, `${model.originalName}: ${message}`));
       model.obstacles.push({ code, detail: `${model.originalName}: ${message} (${where(at)})` });
     };
     for (const record of this.schemas.get(model)!) {
       for (const problem of record.problems) stop('unreadable-model', problem.node, problem.message);
       for (const option of unsupportedOptions(record))
-        stop('model-option', record.node, `its schema sets the option ${option}`);
+        stop(
+          // Prisma takes these from its URL, for all models alike.
+          /^(read|readPreference|readConcern|writeConcern)$/.test(option) ? 'connection-options' : 'model-option',
+          record.node,
+          `its schema sets the option ${option}`,
+        );
     }
     if (discriminators[0])
       stop('model-option', discriminators[0].node, 'it has discriminators, whose fields are merged into one model');

@@ -13,6 +13,7 @@ import { DocumentThing } from './flow/document.js';
 import { MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { isQueryVariable } from './kept-queries.js';
+import { ShellScripts } from './shell-scripts.js';
 import { modelSpies } from './spies.js';
 
 /** Only a model or a collection is likely to have these. */
@@ -83,11 +84,13 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     ),
   );
   const memberUses: Strays['memberUses'] = [];
+  const scripts = new ShellScripts(graph.project);
   for (const use of graph.world.outsideUses) {
     const { name, node, receiver, called } = use;
     const isMongooses = receiver?.owner === 'mongoose';
     if (name === undefined || receiver?.isAccountedFor || (ORMS.has(receiver?.owner ?? '') && !isMongooses)) continue;
     if (ts.isCallExpression(node) && isQueryVariable(receiverOf(node) ?? node, sites)) continue;
+    if (ts.isCallExpression(node) && scripts.has(node)) continue;
     if (!receiver && isOnFollowedDocument(graph, node)) continue;
     const onDocument = (!receiver || receiver.given) && (TELLING_MEMBERS.has(name) || ownMembers.has(name));
     // What Mongoose hands to a hook or a method is its own document, never one of ours.
