@@ -90,6 +90,8 @@ export interface Hook {
   run?: CarriedFunction;
   /** Or the methods that it chains onto a query. With neither, it cannot be carried over. */
   links?: ts.CallExpression[];
+  /** It does nothing to an update that has none of these keys. */
+  onlyFor?: string[];
 }
 
 /** How a document is made into a plain object. */

@@ -9,7 +9,14 @@ import { REPOSITORY } from './support/repository.js';
 const parent = path.join(REPOSITORY, 'fixtures/mongodb');
 
 const ALL = [5, 6, 7, 8, 9];
-const VERSIONS = { 'every-version': ALL, behaviour: ALL, functions: ALL, sessions: ALL, callbacks: [5, 6] };
+const VERSIONS = {
+  'every-version': ALL,
+  behaviour: ALL,
+  functions: ALL,
+  sessions: ALL,
+  'query-hooks': ALL,
+  callbacks: [5, 6],
+};
 
 describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${WHY_NO_MONGODB ? ` (skipped: ${WHY_NO_MONGODB})` : ''}`, () => {
   for (const name of fs.readdirSync(parent))

@@ -101,8 +101,14 @@ export type Clause = Placed &
     | { kind: 'AND' | 'OR' | 'NOT'; filters: Filter[] }
     /** An object of values that fields must be equal to. It is the only clause of its filter. */
     | { kind: 'values'; model: Collection; node: ts.Expression }
-    /** An expression that gives one of these filters. Each is rewritten where it stands. */
-    | { kind: 'choice'; node: ts.Expression; branches: Filter[]; assignments?: Assignment[] }
+    /** An expression that gives one of these filters. Each is rewritten where it stands, and so are their `types`. */
+    | {
+        kind: 'choice';
+        node: ts.Expression;
+        branches: Filter[];
+        assignments?: Assignment[];
+        typed: { model: string; types: ts.Node[] };
+      }
   );
 
 /** Where a field's conditions are, other than written out in the filter. */

@@ -3,10 +3,13 @@ import { words } from '../../analysis/collections.js';
 import { isArithmetic } from '../../analysis/constants.js';
 import { Closure, Obj } from '../../analysis/evaluate/values.js';
 import { itemsOf, pairsOf } from '../../analysis/literals.js';
+import { isWritten } from '../../analysis/scope.js';
 import { calledName, contains, isNull, keyOf, receiverOf } from '../../analysis/syntax.js';
-import type { Hook } from '../document-model.js';
+import { fieldAt, type Hook, type Shape } from '../document-model.js';
 import type { Carrier } from './carrier.js';
+import { QUERY_METHODS } from './internals.js';
 import type { GivenHook } from './schema-record.js';
+import { guardedKeys } from './update-guards.js';
 
 /** What a hook of each name is for, unless its options say otherwise. */
 const ON_DOCUMENTS = words('validate save remove init insertMany');
@@ -14,6 +17,8 @@ const ON_QUERIES =
   words(`aggregate count countDocuments deleteMany deleteOne distinct estimatedDocumentCount find findOne
   findOneAndDelete findOneAndRemove findOneAndUpdate updateMany updateOne`);
 const ON_EITHER = words('validate remove deleteOne updateOne');
+
+const QUERY_STATE = /^([_$].*|model|schema|op|options|mongooseCollection|then|catch|finally|constructor)$/;
 
 const QUERY_LINKS = words('find where select populate sort');
 
@@ -47,8 +52,8 @@ function chainOnThis(node: ts.Expression): ts.CallExpression[] | undefined {
   return before && [...before, node];
 }
 
-/** The methods that a hook chains onto each query, if it does nothing else. */
-function linksOf({ node }: Closure): ts.CallExpression[] | undefined {
+/** What a hook on a query does before its last `next()`. */
+function statementsOf({ node }: Closure): ts.Statement[] | undefined {
   if (ts.isArrowFunction(node) || !ts.isBlock(node.body!)) return undefined;
   const statements = [...node.body.statements];
   const next = node.parameters.find(({ name }) => name.getText() !== 'this')?.name.getText();
@@ -60,16 +65,29 @@ function linksOf({ node }: Closure): ts.CallExpression[] | undefined {
       .replace(/^return |;$/g, '') !== `${next}()`
   )
     return undefined;
+  return statements;
+}
+
+/** The methods that a hook chains onto each query, if it does nothing else. */
+function linksOf(statements: ts.Statement[]): ts.CallExpression[] | undefined {
   const chains = statements.map((each) => (ts.isExpressionStatement(each) ? chainOnThis(each.expression) : undefined));
   return chains.every((each) => each !== undefined) ? chains.flat() : undefined;
 }
 
+/** In a hook on a query, `this.price` mistakes the query for a document, and gives undefined. */
+function readsNothing({ parent }: ts.Node, shape: Shape): boolean {
+  if (!ts.isPropertyAccessExpression(parent) || isWritten(parent)) return false;
+  const name = parent.name.text;
+  return !!fieldAt(shape, name) && !QUERY_METHODS.has(name) && !QUERY_STATE.test(name);
+}
+
 /** The parameter in which a hook is given its document; `null` for a hook that is not carried over. */
-function documentParameter({ name, on, when }: Hook, { node }: Closure, isModel: boolean): number | undefined | null {
+function documentParameter({ name, on, when }: Hook, { node }: Closure, shape: Shape): number | undefined | null {
+  const isModel = shape.kind === 'model';
   const count = node.parameters.filter((each) => each.name.getText() !== 'this').length;
   if (when === 'error') return isModel && name === 'save' ? 1 : null;
   if (on === 'query') {
-    const usesQuery = contains(node, (part) => part.kind === ts.SyntaxKind.ThisKeyword);
+    const usesQuery = contains(node, (part) => part.kind === ts.SyntaxKind.ThisKeyword && !readsNothing(part, shape));
     return isModel && when === 'post' && !usesQuery && name.startsWith('findOne') ? 0 : null;
   }
   // What follows a deleteOne is given a document in some versions, and the driver's result in others.
@@ -80,8 +98,13 @@ function documentParameter({ name, on, when }: Hook, { node }: Closure, isModel:
 }
 
 function carry(carrier: Carrier, hook: Hook, run: Closure): void {
-  if (hook.on === 'query' && hook.when === 'pre') return void (hook.links = linksOf(run));
-  const documentAt = documentParameter(hook, run, carrier.shape.kind === 'model');
+  if (hook.on === 'query' && hook.when === 'pre') {
+    const statements = statementsOf(run);
+    hook.links = statements && linksOf(statements);
+    hook.onlyFor = statements && !hook.links ? guardedKeys(statements) : undefined;
+    return;
+  }
+  const documentAt = documentParameter(hook, run, carrier.shape);
   if (documentAt === null) return;
   hook.run = carrier.function(run, documentAt);
   if (!hook.run) carrier.defer(run, { role: 'hook', name: hook.name, documentAt }, (carried) => (hook.run = carried));

@@ -6,12 +6,14 @@ import { calledName, isWithin } from '../../analysis/syntax.js';
 import type { Collection, Shape } from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
 import { Copies } from '../copies.js';
+import type { Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
 import { serviceSteps } from '../nest/service.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
 import { Retyping } from '../types/retyping.js';
 import { isLeft, type Site, type Step } from '../units.js';
+import { deadExtenders } from './dead-extenders.js';
 import { DocumentUses } from './document-uses.js';
 import { MongooseDomain } from './flow/domain.js';
 import { LibraryThing } from './flow/library.js';
@@ -91,6 +93,7 @@ class Planner {
     const isOfOrm = (thing: Thing): boolean => thing instanceof ModelThing || thing instanceof LibraryThing;
     return [
       ...steps,
+      ...deadExtenders(this.reader.domain.extenders.values(), steps),
       ...serviceSteps(this.reader.graph, this.input, steps, isOfOrm),
       ...inCopies.flatMap((site) => this.copies.siteStep(site.node, this.describe(site), isWritten)),
     ];
@@ -104,7 +107,7 @@ class Planner {
   /** Gives the sites that it shares a filter with. */
   private addSite(site: FoundSite): ts.Node[] {
     let partners: ts.Node[] = [];
-    this.steps.add(site.node, () => {
+    const step = this.steps.add(site.node, () => {
       const session = this.reader.domain.sessions.get(site.node);
       if (session) this.sessionTypes.check(site.node);
       if (session) return startCode(session, this.reader);
@@ -112,7 +115,12 @@ class Planner {
       this.retyping.check(site.node);
       partners = this.reader.constants.partnersOf(site.node);
       return this.rewriter.site(site);
-    }).site = this.describe(site);
+    });
+    step.site = this.describe(site);
+    // A filter that is made in another file can only move if that file may be changed.
+    for (const { node } of isLeft(step) ? [] : (step.outcome as Replacement[]))
+      if (node.getSourceFile() !== site.node.getSourceFile())
+        step.needs.push({ step: this.steps.add(node, () => []), reason: 'dynamic-filter' });
     return partners;
   }
 

@@ -17,9 +17,10 @@ import type { FoundSite } from '../findings.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import { callbackOf, requireCallable, takesResult } from './callbacks.js';
 import { FilterConstants } from './filter-constants.js';
+import { remoteHop } from './filter-sources.js';
 import { DocumentThing } from './flow/document.js';
 import type { MongooseDomain } from './flow/domain.js';
-import { builtQuery, chainOf, populateChain } from './flow/chains.js';
+import { builtQuery, chainEnd, chainOf, extendersOf, populateChain } from './flow/chains.js';
 import { RUN_AT_ONCE } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { isSelf } from './flow/self.js';
@@ -40,7 +41,7 @@ export const callsOf = ({ node, on, method }: FoundSite): ts.CallExpression[] =>
 
 /** The expression that gives a site's result. */
 export const endOf = (site: FoundSite): ts.Expression =>
-  (site.on === 'model' ? builtQuery(site.node)?.run.node : undefined) ?? callsOf(site).at(-1)!;
+  site.on === 'model' ? chainEnd(site.node) : callsOf(site).at(-1)!;
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask. */
 export class SiteReader {
@@ -189,7 +190,11 @@ export class SiteReader {
         return calls && argumentsIn(calls, parameter);
       },
       picks: (node, keys) => isPickOfInput(this.graph, node, keys),
-      rewrites: (use, shape) => this.constants.note(use, shape, call),
+      hopFrom: (node) => {
+        const hop = this.focus ? undefined : remoteHop(this.graph, node);
+        return hop?.values.some((each) => this.domain.isInFollowed(each)) ? undefined : hop;
+      },
+      rewrites: (use, shape, peers) => this.constants.note(use, shape, call, peers),
     };
   }
 
@@ -238,6 +243,8 @@ export class SiteReader {
     const callback = callbackOf(this.graph, calls);
     if (callback) requireCallable(this.graph, callback, calls.at(-1)!, this.domain.origins.version);
     else this.requireRun(site, endOf(site));
+    if (extendersOf(node).length > 0 && (callback ?? !(on === 'model' && method.startsWith('find'))))
+      leave('query-kept', 'it is extended by a function, and is no plain find');
     if (builtQuery(node) && !(on === 'model' && /^(find|findOne|findById|where)$/.test(method)))
       leave('query-kept', 'it is extended in a variable, and is no find');
 

@@ -25,6 +25,9 @@ export const members: Record<string, Own> = {
   toObject(options: unknown) {
     return toPlain(this, 'toObject', {}, Object(options));
   },
+  toString() {
+    return inspect(toPlain(this, 'toObject'));
+  },
   equals(other?: Values) {
     return String(this._id) === String(other?._id);
   },

@@ -29,8 +29,7 @@ export async function handledError(error: unknown, document: Values): Promise<un
 
 /** Fires the hooks that follow a query. */
 export function afterQuery(shape: Shape, name: string) {
-  return <Result>(result: Result): Promise<Result> =>
-    fire(shape, `post ${name}`, undefined, [result]).then(() => result);
+  return <Result>(result: Result): Promise<Result> => fire(shape, `post ${name}`, {}, [result]).then(() => result);
 }
 
 /** Deletes a document between its hooks of that name. */

@@ -3,11 +3,13 @@ import { entry } from '../../../analysis/collections.js';
 import { isWritten, referencesTo } from '../../../analysis/scope.js';
 import { calledName, isAssignment, receiverOf, withWrappers } from '../../../analysis/syntax.js';
 import { QUERY_METHODS } from '../../../schema-converters/mongoose/internals.js';
+import { extenderAt, type Extender } from './extenders.js';
 import { RUN_AT_ONCE } from './methods.js';
 
 /** An expression with some of a query's chained calls. */
 export interface Stretch {
   node: ts.Expression;
+  extenders: Extender[];
   links: ts.CallExpression[];
 }
 
@@ -28,11 +30,23 @@ export function chainedCall(node: ts.Node): ts.CallExpression | undefined {
   return !isEnd && isOwn ? call : undefined;
 }
 
+/** The extender that a query is given to. */
+const extenderOf = ({ parent }: ts.Node): Extender | undefined => extenderAt(parent);
+
 function stretchFrom(node: ts.Expression): Stretch {
-  const next = ts.isCallExpression(node) && RUN_AT_ONCE.has(calledName(node) ?? '') ? undefined : chainedCall(node);
-  const rest = next && stretchFrom(next);
-  return rest ? { node: rest.node, links: [next, ...rest.links] } : { node, links: [] };
+  if (ts.isCallExpression(node) && RUN_AT_ONCE.has(calledName(node) ?? '')) return { node, links: [], extenders: [] };
+  const isRunning = ts.isCallExpression(node) && calledName(node) === 'exec';
+  const extender = isRunning ? undefined : extenderOf(node);
+  const next = extender ? (node.parent as ts.CallExpression) : chainedCall(node);
+  if (!next) return { node, links: [], extenders: [] };
+  const rest = stretchFrom(next);
+  const extenders = extender ? [extender, ...rest.extenders] : rest.extenders;
+  return { node: rest.node, links: [...(extender?.links ?? [next]), ...rest.links], extenders };
 }
+
+/** The expression in which a query's chain ends. */
+export const chainEnd = (call: ts.CallExpression): ts.Expression =>
+  builtQuery(call)?.run.node ?? stretchFrom(call).node;
 
 const isRun = ({ links }: Stretch): boolean => links.some((link) => calledName(link) === 'exec');
 
@@ -44,8 +58,11 @@ function asStep(stretch: Stretch, variable: string): Stretch | undefined {
     parent.operatorToken.kind === ts.SyntaxKind.EqualsToken &&
     parent.left.getText() === variable;
   const node = isPutBack ? parent : stretch.node;
-  return stretch.links.length > 0 && !isRun(stretch) && ts.isExpressionStatement(node.parent)
-    ? { node, links: stretch.links }
+  return stretch.links.length > 0 &&
+    stretch.extenders.length === 0 &&
+    !isRun(stretch) &&
+    ts.isExpressionStatement(node.parent)
+    ? { ...stretch, node }
     : undefined;
 }
 
@@ -70,11 +87,17 @@ export function builtQuery(call: ts.CallExpression): BuiltQuery | undefined {
   return entry(built, call, () => findBuilt(call) ?? null) ?? undefined;
 }
 
-/** The calls that are chained onto a query, in order, those on its variable too. */
-export function chainOf(call: ts.CallExpression): ts.CallExpression[] {
+function stretchesOf(call: ts.CallExpression): Stretch[] {
   const { start = stretchFrom(call), steps = [], run } = builtQuery(call) ?? {};
-  return [start, ...steps, ...(run ? [run] : [])].flatMap(({ links }) => links);
+  return [start, ...steps, ...(run ? [run] : [])];
 }
+
+/** The calls that are chained onto a query, in order, those on its variable and in its extenders too. */
+export const chainOf = (call: ts.CallExpression): ts.CallExpression[] =>
+  stretchesOf(call).flatMap(({ links }) => links);
+
+export const extendersOf = (call: ts.CallExpression): Extender[] =>
+  stretchesOf(call).flatMap(({ extenders }) => extenders);
 
 /** A `populate` on a document, with the calls of `populate` and `execPopulate` that follow it. */
 export function populateChain(call: ts.CallExpression): ts.CallExpression[] {

@@ -38,6 +38,10 @@ function isOnlyRead(node: ts.Node): boolean {
   );
 }
 
+/** The text of a converted document may order its keys otherwise. That does not show in a comparison with an id. */
+const isCompared = ({ parent }: ts.Node): boolean =>
+  ts.isBinaryExpression(parent) && /^[!=]==?$/.test(parent.operatorToken.getText());
+
 /** The documents, subdocuments or nested objects that one call gives at one place in its result. */
 export class DocumentThing extends Thing {
   /** What the application stores on them. */
@@ -148,7 +152,10 @@ export class DocumentThing extends Thing {
     if (isLostInside(this.shape, name)) return false;
     if (name === 'equals' || name === 'isModified') result.add(this.world.primitive);
     else if ((name === 'toJSON' || name === 'toObject') && hasKeptOptions(node)) this.view(name, node, result);
-    else if (name === 'get' && count === 1 && path && !path.includes('.')) this.read({ name: path, node }, result);
+    else if (name === 'toString' && this.shape.kind !== 'nested' && isCompared(node)) {
+      this.note('view', node, 'toObject');
+      result.add(this.world.primitive);
+    } else if (name === 'get' && count === 1 && path && !path.includes('.')) this.read({ name: path, node }, result);
     else if (name === 'markModified' && path) this.note('write', node, path.split('.')[0]);
     else if (name === 'set' && count === (path ? 2 : 1)) {
       this.note('write', node, path?.split('.')[0], name);
@@ -183,7 +190,7 @@ export class DocumentThing extends Thing {
   override callMethod(name: string | undefined, call: Call): void {
     const { domain, shape } = this;
     const { node, result } = call;
-    if (domain.links.has(node)) return domain.links.get(node)!(call);
+    if (domain.takeLink(this, call)) return;
     if (this.lean) return;
     if (name !== undefined && shape.behaviour.methods.has(name)) return this.callOwn(name, call);
     if (name !== undefined && name !== 'toString' && isOfOtherValue(name)) return;

@@ -21,6 +21,7 @@ import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import type { ModelSpy } from '../spies.js';
 import { DocumentThing } from './document.js';
+import type { Extender } from './extenders.js';
 import { FrameworkThing, modelName } from './frameworks.js';
 import { GeneratedModule } from './generated.js';
 import { LibraryThing } from './library.js';
@@ -56,6 +57,10 @@ export class MongooseDomain implements Domain {
   readonly held = new Map<ts.Node, Set<DocumentThing>>();
   /** A query's variable holds its results in the graph. These take the calls on it, which extend the query. */
   readonly links = new Map<ts.Node, (call: Call) => void>();
+  /** By the name of each. */
+  readonly extenders = new Map<ts.Node, Extender>();
+  /** For each call in an extender, the results of the queries that it extends. */
+  private readonly extended = new Map<ts.Node, Set<Thing>>();
   private readonly models = new Map<Collection | undefined, ModelThing>();
   private readonly documents = new Map<ts.Node, Map<Collection, DocumentThing>>();
   private readonly given = new Map<ts.Node, Set<Thing>>();
@@ -211,6 +216,21 @@ export class MongooseDomain implements Domain {
         thing instanceof FunctionThing || (ts.isCallExpression(call.node) && calledName(call.node) === 'exec');
       value.each((thing) => isCalled(thing) && thing.call({ node: call.node, args, result: world.cell() }));
     }
+  }
+
+  extend(extender: Extender, results: Thing[]): void {
+    this.extenders.set(extender.name, extender);
+    for (const link of extender.links)
+      for (const thing of results) entry(this.extended, link, () => new Set()).add(thing);
+  }
+
+  /** Takes a call on a query's results that really extends the query. Says whether it was one. */
+  takeLink(receiver: Thing, call: Call): boolean {
+    const isExtended = this.extended.get(call.node)?.has(receiver);
+    const link = this.links.get(call.node);
+    if (isExtended) call.result.add(receiver);
+    else link?.(call);
+    return !!(isExtended ?? link);
   }
 
   /** `startSession()` and `transaction(…)`. */

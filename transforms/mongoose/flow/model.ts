@@ -9,7 +9,7 @@ import type { Collection } from '../../../schema-converters/document-model.js';
 import { spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
 import type { MongooseDomain } from './domain.js';
-import { builtQuery, chainedCall, chainOf } from './chains.js';
+import { builtQuery, chainedCall, chainOf, extendersOf } from './chains.js';
 import { MODEL_METHODS, RUN_AT_ONCE } from './methods.js';
 
 /** They manage the collection, and touch no document. */
@@ -138,8 +138,12 @@ export class ModelThing extends PlainObject {
       if (method === 'create') call.args[0]?.each((thing) => isArray(thing) && call.result.add(list));
     }
     const query = new QueryThing(domain, node, things);
-    for (const link of builtQuery(node) ? chainOf(node) : [])
-      domain.links.set(link, (each) => query.continueFrom(each));
+    const extenders = extendersOf(node);
+    for (const extender of extenders) domain.extend(extender, things);
+    // After an extender or a variable, the graph has the results in the place of the query.
+    for (const link of extenders.length > 0 || builtQuery(node) ? chainOf(node) : [])
+      if (!extenders.some(({ links }) => links.includes(link)))
+        domain.links.set(link, (each) => query.continueFrom(each));
     query.continueFrom(call, RUN_AT_ONCE.has(method));
   }
 }
@@ -154,8 +158,7 @@ class Results extends List {
   }
 
   override callMethod(name: string | undefined, call: Call): void {
-    const extend = this.domain.links.get(call.node);
-    return extend ? extend(call) : super.callMethod(name, call);
+    if (!this.domain.takeLink(this, call)) super.callMethod(name, call);
   }
 }
 

@@ -4,6 +4,7 @@ import type { Known } from '../../../analysis/known-values.js';
 import type { Collection, Shape } from '../../../schema-converters/document-model.js';
 import type { DocumentQuery } from '../../document-query.js';
 import type { Reason } from '../../reasons.js';
+import type { Hop } from '../filter-sources.js';
 
 /** The value of a `session` option. `holder` is the constant of options that it is in. */
 export interface GivenSession {
@@ -34,8 +35,10 @@ export interface Context {
   argumentsFor(parameter: ts.ParameterDeclaration): ts.Expression[] | undefined;
   /** Whether a call only takes these keys from a request. */
   picks(call: ts.CallExpression, keys: string[]): boolean;
-  /** Notes that the value of a constant, which this is a use of, is rewritten as a filter on a shape. */
-  rewrites(use: ts.Identifier, shape: Shape): void;
+  /** Where the filter in a parameter or from a call is made, if that is known. */
+  hopFrom(node: ts.Expression): Hop | undefined;
+  /** Notes that the value of an expression is rewritten as a filter on a shape. `peers` give the same value. */
+  rewrites(use: ts.Expression, shape: Shape, peers?: ts.Node[]): void;
   /** Leaves the site, unless the user has accepted this difference. */
   differs(reason: Reason, detail: string): void;
   /** Leaves the site if nothing on this model may move. */

@@ -3,7 +3,7 @@ import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { accessedName, isAccess, isAssignment, keyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Shape } from '../../../schema-converters/document-model.js';
-import type { Assignment, Clause } from '../../document-query.js';
+import { addedBy, type Assignment, type Clause } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { branchesOf, clausesOf, keysIn, operatorClauses, readFilter } from './filters.js';
@@ -97,13 +97,36 @@ class Filling {
   }
 }
 
+/** `delete filter.key` needs no edit where that key, and all its conditions, stay under the same name. */
+function noteDeletions(name: ts.Identifier, literals: ts.Expression[], shape: Shape, context: Context): void {
+  for (const owner of referencesTo(bindingOf(name)!)) {
+    const { parent: access } = owner;
+    if (!isAccess(access) || !ts.isDeleteExpression(access.parent)) continue;
+    const field = shape.fields.find(({ path }) => path === accessedName(access));
+    const isOnField = (clause: Clause): boolean =>
+      clause.kind === 'choice' ? addedBy(clause).flat().some(isOnField) : 'field' in clause && clause.field === field;
+    const isOneClause = (literal: ts.Expression): boolean => {
+      const own = (literal as ts.ObjectLiteralExpression).properties.find(
+        (each) => each.name?.getText() === field!.path,
+      );
+      const { clauses } = readFilter(shape, literal, context);
+      const [only, ...others] = clauses.filter(isOnField);
+      const isWhole = clauses.every((clause) => clause.from !== undefined);
+      return isWhole && others.length === 0 && only?.from === own;
+    };
+    if (field && !field.shape && field.name === field.path && literals.every(isOneClause))
+      context.rewrites(owner, shape);
+  }
+}
+
 /** The statements that fill in a constant. Each key must become one key of Prisma's, so that it replaces the same one. */
 export function assignmentsTo(name: ts.Identifier, shape: Shape, context: Context): Assignment[] {
-  const literals = branchesOf(name, false).filter(ts.isObjectLiteralExpression);
+  const literals = branchesOf(name, false, context).filter(ts.isObjectLiteralExpression);
   const filling = new Filling(shape, context);
   const found = referencesTo(bindingOf(name)!).flatMap((owner) => filling.read(owner));
+  noteDeletions(name, literals, shape, context);
   if (found.length === 0) return [];
-  const heads = [...new Set([...literals.flatMap(keysIn), ...found.map(([key]) => key)])].map(
+  const heads = [...new Set([...literals.flatMap((each) => keysIn(each, context)), ...found.map(([key]) => key)])].map(
     (key) => key.split('.')[0],
   );
   const given = literals.flatMap((literal) => readFilter(shape, literal, context).clauses);

@@ -1,13 +1,20 @@
 import { ts } from 'ts-morph';
-import { lookUp } from '../../../analysis/collections.js';
+import { lookUp, unique } from '../../../analysis/collections.js';
 import { itemsOf } from '../../../analysis/literals.js';
-import { bindingOf, constantValue, referencesTo } from '../../../analysis/scope.js';
+import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { hasModifier, isNull, unwrap } from '../../../analysis/syntax.js';
+import { isNull, isWithin, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
-import { fieldAt, type Collection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
+import {
+  fieldAt,
+  isCollection,
+  type Collection,
+  type DocumentField,
+  type Shape,
+} from '../../../schema-converters/document-model.js';
 import type { Clause, Filter } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
+import { constantHop, type Hop } from '../filter-sources.js';
 import type { Context } from './context.js';
 import { entriesOf, type Entry } from './entries.js';
 import { assignmentsTo } from './filled-filters.js';
@@ -98,12 +105,8 @@ export function fieldClauses(shape: Shape, path: string, node: ts.Expression, co
 
 /** The value of a constant that no other file sees, and whose type says nothing. */
 export function ownValue(name: ts.Identifier): ts.Expression | undefined {
-  const value = constantValue(name);
-  const declaration = value?.parent as ts.VariableDeclaration;
-  const isTyped =
-    declaration?.type &&
-    !/^(any|Record<string, (any|unknown)>|\{ \[\w+: string\]: any;? \})$/.test(declaration.type.getText());
-  return !value || isTyped || hasModifier(declaration.parent.parent, ts.SyntaxKind.ExportKeyword) ? undefined : value;
+  const hop = constantHop(name);
+  return hop?.type ? undefined : hop?.values[0];
 }
 
 /** The clauses for one operator that is named apart from its value. */
@@ -126,43 +129,59 @@ function filterable(shape: Shape, path: string, field: DocumentField): DocumentF
   return field;
 }
 
-/** Prisma drops an empty filter from a list, where MongoDB takes it to match everything. */
+const isFilled = ({ clauses }: Filter): boolean =>
+  clauses.some((clause) => (clause.kind === 'AND' ? clause.filters.some(isFilled) : clause.kind !== 'choice'));
+
+/** Prisma drops an empty filter from a list, where MongoDB takes it to match everything. Under AND that is the same. */
 function requireFilled(filter: Filter, node: ts.Node): Filter {
-  const isSure = filter.clauses.some(({ kind }) => kind !== 'choice');
-  return isSure ? filter : leave('dynamic-filter', `${excerpt(node)} may be empty`);
+  return isFilled(filter) ? filter : leave('dynamic-filter', `${excerpt(node)} may be empty`);
 }
 
 function logicClause(shape: Shape, key: string, node: ts.Expression, context: Context): Clause {
   const items = itemsOf(node);
   if (!items?.length) return leave('dynamic-filter', `${key} is ${excerpt(node)}`);
-  const filters = items.map((item) => requireFilled(readFilter(shape, item, context), item));
+  const filters = items.map((item) => {
+    const filter = readFilter(shape, item, context);
+    return key === '$and' && !isNull(item) ? filter : requireFilled(filter, item);
+  });
   return { kind: LOGIC[key]!, filters: key === '$nor' ? filters.map((filter) => negate(filter, context)) : filters };
 }
 
-/** The object literals that an expression chooses between. A constant is followed, and noted in `constants`. */
+/** Filters that are made from one another would never end. */
+const MOST_HOPS = 40;
+
+/** The object literals that an expression chooses between. Variables and calls are followed, and noted in `hops`. */
 export function branchesOf(
   expression: ts.Expression,
   isSpread: boolean,
-  constants: ts.Identifier[] = [],
+  context: Pick<Context, 'hopFrom'>,
+  hops: Hop[] = [],
 ): ts.Expression[] {
   const node = unwrap(expression);
-  const inner = (part: ts.Expression): ts.Expression[] => branchesOf(part, isSpread, constants);
+  const inner = (part: ts.Expression): ts.Expression[] => branchesOf(part, isSpread, context, hops);
   if (ts.isObjectLiteralExpression(node)) return [node];
   if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(inner);
   if (isSpread && ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken)
     return inner(node.right);
-  const value = ts.isIdentifier(node) ? ownValue(node) : undefined;
-  if (!value) return leave('dynamic-filter', `${excerpt(node)} is not written out`);
-  constants.push(node as ts.Identifier);
-  return inner(value);
+  const hop = (ts.isIdentifier(node) ? constantHop(node) : undefined) ?? context.hopFrom(node);
+  // A filter that is spread into one of its own sources is made anew each time.
+  const isInItself = hop?.values.some((value) => isWithin(node, value));
+  if (!hop || isInItself || hops.push(hop) > MOST_HOPS)
+    return leave('dynamic-filter', `${excerpt(node)} is not written out`);
+  return unique(hop.values.flatMap(inner));
 }
 
 function choice(shape: Shape, node: ts.Expression, isSpread: boolean, context: Context): Clause {
-  const constants: ts.Identifier[] = [];
-  const branches = branchesOf(node, isSpread, constants).map((branch) => readFilter(shape, branch, context));
-  for (const name of constants) context.rewrites(name, shape);
-  const assignments = isSpread ? [] : constants.flatMap((name) => assignmentsTo(name, shape, context));
-  return { kind: 'choice', node, branches, assignments };
+  const hops: Hop[] = [];
+  const branches = branchesOf(node, isSpread, context, hops).map((branch) => readFilter(shape, branch, context));
+  for (const { from, peers } of hops) context.rewrites(from, shape, peers);
+  const types = unique(hops.flatMap(({ type }) => type ?? []));
+  if (types.length > 0 && !isCollection(shape))
+    leave('dynamic-filter', `${excerpt(node)} has the type of a whole filter`);
+  const constants = hops.flatMap(({ from }) => (ts.isIdentifier(from) && constantHop(from) ? from : []));
+  const filled = new Map(constants.map((name) => [bindingOf(name), name]));
+  const assignments = isSpread ? [] : [...filled.values()].flatMap((name) => assignmentsTo(name, shape, context));
+  return { kind: 'choice', node, branches, assignments, typed: { model: shape.name, types } };
 }
 
 export function clausesOf(shape: Shape, key: string, value: ts.Expression, context: Context): Clause[] {
@@ -171,10 +190,11 @@ export function clausesOf(shape: Shape, key: string, value: ts.Expression, conte
 }
 
 /** The keys that an object may have, those of its spreads too. */
-export function keysIn(node: ts.Expression): string[] {
+export function keysIn(node: ts.Expression, context: Context, depth = 0): string[] {
+  if (depth > MOST_HOPS) leave('dynamic-filter', `${excerpt(node)} is made from itself`);
   return (unwrap(node) as ts.ObjectLiteralExpression).properties.flatMap((property) =>
     ts.isSpreadAssignment(property)
-      ? [...new Set(branchesOf(property.expression, true).flatMap(keysIn))]
+      ? [...new Set(branchesOf(property.expression, true, context).flatMap((each) => keysIn(each, context, depth + 1)))]
       : nameOf(property.name, 'dynamic-filter'),
   );
 }
@@ -183,7 +203,7 @@ export function readFilter(shape: Shape, given: ts.Expression | undefined, conte
   if (!given || isNull(given)) return { clauses: [] };
   const node = unwrap(given);
   if (!ts.isObjectLiteralExpression(node)) return { clauses: [choice(shape, given, false, context)] };
-  const keys = keysIn(node);
+  const keys = keysIn(node, context);
   if (new Set(keys).size < keys.length) leave('dynamic-filter', `a condition in ${excerpt(node)} may replace another`);
   const clauses = node.properties.flatMap((from): Clause[] => {
     if (ts.isSpreadAssignment(from)) return [{ ...choice(shape, from.expression, true, context), from }];
@@ -221,7 +241,7 @@ function valuesFilter(model: Collection, node: ts.Expression, context: Context):
 
 /** The whole filter of a call. */
 export function callFilter(model: Collection, given: ts.Expression | undefined, context: Context): Filter {
-  const isElsewhere = given && attempt(() => branchesOf(given, false)) instanceof Leave;
+  const isElsewhere = given && attempt(() => branchesOf(given, false, { hopFrom: () => undefined })) instanceof Leave;
   return (isElsewhere && !isNull(given) && valuesFilter(model, given, context)) || readFilter(model, given, context);
 }
 

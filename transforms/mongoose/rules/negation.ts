@@ -60,5 +60,6 @@ function negateClause(clause: Clause, context: Context): Clause {
 }
 
 export function negate({ clauses }: Filter, context: Context): Filter {
+  if (clauses.length === 0) leave('unknown-operator', 'it negates an empty filter');
   return filterOf(anyOf(clauses.map((clause) => negateClause(clause, context))));
 }

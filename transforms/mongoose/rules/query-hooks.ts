@@ -1,9 +1,10 @@
 import type { ts } from 'ts-morph';
 import { calledName } from '../../../analysis/syntax.js';
-import type { Collection } from '../../../schema-converters/document-model.js';
+import { fieldAt, type Collection, type Hook } from '../../../schema-converters/document-model.js';
 import { addedBy, type Clause, type Filter } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
+import { entriesOf } from './entries.js';
 import { readFilter } from './filters.js';
 
 /** What a model's hooks do to one kind of query. */
@@ -21,9 +22,20 @@ function keysOf(clause: Clause): unknown[] {
   return ['field' in clause ? clause.field : 'filters' in clause ? 'logic' : clause.kind];
 }
 
+/** The keys at the top of an update and in its `$set`, if they are all known. */
+function updatedKeys(update: ts.Expression, context: Context): string[] | undefined {
+  const keys = entriesOf(update, context)?.map(({ key, value }) =>
+    key === '$set' ? value && updatedKeys(value, context) : [key],
+  );
+  return keys?.every((each) => each !== undefined) ? keys.flat() : undefined;
+}
+
 /** A hook that only extends the query is written into each call. Leaves the site for one that cannot be carried over. */
-export function queryHooks(model: Collection, name: string, context: Context): QueryHooks {
-  const hooks = model.behaviour.hooks.filter((hook) => hook.on === 'query' && hook.name === name);
+export function queryHooks(model: Collection, name: string, context: Context, update?: ts.Expression): QueryHooks {
+  const keys = update && updatedKeys(update, context);
+  const isIdle = ({ onlyFor }: Hook): boolean =>
+    !!keys && !!onlyFor?.every((key) => !keys.includes(key) && !fieldAt(model, key)?.timestamp);
+  const hooks = model.behaviour.hooks.filter((hook) => hook.on === 'query' && hook.name === name && !isIdle(hook));
   if (hooks.some(({ run, links }) => !run && !links))
     leave('model-hooks', `${model.name} has a ${name} hook that cannot be carried over`);
   const links = hooks.flatMap((hook) => hook.links ?? []);

@@ -13,6 +13,9 @@ import { nameOf } from './values.js';
 /** They change how the driver fetches, or only matter to validators of the user's, whose calls stay. */
 const WITHOUT_EFFECT = words('batchSize useFindAndModify context');
 
+/** The options that mean the same in `setOptions` as in the call. */
+const SET_LATER = words('new returnOriginal returnDocument runValidators upsert session');
+
 const SYNONYMS: Record<string, string> = { projection: 'select', fields: 'select' };
 
 /** `const options = { session, new: true }`, where only sites are given it. It stays, and still holds the session. */
@@ -56,9 +59,19 @@ export class Settings {
     for (const link of links) {
       if (link.arguments.some(ts.isSpreadElement))
         leave('dynamic-options', `the arguments of ${calledName(link)} are spread`);
-      if (calledName(link) !== 'exec') this.add(calledName(link)!, [...link.arguments], 'chained method');
+      if (calledName(link) === 'setOptions') this.setOptions(link);
+      else if (calledName(link) !== 'exec') this.add(calledName(link)!, [...link.arguments], 'chained method');
     }
     return this;
+  }
+
+  private setOptions({ arguments: [options, ...others] }: ts.CallExpression): void {
+    const pairs = options && others.length === 0 ? pairsOf(options) : undefined;
+    for (const { name, value } of pairs ?? leave('dynamic-options', 'its setOptions is not given one object literal')) {
+      const key = nameOf(name, 'dynamic-options');
+      if (!SET_LATER.has(key)) leave('unknown-option', `it sets the option ${key}`);
+      this.add(key, [value], 'option');
+    }
   }
 
   private add(given: string, args: ts.Expression[], what: string, holder?: ts.Expression): void {

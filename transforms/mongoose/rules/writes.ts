@@ -119,7 +119,7 @@ const updater =
       context,
       options,
     );
-    const hooks = queryHooks(model, hook, context);
+    const hooks = queryHooks(model, hook, context, update);
     settings.withLinks(hooks.links);
     const own = filterOf(model, given, context);
     const filter = hooks.narrow(own);

@@ -16,6 +16,7 @@ import {
   array,
   call,
   helper,
+  helperType,
   member,
   object,
   record,
@@ -112,6 +113,8 @@ export class Filters {
       case 'choice':
         for (const branch of clause.branches) this.rewriteInPlace(branch);
         for (const assignment of clause.assignments ?? []) this.rewriteAssignment(assignment);
+        for (const node of clause.typed.types)
+          this.elsewhere.push({ node, code: [helperType('Prisma'), `.${clause.typed.model}WhereInput`] });
         return { value: source(clause.node), from };
       default: {
         const filters = clause.filters
