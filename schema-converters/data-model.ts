@@ -9,6 +9,14 @@ export interface DataModel {
   models: Model[];
   /** The text of the models and enums that only the database has. */
   extraBlocks: string[];
+  mysql?: MysqlSettings;
+}
+
+/** What the old ORM's connection to MySQL or MariaDB makes of values. */
+export interface MysqlSettings {
+  driver: 'mysql2' | 'mariadb';
+  /** Of stored times, as in `+01:00`. */
+  timezone: string;
 }
 
 export const PROVIDERS = ['postgresql', 'mysql', 'sqlite', 'sqlserver'] as const;
@@ -71,6 +79,8 @@ export interface Enum {
   name: string;
   databaseName: string;
   values: { name: string; value: string }[];
+  /** The column's collation takes a value in any case. */
+  ignoresCase?: boolean;
 }
 
 export type Default =
@@ -93,6 +103,8 @@ export interface Field extends ColumnType {
   default?: Default;
   /** A new row holds `null` here, where it would otherwise lack the key until it is stored. */
   startsNull?: boolean;
+  /** It holds text, which MySQL reads as a number when it is compared with one. */
+  coerced?: boolean;
   timestamp?: 'createdAt' | 'updatedAt';
   /** From introspection: the table's default in place of the model's ('' for none), and a column of another type. */
   tableDefault?: string;
@@ -109,6 +121,8 @@ export interface Index {
   operators?: Record<string, string>;
   /** PostgreSQL's kind of index, or `fulltext`. */
   method?: string;
+  /** The model's attributes give it that name. */
+  isNamed?: boolean;
   /** The old ORM's message when a unique key is violated. */
   message?: string;
 }
@@ -229,6 +243,14 @@ export function keysOf(model: Model): Index[] {
 /** Whether these fields together pick out at most one row. */
 export function isUnique(model: Model, fields: string[]): boolean {
   return keysOf(model).some((key) => key.fields.every((name) => fields.includes(name)));
+}
+
+/** Whether an index, or a foreign key's, has this field. */
+export function isIndexed(model: Model, field: Field): boolean {
+  const indexes = [...keysOf(model), ...model.indexes];
+  return (
+    indexes.some(({ fields }) => fields.includes(field.name)) || model.foreignKeys.some((key) => key.field === field)
+  );
 }
 
 export function isToMany(association: Association): boolean {

@@ -20,9 +20,9 @@ test.each([
   ['package.json does not parse', { 'package.json': '{' }, /package\.json:1: this is not valid JSON/],
   ['there are no models', { 'models.js': '' }, /no Sequelize models were found/],
   [
-    'no call reaches the models',
+    'nothing names the database',
     { 'models.js': `module.exports = (db, T) => db.define('User', { name: T.STRING });` },
-    /models\.js:1: no Sequelize model could be read/,
+    /models\.js:1: .*Name it with --provider/,
   ],
   [
     'there are two ORMs',
@@ -31,9 +31,9 @@ test.each([
   ],
   ['Mongoose defines no model', { 'models.js': MONGOOSE }, /no Mongoose models were found/],
   [
-    'the database is MySQL',
-    { 'models.js': MODELS.replace('postgres:', 'mysql:') },
-    /models\.js:3: this project uses mysql/,
+    'the database is one that Prisma lacks',
+    { 'models.js': MODELS.replace('postgres:', 'db2:') },
+    /models\.js:3: this project uses db2/,
   ],
   [
     'the database is unknown',

@@ -161,7 +161,7 @@ describe('a wrong call', () => {
     [['frobnicate'], 'unknown command'],
     [['convert', '--frobnicate'], 'unknown option'],
     [['convert', '--accept', 'row-lock'], '--accept takes one of'],
-    [['convert', '--provider', 'oracle'], '--provider takes postgresql or sqlite'],
+    [['convert', '--provider', 'oracle'], '--provider takes postgresql, mysql'],
     [['convert', '--from', 'typeorm'], 'Allowed choices'],
     [['plan', 'missing.js'], 'missing.js matches no source file'],
     [['plan', '../elsewhere'], 'outside the root'],

@@ -57,7 +57,7 @@ test('the client and every helper for every column type compile in a strict proj
   onTestFinished(() => workspace.remove());
   await schema({ root: workspace.after });
   const project = new Project(workspace.after);
-  const { dataModel } = readSequelizeModels(project);
+  const { dataModel } = readSequelizeModels(project, {});
   const [model] = dataModel.models;
   const helpers = new Helpers(dataModel);
   const filtered = model.fields.filter(({ kind, list }) => kind !== 'json' && !list);

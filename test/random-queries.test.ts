@@ -125,7 +125,7 @@ const query = fc.constantFrom('User', 'Post').chain((model) => {
       .tuple(includes(model, 1), optional('attributes', fc.constant("['createdAt']")), page)
       .map(
         (parts) =>
-          `${model}.findAndCountAll({ ${parts.join(' ')} distinct: true, order: ['id'], offset: 1 }).then(Object.values).then((parts) => parts.flat())`,
+          `${model}.findAndCountAll({ ${parts.join(' ')} distinct: true, order: ['id'], offset: ${parts[2] ? 1 : 0} }).then(Object.values).then((parts) => parts.flat())`,
       ),
     includes(model, 2).map((text) => `${model}.count({ ${text} distinct: true })`),
   );

@@ -29,11 +29,14 @@ export type Query =
   /** With `fields`, nothing else is written. */
   | { kind: 'updateRow'; row: Row; data: Data; fields?: string[] }
   | { kind: 'saveRow'; row: Row; runsCode: boolean }
-  | { kind: 'deleteRow'; row: Row; runsCode: boolean }
+  /** Its result is the row, or else an empty list. */
+  | { kind: 'deleteRow'; row: Row; runsCode: boolean; givesRow: boolean }
   | { kind: 'markRow'; row: Row; deleted: boolean }
-  | { kind: 'incrementRow'; row: Row; amounts: Amount[] }
+  /** With `refreshes`, the row takes the values that are stored afterwards. */
+  | { kind: 'incrementRow'; row: Row; amounts: Amount[]; refreshes: boolean }
   | { kind: 'reloadRow'; row: Row; selection: Selection }
-  | { kind: 'link'; model: Model; owner: Entry; field: Field; targets: Value }
+  /** With `looksFirst`, the links that exist are read, and only the others are inserted. */
+  | { kind: 'link'; model: Model; owner: Entry; field: Field; targets: Value; looksFirst: boolean }
   /** Changes the links of a row in an implicit many-to-many relation. `field` is the key of the targets. */
   | {
       kind: 'relink';
@@ -157,7 +160,7 @@ export type Condition = Placed &
 export type Value = { fits: boolean } & (
   | { kind: 'source'; node: ts.Expression }
   /** Another value, which the old ORM sent as a parameter for the database to convert. */
-  | { kind: 'parameter'; value: Value }
+  | { kind: 'parameter'; as: 'text' | 'number'; value: Value }
   | { kind: 'constant'; value: string | number | boolean | null }
   /** With `of`, the object may also be a row of other models than these, which is an error. */
   | { kind: 'property'; object: ts.Expression; name: string; of?: string[] }
@@ -179,6 +182,8 @@ export interface Data extends Placed {
   fits: boolean;
   /** The values pass through the model's own code: its defaults, setters, validators or hooks. */
   runsCode: boolean;
+  /** The new row holds the values as they were given, and is not read back. */
+  asGiven?: boolean;
 }
 
 export interface Amount {

@@ -90,7 +90,7 @@ export const REASONS = {
     acceptable: true,
   },
   'sqlite-loose-types': {
-    cause: 'SQLite takes a value of the wrong type, which Prisma refuses; and `create` would return more keys.',
+    cause: 'SQLite takes a value of the wrong type, which Prisma refuses.',
     next: 'Check the types of the values before the call.',
     acceptable: true,
   },

@@ -1,8 +1,9 @@
-import type { DataModel, Model, Provider } from '../../schema-converters/data-model.js';
+import type { DataModel, Model, MysqlSettings, Provider } from '../../schema-converters/data-model.js';
 import { hasCode } from '../../schema-converters/model-code.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import { staticsName } from '../../schema-converters/sequelize/carry.js';
 import type { Layout } from '../layout.js';
+import { extensionNames } from './extensions.js';
 import { sequelizeRuntime } from './runtime.js';
 import { formatted, moduleText } from '../module-text.js';
 
@@ -15,19 +16,35 @@ export const ADAPTER_PACKAGES: Record<Provider, string> = {
   sqlserver: '@prisma/adapter-mssql',
 };
 
-const lazyAdapter = (provider: Provider, name: string): string => `
-import { ${name} } from '${ADAPTER_PACKAGES[provider]}';
+function mysqlAdapter({ driver, timezone }: MysqlSettings): string {
+  const offset = (Number(timezone.slice(1, 3)) * 60 + Number(timezone.slice(4))) * (timezone.startsWith('-') ? -1 : 1);
+  return `
+import { PrismaMariaDb } from '${ADAPTER_PACKAGES.mysql}';
+
+/** As with Sequelize, an update counts only the rows that it changed, and idle connections do not keep a script alive. */
+const settings = { foundRows: 'false', timezone: '${timezone}', minimumIdle: '0', idleTimeout: '5' };
 
 const adapter = {
-  provider: '${provider}' as const,
-  adapterName: '${ADAPTER_PACKAGES[provider]}',
+  provider: 'mysql' as const,
+  adapterName: '${ADAPTER_PACKAGES.mysql}',
   // Made at the first query, so that a .env file may be loaded after this module.
-  connect: () => new ${name}(databaseUrl()).connect(),
+  connect: async () => withSequelizeValues(
+    await new PrismaMariaDb(withSettings(databaseUrl(), settings), { useTextProtocol: true }).connect(),
+    { offset: ${offset}, wholeSeconds: ${driver === 'mysql2'} },
+  ),
 };`;
+}
 
-const ADAPTERS: Record<Provider, string> = {
-  mysql: lazyAdapter('mysql', 'PrismaMariaDb'),
-  sqlserver: lazyAdapter('sqlserver', 'PrismaMssql'),
+const ADAPTERS: Partial<Record<Provider, string>> = {
+  sqlserver: `
+import { PrismaMssql } from '${ADAPTER_PACKAGES.sqlserver}';
+
+const adapter = {
+  provider: 'sqlserver' as const,
+  adapterName: '${ADAPTER_PACKAGES.sqlserver}',
+  // Made at the first query, so that a .env file may be loaded after this module.
+  connect: () => new PrismaMssql(databaseUrl()).connect(),
+};`,
   postgresql: `
 import { PrismaPg } from '${ADAPTER_PACKAGES.postgresql}';
 
@@ -55,15 +72,16 @@ function staticsCode(model: Model, layout: Layout): string {
   return `${lowerFirst(model.name)}: ${layout.modules ? `{ ${calls.join(', ')} }` : name}`;
 }
 
-export function clientModule({ provider, models }: DataModel, layout: Layout): Promise<string> {
-  const library = sequelizeRuntime();
+export function clientModule(dataModel: DataModel, layout: Layout): Promise<string> {
+  const { provider, models, mysql } = dataModel;
+  const library = sequelizeRuntime(dataModel);
   const file = layout.path('client');
   const owners = models.filter(({ code }) => hasCode(code) && code.statics.size > 0);
   const statics = owners.map((model) => staticsCode(model, layout)).join(', ');
   // The helpers read the models' files as they load, so those must not be the first to ask for them.
   const loadsHelpers = layout.modules && owners.some(({ code }) => code.imports.some(({ from }) => from === 'helpers'));
   library.add(`import { PrismaClient } from '@prisma/client';
-${ADAPTERS[provider]}
+${mysql ? mysqlAdapter(mysql) : ADAPTERS[provider]}
 
 /** A transaction has no time limit, and waits a minute for a connection. */
     const transactionOptions = { timeout: 2 ** 31 - 1, maxWait: 60000 };
@@ -71,11 +89,7 @@ ${ADAPTERS[provider]}
     const prisma = new PrismaClient({ adapter, transactionOptions }).$extends(likeSequelize)${statics && `.$extends({ model: { ${statics} } })`};`);
   for (const model of owners)
     library.importFrom(layout.specifierOf(layout.modelPath(model.name), file), [staticsName(model)]);
-  library.importFrom(layout.specifier('extensions', file), [
-    'likeSequelize',
-    'withOwnTransactions',
-    'withSequelizeDates',
-  ]);
+  library.importFrom(layout.specifier('extensions', file), extensionNames(provider));
   return moduleText(
     library,
     ['prisma'],

@@ -6,6 +6,7 @@ import {
   type DataModel,
   type Field,
   type Model,
+  type Provider,
 } from '../../schema-converters/data-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import { isIgnored } from '../../schema-converters/prisma/print.js';
@@ -17,10 +18,10 @@ import { oldNames } from './renames.js';
 const text = (value: unknown): string => JSON.stringify(value);
 
 /** The function that turns what Prisma reads from a column into what Sequelize gave, where the two differ. */
-export function readerOf(field: Field): string | undefined {
+export function readerOf(field: Field, provider: Provider): string | undefined {
   switch (field.kind) {
     case 'bigint':
-      return '(value) => value.toString()';
+      return provider === 'sqlite' ? 'Number' : provider === 'mysql' ? 'numberIfSafe' : '(value) => value.toString()';
     case 'decimal':
       return `(value) => value.toFixed(${field.scale ?? ''})`;
     case 'day':
@@ -41,7 +42,7 @@ export function readerOf(field: Field): string | undefined {
 
 function resultFields(model: Model, { provider }: DataModel): string[] {
   return model.fields.flatMap((field) => {
-    const reader = provider === 'sqlite' && field.kind === 'bigint' ? 'Number' : readerOf(field);
+    const reader = readerOf(field, provider);
     if (!reader) return [];
     const name = prismaName(field);
     const value = field.list ? `row.${name}.map(${reader})` : `unlessNull(row.${name}, ${reader})`;
@@ -49,15 +50,22 @@ function resultFields(model: Model, { provider }: DataModel): string[] {
   });
 }
 
-function uniqueKeys(model: Model): string {
-  const keys = keysOf(model).map(({ name, fields, message }) => {
+function uniqueKeys(model: Model, provider: Provider): string {
+  const keys = keysOf(model).map(({ name, fields, message, isNamed }) => {
     const columns = fields
       .map((field) => fieldOf(model, field)!)
       .map((field) => `${prismaName(field)}: ${text(field.column)}`);
-    return `{ name: ${text(name)}, columns: { ${columns.join(', ')} }${message ? `, message: ${text(message)}` : ''} }`;
+    return `{ name: ${text(name)}, columns: { ${columns.join(', ')} }${message ? `, message: ${text(message)}` : ''}${isNamed && provider === 'mysql' ? ', isNamed: true' : ''} }`;
   });
   return `${model.name}: [${keys.join(', ')}]`;
 }
+
+const ADAPTER_PARTS: Partial<Record<Provider, string[]>> = {
+  sqlite: ['withOwnTransactions', 'withSequelizeDates'],
+  mysql: ['withSequelizeValues', 'withSettings', 'NUMBER_MARK'],
+};
+
+export const extensionNames = (provider: Provider): string[] => ['likeSequelize', ...(ADAPTER_PARTS[provider] ?? [])];
 
 /** The extensions that make Prisma Client answer as Sequelize did, and whatever else the client module imports. */
 export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<string> {
@@ -78,11 +86,11 @@ export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<
       ? ".catch((error) => asLinkError(error, args as Operation['args']))"
       : '',
   ];
-  const library = sequelizeRuntime();
+  const library = sequelizeRuntime(dataModel);
   library.add(`
     import { Prisma } from '@prisma/client';
 
-    const uniqueKeys: Record<string, UniqueKey[]> = {\n${models.map(uniqueKeys).join(',\n')} };
+    const uniqueKeys: Record<string, UniqueKey[]> = {\n${models.map((model) => uniqueKeys(model, dataModel.provider)).join(',\n')} };
 
     const oldFields = { ${renamed.map(({ name, fields }) => `${name}: ${oldNames(fields)}`).join(', ')} };
 
@@ -98,11 +106,5 @@ const likeSequelize = Prisma.defineExtension({
       },
       ${results.length > 0 ? `result: {\n${results.join(',\n')} },` : ''}
     });`);
-  return moduleText(
-    library,
-    dataModel.provider === 'sqlite'
-      ? ['likeSequelize', 'withOwnTransactions', 'withSequelizeDates']
-      : ['likeSequelize'],
-    layout,
-  );
+  return moduleText(library, extensionNames(dataModel.provider), layout);
 }

@@ -20,7 +20,7 @@ import { moduleText } from '../module-text.js';
 import { keyTable, newNames } from './renames.js';
 
 export type FilterRole = 'match' | 'except' | 'key' | 'filter';
-export type ModelRole = 'new' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save' | 'keys' | 'order';
+export type ModelRole = 'new' | 'create' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save' | 'keys' | 'order';
 
 /** For each kind of column: the word in its helpers' names, and how a value in a filter is converted. */
 const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; operand: string }> = {
@@ -38,7 +38,11 @@ const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; 
   json: { word: 'Json', operand: '' },
 };
 
-const SQLITE_OPERANDS: Partial<Record<ValueKind, string>> = { int: 'looseIntOperand', text: 'looseTextOperand' };
+const MYSQL_OPERANDS: Partial<Record<ValueKind, string>> = {
+  decimal: 'decimalOperand',
+  day: 'dayOperand',
+  time: 'timeOperand',
+};
 
 const text = (value: unknown): string => JSON.stringify(value);
 
@@ -65,17 +69,18 @@ function sortable(fields: Field[]): string {
 
 /** Every helper that a converted site may call. The user's project gets only those that are called. */
 export class Helpers {
-  private readonly library: Library = sequelizeRuntime();
-  private readonly taken = new Names(this.library.names);
+  private readonly library: Library;
   private readonly names = new Map<string, string>();
 
   /** All names are given out at once, so that they do not depend on which sites a run converts. */
   constructor(private readonly dataModel: DataModel) {
+    this.library = sequelizeRuntime(dataModel);
+    const taken = new Names(this.library.names);
     const models = clientModels(dataModel);
     const declarations: (() => string)[] = [];
     const declareLater: DeclareLater = (key, name, value, type) =>
       entry(this.names, key, () => {
-        const free = this.taken.take(name);
+        const free = taken.take(name);
         declarations.push(() => `const ${free}${type ? `: ${type}` : ''} = ${value()};`);
         return free;
       });
@@ -111,21 +116,26 @@ export class Helpers {
   }
 
   private filterWordOf(field: Field): string {
-    return field.nullable ? `Optional${this.wordOf(field)}` : this.wordOf(field);
+    return `${field.nullable ? 'Optional' : ''}${field.coerced ? 'Coerced' : ''}${this.wordOf(field)}`;
   }
 
   private declareForField(field: Field, declare: Declare): void {
     if (field.kind === 'unsupported') return;
     const word = this.wordOf(field);
     let operand = field.kind === 'enum' ? '' : KINDS[field.kind].operand;
-    if (field.enum) {
+    if (field.enum && this.dataModel.provider === 'mysql') {
+      const given = `${text(field.enum.values.map(({ name, value }) => [value, name]))} as const, ${field.enum.ignoresCase}`;
+      declare(`cast ${word}`, `to${word}`, `mysqlEnum(${given})`);
+      operand = `enumOperand(${given})`;
+    } else if (field.enum) {
       const names = field.enum.values.map(({ name, value }) => `${keyText(value)}: ${text(name)}`);
       const type = /^[a-z_\d]+$/.test(field.enum.databaseName)
         ? field.enum.databaseName
         : `"${field.enum.databaseName}"`;
       operand = `operandOf(${declare(`cast ${word}`, `to${word}`, `enumOf(${text(type)}, { ${names.join(', ')} })`)}, ${text(type)})`;
     }
-    if (this.dataModel.provider === 'sqlite') operand = SQLITE_OPERANDS[field.kind] ?? operand;
+    if (this.dataModel.provider === 'mysql') operand = MYSQL_OPERANDS[field.kind] ?? operand;
+    if (field.coerced) operand = 'coercedTextOperand';
     if (operand === '') return;
     const column = `{ operand: ${operand}${field.nullable ? ', nullable: true' : ''} }`;
     const made = (maker: string): string =>
@@ -172,6 +182,14 @@ export class Helpers {
       `(...given: unknown[]) => orderOf<Prisma.${name}OrderByWithRelationInput>(${sortable(fields)}, given)`,
     );
     declare(`new ${name}`, `new${name}Data`, `(values: unknown) => newRow<${create}>(${table}, values)`);
+    const constants = fields.flatMap(({ name, default: given, startsNull }) =>
+      given?.kind === 'value' || startsNull ? `${name}: ${text(given?.kind === 'value' ? given.given : null)}` : [],
+    );
+    declare(
+      `create ${name}`,
+      `create${name}Row`,
+      `<Row,>(values: unknown, create: (data: ${create}) => PromiseLike<Row>) => createRow(${table}, { ${constants.join(', ')} }, values, create)`,
+    );
     declare(`newMany ${name}`, `new${name}DataList`, `(list: unknown) => newRows<${create}>(${table}, list)`);
     declare(
       `inserted ${name}`,
@@ -196,6 +214,9 @@ export class Helpers {
   }
 
   cast(field: Field): string {
+    const { provider, models } = this.dataModel;
+    const isReference = (): boolean => models.some(({ foreignKeys }) => foreignKeys.some((key) => key.field === field));
+    if (provider === 'sqlite' && field.kind === 'int' && isReference()) return 'toReference';
     return this.names.get(`cast ${this.wordOf(field)}`) ?? `to${this.wordOf(field)}`;
   }
 
@@ -219,6 +240,7 @@ export class Helpers {
   text(names: string[], layout: Layout): Promise<string> {
     const library = new Library(this.library);
     library.importFrom(layout.specifier('client', layout.path('helpers')), [], ['prisma']);
+    library.importFrom(layout.specifier('extensions', layout.path('helpers')), ['NUMBER_MARK']);
     for (const model of this.dataModel.models.filter(({ code }) => hasRowCode(code))) {
       const specifier = layout.specifierOf(layout.modelPath(model.name), layout.path('helpers'));
       library.importFrom(specifier, [behaviourName(model)], [rowTypeName(model)]);

@@ -1,3 +1,4 @@
+import type { DataModel, Provider } from '../../schema-converters/data-model.js';
 import { runtimeLibrary, type Library } from '../library.js';
 
 const FILES = [
@@ -16,7 +17,17 @@ const FILES = [
   'errors',
   'readers',
   'connection',
-  'sqlite',
+  'adapter',
 ];
 
-export const sequelizeRuntime = (): Library => runtimeLibrary('sequelize', FILES);
+/** A declaration in these takes the place of the one with its name above, which is for PostgreSQL. */
+const OWN_FILES: Partial<Record<Provider, string[]>> = {
+  sqlite: ['new-rows', 'sqlite/adapter', 'sqlite/values'],
+  mysql: ['new-rows', 'mysql/adapter', 'mysql/values', 'mysql/filters', 'mysql/errors'],
+};
+
+export function sequelizeRuntime({ provider, mysql }: DataModel): Library {
+  const library = runtimeLibrary('sequelize', [...FILES, ...(OWN_FILES[provider] ?? [])]);
+  if (mysql?.driver === 'mariadb') library.add('const bindsNumbers = false;');
+  return library;
+}

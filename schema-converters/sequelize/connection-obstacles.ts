@@ -1,7 +1,7 @@
 import { words } from '../../analysis/collections.js';
 import type { Project } from '../../analysis/project.js';
 import { locate, where } from '../../analysis/source.js';
-import type { Obstacle, Provider } from '../data-model.js';
+import type { MysqlSettings, Obstacle, Provider } from '../data-model.js';
 import { hookNames } from './behaviour.js';
 import type { Connection } from './replay.js';
 
@@ -11,6 +11,24 @@ const CONNECTION_HOOKS = words(
 
 /** The usual ways to make BIGINT, DECIMAL or dates come back as something else. */
 const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.parse\s*=|\.[A-Z]+\.prototype\._\w+\s*=/;
+
+const OFFSET = /^[+-]\d\d:\d\d$/;
+
+function mysqlDetails({ timezones, driverOptions, node }: Connection): string[] {
+  const isFixed = new Set(timezones).size <= 1 && timezones.every((zone) => OFFSET.test(zone ?? ''));
+  return [
+    ...(isFixed ? [] : [`the timezone of the connection at ${where(node)} is not one written-out offset`]),
+    ...driverOptions.map((name) => `the connection at ${where(node)} sets the driver's ${name}`),
+  ];
+}
+
+export function mysqlSettings({ dialects, timezones }: Connection): MysqlSettings {
+  const isMariaDb = dialects.includes('mariadb') && !dialects.includes('mysql');
+  return {
+    driver: isMariaDb ? 'mariadb' : 'mysql2',
+    timezone: timezones.find((zone) => OFFSET.test(zone ?? '')) ?? '+00:00',
+  };
+}
 
 /** What makes the whole connection behave otherwise than the rules assume. */
 export function connectionObstacles(project: Project, connection: Connection, provider: Provider): Obstacle[] {
@@ -28,9 +46,10 @@ export function connectionObstacles(project: Project, connection: Connection, pr
     ...(provider === 'sqlite' && inMemory
       ? ['the SQLite database may be in memory, where two ORMs cannot share it']
       : []),
+    ...(provider === 'mysql' ? mysqlDetails(connection) : []),
     ...(version === 6 ? [] : [`the project uses Sequelize ${version}, and the rules are for Sequelize 6`]),
   ];
-  const hasRules = provider === 'postgresql' || provider === 'sqlite';
+  const hasRules = provider !== 'sqlserver';
   const lacking: Obstacle[] = hasRules
     ? []
     : [{ code: 'model-option', detail: `no rule converts a call on ${provider}` }];

@@ -8,6 +8,8 @@ import { modelOptionsFrom } from './arguments.js';
 /** Options that change what every query does. */
 const QUERY_OPTIONS = words('schema searchPath omitNull typeValidation operatorsAliases replication query');
 
+const DRIVER_OPTIONS = words('decimalNumbers bigNumberStrings dateStrings typeCast flags foundRows');
+
 /** What the arguments of `new Sequelize(…)` say. The credentials among them are never kept. */
 export interface ConnectionSettings {
   define: Record<string, unknown>;
@@ -17,6 +19,10 @@ export interface ConnectionSettings {
   /** Each dialect that the options or the URL may name. */
   dialects: string[];
   usesSsl: boolean;
+  /** Each value that the option may have. `undefined` stands for one that could not be read. */
+  timezones: (string | undefined)[];
+  /** The options that change how a MySQL driver gives values. */
+  driverOptions: string[];
   /** On SQLite, the database may be one that only this connection sees. */
   inMemory: boolean;
   obstacles: Obstacle[];
@@ -33,6 +39,9 @@ function splitArguments(args: Value[]): { url?: Value; options?: Value } {
     ? { url: first }
     : { options: first };
 }
+
+const timezoneOf = (value: Value): string | undefined =>
+  typeof value === 'string' ? value : value ? undefined : '+00:00';
 
 export function connectionSettings(args: Value[], node: ts.Node, get: Get): ConnectionSettings {
   const { url, options } = splitArguments(args);
@@ -63,6 +72,10 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
       ...texts(url ?? option('url')).flatMap((text) => /^\s*(\w+):/.exec(text)?.[1] ?? []),
     ],
     usesSsl: [option('ssl'), option('ssl', option('dialectOptions') ?? null)].flatMap(candidatesOf).some(Boolean),
+    timezones: candidatesOf(options).map((each) => timezoneOf(option('timezone', each ?? null))),
+    driverOptions: [...DRIVER_OPTIONS].filter((name) =>
+      candidatesOf(option(name, option('dialectOptions') ?? null)).some(Boolean),
+    ),
     inMemory:
       [...texts(option('storage')), ...texts(url)].some((text) => text.includes(':memory:')) ||
       (url ?? option('storage')) === undefined,

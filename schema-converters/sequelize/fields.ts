@@ -2,7 +2,7 @@ import type { ColumnType, Field, Provider } from '../data-model.js';
 import { identifier, Names, pascalCase, postgresName, RESERVED_FIELDS } from '../names.js';
 import { columnType } from './column-types.js';
 import { defaultOf } from './defaults.js';
-import type { RealAttribute, RealModel } from './internals.js';
+import type { RealAttribute, RealModel, RealType } from './internals.js';
 
 export interface FieldContext {
   modelName: string;
@@ -26,6 +26,7 @@ function typeOf(real: RealModel, attribute: RealAttribute, context: FieldContext
       name: context.typeNames.take(context.modelName + pascalCase(attribute.fieldName)),
       databaseName: postgresName(`enum_${real.tableName}_${attribute.field}`),
       values: values.map((value) => ({ name: names.take(identifier(value)), value })),
+      ignoresCase: context.provider === 'mysql' && !/_(bin|cs)$/.test(String(real.options.collate)),
     },
   };
 }
@@ -51,6 +52,10 @@ export function fieldsOf(real: RealModel, context: FieldContext): Map<string, Fi
       default:
         stamp && !timestamp ? { kind: 'computed' } : (given ?? (stamp === 'createdAt' ? { kind: 'now' } : undefined)),
       startsNull: attribute.defaultValue === null,
+      coerced:
+        context.provider === 'mysql' &&
+        type.kind === 'text' &&
+        !/^(STRING|CHAR)$/.test((attribute.type as RealType).key ?? ''),
       timestamp,
     });
   }

@@ -81,7 +81,7 @@ export function indexesOf(
         ? names[provider]
         : postgresConstraintName(real.tableName, columns, 'key');
     if (provider === 'mysql' && found.some(needsLength)) leftOut(name, 'it lacks a prefix length');
-    else result.uniques.push({ name, fields: namesOf(found), message: msg ?? undefined });
+    else result.uniques.push({ name, fields: namesOf(found), message: msg ?? undefined, isNamed: name === given });
   }
 
   for (const index of real._indexes) {

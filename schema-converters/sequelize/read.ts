@@ -10,7 +10,7 @@ import type { ReadOptions } from '../read-options.js';
 import { startingPoints } from '../starting-points.js';
 import type { Bodies } from './carrier.js';
 import { carryModels } from './carry.js';
-import { connectionObstacles } from './connection-obstacles.js';
+import { connectionObstacles, mysqlSettings } from './connection-obstacles.js';
 import { DEFINING, evaluateDefinitions, missedDefinitions } from './discovery.js';
 import { dialectOf, quietly, Utils, type RealModel } from './internals.js';
 import { readModel } from './model.js';
@@ -111,6 +111,7 @@ function readAll(
   relate(read, context.provider, diagnostics);
   const models = [...read.values()].map(({ model }) => model).sort((a, b) => (a.name < b.name ? -1 : 1));
   const dataModel: DataModel = { provider: context.provider, models, extraBlocks: [] };
+  if (context.provider === 'mysql') dataModel.mysql = mysqlSettings(connection);
   if (options.pulled) overlayTables(dataModel, options.pulled);
   const definitions = new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition]));
   const carry = (bodies: Bodies): void => carryModels(project, definitions, bodies);

@@ -128,6 +128,8 @@ export class Replay {
       twin.inMemory ||= settings.inMemory;
       twin.dialects.push(...settings.dialects);
       twin.obstacles.push(...settings.obstacles);
+      twin.timezones.push(...settings.timezones);
+      twin.driverOptions.push(...settings.driverOptions);
       twin.usesSsl ||= settings.usesSsl;
       return twin.handle;
     }

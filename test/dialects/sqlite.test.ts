@@ -5,11 +5,9 @@ import { onTestFinished, test } from 'vitest';
 import { describeFixtures } from '../support/fixture-suite.js';
 import { compareTours } from '../support/implicit-tour.js';
 import { REPOSITORY, temporaryFolder } from '../support/repository.js';
+import { expectSameOn, packagesOf } from './borrowed.js';
 
-const drivers = ['sqlite3', '@prisma/adapter-better-sqlite3'];
-const packages = Object.fromEntries(
-  drivers.map((name) => [name, path.join(import.meta.dirname, 'node_modules', name)]),
-);
+const packages = packagesOf('sqlite3', '@prisma/adapter-better-sqlite3');
 
 describeFixtures(path.join(REPOSITORY, 'fixtures/sqlite'), packages);
 
@@ -25,3 +23,12 @@ test('every link survives the move to an implicit relation, and the accessors ag
   const options = { provider: 'sqlite', accept: ['sqlite-loose-types'] };
   await compareTours({ urls, run: (sql) => database.exec(sql) }, options, packages);
 });
+
+const sqlite = {
+  options:
+    "dialect: 'sqlite', dialectModule: require('sqlite3'), storage: process.env.DATABASE_URL.slice('file:'.length)",
+  packages,
+  time: (day, time) => `${day} ${time.includes('.') ? time : `${time}.000`} +00:00`,
+};
+
+test('the queries for PostgreSQL behave as before', () => expectSameOn('queries', sqlite, {}));

@@ -1,7 +1,9 @@
+import { execFileSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
-import { convert, type Report } from '../../index.js';
+import { convert, type Options, type Report } from '../../index.js';
 import { MONGODB_PACKAGES } from './mongodb/install.js';
 import { withNewDatabase } from './mongodb/rig.js';
 import { createDatabase } from './postgres.js';
@@ -23,8 +25,15 @@ export interface Side {
   outcomes: Record<string, Outcome>;
 }
 
+function createMariaDb(server: string): Record<'DATABASE_URL' | 'DATABASE_PORT' | 'DATABASE_NAME', string> {
+  const [name, { hostname, port }] = [`test_${randomUUID().replaceAll('-', '')}`, new URL(server)];
+  execFileSync('mariadb', ['--no-defaults', '-uroot', `-h${hostname}`, `-P${port}`, `-eCREATE DATABASE ${name}`]);
+  return { DATABASE_URL: `${server}/${name}`, DATABASE_PORT: port, DATABASE_NAME: name };
+}
+
 async function newDatabase(provider: string, root: string): Promise<{ DATABASE_URL: string }> {
   if (provider === 'mongodb') return withNewDatabase(inject('mongodb')!);
+  if (provider === 'mysql') return createMariaDb(inject('mariadb'));
   return {
     DATABASE_URL:
       provider === 'sqlite' ? `file:${root}.${Date.now()}.sqlite` : await createDatabase(inject('postgres')),
@@ -44,10 +53,13 @@ export async function runCases(workspace: Workspace, root: string, provider = 'p
   return { url: env.DATABASE_URL, outcomes: JSON.parse(fs.readFileSync(file, 'utf8')) as Side['outcomes'] };
 }
 
+/** Whether a case may differ, by its title and its outcome after conversion. */
+type Excuse = (title: string, after: Outcome) => boolean;
+
 /** The original code is the oracle: results, errors and stored data must be the same. */
-export function expectSameBehaviour(before: Side, after: Side): void {
-  const titles = Object.keys(before.outcomes);
-  expect(Object.keys(after.outcomes)).toEqual(titles);
+export function expectSameBehaviour(before: Side, after: Side, isExcused?: Excuse): void {
+  expect(Object.keys(after.outcomes)).toEqual(Object.keys(before.outcomes));
+  const titles = Object.keys(before.outcomes).filter((title) => !isExcused?.(title, after.outcomes[title]!));
   expect(titles.flatMap((title) => before.outcomes[title]!.unexpected ?? [])).toEqual([]);
   for (const title of titles) {
     const [was, is] = [before.outcomes[title]!, after.outcomes[title]!];
@@ -56,11 +68,15 @@ export function expectSameBehaviour(before: Side, after: Side): void {
 }
 
 /** Converts an application, and checks that its cases do the same before and after. Gives the report. */
-export async function convertAndCompare(workspace: Workspace): Promise<Report> {
+export async function convertAndCompare(
+  workspace: Workspace,
+  options: Options = {},
+  isExcused?: Excuse,
+): Promise<Report> {
   onTestFinished(() => workspace.remove());
-  const report = await convert({ root: workspace.after });
+  const report = await convert({ ...options, root: workspace.after });
   await workspace.generateClient(report.provider === 'mongodb' ? MONGODB_PACKAGES : undefined);
   const run = (root: string): Promise<Side> => runCases(workspace, root, report.provider);
-  expectSameBehaviour(...(await Promise.all([run(workspace.before), run(workspace.after)])));
+  expectSameBehaviour(...(await Promise.all([run(workspace.before), run(workspace.after)])), isExcused);
   return report;
 }

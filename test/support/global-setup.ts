@@ -5,6 +5,8 @@ import { startPostgres } from './postgres.js';
 declare module 'vitest' {
   interface ProvidedContext {
     postgres: string;
+    /** Only under `npm run test:dialects`. */
+    mariadb: string;
     mongodb: Rig | undefined;
   }
 }

@@ -7,7 +7,7 @@ function steady(text) {
   const age = TIMESTAMP.test(text) ? new Date(text.replace(' +', '+')).getTime() - STARTED : NaN;
   return age > -5000 && age < 3_600_000
     ? text.replace(/\d/g, '0').replace(/\.0+/, '')
-    : text.replace(RANDOM_UUID, '<uuid>');
+    : text.replace(RANDOM_UUID, '<uuid>').replace(/test_[\da-f]{32}/, '<database>');
 }
 
 /** A value as its JSON, in which dates and `undefined` results can still be told from text and null. */

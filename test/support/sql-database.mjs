@@ -18,47 +18,75 @@ export function describeError(error) {
   return normalise({
     name: error.name,
     classes,
-    message: isWorded ? error.message : undefined,
+    message: isWorded ? error.message.replace(/^\(conn:.*?\) |\nsql: .*/g, '') : undefined,
     fields: error.fields,
     errors: error.errors?.map(({ message, type, path, value }) => ({ message, type, path, value })),
   });
 }
 
 const { sequelize } = await loadApplication();
-const isPostgres = sequelize.getDialect() === 'postgres';
+const dialect = sequelize.getDialect();
 const select = (sql) => sequelize.query(sql, { type: QueryTypes.SELECT });
 await sequelize.sync();
 const tables = Object.values(sequelize.models).map(({ tableName }) => tableName);
 const seed = fs.existsSync('seed.sql') ? fs.readFileSync('seed.sql', 'utf8') : '';
+const deletes = tables.map((table) => `DELETE FROM "${table}";\n`).join('');
+const asText = (rows, table) => rows.map((row) => ({ table, row: JSON.stringify(row) }));
 
-export async function reset() {
-  const deletes = tables.map((table) => `DELETE FROM "${table}";\n`).join('');
-  if (isPostgres) {
+const postgres = () => ({
+  reset() {
     const restart = `SELECT setval(oid, 100) FROM pg_class WHERE relkind = 'S';`;
     return sequelize.query(
       `BEGIN; SET LOCAL session_replication_role = replica; ${deletes} ${seed} ${restart} COMMIT;`,
     );
-  }
-  const script = `PRAGMA foreign_keys = OFF;\n${deletes}DELETE FROM sqlite_sequence;\n${seed}PRAGMA foreign_keys = ON`;
-  for (const statement of script.split(';\n')) await sequelize.query(statement);
+  },
+  rows: () =>
+    select(
+      tables
+        .map((table, index) => `SELECT ${index} AS "table", to_jsonb(t)::text AS row FROM "${table}" t`)
+        .join(' UNION ALL '),
+    ),
+});
+
+const sqlite = () => ({
+  async reset() {
+    const script = `PRAGMA foreign_keys = OFF;\n${deletes}DELETE FROM sqlite_sequence;\n${seed}PRAGMA foreign_keys = ON`;
+    for (const statement of script.split(';\n')) await sequelize.query(statement);
+  },
+  rows: async () => (await Promise.all(tables.map((name) => select(`SELECT * FROM "${name}"`)))).flatMap(asText),
+});
+
+async function mysql() {
+  const { timezone } = sequelize.options;
+  const connection = await require('mysql2/promise').createConnection({
+    uri: process.env.DATABASE_URL,
+    multipleStatements: true,
+    supportBigNumbers: true,
+    timezone,
+  });
+  await connection.query(`SET sql_mode = 'ANSI_QUOTES,STRICT_ALL_TABLES', foreign_key_checks = 0, time_zone = ?`, [
+    timezone,
+  ]);
+  const moved = `SELECT table_name AS name FROM information_schema.tables WHERE table_schema = DATABASE() AND auto_increment <> 101`;
+  return {
+    async reset() {
+      await connection.query(deletes + seed);
+      for (const { name } of (await connection.query(moved))[0])
+        await connection.query(`ALTER TABLE "${name}" AUTO_INCREMENT = 101`);
+    },
+    async rows() {
+      const [results] = await connection.query(`${tables.map((name) => `SELECT * FROM "${name}";`).join('')} DO 0`);
+      return results.slice(0, -1).flatMap(asText);
+    },
+  };
 }
+
+const database = await { postgres, sqlite, mysql, mariadb: mysql }[dialect]();
+export const { reset } = database;
 
 /** Every stored row, as the database itself prints it. */
 export async function dump() {
-  const rows = isPostgres
-    ? await select(
-        tables
-          .map((table, index) => `SELECT ${index} AS "table", to_jsonb(t)::text AS row FROM "${table}" t`)
-          .join(' UNION ALL '),
-      )
-    : (
-        await Promise.all(
-          tables.map(async (name, table) =>
-            (await select(`SELECT * FROM "${name}"`)).map((row) => ({ table, row: JSON.stringify(row) })),
-          ),
-        )
-      ).flat();
   const line = ({ table, row }) =>
     `${tables[table]} ${row.replace(/"(?:[^"\\]|\\.)*"/g, (text) => JSON.stringify(normalise(JSON.parse(text))))}`;
-  return rows.map(line).sort();
+  return (await database.rows()).map(line).sort();
 }

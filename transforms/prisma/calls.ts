@@ -17,7 +17,7 @@ import { wholeRow, type Data, type Find, type Query, type Selection, type Value 
 import { Arguments, inOrder } from './arguments.js';
 import { BulkCalls } from './bulk-calls.js';
 import { freeName, maybeThen, prismaCall } from './client-call.js';
-import { joinRows, linkOfNewRow, relink } from './link-calls.js';
+import { addMissingLinks, joinRows, linkOfNewRow, relink } from './link-calls.js';
 import { linksWithOldKeys, withOldKeys } from './old-keys.js';
 import { Results, type Adapted } from './results.js';
 import { RowCalls, type Receivers } from './row-calls.js';
@@ -68,6 +68,7 @@ export class Calls {
       case 'mark':
         return results.count(this.code(query));
       case 'deleteRow':
+        if (query.givesRow) return results.mapped(this.code(query), '', source(query.row.node));
         return query.runsCode ? { code: this.code(query) } : results.mapped(this.code(query), '', '[]');
       case 'link':
         return results.mapped(this.code(query), 'links', '(links.length > 0 ? links : undefined)');
@@ -168,6 +169,7 @@ export class Calls {
         );
       }
       case 'link':
+        if (query.looksFirst) return addMissingLinks(query, helpers);
         return this.written(prismaCall(query.model, this.createMany, joinRows(query, helpers)), query.model);
       case 'relink':
         return relink(query, helpers);
@@ -211,13 +213,14 @@ export class Calls {
         'create',
         object([{ key: 'data', value: link ? object([{ value: values }, link]) : values, from: place }], place),
       );
-    return data.runsCode
-      ? call(
-          helper(this.helpers.forRows('create', model)),
-          this.arguments.values(data),
-          arrow(name, withOldKeys(create(name), wholeRow(model), this.helpers)),
-        )
-      : this.written(create(this.arguments.data(data, 'new'), link ? undefined : from), model, isSeen);
+    if (!data.runsCode && !(data.asGiven && isSeen))
+      return this.written(create(this.arguments.data(data, 'new'), link ? undefined : from), model, isSeen);
+    const code = call(
+      helper(data.runsCode ? this.helpers.forRows('create', model) : this.helpers.forModel('create', model)),
+      this.arguments.values(data),
+      arrow(name, withOldKeys(create(name), wholeRow(model), this.helpers)),
+    );
+    return data.runsCode ? code : this.rows(code, wholeRow(model));
   }
 
   private create({ data, link, assignTo }: Of<'create'>): Code {

@@ -1,8 +1,8 @@
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { prismaName } from '../../schema-converters/data-model.js';
-import { call, helper, object, record, string, type Code, type Property } from '../edits/code.js';
+import { andThen, arrow, call, helper, object, record, string, type Code, type Property } from '../edits/code.js';
 import type { Query } from '../query.js';
-import { prismaCall } from './client-call.js';
+import { freeName, prismaCall } from './client-call.js';
 import { castCode, valueCode } from './values.js';
 
 /** The argument that adds join rows. */
@@ -12,6 +12,15 @@ export function joinRows({ owner, field, targets }: Query & { kind: 'link' }, he
   if (targets.kind !== 'ids')
     return record({ data: object([from, { key: prismaName(field), value: keys }]), skipDuplicates: 'true' });
   return call(helper('newLinks'), object([from]), string(prismaName(field)), keys, helper(helpers.cast(field)));
+}
+
+/** Reads a row's links, and adds those that it lacks. */
+export function addMissingLinks({ model, owner, field, targets }: Query & { kind: 'link' }, helpers: Helpers): Code {
+  const from = record({ [prismaName(owner.field!)]: castCode(owner.value, owner.field!, helpers) });
+  const given = [from, string(prismaName(field)), valueCode(targets, helpers), helper(helpers.cast(field))];
+  const links = targets.kind === 'ids' ? freeName('links', targets.target.parent) : 'links';
+  const create = prismaCall(model, 'createMany', record({ data: call(helper('missingLinks'), links, ...given) }));
+  return andThen(prismaCall(model, 'findMany', record({ where: from })), arrow(links, create));
 }
 
 /** The part of a new row's data that links it to a row in hand. */

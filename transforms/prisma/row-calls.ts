@@ -1,6 +1,6 @@
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { prismaName } from '../../schema-converters/data-model.js';
-import { array, arrow, call, helper, object, record, source, string, type Code } from '../edits/code.js';
+import { andThen, array, arrow, call, helper, object, record, source, string, type Code } from '../edits/code.js';
 import { wholeRow, type Amount, type Query, type Row } from '../query.js';
 import type { Arguments } from './arguments.js';
 import { freeName, prismaCall } from './client-call.js';
@@ -88,11 +88,12 @@ export class RowCalls {
     return call(helper(this.receivers.areModelRows ? 'reloadModelRow' : 'reloadRow'), source(row.node), find);
   }
 
-  increment({ row, amounts }: Query & { kind: 'incrementRow' }): Code {
+  increment({ row, amounts, refreshes }: Query & { kind: 'incrementRow' }): Code {
     const argument = object([
       ...this.args.where(row.filter),
       { key: 'data', value: amountsCode(amounts, this.helpers) },
     ]);
+    if (!refreshes) return andThen(prismaCall(row.model, 'updateMany', argument), arrow('', source(row.node)));
     const name = this.receivers.areModelRows ? 'refreshModelRow' : 'refreshRow';
     return call(
       helper(name),

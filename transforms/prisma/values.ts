@@ -23,7 +23,7 @@ export function valueCode(value: Value, helpers: Helpers): Code {
     case 'source':
       return source(value.node);
     case 'parameter':
-      return call(helper('asParameter'), valueCode(value.value, helpers));
+      return call(helper(value.as === 'text' ? 'asParameter' : 'asStrictNumber'), valueCode(value.value, helpers));
     case 'constant':
       return typeof value.value === 'string' ? string(value.value) : String(value.value);
     case 'property':

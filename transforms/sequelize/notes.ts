@@ -71,6 +71,11 @@ export function notesOn(converted: ts.Node[], reader: SiteReader): Diagnostic[] 
       "a caught error is sent as a whole; a database error keeps its name, `errors` and `fields`, but no longer shows the SQL and the driver's details",
     ),
     ...once(
+      'mysql-coercion',
+      reader.provider === 'mysql' ? converted.slice(0, 1) : [],
+      'a BOOLEAN column is taken to hold only 0 and 1. Converted calls refuse the few values that MySQL would convert and Prisma cannot, such as 2 for a boolean or NaN for an integer',
+    ),
+    ...once(
       'schema-sync',
       [...findings.syncs],
       'sync() goes on making the tables from the Sequelize models; keep them until Prisma Migrate takes over',

@@ -9,7 +9,7 @@ import { knownValue, type Known } from '../../analysis/known-values.js';
 import type { Binding } from '../../analysis/scope.js';
 import { diagnostic, excerpt } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, walk } from '../../analysis/syntax.js';
-import type { Model, Provider } from '../../schema-converters/data-model.js';
+import type { DataModel, Model, MysqlSettings, Provider } from '../../schema-converters/data-model.js';
 import { selectionOf, wholeRow, type Construction, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import type { FoundSite } from '../findings.js';
@@ -35,15 +35,20 @@ export class SiteReader {
   readonly joined = new Map<ts.Node, ts.Expression>();
   /** Each use of a variable as a filter, by the site that it is in. */
   readonly taken = new Map<ts.Identifier, { site: ts.Node; construction: Construction }>();
+  readonly provider: Provider;
+  readonly mysql?: MysqlSettings;
   private typing?: Annotations;
   private readonly queries = new Map<ts.Node, Query | Leave | undefined>();
 
   constructor(
     readonly graph: FlowGraph,
     readonly findings: SequelizeFindings,
-    readonly provider: Provider,
+    { provider, mysql }: DataModel,
     private readonly accepted: ReadonlySet<string>,
-  ) {}
+  ) {
+    this.provider = provider;
+    this.mysql = mysql;
+  }
 
   get annotations(): Annotations {
     return (this.typing ??= new Annotations(this.graph, this.findings));
@@ -154,6 +159,7 @@ export class SiteReader {
         this.taken.set(variable, { site: call, construction });
       },
       provider: this.provider,
+      mysql: this.mysql,
       known: this.known,
       differs: this.differs,
       thingsAt: (node) => this.thingsAt(node),

@@ -63,11 +63,11 @@ export class Rewriter {
     private readonly helpers: Helpers,
     accepted: ReadonlySet<string>,
   ) {
-    const { provider, models } = domain.origins.dataModel;
-    const reader = (this.reader = new SiteReader(graph, domain.findings, provider, accepted));
+    const { dataModel } = domain.origins;
+    const reader = (this.reader = new SiteReader(graph, domain.findings, dataModel, accepted));
     const strays = findStrays(graph, domain);
     this.spies = modelSpies(graph, domain);
-    this.isCopied = copiedCode(graph.project, models);
+    this.isCopied = copiedCode(graph.project, dataModel.models);
     this.rowUses = new RowUses(reader, strays);
     this.modelRows = new ModelRows(reader, this.rowUses, new ModelRowUses(reader, strays), this.isCopied);
     this.detailReads = findDetailReads(graph);
@@ -124,7 +124,7 @@ export class Rewriter {
     const written = reader
       .modelsOf(site)
       .flatMap((model) => [model, accessorOf(model, site.method)?.association.target ?? model]);
-    requireJoinable(node, site.method, writes ? written : []);
+    requireJoinable(node, site.method, writes ? written : [], reader);
     return onClient(code, clientIn(option, node, reader));
   }
 

@@ -183,13 +183,13 @@ export class RowUses {
       name === undefined ||
       (isSaved && field) ||
       isReadDirectly ||
-      (kind === 'delete' && (!field || readerOf(field)) && this.hasReaders(row.model))
+      (kind === 'delete' && (!field || readerOf(field, this.reader.provider)) && this.hasReaders(row.model))
     )
       leave('row-needs-instance', `dataValues is changed at ${where(node)}`);
   }
 
   private hasReaders(model: Model): boolean {
-    return model.fields.some(readerOf);
+    return model.fields.some((field) => readerOf(field, this.reader.provider));
   }
 
   private readsInstance({ node, row }: RowUse): boolean {

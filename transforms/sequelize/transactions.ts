@@ -32,8 +32,14 @@ export function transactionsAt(node: ts.Expression, reader: SiteReader): Transac
 }
 
 /** Leaves a site that would not do the same inside Prisma's transaction. `models` are those that it may write. */
-export function requireJoinable(site: ts.CallExpression, method: string, models: Model[]): void {
-  if (method === 'findOrCreate') leave('transaction', 'a collision in findOrCreate would abort the transaction');
+export function requireJoinable(
+  site: ts.CallExpression,
+  method: string,
+  models: Model[],
+  { provider }: SiteReader,
+): void {
+  if (method === 'findOrCreate' && provider === 'postgresql')
+    leave('transaction', 'a collision in findOrCreate would abort the transaction');
   if (ts.isExpressionStatement(site.parent)) leave('transaction', 'nothing waits for it before the transaction ends');
   const hooked = models.find(({ code }) => code.followed.some(({ role }) => role === 'hook'));
   if (hooked) leave('transaction', `the queries in ${hooked.originalName}'s hooks may be part of its transaction`);
@@ -93,7 +99,7 @@ function optionsCode(node: ts.Expression | undefined, reader: SiteReader): Code[
     : [];
   return pairs.map(({ name, value }) => {
     const [, level] = LEVELS.find(([pattern]) => pattern.test(value.getText())) ?? [];
-    if (keyOf(name) !== 'isolationLevel' || !level || reader.provider !== 'postgresql')
+    if (keyOf(name) !== 'isolationLevel' || !level || reader.provider === 'sqlite')
       leave('transaction', `no rule covers ${excerpt(name.parent)}`);
     return record({ isolationLevel: string(level) });
   });

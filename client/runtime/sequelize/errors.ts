@@ -5,6 +5,8 @@ export interface UniqueKey {
   /** The column of each field. */
   columns: Record<string, string>;
   message?: string;
+  /** The model gives it this name. */
+  isNamed?: boolean;
 }
 
 export interface DriverError {
@@ -61,6 +63,24 @@ export function uniqueViolation(
   return new UniqueConstraintError({ message: key?.message ?? 'Validation error', errors, fields, parent });
 }
 
+export function databaseError(cause: DriverError, operation: Operation, keys: UniqueKey[]): Error {
+  const index = cause.constraint?.index;
+  const sqliteCode = /^SQLITE_[A-Z]+/.exec(cause.originalCode ?? '')?.[0];
+  const text = sqliteCode ? `${sqliteCode}: ${cause.originalMessage}` : cause.originalMessage;
+  const parent = Object.assign(new Error(text), { code: sqliteCode ?? cause.originalCode, constraint: index, sql: '' });
+  if (cause.kind === 'UniqueConstraintViolation')
+    return uniqueViolation(violatedKey(keys, cause.constraint ?? {}), operation, parent);
+  if (cause.kind !== 'ForeignKeyConstraintViolation') return new DatabaseError(parent);
+  const table = /on table "(.+?)"/.exec(parent.message)?.[1];
+  return new ForeignKeyConstraintError({
+    message: parent.message,
+    fields: sqliteCode ? undefined : (null as never),
+    index,
+    table,
+    parent,
+  });
+}
+
 /** The error that Sequelize throws in the same case, so that the application's handlers go on working. */
 export function asSequelizeError(
   error: unknown,
@@ -76,21 +96,7 @@ export function asSequelizeError(
     if (!name?.startsWith('Prisma')) delete (error as { clientVersion?: string }).clientVersion;
     return error;
   }
-  const index = cause.constraint?.index;
-  const sqliteCode = /^SQLITE_[A-Z]+/.exec(cause.originalCode ?? '')?.[0];
-  const text = sqliteCode ? `${sqliteCode}: ${cause.originalMessage}` : cause.originalMessage;
-  const parent = Object.assign(new Error(text), { code: sqliteCode ?? cause.originalCode, constraint: index, sql: '' });
-  if (cause.kind === 'UniqueConstraintViolation')
-    return uniqueViolation(violatedKey(uniqueKeys[operation.model] ?? [], cause.constraint ?? {}), operation, parent);
-  if (cause.kind !== 'ForeignKeyConstraintViolation') return new DatabaseError(parent);
-  const table = /on table "(.+?)"/.exec(parent.message)?.[1];
-  return new ForeignKeyConstraintError({
-    message: parent.message,
-    fields: sqliteCode ? undefined : (null as never),
-    index,
-    table,
-    parent,
-  });
+  return databaseError(cause, operation, uniqueKeys[operation.model] ?? []);
 }
 
 /** An update of a soft-deleted model sets its update time, unless the call gives that as `undefined`. */

@@ -1,17 +1,6 @@
 import { inspect } from 'util';
 import { asText, invalid, refuse, refuseAsDatabase } from './refusals.js';
-import {
-  INTEGER,
-  localDate,
-  NUMBER,
-  toBigInt,
-  toBoolean,
-  toDate,
-  toFloat,
-  toInt,
-  toText,
-  type Cast,
-} from './values.js';
+import { INTEGER, localDate, toBigInt, toBoolean, toDate, toFloat, toInt, toText, type Cast } from './values.js';
 
 /** Converts a value that a column is compared with. `undefined` means that the column cannot hold it. */
 export type Operand<T> = (value: unknown, operator: string) => T | undefined;
@@ -56,28 +45,21 @@ export const dateOperand = operandOf((value) => toDate(localDate(value)), 'times
 
 /** Prisma would cut 1.5 down to 1 and find that row. */
 export function wholeOperand<T>(convert: Cast<T>, largest: number): Operand<T> {
-  return (value, operator) => {
+  return finite((value, operator) => {
     if (typeof value !== 'number') return convert(value);
-    if (!Number.isFinite(value))
-      return refuseAsDatabase('42703', `column "${String(Math.abs(value)).toLowerCase()}" does not exist`);
     const round = operator === 'gt' || operator === 'lte' ? Math.floor : Math.ceil;
     const whole = /^[gl]te?$/.test(operator) ? round(value) : value;
     return Number.isInteger(whole) && whole <= largest && whole >= -largest - 1 ? convert(whole) : undefined;
-  };
+  });
 }
 
-/** SQLite compares across types where PostgreSQL gives an error. */
-export const looseTextOperand = operandOf(
-  (value) => toText(typeof value === 'boolean' ? Number(value) : value),
-  '',
-  'number',
-  'boolean',
-);
-
-export const looseIntOperand: Operand<number> = (value) => {
-  const number = typeof value === 'boolean' || NUMBER.test(asText(value)) ? Number(value) : NaN;
-  return Number.isSafeInteger(number) ? number : undefined;
-};
+/** Sequelize writes a number into the SQL as it is. */
+export function finite<T>(convert: Operand<T>): Operand<T> {
+  return (value, operator) =>
+    typeof value === 'number' && !Number.isFinite(value)
+      ? refuseAsDatabase('42703', `column "${String(Math.abs(value)).toLowerCase()}" does not exist`)
+      : convert(value, operator);
+}
 
 export const intOperand = wholeOperand(toInt, 2 ** 31 - 1);
 

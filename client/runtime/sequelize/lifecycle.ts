@@ -36,6 +36,11 @@ export function dataOf(row: ModelRow, names: string[]): never {
   );
 }
 
+/** A new row takes all that the database has stored. */
+export function takeInserted(row: ModelRow, inserted: Values): void {
+  Object.assign(row.dataValues, inserted);
+}
+
 /** Validates a row, runs its hooks around the query, and leaves it as it is stored. `chosen` are the changes to write. */
 export async function storeRow<New, Changes>(
   row: ModelRow,
@@ -79,7 +84,7 @@ export async function storeRow<New, Changes>(
 
   if (!isNew && (changed.size === 0 || !names.some((name) => Object.hasOwn(table.columns, name)))) return;
   const result = await about(row, write(dataOf(row, names)));
-  if (isNew) Object.assign(row.dataValues, result);
+  if (isNew) takeInserted(row, result as Values);
   row.isNewRecord = false;
   if (hooks) await runHooks(row, `after${event}`);
   for (const name of names) {

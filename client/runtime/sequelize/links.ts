@@ -35,6 +35,18 @@ export function newLinks<From extends object, Name extends string, Key>(
   return { data, skipDuplicates: new Set(exactIds(ids, convert)).size === ids.length };
 }
 
+/** The join rows that link a row to each of some keys, less those among its `links`. */
+export function missingLinks<From extends object, Name extends string, Key>(
+  links: Record<Name, Key>[],
+  from: From,
+  name: Name,
+  ids: unknown[],
+  convert: Cast<Key>,
+): (From & Record<Name, Key>)[] {
+  const isLinked = (id: unknown): boolean => links.some((link) => link[name] === id);
+  return ids.filter((id) => !isLinked(id)).map((id) => ({ ...from, [name]: convert(id) }) as From & Record<Name, Key>);
+}
+
 /** The rows to connect or disconnect, by their keys. */
 export function linkKeys<Name extends string, Key>(
   name: Name,

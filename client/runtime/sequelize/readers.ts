@@ -10,3 +10,7 @@ export const timeText = (date: Date): string =>
     .toISOString()
     .slice(11, 23)
     .replace(/\.?0*$/, '');
+
+/** A BIGINT is a number, or a text where a number would lose digits. */
+export const numberIfSafe = (value: bigint): number =>
+  Number.isSafeInteger(Number(value)) ? Number(value) : (value.toString() as never);

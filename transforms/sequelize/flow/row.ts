@@ -137,7 +137,8 @@ export class RowThing extends Thing {
       if (accessor) return this.access(accessor.association, accessor.kind, call);
       domain.handOver(call);
       if (name.startsWith('$')) result.add(this.world.outsider('sequelize', true));
-      else if (name !== 'destroy' || model.behaviour.softDeletes) result.add(this);
+      else if (name !== 'destroy' || model.behaviour.softDeletes || domain.origins.dataModel.provider !== 'postgresql')
+        result.add(this);
     } else if (name === 'setDataValue') {
       this.note('member', node, name);
       const key = stringOf(node.arguments[0]);

@@ -42,7 +42,7 @@ const EFFECTS: Record<Action, Effects> = {
   rowDestroy: { hooks: ROW_HOOKS.destroy, event: 'destroy', versions: true },
 };
 
-type Asker = Pick<Context, 'differs' | 'provider'>;
+type Asker = Pick<Context, 'differs' | 'provider' | 'mysql'>;
 
 function requireEvenStamps({ behaviour, originalName }: Model): void {
   if (behaviour.stampsOddly)
@@ -118,15 +118,31 @@ export function requireDefaults(model: Model, action: Action, name: string, cont
   requireCode(model, event, context);
 }
 
+/** SQLite keeps a value of the wrong type, unless the column is one of text, the row's id or a foreign key. */
+export function requireStorable(model: Model, unknown: Field[], context: Asker): void {
+  if (context.provider !== 'sqlite') return;
+  const isChecked = (field: Field): boolean =>
+    field.kind === 'int' &&
+    (field.default?.kind === 'autoincrement' || model.foreignKeys.some((key) => key.field === field));
+  const loose = unknown.find((field) => field.kind !== 'text' && field.timestamp !== 'updatedAt' && !isChecked(field));
+  if (loose)
+    context.differs('sqlite-loose-types', `the type of the value for ${model.originalName}.${loose.name} is not known`);
+}
+
+function isProven({ kind, native = '' }: Field, { provider, mysql }: Asker): boolean {
+  if (provider === 'sqlite') return ['int', 'bigint', 'text', 'float', 'boolean', 'date'].includes(kind);
+  // The client cuts every time down to seconds for mysql2. What the other driver makes of a decimal depends on its version.
+  if (mysql?.driver === 'mysql2') return kind !== 'date' || native.endsWith('(0)');
+  return !mysql || kind !== 'decimal';
+}
+
 /** Leaves a site that reads or writes a column whose values do not come through Prisma unchanged. */
 export function requireCarried(model: Model, field: Field, context: Asker, reading = false): void {
   const name = `${model.originalName}.${field.name}`;
   // Prisma reads this enum value as undefined.
   if (field.enum?.values.some(({ value }) => value === '__proto__'))
     leave('column-type', `${name} has the value __proto__`);
-  const isProven =
-    context.provider === 'postgresql' || ['int', 'bigint', 'text', 'float', 'boolean', 'date'].includes(field.kind);
-  if (field.kind === 'unsupported' || !isProven || (field.list && field.kind === 'json'))
+  if (field.kind === 'unsupported' || !isProven(field, context) || (field.list && field.kind === 'json'))
     leave('column-type', `${name} is of type ${field.native ?? field.kind}`);
   if (field.list && field.nullable) context.differs('array-null', `${name} may be NULL`);
   if (reading && field.kind === 'decimal' && field.scale === undefined)

@@ -2,13 +2,14 @@ import type { ts } from 'ts-morph';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import type { Binding } from '../../../analysis/scope.js';
-import type { Model, Provider } from '../../../schema-converters/data-model.js';
+import type { Model, MysqlSettings, Provider } from '../../../schema-converters/data-model.js';
 import type { Construction } from '../../query.js';
 import type { Reason } from '../../reasons.js';
 
 /** What a rule may ask about the code around its call. */
 export interface Context {
   provider: Provider;
+  mysql?: MysqlSettings;
   call: ts.CallExpression;
   /** The call of `scope` or `unscoped` that gave the receiver. */
   scoping?: ts.CallExpression;

@@ -1,10 +1,9 @@
 import { ts } from 'ts-morph';
-import { isResultUsed } from '../../../analysis/promises.js';
 import { keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Data, type Entry } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { requireDefaults, runsCode, type Action } from './behaviour.js';
+import { requireDefaults, requireStorable, runsCode, type Action } from './behaviour.js';
 import type { Context } from './context.js';
 import { fits, requireNoSql } from './values.js';
 
@@ -76,16 +75,15 @@ export function checkedData(given: Pick<Data, 'parts' | 'from'>, model: Model, a
     isLiteral &&
     isComplete &&
     entries.every(({ field, value }) => value.fits && field?.timestamp !== 'updatedAt');
-  if (context.provider === 'sqlite') {
-    // There the new row is not read back, so it has only the keys that were given.
-    const showsOmitted = isResultUsed(context.call) && omitted.some((field) => !field.default && !field.timestamp);
-    if (!allFit || showsOmitted)
-      context.differs(
-        'sqlite-loose-types',
-        allFit ? 'the new row would have more keys' : 'the types of its values are not known',
-      );
-  }
-  return { ...given, model, fits: allFit, runsCode: isByModel };
+  const written =
+    isLiteral && !isByModel ? entries.flatMap(({ field, value }) => (field && !value.fits ? field : [])) : model.fields;
+  requireStorable(model, written, context);
+  const isAsStored =
+    allFit &&
+    omitted.every((field) => field.default ?? field.timestamp) &&
+    model.fields.every(({ kind, timestamp }) => timestamp ?? ['int', 'text', 'boolean', 'enum'].includes(kind));
+  const asGiven = action === 'create' && context.provider !== 'postgresql' && !isAsStored;
+  return { ...given, model, fits: allFit, runsCode: isByModel, asGiven };
 }
 
 export function readData(node: ts.Expression | undefined, model: Model, action: Action, context: Context): Data {

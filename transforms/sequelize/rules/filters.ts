@@ -106,7 +106,8 @@ class FilterReader {
 
   private field(field: Field, node: ts.Expression, position: Position): Clause[] {
     if (field.kind === 'json' || field.kind === 'unsupported' || field.list) return this.nullTest(field, node);
-    if (!ts.isObjectLiteralExpression(unwrap(node))) return match({ field, node, context: this.context, ...position });
+    if (!ts.isObjectLiteralExpression(unwrap(node)))
+      return match({ model: this.model, field, node, context: this.context, ...position });
     const pairs = literalPairs(node, this.context);
     const isGroup = ({ name }: Pair): boolean => ['or', 'and'].includes(operatorOf(name, this.context) ?? '');
     // Beside Op.or or Op.and, Sequelize ignores the other operators.
@@ -130,7 +131,7 @@ class FilterReader {
     const rule =
       lookUp(OPERATORS, operator) ??
       leave('unknown-operator', `it uses ${operator ? `Op.${operator}` : excerpt(name)}`);
-    return rule({ field, node: value, context: this.context, ...position });
+    return rule({ model: this.model, field, node: value, context: this.context, ...position });
   }
 
   /** The only filter on a JSON column that has a rule. */

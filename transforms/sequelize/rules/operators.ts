@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, isNull } from '../../../analysis/syntax.js';
-import type { Field } from '../../../schema-converters/data-model.js';
+import { isIndexed, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Comparison, type Pattern, type Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
@@ -18,6 +18,7 @@ export interface Position {
 }
 
 export interface Operation extends Position {
+  model: Model;
   field: Field;
   node: ts.Expression;
   context: Context;
@@ -37,7 +38,7 @@ function clause(
     leave('dynamic-filter', `${excerpt(node)} is under Op.or, and may not be a boolean`);
   const isExact =
     (field.kind === 'int' || field.kind === 'text') &&
-    ['match', 'except', 'equals', 'not', 'in', 'notIn'].includes(operator);
+    (['match', 'equals', 'not', 'in', 'notIn'].includes(operator) || (operator === 'except' && !field.nullable));
   if (context.provider === 'sqlite' && !value.fits && !isExact)
     context.differs('sqlite-loose-types', `the type of ${excerpt(node)} is not known`);
   return [{ kind: 'field', field, conditions: [{ operator, value, from: node }], from: node }];
@@ -136,18 +137,23 @@ const not: Operator = (operation) => {
   return clause(operation, 'except', value);
 };
 
+/** How a value in an update's filter differs from one in the SQL's text, if it does. */
+function boundAs({ model, field, context }: Operation): 'text' | 'number' | undefined {
+  if (context.provider === 'postgresql') return field.kind === 'text' || field.kind === 'boolean' ? 'text' : undefined;
+  if (context.provider !== 'mysql') return undefined;
+  if (field.kind === 'text') return 'text';
+  const isNumber = ['int', 'bigint', 'float', 'decimal', 'boolean'].includes(field.kind);
+  return isNumber && !isIndexed(model, field) ? 'number' : undefined;
+}
+
 /** A value with no operator: equal to it, or to any in a list. */
 export const match: Operator = (operation) => {
   const { field, node, context } = operation;
   if (itemsOf(node)) return inList('in')(operation);
   if (isNull(node)) return compare('equals')(operation);
   const value = operand(node, field, true, context);
-  const converts =
-    operation.bound &&
-    !value.fits &&
-    context.provider === 'postgresql' &&
-    (field.kind === 'text' || field.kind === 'boolean');
-  return clause(operation, 'match', converts ? { kind: 'parameter', value, fits: false } : value);
+  const as = operation.bound && !value.fits && boundAs(operation);
+  return clause(operation, 'match', as ? { kind: 'parameter', as, value, fits: false } : value);
 };
 
 /** Each operator on a field that has a rule. */

@@ -55,6 +55,7 @@ function readOrdering(
   }
   const field = requireColumn(selection.model, stringOf(name), name);
   const nulls = direction?.[2]?.toLowerCase() as Ordering['nulls'];
+  if (nulls && context.provider === 'mysql') leave('unknown-option', `MySQL refuses the order ${excerpt(item)}`);
   if (
     field.kind === 'json' ||
     field.kind === 'unsupported' ||
@@ -78,7 +79,7 @@ function chosenOrdering(
       .every((thing) => thing instanceof Primitive || thing instanceof Data || thing instanceof Outsider);
   const [name] = given;
   const isWritten = given.every((part) => stringOf(part) !== undefined);
-  if (!name || given.length > 2 || isWritten || !given.every(isValue) || context.provider !== 'postgresql')
+  if (!name || given.length > 2 || isWritten || !given.every(isValue) || context.provider === 'sqlite')
     return undefined;
   const named = stringOf(name) === undefined ? model.fields : [requireColumn(model, stringOf(name), name)];
   const unsorted = named.find(({ kind, list }) => list || kind === 'json' || kind === 'unsupported');

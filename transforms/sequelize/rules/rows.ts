@@ -1,12 +1,13 @@
 import { ts } from 'ts-morph';
 import { isPath } from '../../../analysis/effects.js';
+import { isResultUsed } from '../../../analysis/promises.js';
 import { excerpt } from '../../../analysis/source.js';
 import { unwrap } from '../../../analysis/syntax.js';
 import { keyFields, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Amount, type Query, type Row, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { RowUse } from '../flow/findings.js';
-import { requireCarried, requireCode, requirePlain, runsCode } from './behaviour.js';
+import { requireCarried, requireCode, requirePlain, requireStorable, runsCode } from './behaviour.js';
 import type { Context } from './context.js';
 import { checkedData, readData } from './data.js';
 import { argumentsOf } from '../../arguments.js';
@@ -69,8 +70,7 @@ function save(receiver: Receiver, context: Context): Query {
     const data = checkedData({ parts }, receiver.model, 'rowUpdate', context);
     return { kind: 'update', data, filter: rowOf(receiver, context).filter, returning: false };
   }
-  if (context.provider === 'sqlite')
-    context.differs('sqlite-loose-types', 'the types of the assigned values are not known');
+  requireStorable(receiver.model, receiver.model.fields, context);
   // The row of `Model.build(…).save()` is named only once.
   const isBuilt = ts.isNewExpression(unwrap(receiver.node)) || /\.build\([^]*\)$/.test(receiver.node.getText());
   return { kind: 'saveRow', row: (isBuilt ? rowOf : namedRow)(receiver, context), runsCode: isByModel };
@@ -80,7 +80,9 @@ function destroy(receiver: Receiver, context: Context): Query {
   const options = new Options(argumentsOf(context, 1)[0], 'force', context);
   const isByModel = runsCode(receiver.model, 'rowDestroy', context);
   if (deletionTime(receiver.model) && !options.flag('force')) return marked(receiver, true, context);
-  return { kind: 'deleteRow', row: (isByModel ? namedRow : rowOf)(receiver, context), runsCode: isByModel };
+  const givesRow = context.provider !== 'postgresql' && isResultUsed(context.call);
+  const row = (isByModel || givesRow ? namedRow : rowOf)(receiver, context);
+  return { kind: 'deleteRow', row, runsCode: isByModel, givesRow };
 }
 
 /** A soft deletion of a row, and its undoing, are saves. */
@@ -103,12 +105,15 @@ const incrementing =
   (receiver: Receiver, context: Context): Query => {
     const { model } = receiver;
     const [fields, options] = argumentsOf(context, 2);
-    if (context.provider !== 'postgresql')
-      leave('unknown-method', `a row's ${direction} has a rule only for PostgreSQL`);
     const amounts = readAmounts(direction, fields, new Options(options, 'by', context), model, context);
     requireRowScopes({ model, isScoped: receiver.isScoped() }, 'where');
     for (const field of model.fields) requireCarried(model, field, context, true);
-    return { kind: 'incrementRow', row: namedRow(receiver, context), amounts };
+    return {
+      kind: 'incrementRow',
+      row: namedRow(receiver, context),
+      amounts,
+      refreshes: context.provider === 'postgresql',
+    };
   };
 
 /** A selection's includes as text, unless one of them holds a value from the place where it was written. */

@@ -179,7 +179,6 @@ export function upsert(model: Model, context: Context): Query {
 
 export function findOrCreate(model: Model, context: Context): Query {
   const options = new Options(argumentsOf(context, 1)[0], 'where defaults', context);
-  requirePostgres(context, 'findOrCreate');
   const where = options.get('where') ?? leave('unknown-option', 'it has no `where`, which Sequelize refuses');
   const find = readFind(model, options, false, context);
   const fromFilter = (pairsOf(where) ?? leave('dynamic-filter', `${excerpt(where)} is not a plain object literal`)).map(

@@ -32,7 +32,6 @@ export class BelongsToMany extends Accessors {
   private requireLinkable(): void {
     const { model, sourceField, targetField } = this.through;
     const key = keyFields(model);
-    if (this.context.provider !== 'postgresql') leave('association', 'linking has a rule only for PostgreSQL');
     if (key.length !== 2 || !key.includes(sourceField) || !key.includes(targetField))
       leave('association', `${model.originalName} has a key of its own`);
     requirePlain(model, 'find', this.context);
@@ -88,8 +87,12 @@ export class BelongsToMany extends Accessors {
   add(): Query {
     const { model, sourceField, targetField: field } = this.through;
     this.requireLinkable();
+    // Elsewhere, an insert that skips a second link would also skip a link to no row.
+    const looksFirst = this.context.provider !== 'postgresql';
+    if (looksFirst) this.requireUnusedResult();
     return {
       kind: 'link',
+      looksFirst,
       model,
       owner: this.ownEntry(sourceField),
       field,

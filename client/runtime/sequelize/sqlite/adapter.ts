@@ -1,13 +1,4 @@
-export interface Statement {
-  args: unknown[];
-  argTypes: { scalarType: string }[];
-}
-
-export interface Queryable {
-  queryRaw(statement: Statement): Promise<{ rows: unknown[][]; columnTypes: number[] }>;
-  executeRaw(statement: Statement): Promise<number>;
-  startTransaction?(...options: never[]): Promise<Queryable>;
-}
+import type { Queryable, Statement } from '../adapter.js';
 
 export function withStoredDates(statement: Statement): Statement {
   const isDate = (arg: unknown, index: number): boolean =>

@@ -1,0 +1,38 @@
+import { ForeignKeyConstraintError } from 'sequelize';
+import { finite, operandOf, type Operand } from '../filters.js';
+import { asText, invalid, refuse } from '../refusals.js';
+import { cast, NUMBER } from '../values.js';
+
+/** The driver binds a number that is no 32-bit integer as a real one, which SQLite writes with 15 digits. */
+export const toText = cast((text, value) => {
+  if (typeof value === 'boolean') return String(Number(value));
+  if (typeof value !== 'number' || value === (value | 0) || !Number.isFinite(value)) return text;
+  return value
+    .toPrecision(15)
+    .replace(/^([^.]*)$/, '$1.')
+    .replace(/\.(\d*?)0*(e|$)/, (_, digits, end) => `.${digits || 0}${end}`);
+});
+
+/** The integer that SQLite makes of a value, if it makes one. */
+export function integerOf(value: unknown): number | undefined {
+  const number = typeof value === 'boolean' || NUMBER.test(asText(value)) ? Number(value) : NaN;
+  return Number.isSafeInteger(number) ? number : undefined;
+}
+
+export const toInt = cast((text, value) => integerOf(value) ?? invalid('integer', text));
+
+/** For a foreign key. What is no integer is the key of no row. */
+export const toReference = cast((_, value) => {
+  const message = 'SQLITE_CONSTRAINT: FOREIGN KEY constraint failed';
+  const parent = Object.assign(new Error(message), { code: 'SQLITE_CONSTRAINT', sql: '' });
+  return integerOf(value) ?? refuse(new ForeignKeyConstraintError({ message, parent }));
+});
+
+/** SQLite compares across types where PostgreSQL gives an error. */
+export const textOperand: Operand<string> = finite((value, operator) =>
+  typeof value === 'number' || typeof value === 'boolean'
+    ? String(Number(value))
+    : operandOf(toText, 'text')(value, operator),
+);
+
+export const intOperand: Operand<number> = finite(integerOf);
