@@ -120,6 +120,14 @@ describe('a query stays when', () => {
   });
 });
 
+test("a script's own model of the same name is not taken for the application's", async () => {
+  const script = "const { model, Schema } = require('mongoose');\nmodel('User', new Schema()).find().lean().exec();";
+  const alone = { 'script.js': script };
+  expect(outcomes(await plan({ root: project(alone).root }))).toEqual(['converted', 'unresolved-receiver']);
+  const loaded = { ...alone, 'tool.js': "require('./script');" };
+  expect(outcomes(await plan({ root: project(loaded).root }))).not.toContain('converted');
+});
+
 test('a doMock that comes after all the imports replaces nothing', async () => {
   const files = { 'a.test.js': "import './route';\njest.doMock('mongoose', () => ({}));" };
   expect(outcomes(await plan({ root: project(files).root }))).toEqual(['converted']);

@@ -1,6 +1,8 @@
 import { entry } from '../../analysis/collections.js';
 import {
+  documentType,
   hasCarried,
+  type CarriedFunction,
   isCollection,
   type Conversion,
   type DocumentField,
@@ -64,10 +66,16 @@ function conversionEntry({ virtuals, getters, transform }: Conversion): object |
     : undefined;
 }
 
-function hooksEntry({ behaviour }: Shape): object | undefined {
+/** A callback on a list of the document's, as in `this.items.map((item) => …)`, takes its types from `this`. */
+const CALLS_BACK = /\bthis(\??\.\w+){2,}\(\s*(async\s*)?(\(?\w+[\w, ]*\)?\s*=>|function\b)/;
+
+function hooksEntry(shape: Shape): object | undefined {
+  const { behaviour } = shape;
+  const withSelf = (run: CarriedFunction): CarriedFunction =>
+    CALLS_BACK.test(run.body) ? { ...run, parameters: [`this: ${documentType(shape)}`, ...run.parameters] } : run;
   const hooks = new Map<string, Verbatim[]>();
   for (const { when, name, run } of behaviour.hooks)
-    if (run) entry(hooks, `${when} ${name}`, () => []).push(new Verbatim(functionCode(run)));
+    if (run) entry(hooks, `${when} ${name}`, () => []).push(new Verbatim(functionCode(withSelf(run))));
   return hooks.size > 0 ? Object.fromEntries(hooks) : undefined;
 }
 

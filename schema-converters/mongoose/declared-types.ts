@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { words } from '../../analysis/collections.js';
 import { isDefaultExport } from '../../analysis/imports.js';
 import type { Project } from '../../analysis/project.js';
-import { contains, hasModifier, keyOf } from '../../analysis/syntax.js';
+import { contains, hasModifier, keyOf, stringOf } from '../../analysis/syntax.js';
 import { basesOf, isNamedType, membersOfType, TypeNames, type TypeDeclaration } from '../../analysis/type-names.js';
 import { type DocumentField, type Shape, type TypePart } from '../document-model.js';
 import type { SchemaRecord } from './schema-record.js';
@@ -86,9 +86,17 @@ class DeclaredTypes {
     return [...copies.flatMap((copy, index) => [between(index), ...copy!]), between(parts.length)];
   }
 
+  /** In `IForm['logo']`, the generated type may not have that member. */
+  private lacksMember({ objectType, indexType }: ts.IndexedAccessTypeNode): boolean {
+    const shape = this.copy(objectType)?.find((part) => typeof part === 'object' && 'fields' in part);
+    const name = ts.isLiteralTypeNode(indexType) ? stringOf(indexType.literal) : undefined;
+    return !!shape && !shape.fields.some(({ path, foreign }) => path === name && !foreign);
+  }
+
   copy(node: ts.Node): TypePart[] | undefined {
     if (ts.isTypeReferenceNode(node)) return this.named(node);
     if (ts.isTypeQueryNode(node) || ts.isImportTypeNode(node) || ts.isComputedPropertyName(node)) return undefined;
+    if (ts.isIndexedAccessTypeNode(node) && this.lacksMember(node)) return undefined;
     const children: ts.Node[] = [];
     node.forEachChild((child) => void children.push(child));
     return this.around(node, children);

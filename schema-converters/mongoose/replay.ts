@@ -5,7 +5,7 @@ import { partial } from '../../analysis/evaluate/builtins.js';
 import { Evaluator } from '../../analysis/evaluate/evaluator.js';
 import { Lookup, Native, Obj, UNKNOWN, type Invocation, type Value } from '../../analysis/evaluate/values.js';
 import type { Project } from '../../analysis/project.js';
-import { diagnostic } from '../../analysis/source.js';
+import { diagnostic, where } from '../../analysis/source.js';
 import { realValues, schemaType, valueClass } from './definitions.js';
 import { mongoose, type RealSchema } from './internals.js';
 import { nestLibrary } from './nest.js';
@@ -41,7 +41,7 @@ export class Replay implements SchemaContext {
   private pluralize: ((name: string) => string) | undefined = mongoose.pluralize();
 
   constructor(
-    project: Project,
+    private readonly project: Project,
     readonly version: number,
   ) {
     const [types, values] = [new Lookup(schemaType), new Lookup(valueClass)];
@@ -107,11 +107,24 @@ export class Replay implements SchemaContext {
     return record ?? (value.constructor === Obj ? new SchemaRecord(this, node, value, undefined) : undefined);
   }
 
+  /** One process cannot give a name two schemas. So a second one is that of another program, such as a script. */
+  private again(model: Value, given: Value, node: ts.Node): Value {
+    const [first, schema] = [this.definitions.get(model as Obj), this.schemaFrom(given, node)];
+    const originOf = (record: SchemaRecord): unknown => record.declaredBy ?? record.node;
+    if (!first || (first.node === node && !schema) || (schema && originOf(schema) === originOf(first.schema)))
+      return model;
+    // Where other files load it, a look-up by name may mean either.
+    if (this.project.withDependents([this.project.sourceOf(node)]).size > 1)
+      first.schema.problem(node, 'another schema has its name');
+    return this.skip(node, `the model at ${where(first.node)} has its name`);
+  }
+
   private model(models: Obj, { args, node }: Invocation): Value {
     const [name, given, collectionArgument] = args;
     const skip = (why: string): Value => this.skip(node, why);
     if (typeof name !== 'string') return args.length > 1 ? skip('its name cannot be worked out') : UNKNOWN;
-    if (models.properties.has(name)) return models.get(name);
+    if (models.properties.has(name))
+      return given === undefined ? models.get(name) : this.again(models.get(name), given, node);
     if (args.length < 2) return this.evaluator.fail();
     const schema = this.schemaFrom(given, node);
     if (!schema) return skip('its schema is only known at run time');
