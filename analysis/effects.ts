@@ -3,7 +3,7 @@ import { words } from './collections.js';
 import { bindingOf, isReassigned, isReference } from './scope.js';
 import { calledName, contains, isAccess, isAssignment, isFunction, isIncrement, unwrap, walk } from './syntax.js';
 
-const PURE_FUNCTIONS = words('Number String Boolean BigInt parseInt parseFloat');
+const PURE_FUNCTIONS = words('Number String Boolean BigInt parseInt parseFloat decodeURIComponent encodeURIComponent');
 const PURE_METHODS = words(`toLowerCase toUpperCase trim toString toISOString getTime slice split join replace includes
   parseInt parseFloat floor ceil round min max abs keys values getDataValue`);
 

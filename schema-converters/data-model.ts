@@ -9,6 +9,8 @@ export interface DataModel {
   models: Model[];
   /** The text of the models and enums that only the database has. */
   extraBlocks: string[];
+  /** The major version of the old ORM. */
+  ormVersion: number;
   mysql?: MysqlSettings;
 }
 
@@ -17,6 +19,8 @@ export interface MysqlSettings {
   driver: 'mysql2' | 'mariadb';
   /** Of stored times, as in `+01:00`. */
   timezone: string;
+  /** The old ORM drops the milliseconds of every time. */
+  wholeSeconds: boolean;
 }
 
 export const PROVIDERS = ['postgresql', 'mysql', 'sqlite', 'sqlserver'] as const;
@@ -105,6 +109,8 @@ export interface Field extends ColumnType {
   startsNull?: boolean;
   /** It holds text, which MySQL reads as a number when it is compared with one. */
   coerced?: boolean;
+  /** The old ORM drops the milliseconds of its times, and the client does not do so for every column. */
+  dropsMilliseconds?: boolean;
   timestamp?: 'createdAt' | 'updatedAt';
   /** From introspection: the table's default in place of the model's ('' for none), and a column of another type. */
   tableDefault?: string;

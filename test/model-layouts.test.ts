@@ -37,6 +37,37 @@ test.each([
     },
   ],
   [
+    "Sequelize 5's import",
+    {
+      ...factories('module.exports ='),
+      'package.json': '{ "dependencies": { "sequelize": "^5.22.0" } }',
+      'models/index.js': `${CJS}
+        const [db, sequelize] = [{}, ${CONNECT}];
+        for (const name of ['user', 'post']) {
+          const model = sequelize['import'](require('path').join(__dirname, name));
+          db[model.name] = model;
+        }
+        db.User.hasMany(db.Post);
+        module.exports = db;`,
+      ...route(`require('./models')`),
+    },
+  ],
+  [
+    'an undeclared global that an async function fills',
+    {
+      ...factories('module.exports ='),
+      'db.js': `${CJS}
+        module.exports = db = {};
+        (async () => {
+          const sequelize = ${CONNECT};
+          db.User = require('./models/user')(sequelize, DataTypes);
+          db.Post = require('./models/post')(sequelize, DataTypes);
+          db.User.hasMany(db.Post);
+        })();`,
+      ...route(`require('./db')`),
+    },
+  ],
+  [
     'a registry that is filled again under capitalised keys',
     {
       ...factories('module.exports =', ['user', 'post']),

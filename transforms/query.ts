@@ -4,6 +4,8 @@ import type { Association, Field, Model, Relation } from '../schema-converters/d
 /** What a call asks of the database, free of any ORM's way of saying it. */
 export type Query =
   | Find
+  | Group
+  | Sql
   | { kind: 'findAndCount'; find: Find }
   | { kind: 'findLinked'; owner: Clause; include: Include }
   | { kind: 'findOrCreate'; find: Find; data: Data }
@@ -34,7 +36,8 @@ export type Query =
   | { kind: 'markRow'; row: Row; deleted: boolean }
   /** With `refreshes`, the row takes the values that are stored afterwards. */
   | { kind: 'incrementRow'; row: Row; amounts: Amount[]; refreshes: boolean }
-  | { kind: 'reloadRow'; row: Row; selection: Selection }
+  /** With `merges`, the row keeps the values that are not read again. */
+  | { kind: 'reloadRow'; row: Row; selection: Selection; merges: boolean }
   /** With `looksFirst`, the links that exist are read, and only the others are inserted. */
   | { kind: 'link'; model: Model; owner: Entry; field: Field; targets: Value; looksFirst: boolean }
   /** Changes the links of a row in an implicit many-to-many relation. `field` is the key of the targets. */
@@ -62,6 +65,36 @@ export interface Find extends Page, Placed {
   selection: Selection;
   /** The hasOne whose every match repeats the parent in the result, as a join does. */
   repeatsFor?: Include;
+}
+
+/** One row for each group of rows; or, with nothing to group by, one for all. */
+export interface Group {
+  kind: 'group';
+  model: Model;
+  many: boolean;
+  filter: Filter;
+  by: Field[];
+  shown: Field[];
+  summaries: Summary[];
+  order: { operation?: Summary['operation']; field: Field; direction: 'asc' | 'desc' }[];
+  take?: Value;
+  skip?: Value;
+  selection: Selection;
+}
+
+export interface Summary {
+  operation: 'count' | 'sum' | 'min' | 'max';
+  field: Field;
+  as: string;
+  /** The old ORM gave the number as a text. */
+  asText: boolean;
+}
+
+/** A statement in the user's own SQL. A replaced value was written into its text, and a bound one was a parameter. */
+export interface Sql {
+  kind: 'sql';
+  parts: (string | { node: ts.Expression; as: 'replaced' | 'bound'; fits: boolean })[];
+  gives: 'rows' | 'first' | 'rows in a list' | 'nothing';
 }
 
 export interface Page {
@@ -238,6 +271,7 @@ export function whereField(
 export function selectionOf(query: Query): Selection | undefined {
   switch (query.kind) {
     case 'find':
+    case 'group':
       return query.selection;
     case 'findAndCount':
     case 'findOrCreate':

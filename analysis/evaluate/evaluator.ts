@@ -34,6 +34,8 @@ class Thrown extends Error {}
  * packages, the environment and all input and output are unknown values.
  */
 export class Evaluator {
+  /** The globals that the project makes by assigning to them. */
+  private readonly undeclared = new Map<string, Value>();
   readonly journal = new Journal();
   readonly modules: Modules;
   /** What was stored under each computed key, such as `db[model.name] = model`. */
@@ -93,6 +95,7 @@ export class Evaluator {
 
   variable(name: ts.Identifier, frame: Frame): Value {
     const binding = bindingOf(name);
+    if (!binding && this.undeclared.has(name.text)) return this.undeclared.get(name.text);
     if (!binding) return globalValue(this, name.text, frame);
     const holder = frame.holderOf(binding);
     return holder ? holder.variables.get(binding) : this.modules.imported(binding);
@@ -108,6 +111,7 @@ export class Evaluator {
 
   assign(name: ts.Identifier, value: Value, frame: Frame): void {
     const binding = bindingOf(name);
+    if (!binding && name.text !== 'exports') this.journal.write(this.undeclared, name.text, value);
     const holder = binding && frame.holderOf(binding);
     if (holder) this.journal.write(holder.variables, binding, value);
   }

@@ -72,6 +72,14 @@ export class Modules {
     return new Lookup((name) => (name === 'then' ? undefined : this.exportOf(specifier, from, name)));
   }
 
+  /** What a file exports, for a package's function that loads it as `require` would. */
+  loadFile(node: ts.Node, specifier: Value): Value {
+    const from = this.evaluator.project.sourceOf(node);
+    const source = typeof specifier === 'string' ? this.evaluator.project.resolve(from, specifier) : undefined;
+    if (source) entry(this.computedImports, node, () => new Set()).add(source);
+    return source ? this.moduleObject(source).get('exports') : UNKNOWN;
+  }
+
   /** Configuration is often kept out of git, and the models may depend on it all the same. */
   private sourceOf(specifier: string, from: Source): Source | undefined {
     const { project } = this.evaluator;

@@ -29,3 +29,7 @@ export function propertiesExpected(call: ts.CallExpression): string[] | undefine
   }
   return link === call.parent ? undefined : names;
 }
+
+/** A matcher that does nothing with the class that it is given but compare. */
+export const isClassExpected = (call: ts.Node): boolean =>
+  ts.isCallExpression(call) && /^expect\([^]*\.(toBeInstanceOf|instance[oO]f)$/.test(call.expression.getText());

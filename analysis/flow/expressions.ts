@@ -15,7 +15,7 @@ import {
 } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { noteType, visitClass, visitFunction, visitMember } from './declarations.js';
-import { propertiesExpected } from './expectations.js';
+import { isClassExpected, propertiesExpected } from './expectations.js';
 import type { FlowGraph } from './graph.js';
 import { Data } from './objects.js';
 import { Outsider } from './outside.js';
@@ -89,6 +89,8 @@ function identifier(graph: FlowGraph, node: ts.Identifier): Cell {
   const owner =
     node.text === 'arguments' && ts.findAncestor(node, (each) => isFunction(each) && !ts.isArrowFunction(each));
   if (owner && isFunction(owner)) graph.functionAt(owner).usesArguments = true;
+  const undeclared = graph.undeclared(node);
+  if (undeclared) return undeclared;
   // A global that the project sets itself is `global.name`.
   return world.storedNames.has(node.text) && !(node.text in globalThis)
     ? world.read(world.cell(world.global('global')), { name: node.text, node })
@@ -141,6 +143,7 @@ function visitCall(graph: FlowGraph, node: ts.CallExpression | ts.NewExpression)
   const expected = ts.isCallExpression(node) && propertiesExpected(node);
   if (expected) for (const name of expected) world.read(call.args[0] ?? world.nothing, { name, node });
   if (expected) call.args = [];
+  if (isClassExpected(node)) call.args = [];
 
   const target = unwrap(node.expression);
   const isMethod = ts.isCallExpression(node) && isAccess(target);
@@ -228,8 +231,11 @@ export function assign(graph: FlowGraph, node: ts.Expression, value: Cell): void
   const target = unwrap(node);
   if (ts.isIdentifier(target)) {
     const binding = bindingOf(target);
+    const undeclared = binding ? undefined : graph.undeclared(target);
     if (binding) value.into(graph.variable(binding));
-    else if (target.text !== 'exports') world.expose(value, { how: 'escaped', node });
+    else if (undeclared) value.into(undeclared);
+    // Any other file may read such a global.
+    if (!binding && target.text !== 'exports') world.expose(value, { how: undeclared ? 'leaked' : 'escaped', node });
   } else if (isAccess(target)) {
     const [objects, property] = [graph.value(target.expression), propertyOf(graph, target)];
     if (!writeResolved(graph, target, objects)) objects.each((thing) => thing.write(property, value));

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { entry } from '../collections.js';
 import type { Project } from '../project.js';
-import type { Binding } from '../scope.js';
+import { bindingOf, type Binding } from '../scope.js';
 import type { Source } from '../source.js';
 import { accessedName, isAccess, isAssignment, unwrap, walk, type FunctionNode } from '../syntax.js';
 import type { Cell } from './cell.js';
@@ -51,6 +51,7 @@ export class FlowGraph {
   domain!: Domain;
   private readonly cells = new Map<ts.Node, Cell>();
   private readonly variables = new Map<Binding, Cell>();
+  private readonly globals = new Map<ts.Node, Map<string, Cell>>();
   private readonly functions = new Map<ts.Node, FunctionThing>();
 
   constructor(
@@ -88,6 +89,18 @@ export class FlowGraph {
 
   variable(binding: Binding): Cell {
     return entry(this.variables, binding, () => this.world.cell());
+  }
+
+  /** A global that a file makes by assigning to it, as that file sees it. */
+  undeclared(name: ts.Identifier): Cell | undefined {
+    return entry(this.globals, name.getSourceFile(), () => {
+      const cells = new Map<string, Cell>();
+      walk(name.getSourceFile(), (node) => {
+        const target = isAssignment(node) && ts.isIdentifier(node.left) && !bindingOf(node.left) && node.left.text;
+        if (target && target !== 'exports' && !(target in globalThis)) cells.set(target, this.world.cell());
+      });
+      return cells;
+    }).get(name.text);
   }
 
   functionAt(node: FunctionNode): FunctionThing {

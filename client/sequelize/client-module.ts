@@ -16,7 +16,7 @@ export const ADAPTER_PACKAGES: Record<Provider, string> = {
   sqlserver: '@prisma/adapter-mssql',
 };
 
-function mysqlAdapter({ driver, timezone }: MysqlSettings): string {
+function mysqlAdapter({ timezone, wholeSeconds }: MysqlSettings): string {
   const offset = (Number(timezone.slice(1, 3)) * 60 + Number(timezone.slice(4))) * (timezone.startsWith('-') ? -1 : 1);
   return `
 import { PrismaMariaDb } from '${ADAPTER_PACKAGES.mysql}';
@@ -30,7 +30,7 @@ const adapter = {
   // Made at the first query, so that a .env file may be loaded after this module.
   connect: async () => withSequelizeValues(
     await new PrismaMariaDb(withSettings(databaseUrl(), settings), { useTextProtocol: true }).connect(),
-    { offset: ${offset}, wholeSeconds: ${driver === 'mysql2'} },
+    { offset: ${offset}, wholeSeconds: ${wholeSeconds} },
   ),
 };`;
 }

@@ -99,10 +99,8 @@ export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<
 /** Keeps the errors${results.length > 0 ? ' and the column values' : ''} that the application knows from Sequelize. */
 const likeSequelize = Prisma.defineExtension({
       query: {
-        $allModels: {
-          $allOperations: ({ model, operation, args, query }) =>
-            runQuery({ model, operation, args: args as Operation['args'] }, () => query(${args}), uniqueKeys)${catches.join('')},
-        },
+$allOperations: ({ model = '', operation, args, query }) =>
+          runQuery({ model, operation, args: args as Operation['args'] }, () => query(${args}), uniqueKeys)${catches.join('')},
       },
       ${results.length > 0 ? `result: {\n${results.join(',\n')} },` : ''}
     });`);

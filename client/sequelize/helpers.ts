@@ -13,6 +13,7 @@ import { lowerFirst, Names } from '../../schema-converters/names.js';
 import { behaviourName, rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
+import { addNestModule } from '../nest.js';
 import { declareRowHelpers, type DeclareLater, type RowRole } from './model-helpers.js';
 import { ROW_MEMBERS, rowInterface, TRANSACTION_CLIENT } from './row-types.js';
 import { sequelizeRuntime } from './runtime.js';
@@ -43,6 +44,8 @@ const MYSQL_OPERANDS: Partial<Record<ValueKind, string>> = {
   day: 'dayOperand',
   time: 'timeOperand',
 };
+
+const NEST_NAMES = ['PrismaService', 'PrismaModule'];
 
 const text = (value: unknown): string => JSON.stringify(value);
 
@@ -90,7 +93,6 @@ export class Helpers {
     this.declareKeys(declare);
     for (const model of models) declareRowHelpers(model, models, declareLater, (key) => this.names.get(key));
     this.library.add(`import { randomUUID } from 'crypto';
-      import type { Prisma } from '@prisma/client';
       ${[ROW_MEMBERS, TRANSACTION_CLIENT, ...models.map(rowInterface), ...declarations.map((text) => text())].join('\n')}`);
   }
 
@@ -112,6 +114,7 @@ export class Helpers {
   }
 
   private wordOf(field: Field): string {
+    if (field.dropsMilliseconds) return 'Second';
     return field.enum?.name ?? KINDS[field.kind as keyof typeof KINDS].word;
   }
 
@@ -135,6 +138,7 @@ export class Helpers {
       operand = `operandOf(${declare(`cast ${word}`, `to${word}`, `enumOf(${text(type)}, { ${names.join(', ')} })`)}, ${text(type)})`;
     }
     if (this.dataModel.provider === 'mysql') operand = MYSQL_OPERANDS[field.kind] ?? operand;
+    if (field.dropsMilliseconds) operand = 'secondOperand';
     if (field.coerced) operand = 'coercedTextOperand';
     if (operand === '') return;
     const column = `{ operand: ${operand}${field.nullable ? ', nullable: true' : ''} }`;
@@ -234,12 +238,14 @@ export class Helpers {
   }
 
   has(name: string): boolean {
-    return this.library.has(name);
+    return this.library.has(name) || NEST_NAMES.includes(name);
   }
 
   text(names: string[], layout: Layout): Promise<string> {
     const library = new Library(this.library);
     library.importFrom(layout.specifier('client', layout.path('helpers')), [], ['prisma']);
+    if (names.includes('sqlValue')) library.importFrom('@prisma/client', ['Prisma']);
+    if (names.some((name) => NEST_NAMES.includes(name))) addNestModule(library, layout);
     library.importFrom(layout.specifier('extensions', layout.path('helpers')), ['NUMBER_MARK']);
     for (const model of this.dataModel.models.filter(({ code }) => hasRowCode(code))) {
       const specifier = layout.specifierOf(layout.modelPath(model.name), layout.path('helpers'));

@@ -12,6 +12,7 @@ const FILES = [
   'lifecycle',
   'links',
   'orders',
+  'sql',
   'old-keys',
   'transactions',
   'errors',
@@ -28,6 +29,7 @@ const OWN_FILES: Partial<Record<Provider, string[]>> = {
 
 export function sequelizeRuntime({ provider, mysql }: DataModel): Library {
   const library = runtimeLibrary('sequelize', [...FILES, ...(OWN_FILES[provider] ?? [])]);
+  library.importFrom('@prisma/client', [], ['Prisma']);
   if (mysql?.driver === 'mariadb') library.add('const bindsNumbers = false;');
   return library;
 }

@@ -1,8 +1,9 @@
 import { words } from '../../analysis/collections.js';
 import type { Project } from '../../analysis/project.js';
 import { locate, where } from '../../analysis/source.js';
-import type { MysqlSettings, Obstacle, Provider } from '../data-model.js';
+import type { Obstacle, Provider } from '../data-model.js';
 import { hookNames } from './behaviour.js';
+import { mysqlDetails } from './mysql.js';
 import type { Connection } from './replay.js';
 
 const CONNECTION_HOOKS = words(
@@ -12,30 +13,17 @@ const CONNECTION_HOOKS = words(
 /** The usual ways to make BIGINT, DECIMAL or dates come back as something else. */
 const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.parse\s*=|\.[A-Z]+\.prototype\._\w+\s*=/;
 
-const OFFSET = /^[+-]\d\d:\d\d$/;
-
-function mysqlDetails({ timezones, driverOptions, node }: Connection): string[] {
-  const isFixed = new Set(timezones).size <= 1 && timezones.every((zone) => OFFSET.test(zone ?? ''));
-  return [
-    ...(isFixed ? [] : [`the timezone of the connection at ${where(node)} is not one written-out offset`]),
-    ...driverOptions.map((name) => `the connection at ${where(node)} sets the driver's ${name}`),
-  ];
-}
-
-export function mysqlSettings({ dialects, timezones }: Connection): MysqlSettings {
-  const isMariaDb = dialects.includes('mariadb') && !dialects.includes('mysql');
-  return {
-    driver: isMariaDb ? 'mariadb' : 'mysql2',
-    timezone: timezones.find((zone) => OFFSET.test(zone ?? '')) ?? '+00:00',
-  };
+export function versionOf(project: Project, { node }: Connection): number {
+  const folder = `${locate(node).file}/..`;
+  const range = project.dependsOn('@sequelize/core', folder) ? '7' : project.versionOf('sequelize', folder);
+  return Number(/^[~^=v]*(\d+)/.exec(range ?? '')?.[1] ?? 6);
 }
 
 /** What makes the whole connection behave otherwise than the rules assume. */
 export function connectionObstacles(project: Project, connection: Connection, provider: Provider): Obstacle[] {
   const { real, node, inMemory } = connection;
-  const folder = `${locate(node).file}/..`;
-  const range = project.dependsOn('@sequelize/core', folder) ? '7' : project.versionOf('sequelize', folder);
-  const version = Number(/^[~^=v]*(\d+)/.exec(range ?? '')?.[1] ?? 6);
+  const version = versionOf(project, connection);
+  const isImportable = version === 6 || project.manifest(`${locate(node).file}/..`).type !== 'module';
   const details = [
     ...hookNames(real.options.hooks).flatMap((name) =>
       CONNECTION_HOOKS.has(name) ? `the connection at ${where(node)} has a ${name} hook` : [],
@@ -47,7 +35,8 @@ export function connectionObstacles(project: Project, connection: Connection, pr
       ? ['the SQLite database may be in memory, where two ORMs cannot share it']
       : []),
     ...(provider === 'mysql' ? mysqlDetails(connection) : []),
-    ...(version === 6 ? [] : [`the project uses Sequelize ${version}, and the rules are for Sequelize 6`]),
+    ...(version === 5 || version === 6 ? [] : [`the project uses Sequelize ${version}, and the rules are for 5 and 6`]),
+    ...(isImportable ? [] : [`an ES module cannot import the errors of Sequelize ${version} by name`]),
   ];
   const hasRules = provider !== 'sqlserver';
   const lacking: Obstacle[] = hasRules

@@ -7,6 +7,7 @@ import type { RealAttribute, RealModel, RealType } from './internals.js';
 export interface FieldContext {
   modelName: string;
   provider: Provider;
+  ormVersion: number;
   typeNames: Names;
 }
 
@@ -55,7 +56,7 @@ export function fieldsOf(real: RealModel, context: FieldContext): Map<string, Fi
       coerced:
         context.provider === 'mysql' &&
         type.kind === 'text' &&
-        !/^(STRING|CHAR)$/.test((attribute.type as RealType).key ?? ''),
+        (context.ormVersion < 6 || !/^(STRING|CHAR)$/.test((attribute.type as RealType).key ?? '')),
       timestamp,
     });
   }

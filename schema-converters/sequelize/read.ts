@@ -10,10 +10,11 @@ import type { ReadOptions } from '../read-options.js';
 import { startingPoints } from '../starting-points.js';
 import type { Bodies } from './carrier.js';
 import { carryModels } from './carry.js';
-import { connectionObstacles, mysqlSettings } from './connection-obstacles.js';
+import { connectionObstacles, versionOf } from './connection-obstacles.js';
 import { DEFINING, evaluateDefinitions, missedDefinitions } from './discovery.js';
 import { dialectOf, quietly, Utils, type RealModel } from './internals.js';
 import { readModel } from './model.js';
+import { mysqlSettings } from './mysql.js';
 import { origins, type Origins } from './origins.js';
 import { inferProvider, namedProvider } from './provider.js';
 import { relate, type ReadModel } from './relations.js';
@@ -75,7 +76,12 @@ function readAll(
     diagnostics.push(
       diagnostic('connection-ssl', connection.node, 'this connection uses SSL; give DATABASE_URL a matching sslmode'),
     );
-  const context = { provider: chosen ?? inferProvider(project, connection, diagnostics), typeNames: typeNames() };
+  const ormVersion = versionOf(project, connection);
+  const context = {
+    ormVersion,
+    provider: chosen ?? inferProvider(project, connection, diagnostics),
+    typeNames: typeNames(),
+  };
   // The types take their form from the dialect, which only evaluation tells.
   if (dialectOf(context.provider) !== dialect) return readAll(project, options, chosen, dialectOf(context.provider));
   const shared = [...replay.obstacles, ...connectionObstacles(project, connection, context.provider)];
@@ -110,8 +116,8 @@ function readAll(
   );
   relate(read, context.provider, diagnostics);
   const models = [...read.values()].map(({ model }) => model).sort((a, b) => (a.name < b.name ? -1 : 1));
-  const dataModel: DataModel = { provider: context.provider, models, extraBlocks: [] };
-  if (context.provider === 'mysql') dataModel.mysql = mysqlSettings(connection);
+  const dataModel: DataModel = { provider: context.provider, models, extraBlocks: [], ormVersion };
+  if (context.provider === 'mysql') dataModel.mysql = mysqlSettings(connection, models);
   if (options.pulled) overlayTables(dataModel, options.pulled);
   const definitions = new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition]));
   const carry = (bodies: Bodies): void => carryModels(project, definitions, bodies);

@@ -4,7 +4,16 @@ import { entry } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { partial } from '../../analysis/evaluate/builtins.js';
 import { Evaluator } from '../../analysis/evaluate/evaluator.js';
-import { Class, Lookup, Native, Obj, UNKNOWN, type Invocation, type Value } from '../../analysis/evaluate/values.js';
+import {
+  Class,
+  Closure,
+  Lookup,
+  Native,
+  Obj,
+  UNKNOWN,
+  type Invocation,
+  type Value,
+} from '../../analysis/evaluate/values.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, where } from '../../analysis/source.js';
 import type { Obstacle } from '../data-model.js';
@@ -152,6 +161,17 @@ export class Replay {
   private connectionMember(connection: Connection, name: string): Value {
     if (name === 'Sequelize') return this.library;
     if (name === 'model') return new Native(({ args }) => this.evaluator.get(connection.handle.get('models'), args[0]));
+    if (name === 'import')
+      return new Native(({ args: [file], node }) => {
+        const { evaluator } = this;
+        const exported = evaluator.modules.loadFile(node, file);
+        const define = exported instanceof Closure ? exported : evaluator.get(exported, 'default');
+        return evaluator.call(define, {
+          self: undefined,
+          args: [connection.handle, this.library.get('DataTypes')],
+          node,
+        });
+      });
     if (name === 'addModels')
       return new Native(({ args, node }) => this.decorated.add(connection.handle, args[0], node));
     if (name === 'define')

@@ -9,8 +9,11 @@ import { Workspace } from '../support/workspace.js';
 export interface Dialect {
   /** What stands in the options of `new Sequelize` in place of PostgreSQL's dialect. */
   options: string;
+  /** What stands for a double quote in a template of SQL. */
+  quote?: string;
   packages: Record<string, string>;
-  accept?: string[];
+  /** Takes the place of its package.json. */
+  manifest?: object;
   /** A time in the seed, from its day and its time of day. */
   time(day: string, time: string): string;
 }
@@ -33,6 +36,10 @@ export function moveTo(dialect: Dialect, root: string): void {
           .replace(/Op\.iLike/g, 'Op.like')
           .replace(/Op\.notILike/g, 'Op.notLike')
           .replace(/ NULLS FIRST/g, '')
+
+          .replace(/`[^`]*\bFROM [^`]*`|`(UPDATE|INSERT) [^`]*`/g, (sql) =>
+            dialect.quote ? sql.replaceAll('"', dialect.quote) : sql,
+          )
           .replace(/\.JSONB/g, '.JSON');
     fs.writeFileSync(file, moved);
   }
@@ -41,6 +48,7 @@ export function moveTo(dialect: Dialect, root: string): void {
 function borrow(fixture: string, dialect: Dialect, root: string): void {
   fs.cpSync(path.join(REPOSITORY, 'fixtures/postgresql', fixture, 'input'), root, { recursive: true });
   moveTo(dialect, root);
+  if (dialect.manifest) fs.writeFileSync(path.join(root, 'package.json'), JSON.stringify(dialect.manifest));
 }
 
 /** Cases that cannot be compared on this database, and those where the converted code refuses what the database took. */
@@ -52,13 +60,9 @@ export interface Exceptions {
 /** Runs a PostgreSQL fixture on another database, before and after conversion. */
 export async function expectSameOn(fixture: string, dialect: Dialect, exceptions: Exceptions): Promise<void> {
   const workspace = new Workspace((root) => borrow(fixture, dialect, root), dialect.packages);
-  const { sites } = await convertAndCompare(
-    workspace,
-    { accept: dialect.accept },
-    (title, { error, added, removed }) => {
-      const isRefused = error !== undefined && added.length + removed.length === 0;
-      return exceptions.skipped?.test(title) === true || (isRefused && exceptions.refused?.test(title) === true);
-    },
-  );
+  const { sites } = await convertAndCompare(workspace, {}, (title, { error, added, removed }) => {
+    const isRefused = error !== undefined && added.length + removed.length === 0;
+    return exceptions.skipped?.test(title) === true || (isRefused && exceptions.refused?.test(title) === true);
+  });
   expect(sites.filter(({ status }) => status === 'converted').length).toBeGreaterThan(sites.length / 3);
 }

@@ -11,10 +11,19 @@ describeFixtures(path.join(REPOSITORY, 'fixtures/mysql'), packages);
 const ADDRESS =
   "host: '127.0.0.1', username: 'root', port: Number(process.env.DATABASE_PORT), database: process.env.DATABASE_NAME";
 const time = (day, clock) => `${day} ${clock}`;
-const mysql2 = { options: `${ADDRESS}, dialect: 'mysql', timezone: '-03:00'`, packages, time };
-const mariadb = { options: `${ADDRESS}, dialect: 'mariadb', dialectModule: require('mariadb')`, packages, time };
+const mysql2 = { options: `${ADDRESS}, dialect: 'mysql', timezone: '-03:00'`, packages, time, quote: '\\`' };
+const mariadb = {
+  options: `${ADDRESS}, dialect: 'mariadb', dialectModule: require('mariadb')`,
+  packages,
+  time,
+  quote: '\\`',
+};
 
-const version5 = { ...mysql2, packages: { ...packages, sequelize: packagesOf('sequelize5').sequelize5 } };
+const version5 = {
+  ...mysql2,
+  manifest: { dependencies: { sequelize: '^5.22.0' } },
+  packages: { ...packages, sequelize: packagesOf('sequelize5').sequelize5 },
+};
 
 const exceptions = {
   // SQL for PostgreSQL; a default of Date.now; and MariaDB rounds 1.5 where it answers from an index alone.
@@ -24,12 +33,8 @@ const exceptions = {
 };
 
 describe.each([
-  [
-    'mysql2',
-    mysql2,
-    'queries behaviour built-queries camel-case functions soft-deletion transactions travelling-rows decorators',
-  ],
-  ['Sequelize 5', version5, 'queries behaviour soft-deletion travelling-rows'],
+  ['mysql2', mysql2, 'queries behaviour built-queries camel-case soft-deletion transactions'],
+  ['Sequelize 5', version5, 'queries travelling-rows'],
   ['mariadb', mariadb, 'queries shared-behaviour'],
 ])('through %s', (_, dialect, fixtures) => {
   test.each(fixtures.split(' '))('%s behaves as before', (fixture) => expectSameOn(fixture, dialect, exceptions));

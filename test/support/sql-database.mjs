@@ -24,7 +24,7 @@ export function describeError(error) {
   });
 }
 
-const { sequelize } = await loadApplication();
+const sequelize = await (await loadApplication()).sequelize;
 const dialect = sequelize.getDialect();
 const select = (sql) => sequelize.query(sql, { type: QueryTypes.SELECT });
 await sequelize.sync();

@@ -136,7 +136,8 @@ class Services {
     // Code that calls the constructor itself counts on its parameters.
     const isOpen = thing.callers.size === 0 && injected.length > 0;
     const isFree = !contains(node, (part) => ts.isIdentifier(part) && part.text === 'prisma');
-    const lists = isOpen && isFree && own.length > 0 ? this.importLists(node) : undefined;
+    const isNest = this.input.project.dependsOn('@nestjs/common', this.input.layout.home);
+    const lists = isNest && isOpen && isFree && own.length > 0 ? this.importLists(node) : undefined;
     const dead = isOpen ? this.deadAmong(node, injected) : [];
     if (lists) {
       const parameter = ['private readonly prisma: ', helper('PrismaService')];
@@ -167,14 +168,12 @@ class Services {
   }
 }
 
-/** The further steps for a NestJS application. `isOfOrm` tells a model or a connection. */
+/** The further steps for classes that had models injected. `isOfOrm` tells a model or a connection. */
 export function serviceSteps(
   graph: FlowGraph,
   input: PlanInput,
   steps: Step[],
   isOfOrm: (thing: Thing) => boolean,
 ): Step[] {
-  return input.project.dependsOn('@nestjs/common', input.layout.home)
-    ? new Services(graph, input, steps, isOfOrm).steps()
-    : [];
+  return new Services(graph, input, steps, isOfOrm).steps();
 }

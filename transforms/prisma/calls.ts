@@ -17,12 +17,14 @@ import { wholeRow, type Data, type Find, type Query, type Selection, type Value 
 import { Arguments, inOrder } from './arguments.js';
 import { BulkCalls } from './bulk-calls.js';
 import { freeName, maybeThen, prismaCall } from './client-call.js';
+import { groupCall } from './group-calls.js';
 import { addMissingLinks, joinRows, linkOfNewRow, relink } from './link-calls.js';
 import { linksWithOldKeys, withOldKeys } from './old-keys.js';
 import { Results, type Adapted } from './results.js';
 import { RowCalls, type Receivers } from './row-calls.js';
 import { rowsCode, type RowKind } from './row-kinds.js';
 import { reshapeLinks, reshapeMany, reshapeOne } from './shapes.js';
+import { sqlCall } from './sql-calls.js';
 import { castCode, valueCode } from './values.js';
 
 type Of<Kind extends Query['kind']> = Query & { kind: Kind };
@@ -60,6 +62,8 @@ export class Calls {
             ]),
           ),
         );
+      case 'sql':
+        return sqlCall(query, this.node, results);
       case 'upsert':
         return results.upserted(this.code(query));
       case 'update':
@@ -166,6 +170,7 @@ export class Calls {
         return this.rowCalls.reload(
           row,
           rowsCode(find, selection, this.receivers.areModelRows ? 'model' : 'plain', helpers),
+          query.merges,
         );
       }
       case 'link':
@@ -175,6 +180,9 @@ export class Calls {
         return relink(query, helpers);
       case 'sequence':
         return andThen(this.code(query.first), arrow('', this.code(query.second)));
+      case 'group':
+        return this.rows(groupCall(query, args), query.selection);
+      case 'sql':
       case 'findAndCount':
         return this.write(query).code;
     }

@@ -94,6 +94,12 @@ export class Results {
       : this.mapped(code, 'row', this.tuple('row, null'));
   }
 
+  /** `[rows]`, from the rows. */
+  firstInList(code: Code): Adapted {
+    const name = this.names?.get('0');
+    return name ? this.rebind(code, name) : this.mapped(code, 'rows', '[rows]');
+  }
+
   /** `{ count, rows }`, from `[count, rows]`. */
   page(code: Code): Adapted {
     const { names } = this;

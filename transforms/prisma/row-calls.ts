@@ -84,8 +84,13 @@ export class RowCalls {
     return call(helper(name), source(row.node), this.writers(row));
   }
 
-  reload(row: Row, find: Code): Code {
-    return call(helper(this.receivers.areModelRows ? 'reloadModelRow' : 'reloadRow'), source(row.node), find);
+  reload(row: Row, find: Code, merges: boolean): Code {
+    return call(
+      helper(this.receivers.areModelRows ? 'reloadModelRow' : 'reloadRow'),
+      source(row.node),
+      find,
+      ...(merges ? [record({ merges: 'true' })] : []),
+    );
   }
 
   increment({ row, amounts, refreshes }: Query & { kind: 'incrementRow' }): Code {

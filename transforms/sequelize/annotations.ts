@@ -7,7 +7,6 @@ import { bindingOf } from '../../analysis/scope.js';
 import { where } from '../../analysis/source.js';
 import { hasModifier, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
-import type { Code } from '../edits/code.js';
 import { leave } from '../reasons.js';
 import type { SequelizeFindings } from './flow/findings.js';
 import { ModelThing } from './flow/model.js';
@@ -47,9 +46,6 @@ export function isInDecoratedSignature({ parent }: ts.Node): boolean {
   const owners = [parent, ...(ts.isParameter(parent) ? [parent.parent] : [])];
   return owners.some((owner) => ts.canHaveDecorators(owner) && ts.getDecorators(owner) !== undefined);
 }
-
-/** A type from the helpers. */
-export const helperType = (name: string): Code => ({ kind: 'imported', from: 'helpers', name, isType: true });
 
 /** Which TypeScript types the rows of each call are given. For use once the graph is solved. */
 export class Annotations {

@@ -9,17 +9,18 @@ import { hasCode } from '../../schema-converters/model-code.js';
 import { rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { Copies } from '../copies.js';
-import type { Replacement } from '../edits/code.js';
+import { helperType, type Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
+import { serviceSteps } from '../nest/service.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
 import { isLeft, type Site, type Step } from '../units.js';
-import { helperType } from './annotations.js';
 import { CopyUsers } from './copy-users.js';
 import { deadConstants } from './dead-constants.js';
-import { deadInjections } from './decorators.js';
 import { SequelizeDomain } from './flow/domain.js';
 import type { RowUse } from './flow/findings.js';
+import { ConnectionThing } from './flow/library.js';
+import { ModelThing } from './flow/model.js';
 import type { TransactionThing } from './flow/transaction.js';
 import { rewriteFunction } from './functions.js';
 import { JoinUses } from './join-uses.js';
@@ -85,7 +86,12 @@ class Planner {
       ...steps,
       ...inCopies,
       ...deadConstants(this.reader.copied, steps),
-      ...deadInjections(this.reader.graph, steps),
+      ...serviceSteps(
+        this.reader.graph,
+        this.input,
+        steps,
+        (thing) => thing instanceof ModelThing || thing instanceof ConnectionThing,
+      ),
     ];
   }
 

@@ -7,14 +7,16 @@ import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import type { Binding } from '../../analysis/scope.js';
-import { diagnostic, excerpt } from '../../analysis/source.js';
+import { diagnostic, excerpt, where } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, walk } from '../../analysis/syntax.js';
 import type { DataModel, Model, MysqlSettings, Provider } from '../../schema-converters/data-model.js';
 import { selectionOf, wholeRow, type Construction, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import type { FoundSite } from '../findings.js';
+import { findSpies } from '../mocks.js';
 import { Annotations } from './annotations.js';
 import type { SequelizeFindings } from './flow/findings.js';
+import { ConnectionThing, LibraryThing } from './flow/library.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
 import { knownProperty } from './known-fields.js';
@@ -22,6 +24,7 @@ import type { Context } from './rules/context.js';
 import { modelsWithAccessor } from './rules/accessors/index.js';
 import { modelQuery, rowQuery } from './rules/index.js';
 import type { Receiver } from './rules/rows.js';
+import { sqlQuery } from './rules/sql.js';
 import { build, requireInsertable } from './rules/writes.js';
 import { transactionsAt } from './transactions.js';
 
@@ -37,17 +40,19 @@ export class SiteReader {
   readonly taken = new Map<ts.Identifier, { site: ts.Node; construction: Construction }>();
   readonly provider: Provider;
   readonly mysql?: MysqlSettings;
+  readonly version: number;
   private typing?: Annotations;
   private readonly queries = new Map<ts.Node, Query | Leave | undefined>();
 
   constructor(
     readonly graph: FlowGraph,
     readonly findings: SequelizeFindings,
-    { provider, mysql }: DataModel,
+    readonly dataModel: DataModel,
     private readonly accepted: ReadonlySet<string>,
   ) {
-    this.provider = provider;
-    this.mysql = mysql;
+    this.provider = dataModel.provider;
+    this.mysql = dataModel.mysql;
+    this.version = dataModel.ormVersion;
   }
 
   get annotations(): Annotations {
@@ -116,7 +121,7 @@ export class SiteReader {
     return selection ?? null;
   }
 
-  /** The calls in a site that only name scopes. */
+  /** The calls in a site that only name scopes, or SQL's functions and columns. */
   scopingsIn(site: ts.Node): ts.Node[] {
     const found: ts.Node[] = [];
     walk(site, (node) => {
@@ -125,6 +130,11 @@ export class SiteReader {
         this.thingsAt(node).some((thing) => thing instanceof ScopedModel && thing.scoping === node)
       )
         if (isPath(receiverOf(node)!) && !node.arguments.some((argument) => hasEffect(argument))) found.push(node);
+      if (
+        ts.isCallExpression(node) &&
+        this.thingsAt(node).some((thing) => thing instanceof LibraryThing && thing.isSql)
+      )
+        found.push(node);
     });
     return found;
   }
@@ -160,6 +170,7 @@ export class SiteReader {
       },
       provider: this.provider,
       mysql: this.mysql,
+      version: this.version,
       known: this.known,
       differs: this.differs,
       thingsAt: (node) => this.thingsAt(node),
@@ -200,14 +211,22 @@ export class SiteReader {
     );
   }
 
+  private readSql(node: ts.CallExpression): Query {
+    const receiver = receiverOf(node)!;
+    const isOwn = (thing: Thing): boolean => thing instanceof ConnectionThing && thing.isOwn;
+    if (!isPath(receiver) || ts.isOptionalChain(node) || !this.thingsAt(receiver).every(isOwn))
+      leave('mixed-receiver', `${excerpt(receiver)} is not always the models' connection`);
+    const spy = findSpies(this.graph).find(({ method }) => method === 'query');
+    if (spy) leave('model-handed-over', `query is spied on at ${where(spy.node)}`);
+    return sqlQuery(this.dataModel.models, this.context(node));
+  }
+
   private read(site: FoundSite): Query {
     const { node, method, on } = site;
     const receiver = receiverOf(node);
+    if (on === 'connection' && method === 'query') return this.readSql(node);
     if (on === 'connection')
-      leave(
-        method === 'query' ? 'raw-sql' : method === 'transaction' ? method : 'unknown-method',
-        `it calls sequelize.${method}`,
-      );
+      leave(method === 'transaction' ? method : 'unknown-method', `it calls sequelize.${method}`);
     const models = this.modelsOf(site);
     const sharing = on === 'row' && models.length > 1 ? modelsWithAccessor(models, method) : undefined;
     const [model, ...others] = sharing?.slice(0, 1) ?? models;

@@ -1,12 +1,13 @@
 import { ts } from 'ts-morph';
 import { isPath } from '../../analysis/effects.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { isWaitedFor } from '../../analysis/promises.js';
 import { excerpt, where } from '../../analysis/source.js';
 import { calledName, receiverOf } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { fieldOf } from '../../schema-converters/data-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
-import { member, source, type Code, type Replacement } from '../edits/code.js';
+import { call, member, source, type Code, type Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
@@ -37,6 +38,7 @@ const READS = new Set<Query['kind']>([
   'findLinked',
   'count',
   'aggregate',
+  'group',
   'reloadRow',
   'build',
 ]);
@@ -79,6 +81,8 @@ export class Rewriter {
 
   private requireUnwatched(site: FoundSite | undefined): void {
     const spy = this.spyOn(site);
+    if (spy?.within)
+      leave('model-handed-over', `the injected ${spy.model.originalName} is mocked at ${where(spy.node)}`);
     if (spy) leave('model-handed-over', `${spy.model.originalName}.${spy.method} is spied on at ${where(spy.node)}`);
   }
 
@@ -96,13 +100,14 @@ export class Rewriter {
     if (saved && receivers.areModelRows && query.kind !== 'markRow') requireCode(saved.model, 'save', reader);
     if (saved && receivers.mayBeNew) reader.requireInsertable(saved.model, node);
     if (query.kind === 'build') this.requireNoCopiedSave(node);
-    const writes = !READS.has(query.kind);
+    const writes = query.kind === 'sql' ? query.gives === 'nothing' : !READS.has(query.kind);
     const handler = writes && this.detailReads.find(({ guards }) => !guards || mayReach(reader.graph, node, guards));
     if (handler) reader.differs('error-details', `${handler.node.getText()} is read at ${where(handler.node)}`);
 
     const rows = modelRows.has(node) ? 'model' : this.isTracked(node) ? 'tracked' : 'plain';
     const written = new Calls(this.helpers, node, rows, receivers).write(query);
-    const code = detached(written.code, node, scalarOf);
+    const isUnawaited = query.kind === 'sql' && writes && !isWaitedFor(reader.graph, node);
+    const code = detached(isUnawaited ? call([written.code, '.then']) : written.code, node, scalarOf);
     // The scopes are written into the call, so the calls that named them may go.
     const scopings = reader.scopingsIn(node);
     checkEvaluation(

@@ -95,6 +95,13 @@ export class RowUses {
       case 'serialised':
         return this.checkSerialised(selection, at);
       case 'read':
+        if (
+          !selection.raw &&
+          !fieldOf(row.model, name) &&
+          selection.fields?.some(({ as }) => as === name) &&
+          this.readsInstance(use)
+        )
+          leave('row-needs-instance', `the alias ${name} is read ${at} from a row itself, which has no such property`);
         return name === undefined ? this.checkShown(selection) : this.checkRead(selection, name, at);
     }
   }

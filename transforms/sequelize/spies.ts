@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../analysis/collections.js';
+import { itemsOf } from '../../analysis/literals.js';
 import { where } from '../../analysis/source.js';
-import { contains, keyOf } from '../../analysis/syntax.js';
+import { calledName, contains, keyOf, propertyOf, receiverOf, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { BaseModel } from '../../schema-converters/sequelize/internals.js';
 import type { FoundSite } from '../findings.js';
@@ -31,26 +32,76 @@ const ROW_CALLS_THROUGH: Record<string, string> = {
   decrement: 'increment',
 };
 
-export type ModelSpy = Spy & { model: Model; holdsModel: boolean };
+/** With `within`, a testing module gives those classes a mock in place of the whole model. */
+export type ModelSpy = Spy & { model: Model; holdsModel: boolean; within?: string[] };
+
+/** The classes of a module that provides a token itself, and imports no others. */
+function classesGiven(token: ts.Node): string[] | undefined {
+  const list =
+    ts.isPropertyAssignment(token.parent) && keyOf(token.parent.name) === 'provide' && token.parent.parent.parent;
+  const module = list && ts.isArrayLiteralExpression(list) && list.parent.parent;
+  if (!module || !ts.isObjectLiteralExpression(module) || propertyOf(module, 'imports')) return undefined;
+  const items = ['providers', 'controllers'].flatMap((key) =>
+    propertyOf(module, key) ? (itemsOf(propertyOf(module, key)!) ?? [module]) : [],
+  );
+  if (items.includes(module)) return undefined;
+  return items.map((item) => (propertyOf(item, 'useClass') ?? item).getText());
+}
+
+/** NestJS's `getModelToken`. Where the classes that get the mock are not known, it stops the whole model. */
+function providedMocks(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
+  return [...graph.sources].flatMap(({ text, tree }) => {
+    const tokens: ts.CallExpression[] = [];
+    if (text.includes('getModelToken'))
+      walk(
+        tree,
+        (node) =>
+          void (ts.isCallExpression(node) && node.expression.getText() === 'getModelToken' && tokens.push(node)),
+      );
+    return tokens.flatMap((node) => {
+      const [target = node] = node.arguments;
+      const [within, isLookUp] = [
+        classesGiven(node),
+        ts.isCallExpression(node.parent) && calledName(node.parent) === 'get',
+      ];
+      const isOfMock = isLookUp && tokens.some((other) => other.getText() === node.getText() && classesGiven(other));
+      return modelsAt(graph, target).flatMap((model) => {
+        if (!within && !isOfMock) domain.stop(model, 'model-handed-over', `its token is used at ${where(node)}`);
+        return within ? { node, target, model, method: 'provider', holdsModel: false, within } : [];
+      });
+    });
+  });
+}
+
+const modelsAt = (graph: FlowGraph, node: ts.Node): Model[] =>
+  graph.thingsAt(node).flatMap((thing) => (thing instanceof ModelThing && thing.model) || []);
+
+/** Whether a site may be on the model that is injected into one of these classes. */
+function isInjectedInto(classes: string[], { node, on }: FoundSite, model: Model): boolean {
+  const receiver = receiverOf(node)?.getText() ?? '';
+  if (on !== 'model' || receiver === model.originalName) return false;
+  const owner = ts.findAncestor(node, ts.isClassDeclaration);
+  return !receiver.startsWith('this.') || !owner?.name || !!owner.heritageClauses || classes.includes(owner.name.text);
+}
 
 /** The tests' spies on models. One on its rows, or on a method of Sequelize's that is no query, stops the whole model. */
 export function modelSpies(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
-  return findSpies(graph).flatMap((spy) => {
+  const spies = findSpies(graph).flatMap((spy) => {
     const { target, method, node } = spy;
     const isOnRows = ts.isPropertyAccessExpression(target) && target.name.text === 'prototype';
-    const models = graph
-      .thingsAt(isOnRows ? target.expression : target)
-      .flatMap((thing) => (thing instanceof ModelThing && thing.model) || []);
+    const models = modelsAt(graph, isOnRows ? target.expression : target);
     return models.map((model) => {
       const holdsModel = isOnRows || (method in BaseModel && !lookUp(MODEL_METHODS, method));
       if (holdsModel) domain.stop(model, 'model-handed-over', `${method} is spied on at ${where(node)}`);
       return { ...spy, model, holdsModel };
     });
   });
+  return [...spies, ...providedMocks(graph, domain)];
 }
 
 /** Whether a spy sees a site, which is on one of `models` or on its rows. */
-export function watches({ model, method }: ModelSpy, site: FoundSite, models: Model[]): boolean {
+export function watches({ model, method, within }: ModelSpy, site: FoundSite, models: Model[]): boolean {
+  if (within) return models.includes(model) && isInjectedInto(within, site, model);
   const isSeparate = (node: ts.Node): boolean =>
     ts.isPropertyAssignment(node) &&
     /^(separate|limit)$/.test(keyOf(node.name) ?? '') &&

@@ -8,11 +8,11 @@ import { excerpt, where } from '../../analysis/source.js';
 import { isFunction, keyOf, receiverOf, unwrap } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { argumentsOf } from '../arguments.js';
-import { call, helper, record, source, string, type Code, type Replacement } from '../edits/code.js';
+import { call, helper, helperType, record, source, string, type Code, type Replacement } from '../edits/code.js';
 import { findSpies } from '../mocks.js';
 import { CLIENT } from '../prisma/client-call.js';
 import { leave } from '../reasons.js';
-import { helperType, isInDecoratedSignature } from './annotations.js';
+import { isInDecoratedSignature } from './annotations.js';
 import { LibraryThing, type ConnectionThing } from './flow/library.js';
 import { TransactionThing } from './flow/transaction.js';
 import type { SiteReader } from './reader.js';
@@ -132,9 +132,10 @@ export function startCode(
   if (thing.types.size > 0 && ![...endings].every(isOnStarted))
     leave('transaction', 'it is ended where it has a named type');
   if (!body && !awaitOf(node)) leave('transaction', 'its start is not awaited');
-  const stranger = [...calls].find(
-    (each) => reader.findings.sites.get(each)?.on !== 'model' && reader.findings.sites.get(each)?.on !== 'row',
-  );
+  const stranger = [...calls].find((each) => {
+    const site = reader.findings.sites.get(each);
+    return site?.on !== 'model' && site?.on !== 'row' && site?.method !== 'query';
+  });
   if (calls.size === 0) leave('transaction', 'no call that could be followed is given it');
   if (stranger) leave('transaction', `it is given to a call without a rule at ${where(stranger)}`);
   requireOrdinaryConnection(reader);

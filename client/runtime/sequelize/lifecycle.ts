@@ -172,10 +172,15 @@ export function builtRows<New>(model: RowModel, list: unknown): New[] {
 }
 
 /** Gives a row the values that were just read, and forgets its changes. */
-export async function reloadModelRow<Row extends object>(row: Row, query: PromiseLike<object | null>): Promise<Row> {
+export async function reloadModelRow<Row extends object>(
+  row: Row,
+  query: PromiseLike<object | null>,
+  { merges = false } = {},
+): Promise<Row> {
   const fresh = requireReloaded(await query) as ModelRow;
   const state = stateOf(row);
   for (const name of Object.keys(fresh.dataValues)) state.changed.delete(name);
+  if (merges) fresh.dataValues = { ...(row as ModelRow).dataValues, ...fresh.dataValues };
   Object.assign(state, { previous: stateOf(fresh).previous, unselected: stateOf(fresh).unselected });
   return Object.assign(row, fresh);
 }

@@ -41,11 +41,13 @@ export async function saveRow<Row extends object, Data>(
   return row;
 }
 
+export const isForDates = (convert: unknown): boolean => convert === toDate;
+
 /** What a row holds after a value is set on it. */
 export function asHeld(table: Table, name: string, value: unknown): unknown {
   const convert = table.columns[name];
   const isFlag = convert === toBoolean && ['true', 'false', 1, 0].includes(value as string);
-  if (isFlag || (value && convert === toDate)) return isFlag ? toBoolean(value) : new Date(value as string);
+  if (isFlag || (value && isForDates(convert))) return isFlag ? toBoolean(value) : new Date(value as string);
   const day = value && convert === toDay && toDay(value);
   return day instanceof Date ? day.toISOString().slice(0, 10) : value;
 }
@@ -80,9 +82,13 @@ export async function refreshRow<Row extends object>(row: Row, query: PromiseLik
 }
 
 /** Gives a row the values that were just read. */
-export async function reloadRow<Row extends object>(row: Row, query: PromiseLike<object | null>): Promise<Row> {
+export async function reloadRow<Row extends object>(
+  row: Row,
+  query: PromiseLike<object | null>,
+  { merges = false } = {},
+): Promise<Row> {
   const fresh = requireReloaded(await query);
-  for (const name of Object.keys(row)) if (!(name in fresh)) delete (row as Values)[name];
+  for (const name of Object.keys(row)) if (!merges && !(name in fresh)) delete (row as Values)[name];
   return trackChanges(Object.assign(row, fresh));
 }
 

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { entry, words } from '../../../analysis/collections.js';
 import { isMigrationPath } from '../../../analysis/files.js';
 import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
-import { Injection } from '../../../analysis/flow/injection.js';
+import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { List } from '../../../analysis/flow/objects.js';
 import type { Call, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
@@ -12,6 +12,7 @@ import type { Model } from '../../../schema-converters/data-model.js';
 import type { Followed } from '../../../schema-converters/model-code.js';
 import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../../schema-converters/sequelize/read.js';
+import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import { SequelizeFindings } from './findings.js';
 import { HelpersThing } from './helpers.js';
@@ -27,7 +28,7 @@ export class SequelizeDomain implements Domain {
   readonly world: World;
   readonly findings = new SequelizeFindings();
   readonly library: LibraryThing;
-  readonly injection: Injection;
+  readonly injection: NestInjection;
   readonly connection: ConnectionThing;
   /** Any connection but the models' own, such as one that a test makes. */
   readonly otherConnection: ConnectionThing;
@@ -44,7 +45,11 @@ export class SequelizeDomain implements Domain {
     this.library = new LibraryThing(this, '');
     this.connection = new ConnectionThing(this);
     this.otherConnection = new ConnectionThing(this);
-    this.injection = new Injection(graph, (thing) => (thing === this.library ? this.connection : undefined));
+    this.injection = new NestInjection(
+      graph,
+      (thing) => (thing === this.library ? this.connection : undefined),
+      (decorator) => (decorator.getText() === 'InjectConnection()' ? this.connection : undefined),
+    );
     this.otherConnection.models.unnamed.add(this.world.outside);
     for (const [key, model] of origins.registry) this.connection.models.slot(key).add(this.modelThing(model));
   }
@@ -90,6 +95,19 @@ export class SequelizeDomain implements Domain {
   definedAt(node: ts.Node, connection: ConnectionThing): ModelThing[] {
     const models = connection === this.connection ? this.origins.definedAt.get(node) : undefined;
     return (models ?? [undefined]).map((model) => (model ? this.modelThing(model) : this.unknownModel(node)));
+  }
+
+  /** Sequelize 5's `import` calls what a file exports. */
+  importModel(connection: ConnectionThing, { node, result }: Call): void {
+    const { world } = this;
+    const loaded = this.graph.links.load(node);
+    const given = [world.cell(connection), world.cell(this.library.member('DataTypes'))];
+    loaded.each((thing) => {
+      const exported = world.cell(thing);
+      world
+        .apply(thing instanceof FunctionThing ? exported : world.read(exported, { name: 'default', node }), given, node)
+        .into(result);
+    });
   }
 
   row(model: Model, origin: ts.Node, path: string[] | undefined): RowThing {

@@ -77,6 +77,11 @@ export class ConnectionThing extends PlainObject {
     super(domain.world);
   }
 
+  /** The models in the schema are on it. */
+  get isOwn(): boolean {
+    return this === this.domain.connection;
+  }
+
   override read(property: Property, into: Cell): void {
     const { name } = property;
     if (name === 'models') into.add(this.models);
@@ -94,6 +99,7 @@ export class ConnectionThing extends PlainObject {
     if (name === 'model') return this.models.read({ name: stringOf(node.arguments[0]), node }, result);
     if (name === 'query' || name === 'transaction' || name === 'truncate')
       domain.findings.sites.set(node, { node, method: name, on: 'connection' });
+    if (name === 'import') return domain.importModel(this, call);
     if (name === 'transaction') {
       const transaction = world.cell(
         entry(domain.findings.transactions, node, () => new TransactionThing(world, node)),
@@ -124,9 +130,15 @@ export class ConnectionThing extends PlainObject {
 export const isSequelizePackage = (specifier: string): boolean =>
   /^(sequelize(-typescript)?|@sequelize)(\/|$)/.test(specifier);
 
-/** `@nestjs/sequelize`. Only `InjectModel` is its own thing, so that its import goes with its last use. */
+/** `@nestjs/sequelize`. `InjectModel` and `getModelToken` do nothing with the model that they name. */
 export class NestThing extends Thing {
   read({ name }: Property, into: Cell): void {
-    into.add(name === 'InjectModel' ? this : this.world.outsider('@nestjs/sequelize', false));
+    into.add(
+      name === 'InjectModel' || name === 'getModelToken' ? this : this.world.outsider('@nestjs/sequelize', false),
+    );
+  }
+
+  override call({ result }: Call): void {
+    result.add(this.world.primitive);
   }
 }

@@ -16,6 +16,7 @@ export const aggregating =
     const [name, given] = argumentsOf(context, 2);
     const options = new Options(given, 'where', context);
     requirePlain(model, 'include', context);
+    if (context.version < 6) leave('unknown-method', `${operation} has a rule only for Sequelize 6`);
     const field = requireField(model, stringOf(name), name ?? context.call);
     const onPostgres = ['decimal', ...(operation === 'sum' ? [] : ['date', 'text'])];
     const kinds = ['int', 'float', ...(context.provider === 'postgresql' ? onPostgres : [])];

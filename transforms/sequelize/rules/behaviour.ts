@@ -1,5 +1,5 @@
 import type { Field, Model } from '../../../schema-converters/data-model.js';
-import { gapIn, ROW_HOOKS, type RowEvent } from '../../../schema-converters/model-code.js';
+import { gapIn, ROW_HOOKS, type AttributeCode, type RowEvent } from '../../../schema-converters/model-code.js';
 import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
 
@@ -42,7 +42,7 @@ const EFFECTS: Record<Action, Effects> = {
   rowDestroy: { hooks: ROW_HOOKS.destroy, event: 'destroy', versions: true },
 };
 
-type Asker = Pick<Context, 'differs' | 'provider' | 'mysql'>;
+type Asker = Pick<Context, 'differs' | 'provider' | 'mysql' | 'version'>;
 
 function requireEvenStamps({ behaviour, originalName }: Model): void {
   if (behaviour.stampsOddly)
@@ -92,6 +92,13 @@ export function requirePlain(model: Model, action: Action, context: Context, wri
 export function requireCode(model: Model, event: RowEvent, context: Asker): void {
   const gap = gapIn(model.code, event, model.behaviour.softDeletes);
   if (gap) leave(gap.reason, `${model.originalName} ${gap.detail}`);
+  const isCustom = ({ validate = '' }: AttributeCode): boolean => /\bfunction\b|=>|\)\s*\{/.test(validate);
+  const validates = event === 'create' || event === 'save' || event === 'updateMany';
+  if (context.version < 6 && validates && [...model.code.attributes.values()].some(isCustom))
+    leave(
+      'model-validators',
+      `Sequelize 5 lists the errors of ${model.originalName}'s own validators in another order`,
+    );
   if (event === 'destroy' && !model.behaviour.softDeletes) return;
   requireEvenStamps(model);
   for (const field of model.fields) requireCarried(model, field, context);
@@ -118,22 +125,21 @@ export function requireDefaults(model: Model, action: Action, name: string, cont
   requireCode(model, event, context);
 }
 
-/** SQLite keeps a value of the wrong type, unless the column is one of text, the row's id or a foreign key. */
+/** SQLite keeps a value of the wrong type, and Prisma cannot. Text, dates, the row's id and foreign keys are safe. */
 export function requireStorable(model: Model, unknown: Field[], context: Asker): void {
   if (context.provider !== 'sqlite') return;
   const isChecked = (field: Field): boolean =>
     field.kind === 'int' &&
     (field.default?.kind === 'autoincrement' || model.foreignKeys.some((key) => key.field === field));
-  const loose = unknown.find((field) => field.kind !== 'text' && field.timestamp !== 'updatedAt' && !isChecked(field));
+  const loose = unknown.find((field) => field.kind !== 'text' && field.kind !== 'date' && !isChecked(field));
   if (loose)
     context.differs('sqlite-loose-types', `the type of the value for ${model.originalName}.${loose.name} is not known`);
 }
 
-function isProven({ kind, native = '' }: Field, { provider, mysql }: Asker): boolean {
+function isProven({ kind }: Field, { provider, mysql }: Asker): boolean {
   if (provider === 'sqlite') return ['int', 'bigint', 'text', 'float', 'boolean', 'date'].includes(kind);
-  // The client cuts every time down to seconds for mysql2. What the other driver makes of a decimal depends on its version.
-  if (mysql?.driver === 'mysql2') return kind !== 'date' || native.endsWith('(0)');
-  return !mysql || kind !== 'decimal';
+  // What the mariadb driver makes of a decimal depends on its version.
+  return mysql?.driver !== 'mariadb' || kind !== 'decimal';
 }
 
 /** Leaves a site that reads or writes a column whose values do not come through Prisma unchanged. */

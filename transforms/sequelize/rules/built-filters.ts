@@ -5,7 +5,7 @@ import { awaitOf } from '../../../analysis/promises.js';
 import { bindingOf, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';
 import { where } from '../../../analysis/source.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
-import { enclosingFunction, isAccess, unwrap, walk } from '../../../analysis/syntax.js';
+import { enclosingFunction, isAccess, isNull, unwrap, walk } from '../../../analysis/syntax.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 
@@ -19,23 +19,26 @@ type Member = Pair | Choice;
 
 export const isChoice = (member: Member): member is Choice => 'test' in member;
 
-function choiceOf(expression: ts.Expression): Choice | undefined {
+const isNothing = (node: ts.Expression): boolean => isNull(node) || unwrap(node).getText() === 'undefined';
+
+function choiceOf(expression: ts.Expression, mayBeNothing: boolean): Choice | undefined {
   const node = unwrap(expression);
   const isGuard = ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken;
   const choice = ts.isConditionalExpression(node)
     ? { test: node.condition, branches: [node.whenTrue, node.whenFalse] }
     : isGuard && { test: node.left, branches: [node.right] };
-  return choice && choice.branches.every(membersOf) ? choice : undefined;
+  return choice && choice.branches.every((branch) => membersOf(branch, mayBeNothing)) ? choice : undefined;
 }
 
-/** The parts of a filter whose keys are all written out, though some only hold under a condition. */
-export function membersOf(expression: ts.Expression): Member[] | undefined {
+/** The parts of a filter whose keys are all written out, though some only hold under a condition. `mayBeNothing`: `null` stands for no filter here. */
+export function membersOf(expression: ts.Expression, mayBeNothing = false): Member[] | undefined {
+  if (mayBeNothing && isNothing(expression)) return [];
   const node = unwrap(expression);
   const members = ts.isConditionalExpression(node)
-    ? [choiceOf(node)]
+    ? [choiceOf(node, mayBeNothing)]
     : ts.isObjectLiteralExpression(node) &&
       node.properties.map((property) => {
-        if (ts.isSpreadAssignment(property)) return choiceOf(property.expression);
+        if (ts.isSpreadAssignment(property)) return choiceOf(property.expression, true);
         if (ts.isShorthandPropertyAssignment(property)) return { name: property.name, value: property.name };
         return ts.isPropertyAssignment(property) ? { name: property.name, value: property.initializer } : undefined;
       });
@@ -43,7 +46,7 @@ export function membersOf(expression: ts.Expression): Member[] | undefined {
 }
 
 export const pairsIn = (member: Member): Pair[] =>
-  isChoice(member) ? member.branches.flatMap((branch) => membersOf(branch)!.flatMap(pairsIn)) : [member];
+  isChoice(member) ? member.branches.flatMap((branch) => membersOf(branch, true)!.flatMap(pairsIn)) : [member];
 
 /** What is done with a variable that holds a filter. */
 export interface Pieces {
@@ -88,14 +91,16 @@ function requireSettled(value: ts.Expression, context: Context): void {
 }
 
 /** The pieces of a local variable that only ever holds a filter which is written out. */
-export function piecesOf(name: ts.Identifier, context: Context): Pieces | undefined {
+export function piecesOf(name: ts.Identifier, context: Context, mayBeNothing: boolean): Pieces | undefined {
   const variable = bindingOf(name);
   const declaration = variable?.parent;
   if (!variable || !declaration || !ts.isVariableDeclaration(declaration) || !declaration.initializer) return undefined;
   const isUntyped = isTypeScriptPath(name.getSourceFile().fileName)
     ? /^(any|Record<string, any>)$/.test(declaration.type?.getText() ?? '')
     : true;
-  if (!isUntyped || isVar(variable) || !enclosingFunction(variable)) return undefined;
+  const owner = enclosingFunction(variable);
+  const isOnce = !isVar(variable) || (declaration.parent.parent.parent === owner?.body && declaration.end <= name.pos);
+  if (!isUntyped || !owner || !isOnce) return undefined;
   const pieces: Pieces = { variable, wholes: [declaration.initializer], parts: [], uses: [] };
   for (const use of referencesTo(variable)) {
     const access = isAccess(use.parent) && use.parent.expression === use ? use.parent : undefined;
@@ -104,7 +109,7 @@ export function piecesOf(name: ts.Identifier, context: Context): Pieces | undefi
     else if (node) pieces.wholes.push(node.right);
     else pieces.uses.push(use);
   }
-  if (!pieces.wholes.every(membersOf)) return undefined;
+  if (!pieces.wholes.every((whole) => membersOf(whole, mayBeNothing && pieces.parts.length === 0))) return undefined;
   // Sequelize copies its filter at once. Prisma reads it when the query starts.
   if (
     !awaitOf(context.call) &&

@@ -10,6 +10,8 @@ import type { Reason } from '../../reasons.js';
 export interface Context {
   provider: Provider;
   mysql?: MysqlSettings;
+  /** Sequelize's major version. */
+  version: number;
   call: ts.CallExpression;
   /** The call of `scope` or `unscoped` that gave the receiver. */
   scoping?: ts.CallExpression;

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { lookUp, unique } from '../../../analysis/collections.js';
 import { excerpt } from '../../../analysis/source.js';
-import { isNull, keyOf, unwrap } from '../../../analysis/syntax.js';
+import { calledName, isNull, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Field, Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Filter } from '../../query.js';
 import { leave } from '../../reasons.js';
@@ -52,28 +52,32 @@ class FilterReader {
 
   filter(node: ts.Expression, position: Position): Filter {
     const items = itemsOf(node);
-    if (items) return items.flatMap((item) => this.filter(item, position));
-    const members = position.underOr || position.underNot ? undefined : membersOf(node);
+    if (items) return items.flatMap((item) => this.filter(item, { ...position, mayBeNothing: false }));
+    const members = position.underOr || position.underNot ? undefined : membersOf(node, position.mayBeNothing);
     if (!members) return literalPairs(node, this.context).flatMap((pair) => this.pair(pair, position));
     const keys = members.flatMap((each) => unique(pairsIn(each).map((pair) => keyText(pair, this.context))));
     if (members.some(isChoice) && new Set(keys).size < keys.length)
       leave('dynamic-filter', `a key of ${excerpt(node)} may take the place of another`);
     return members.flatMap((each): Filter => {
       if (!isChoice(each)) return this.pair(each, position);
-      const [whenTrue, whenFalse] = each.branches.map((branch) => this.filter(branch, position));
+      const [whenTrue, whenFalse] = each.branches.map((branch) =>
+        this.filter(branch, { ...position, mayBeNothing: true }),
+      );
       return [{ kind: 'choice', test: each.test, whenTrue: whenTrue!, whenFalse }];
     });
   }
 
   /** A filter that is built in a variable. Once it is assigned to in parts, each key must stay one key. */
   built(variable: ts.Identifier, pieces: Pieces): Filter {
-    const position = { underOr: false, underNot: false };
+    const position = { underOr: false, underNot: false, mayBeNothing: true };
     const oneClause = (pair: Pair): Clause => {
       const [operator, filter] = [operatorOf(pair.name, this.context), this.pair(pair, position)];
       if (operator === 'and')
         return {
           kind: 'and',
-          filters: itemsOf(pair.value)?.map((item) => this.filter(item, position)) ?? [filter],
+          filters: itemsOf(pair.value)?.map((item) => this.filter(item, { ...position, mayBeNothing: false })) ?? [
+            filter,
+          ],
           from: pair.value,
         };
       const isOne = filter.length === 1 && (operator !== undefined || filter[0]!.kind === 'field');
@@ -88,8 +92,8 @@ class FilterReader {
     return [{ kind: 'built', variable }];
   }
 
-  pair({ name, value }: Pair, position: Position): Clause[] {
-    const operator = operatorOf(name, this.context);
+  pair({ name, value }: Pair, outer: Position): Clause[] {
+    const [operator, position] = [operatorOf(name, this.context), { ...outer, mayBeNothing: false }];
     if (operator === undefined) return this.field(requireColumn(this.model, keyOf(name), name), value, position);
     if (operator === 'and') return this.filter(value, position);
     if (operator === 'not')
@@ -177,8 +181,12 @@ export function readWhere(options: Options, model: Model, context: Context, give
 export function readFilter(node: ts.Expression | undefined, model: Model, context: Context, bound = false): Filter {
   if (!node) return [];
   const reader = new FilterReader(model, context);
-  const pieces = ts.isIdentifier(node) && !bound ? piecesOf(node, context) : undefined;
+  // A finder reads every row where it is given no filter. A write refuses that, and an include stops being required.
+  const mayBeNothing =
+    /^(find(All|One|AndCountAll)|count)$/.test(calledName(context.call) ?? '') &&
+    node === propertyOf(context.call.arguments[0], 'where');
+  const pieces = ts.isIdentifier(node) && !bound ? piecesOf(node, context, mayBeNothing) : undefined;
   return pieces
     ? reader.built(node as ts.Identifier, pieces)
-    : reader.filter(node, { underOr: false, underNot: false, bound });
+    : reader.filter(node, { underOr: false, underNot: false, bound, mayBeNothing });
 }

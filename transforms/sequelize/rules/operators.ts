@@ -15,6 +15,8 @@ export interface Position {
   underNot: boolean;
   /** In an update, where Sequelize binds a plain value instead of writing it into the SQL. */
   bound?: boolean;
+  /** `null` stands for no filter here. */
+  mayBeNothing?: boolean;
 }
 
 export interface Operation extends Position {

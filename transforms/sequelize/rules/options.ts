@@ -62,7 +62,7 @@ export class Options {
     if (passedOn && isOfCall && !isOfHook) context.joins(passedOn);
     const ignored = passedOn && (isOfHook || isOfCall) ? 'transaction' : undefined;
     for (const name of literal.map((property) => property.name && keyOf(property.name))) {
-      if (name === ignored) continue;
+      if (name === ignored || words(understood).has(name ?? '')) continue;
       const reason = lookUp(REFUSED, name);
       if (reason && (reason !== 'transaction' || !literal.some((each) => each.name?.getText() === 'lock')))
         leave(reason, `it has the option ${name}`);

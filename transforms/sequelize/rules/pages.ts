@@ -93,7 +93,7 @@ function chosenOrdering(
   return { path: [], model, given };
 }
 
-function countValue(node: ts.Expression | undefined, context: Context): Value | undefined {
+export function countValue(node: ts.Expression | undefined, context: Context): Value | undefined {
   if (!node) return undefined;
   requireNoSql(node, context);
   const { type, value } = context.known(node) ?? {};
@@ -104,7 +104,13 @@ function countValue(node: ts.Expression | undefined, context: Context): Value | 
 }
 
 /** `order`, `limit` and `offset`. `isSingle`: the filter allows one parent at the most. */
-export function readPage(options: Options, selection: Selection, context: Context, isSingle = false): Page {
+export function readPage(
+  options: Options,
+  selection: Selection,
+  context: Context,
+  isSingle = false,
+  isInKeyOrder = false,
+): Page {
   const given = options.get('order');
   if (given) requireNoSql(given, context);
   const order: Page['order'] = [];
@@ -131,7 +137,7 @@ export function readPage(options: Options, selection: Selection, context: Contex
     (within?.order ?? order).push(ordering);
   }
   const [take, skip] = [countValue(options.get('limit'), context), countValue(options.get('offset'), context)];
-  if ((take ?? skip) && order.length === 0 && !isSingle)
+  if ((take ?? skip) && order.length === 0 && !isSingle && !isInKeyOrder)
     context.differs('unordered-limit', `it has ${take ? 'a limit' : 'an offset'} and no order`);
   return {
     order,

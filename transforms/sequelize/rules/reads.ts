@@ -1,11 +1,12 @@
 import type { ts } from 'ts-morph';
 import { isNeverMissing } from '../../../analysis/known-values.js';
-import { isToMany, isUnique, keyFields, type Model } from '../../../schema-converters/data-model.js';
+import { isIndexed, isToMany, isUnique, keyFields, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Filter, type Find, type Include, type Query, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readWhere } from './filters.js';
+import { isSummary, readGroups } from './groups.js';
 import { joined, readSelection } from './includes.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
@@ -77,6 +78,20 @@ function requireSoundPaging({ selection, order, take, skip }: Find): void {
     leave('joined-rows', 'it pages over joined lists with a nested condition or order');
 }
 
+/** MySQL and SQLite keep a table in the order of its integer key, and read it so where no other index is of use. */
+function comesInKeyOrder({ model, fields }: Selection, filter: Filter, { provider }: Context): boolean {
+  const [key, ...others] = keyFields(model);
+  const isScanned = (clause: Filter[number]): boolean =>
+    clause.kind === 'field' && (clause.field === key || !isIndexed(model, clause.field));
+  return (
+    provider !== 'postgresql' &&
+    key?.kind === 'int' &&
+    others.length === 0 &&
+    filter.every(isScanned) &&
+    (fields?.map(({ field }) => field) ?? model.fields).some((field) => !isIndexed(model, field))
+  );
+}
+
 /** A finder. `given` is what the receiver or the first argument adds to the filter. */
 export function readFind(model: Model, options: Options, many: boolean, context: Context, given: Filter = []): Find {
   requirePlain(model, 'find', context);
@@ -87,7 +102,13 @@ export function readFind(model: Model, options: Options, many: boolean, context:
   const own = readWhere(options, model, context, given);
   selection.raw = options.flag('raw');
   const isSingle = namesOneRow(model, own);
-  const page = readPage(options, selection, context, isSingle && !many);
+  const page = readPage(
+    options,
+    selection,
+    context,
+    isSingle && !many,
+    comesInKeyOrder(selection, [...own, ...required], context),
+  );
   if (selection.fields?.length === 0) leave('unknown-attribute', 'it selects no attribute');
   if (options.flag('raw') && selection.includes.length > 0) leave('unknown-option', '`raw` flattens the included rows');
   if (options.flag('raw') && context.provider === 'sqlite')
@@ -122,11 +143,13 @@ export function readFind(model: Model, options: Options, many: boolean, context:
 
 export function findAll(model: Model, context: Context): Query {
   const [options] = argumentsOf(context, 1);
+  if (isSummary(context)) return readGroups(model, true, context);
   return readFind(model, new Options(options, FIND_ALL_OPTIONS, context, model), true, context);
 }
 
 export function findOne(model: Model, context: Context): Query {
   const [options] = argumentsOf(context, 1);
+  if (isSummary(context)) return readGroups(model, false, context);
   return readFind(model, new Options(options, FIND_ONE_OPTIONS, context, model), false, context);
 }
 

@@ -12,6 +12,7 @@ import type { Context } from './context.js';
 import { checkedData, readData } from './data.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
+import { readSelection } from './includes.js';
 import { readAmounts } from './increments.js';
 import { deletionTime, liveRows, requireRowScopes } from './scopes.js';
 import { rowValue } from './values.js';
@@ -116,21 +117,32 @@ const incrementing =
     };
   };
 
+const fieldsText = (selection?: Selection): string | undefined =>
+  selection?.fields
+    ?.map(({ field, as }) => `${field.name} ${as}`)
+    .sort()
+    .join();
+
 /** A selection's includes as text, unless one of them holds a value from the place where it was written. */
 function includesText({ includes }: Selection): string {
   const texts = includes.map(({ association, selection, filter, required, take, join, keeps }) => {
     if (filter.length > 0 || required || take || join?.filter.length)
       leave('association', `it would load ${association.name} again, with the conditions of the first query`);
-    const names = (chosen?: Selection): unknown => chosen?.fields?.map(({ field, as }) => [field.name, as]);
-    return JSON.stringify([association.name, keeps, names(selection), names(join?.selection), includesText(selection)]);
+    return JSON.stringify([
+      association.name,
+      keeps,
+      fieldsText(selection),
+      fieldsText(join?.selection),
+      includesText(selection),
+    ]);
   });
   return texts.join();
 }
 
-/** It reads every attribute, and the includes that the row was first loaded with. */
+/** It reads the row as it was first loaded. */
 function reload(receiver: Receiver, context: Context): Query {
   const { model } = receiver;
-  const options = new Options(argumentsOf(context, 1)[0], '', context);
+  const options = new Options(argumentsOf(context, 1)[0], 'attributes include', context);
   requirePlain(model, 'find', context);
   requireRowScopes(
     { model, isScoped: receiver.isScoped() },
@@ -146,15 +158,23 @@ function reload(receiver: Receiver, context: Context): Query {
     .map((each) => each ?? leave('row-stays', 'what the row was loaded with is not known'));
   if (new Set(selections.map(includesText)).size > 1)
     leave('mixed-receiver', 'the row may have been loaded with different includes');
-  if (selections.some(({ fields }) => fields))
-    leave('row-needs-instance', 'the row was loaded with only some attributes');
+  const asked = readSelection(options, model, context).selection;
+  if (options.get('include') && includesText(asked) !== includesText(selections[0]!))
+    leave('association', 'it loads other includes than the row has');
+  if (selections.some((each) => fieldsText(each) !== fieldsText(asked)))
+    leave('row-needs-instance', 'it reads other attributes than the row was loaded with');
   const includes = selections[0]!.includes.map((include) => ({
     ...include,
     order: include.separate ? include.order : [],
   }));
   const row = namedRow(receiver, context);
   const filter = [...row.filter, ...liveRows(model, options)];
-  return { kind: 'reloadRow', row: { ...row, filter }, selection: { model, includes } };
+  return {
+    kind: 'reloadRow',
+    row: { ...row, filter },
+    selection: { ...asked, includes },
+    merges: asked.fields !== undefined,
+  };
 }
 
 export const ROW_RULES = {

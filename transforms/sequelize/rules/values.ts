@@ -14,7 +14,14 @@ import type { Context } from './context.js';
 
 /** Whether Prisma takes such a value for a field as it is. */
 export function fits(known: Known | undefined, field: Field, allowNull: boolean): boolean {
-  if (!known || field.list || field.kind === 'json' || (known.nullable && !(allowNull && field.nullable))) return false;
+  if (
+    !known ||
+    field.list ||
+    (field.dropsMilliseconds && known.type !== 'null') ||
+    field.kind === 'json' ||
+    (known.nullable && !(allowNull && field.nullable))
+  )
+    return false;
   if (known.type === 'null') return true;
   switch (field.kind) {
     case 'text':

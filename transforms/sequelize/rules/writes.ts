@@ -111,7 +111,11 @@ export function destroy(model: Model, context: Context): Query {
   const flag = propertyOf(context.call.arguments[0], 'truncate');
   if (flag && (booleanOf(flag) ?? pairsOf(flag)))
     return truncated(model, new Options(argumentsOf(context, 1)[0], 'truncate cascade force', context), context);
-  const options = new Options(argumentsOf(context, 1)[0], 'where force', context);
+  const options = new Options(
+    argumentsOf(context, 1)[0],
+    flag && booleanOf(flag) === false ? 'where force truncate' : 'where force',
+    context,
+  );
   requirePlain(model, 'destroy', context);
   const deletedAt = deletionTime(model);
   const isSoft = deletedAt !== undefined && !options.flag('force');
@@ -152,6 +156,7 @@ export function upsert(model: Model, context: Context): Query {
   const [values, options] = argumentsOf(context, 2);
   insertOptions(options, '', context);
   requirePostgres(context, 'upsert');
+  if (context.version < 6) leave('unknown-method', 'upsert has a rule only for Sequelize 6');
   const data = readData(values, model, 'upsert', context);
   const entries = data.parts.filter(isEntry);
   if (entries.length < data.parts.length) leave('upsert-key', 'its values are not written out');

@@ -11,7 +11,7 @@ import {
 import { asText, invalid, refuse, refuseAsDatabase } from '../refusals.js';
 import { INTEGER, localDate, NUMBER, toDay, toTime } from '../values.js';
 import { NUMBER_MARK } from './adapter.js';
-import { bindsNumbers, enumName } from './values.js';
+import { bindsNumbers, enumName, withoutMilliseconds } from './values.js';
 
 /** An object from a request must never be read as Prisma's operators. */
 export function single<T>(convert: Operand<T>): Operand<T> {
@@ -64,6 +64,8 @@ export function dateOrEarliest(date: Date): Date {
 
 export const dateOperand: Operand<Date> = (value) =>
   isPlainObject(value) ? refuse(new Error(`Invalid value ${inspect(value)}`)) : dateOrEarliest(localDate(value));
+
+export const secondOperand: Operand<Date> = (value, operator) => withoutMilliseconds(dateOperand(value, operator)!);
 
 export const dayOperand = single((value) => dateOrEarliest(toDay(value)));
 

@@ -1,5 +1,5 @@
 import { asText, invalid, refuseAsDatabase } from '../refusals.js';
-import { cast, INTEGER, NUMBER, type Cast } from '../values.js';
+import { cast, INTEGER, NUMBER, toDate, type Cast } from '../values.js';
 
 /** mysql2 sends a number in binary, and the server rounds such a half to the even side. */
 export const bindsNumbers: boolean = true;
@@ -65,3 +65,17 @@ export function mysqlEnum<T extends string>(names: readonly (readonly [string, T
       refuseAsDatabase('WARN_DATA_TRUNCATED', `Data truncated: "${text}" is no value of the enum`),
   );
 }
+
+export function wideInteger(value: bigint): unknown {
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
+}
+
+export function withoutMilliseconds(date: Date): Date {
+  return date instanceof Date ? new Date(Math.floor(date.getTime() / 1000) * 1000) : date;
+}
+
+export function toSecond(value: unknown): Date {
+  return withoutMilliseconds(toDate(value));
+}
+
+export const isForDates = (convert: unknown): boolean => convert === toDate || convert === toSecond;

@@ -4,7 +4,11 @@ export function withStoredDates(statement: Statement): Statement {
   const isDate = (arg: unknown, index: number): boolean =>
     arg != null && statement.argTypes[index]?.scalarType === 'datetime';
   const stored = (arg: unknown): string =>
-    new Date(arg as string).toISOString().replace('T', ' ').replace('Z', ' +00:00');
+    new Date(arg as string)
+      .toISOString()
+      .replace('T', ' ')
+      .replace('Z', ' +00:00')
+      .replace(/^0001-01-01 00:00:00\.001.*/, 'Invalid date');
   return {
     ...statement,
     args: statement.args.map((arg, index) => (isDate(arg, index) ? stored(arg) : arg)),

@@ -5,6 +5,7 @@ import { cast, NUMBER } from '../values.js';
 
 /** The driver binds a number that is no 32-bit integer as a real one, which SQLite writes with 15 digits. */
 export const toText = cast((text, value) => {
+  if (Number.isNaN(value)) return null as never;
   if (typeof value === 'boolean') return String(Number(value));
   if (typeof value !== 'number' || value === (value | 0) || !Number.isFinite(value)) return text;
   return value
@@ -36,3 +37,13 @@ export const textOperand: Operand<string> = finite((value, operator) =>
 );
 
 export const intOperand: Operand<number> = finite(integerOf);
+
+export function wideInteger(value: bigint): unknown {
+  return Number(value);
+}
+
+/** Sequelize stores what is no date as the text "Invalid date". The client writes that for this instant. */
+export const toDate = cast((_, value) => {
+  const date = new Date(value === false ? NaN : (value as string));
+  return Number.isNaN(date.getTime()) ? new Date('0001-01-01T00:00:00.001Z') : date;
+});

@@ -51,6 +51,8 @@ export class BelongsToMany extends Accessors {
     const options = this.finderOptions(`${FIND_ALL_OPTIONS} joinTableAttributes through`);
     if (options.flag('raw')) leave('unknown-option', '`raw` flattens the join row');
     const find = readFind(association.target, options, true, context);
+    if ((find.take ?? find.skip) && find.order.length === 0)
+      context.differs('unordered-limit', 'it pages its links with no order');
     if (find.repeatsFor)
       context.differs('has-one-duplicates', `${find.repeatsFor.association.name} may have several rows`);
     if (options.get('through') && association.through!.model.behaviour.softDeletes) this.requireAllLinks();
