@@ -128,6 +128,17 @@ test("a script's own model of the same name is not taken for the application's",
   expect(outcomes(await plan({ root: project(loaded).root }))).not.toContain('converted');
 });
 
+test.each([
+  ['.map((user) => user.name)', ['converted']],
+  ['.andThen((user) => ok({ user })).match(({ user }) => user.save(), () => {})', ['converted', 'converted']],
+  ['.map((user) => user.modifiedPaths())', ['row-needs-instance']],
+  ['.andTee((user) => user.name)', ['row-escapes']],
+])("a document is followed through neverthrow's %s", async (chain, expected) => {
+  const route = `const { ok, ResultAsync } = require('neverthrow');\nconst { User } = require('./models');
+    exports.run = () => ResultAsync.fromPromise(User.findOne().exec(), (error) => error)${chain};`;
+  expect(outcomes(await plan({ root: project({ 'route.js': route }).root }))).toEqual(expected);
+});
+
 test('a doMock that comes after all the imports replaces nothing', async () => {
   const files = { 'a.test.js': "import './route';\njest.doMock('mongoose', () => ({}));" };
   expect(outcomes(await plan({ root: project(files).root }))).toEqual(['converted']);

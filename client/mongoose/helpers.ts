@@ -38,7 +38,7 @@ function modelHelpers(model: Collection): Record<DocumentRole, [name: string, co
     build: [`build${name}`, `(values?: unknown) => build(${shape}, values) as unknown as ${documentType(model)}`],
     new: [`new${name}Data`, `(values?: unknown) => newRow<${create}>(${shape}, values)`],
     newMany: [`new${name}DataList`, `(list: unknown) => newRows<${create}>(${shape}, list)`],
-    inserted: [`inserted${name}Data`, `(values: unknown) => insertedRow<${create}>(${shape}, values)`],
+    inserted: [`inserted${name}Data`, `(...sources: unknown[]) => insertedRow<${create}>(${shape}, sources)`],
     changes: [`${lowerFirst(name)}Changes`, `${parameters} => changes<${update}>(${shape}, values, operations)`],
     where: [`${lowerFirst(name)}Where`, `(values: unknown) => equalities<Prisma.${name}WhereInput>(${shape}, values)`],
     order: [

@@ -177,12 +177,12 @@ export function validChanges<Data>(shape: Shape, values: unknown, operations?: R
 }
 
 /** What an upsert inserts: the values as an update would write them, and the defaults of the other fields. */
-export function insertedRow<Data>(shape: Shape, values: unknown): Data {
+export function insertedRow<Data>(shape: Shape, sources: unknown[]): Data {
   return orRefusal(() => {
     const blank = build(shape, {});
     stamp(blank);
     const data = rowData(shape, blank);
-    for (const [path, value] of updateEntries(values)) {
+    for (const [path, value] of sources.flatMap(updateEntries)) {
       const field = changeableField(shape, path, true);
       if (!field || value === undefined) continue;
       const keys = path.split('.');

@@ -4,6 +4,7 @@ import { Closure } from '../../../analysis/evaluate/values.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
 import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
+import { Neverthrow } from '../../../analysis/flow/neverthrow.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import type { Call, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
@@ -64,6 +65,7 @@ export class MongooseDomain implements Domain {
   private readonly models = new Map<Collection | undefined, ModelThing>();
   private readonly documents = new Map<ts.Node, Map<Collection, DocumentThing>>();
   private readonly given = new Map<ts.Node, Set<Thing>>();
+  private neverthrow?: Neverthrow;
   private readonly statics = new Set<Thing>();
 
   constructor(
@@ -255,6 +257,7 @@ export class MongooseDomain implements Domain {
 
   packageThing(specifier: string): Thing | undefined {
     if (specifier === 'mongoose') return this.library;
+    if (specifier === 'neverthrow') return (this.neverthrow ??= new Neverthrow(this.world));
     if (familyOf(specifier) === 'mongoose') return new FrameworkThing(this);
     return familyOf(packageOf(specifier)) === 'mongoose' ? this.world.outsider('mongoose', false) : undefined;
   }

@@ -18,7 +18,7 @@ import {
 } from '../../edits/code.js';
 import { freeName, prismaCall } from '../client-call.js';
 import { builtArguments, rangeArguments } from './built-queries.js';
-import { changeCode, valuesCode } from './changes.js';
+import { changeCode, insertedCode, valuesCode } from './changes.js';
 import { Filters } from './filters.js';
 import { orderCode, populateSteps, selectionArguments, selectProperties } from './selections.js';
 import { sessionCode } from './sessions.js';
@@ -186,7 +186,7 @@ export class DocumentCalls {
     const where =
       isByKey(model, query) && !looksBack ? filter : call(helper('first'), filter, ...(order ? [order] : []));
     const inserted =
-      update?.insert && call(helper(this.helpers.forModel('inserted', model)), valuesCode(update.insert));
+      update?.insert && call(helper(this.helpers.forModel('inserted', model)), ...insertedCode(update.insert));
     const isShown = gives === 'before' || gives === 'after';
     const argument = object([
       { key: 'where', value: where, from: query.filter.from },

@@ -17,6 +17,15 @@ export function valuesCode(parts: Part[], from?: Change['from']): Code {
   );
 }
 
+/** What an upsert inserts. A spread is an argument of its own, since TypeScript refuses a key that one is sure to replace. */
+export function insertedCode(parts: Part[]): Code[] {
+  const groups: Part[][] = [[]];
+  for (const part of parts)
+    if ('spread' in part) groups.push([part], []);
+    else groups.at(-1)!.push(part);
+  return groups.filter((group) => group.length > 0 || parts.length === 0).map((group) => valuesCode(group));
+}
+
 function operationCode({ kind, value, isList }: Operation, fits: boolean): Code {
   if (!value) return record({ [kind]: 'true' });
   return record({ [kind]: isList || fits || kind === 'increment' ? source(value) : array([source(value)]) });
