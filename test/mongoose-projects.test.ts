@@ -139,6 +139,14 @@ test.each([
   expect(outcomes(await plan({ root: project({ 'route.js': route }).root }))).toEqual(expected);
 });
 
+test.each([
+  ["require('express-session');", ['converted']],
+  ['', ['unresolved-receiver', 'row-needs-instance']],
+])("req.session.save() is no document's after: %s", async (head, expected) => {
+  const files = inAnotherFile(`${head} exports.logIn = (req) => req.session.save();`);
+  expect(outcomes(await plan({ root: project(files).root }))).toEqual(expected);
+});
+
 test('a doMock that comes after all the imports replaces nothing', async () => {
   const files = { 'a.test.js': "import './route';\njest.doMock('mongoose', () => ({}));" };
   expect(outcomes(await plan({ root: project(files).root }))).toEqual(['converted']);

@@ -13,7 +13,7 @@ export function deadExtenders(extenders: Iterable<Extender>, steps: Step[]): Ste
     if (!isAlone || !referencesTo(name).every(isDropped)) return [];
     // The comment right above it, and the blank lines below it, go with it.
     const { text } = node.getSourceFile();
-    const above = /(?<=^|\n)([ \t]*(\/\/.*|\/\*(?:[^*]|\*(?!\/))*\*\/)\r?\n)*[ \t]*$/.exec(
+    const above = /(?<=\n)([ \t]*(\/\/.*|\/\*(?:[^*]|\*(?!\/))*\*\/)\r?\n)*[ \t]*$/.exec(
       text.slice(node.pos, node.getStart()),
     );
     const below = /^([ \t]*\r?\n)*/.exec(text.slice(node.end))![0];

@@ -267,7 +267,8 @@ export class SiteReader {
   }
 
   private readOperation(site: FoundSite, model: Collection, things: Thing[], context: Context): DocumentQuery {
-    const { builds } = this.domain;
+    const { builds, extended } = this.domain;
+    if (extended.has(site.node)) leave('mixed-receiver', 'its function is given both queries and documents');
     const node = receiverOf(site.node)!;
     if (!things.every((thing) => thing instanceof DocumentThing && !thing.lean))
       leave('mixed-receiver', `${excerpt(node)} is not always a Mongoose document`);

@@ -56,6 +56,16 @@ function isOnFollowedDocument(graph: FlowGraph, node: ts.Node): boolean {
   return !!receiver && graph.thingsAt(receiver).some((thing) => thing instanceof DocumentThing && !thing.lean);
 }
 
+/** `req.session.save()` is express-session's, unless the project puts something of its own there. */
+function isOnWebSession({ project, world }: FlowGraph, node: ts.Node): boolean {
+  const isSave = ts.isCallExpression(node) && /^(req|request)\.session\.save$/.test(node.expression.getText());
+  return (
+    isSave &&
+    world.sharedProperty('session').things.size === 0 &&
+    [...project.sources.values()].some((source) => project.importOf(source, 'express-session'))
+  );
+}
+
 /** The places that may tell a document from another object by its class, whatever they are given. */
 function classTests(graph: FlowGraph): ts.Node[] {
   const found: ts.Node[] = [];
@@ -91,6 +101,7 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     if (name === undefined || receiver?.isAccountedFor || (ORMS.has(receiver?.owner ?? '') && !isMongooses)) continue;
     if (ts.isCallExpression(node) && isQueryVariable(receiverOf(node) ?? node, sites)) continue;
     if (ts.isCallExpression(node) && scripts.has(node)) continue;
+    if (isOnWebSession(graph, node)) continue;
     if (!receiver && isOnFollowedDocument(graph, node)) continue;
     const onDocument = (!receiver || receiver.given) && (TELLING_MEMBERS.has(name) || ownMembers.has(name));
     // What Mongoose hands to a hook or a method is its own document, never one of ours.

@@ -61,7 +61,7 @@ export class MongooseDomain implements Domain {
   /** By the name of each. */
   readonly extenders = new Map<ts.Node, Extender>();
   /** For each call in an extender, the results of the queries that it extends. */
-  private readonly extended = new Map<ts.Node, Set<Thing>>();
+  readonly extended = new Map<ts.Node, Set<Thing>>();
   private readonly models = new Map<Collection | undefined, ModelThing>();
   private readonly documents = new Map<ts.Node, Map<Collection, DocumentThing>>();
   private readonly given = new Map<ts.Node, Set<Thing>>();

@@ -180,7 +180,12 @@ function choice(shape: Shape, node: ts.Expression, isSpread: boolean, context: C
     leave('dynamic-filter', `${excerpt(node)} has the type of a whole filter`);
   const constants = hops.flatMap(({ from }) => (ts.isIdentifier(from) && constantHop(from) ? from : []));
   const filled = new Map(constants.map((name) => [bindingOf(name), name]));
-  const assignments = isSpread ? [] : [...filled.values()].flatMap((name) => assignmentsTo(name, shape, context));
+  const assignments = [...filled.values()].flatMap((name) => assignmentsTo(name, shape, context));
+  if (isSpread && assignments.length > 0) leave('dynamic-filter', `${excerpt(node)} is filled in, and then spread`);
+  // Two paths into one object become one key of Prisma's.
+  const inner = assignments.filter(({ clause }) => clause.kind === 'inside');
+  if (unique(inner.map(({ owner }) => bindingOf(owner))).length > 1)
+    leave('dynamic-filter', `the conditions in ${excerpt(node)} may replace one another`);
   return { kind: 'choice', node, branches, assignments, typed: { model: shape.name, types } };
 }
 
