@@ -1,7 +1,19 @@
 import { ts } from 'ts-morph';
+import { areExclusive, followsOnce } from './branches.js';
 import { words } from './collections.js';
-import { bindingOf, isReassigned, isReference } from './scope.js';
-import { calledName, contains, isAccess, isAssignment, isFunction, isIncrement, unwrap, walk } from './syntax.js';
+import { bindingOf, isReassigned, isReference, isVar, isWritten, referencesTo } from './scope.js';
+import {
+  calledName,
+  contains,
+  enclosingFunction,
+  isAccess,
+  isAssignment,
+  isFunction,
+  isIncrement,
+  isWithin,
+  unwrap,
+  walk,
+} from './syntax.js';
 
 const PURE_FUNCTIONS = words('Number String Boolean BigInt parseInt parseFloat decodeURIComponent encodeURIComponent');
 const PURE_METHODS = words(`toLowerCase toUpperCase trim toString toISOString getTime slice split join replace includes
@@ -35,9 +47,17 @@ export function hasEffect(node: ts.Node, except: ReadonlySet<ts.Node> = new Set(
 
 /** Whether its variables mean the same if it is evaluated later. */
 export function isStable(node: ts.Node): boolean {
+  const cannotFollow = (write: ts.Node, binding: ts.Identifier): boolean =>
+    enclosingFunction(write) === enclosingFunction(binding) &&
+    !isVar(binding) &&
+    followsOnce(node, binding) &&
+    (write.end <= node.pos ? !isWithin(node, write.parent) : areExclusive(write, node));
   return !contains(node, (part) => {
     const binding = ts.isIdentifier(part) && isReference(part) && bindingOf(part);
-    return binding ? isReassigned(binding) : false;
+    if (!binding || !isReassigned(binding)) return false;
+    return !referencesTo(binding)
+      .filter(isWritten)
+      .every((write) => cannotFollow(write, binding));
   });
 }
 

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { entry } from './collections.js';
@@ -33,7 +34,11 @@ export class Resolver {
   resolve(from: Source, specifier: string): Source | undefined {
     const direct = this.byCompiler(from, specifier);
     if (direct || specifier.startsWith('.')) return direct;
-    const candidates = [...this.aliased(from, specifier), ...this.inPackage(specifier)];
+    const candidates = [
+      ...this.aliased(from, specifier),
+      ...this.inPackage(specifier),
+      ...this.fromHome(from, specifier),
+    ];
     return candidates.map((file) => this.byCompiler(from, this.project.absolute(file))).find(Boolean);
   }
 
@@ -50,10 +55,24 @@ export class Resolver {
     return found && known(found.resolvedFileName);
   }
 
-  /** The aliases of the package module-alias. */
-  private aliased(from: Source, specifier: string): string[] {
+  private homeOf(from: Source): string {
     let home = path.posix.dirname(from.path);
     while (home !== '.' && this.project.read(`${home}/package.json`) === undefined) home = path.posix.dirname(home);
+    return home;
+  }
+
+  /** These packages put the project's own folder on Node's search path, behind node_modules. */
+  private fromHome(from: Source, specifier: string): string[] {
+    const { project } = this;
+    const home = this.homeOf(from);
+    const isSearched = ['rootpath', 'app-module-path'].some((name) => project.dependsOn(name, home));
+    const isOwn = isSearched && !isBuiltin(specifier) && !project.dependsOn(packageOf(specifier), home);
+    return isOwn ? [path.join(home, specifier)] : [];
+  }
+
+  /** The aliases of the package module-alias. */
+  private aliased(from: Source, specifier: string): string[] {
+    const home = this.homeOf(from);
     return Object.entries(this.project.manifest(home)._moduleAliases ?? {}).flatMap(([alias, target]) =>
       `${specifier}/`.startsWith(`${alias}/`) ? path.join(home, target, specifier.slice(alias.length)) : [],
     );

@@ -35,7 +35,7 @@ export function handOver(project: Project, { layout, dataModel }: Migration): st
 }
 
 /** The commands that make a converted project run. Versions are pinned: Prisma 8 has another query API. */
-export function nextCommands(project: Project, { layout, prisma }: Migration): string[] {
+export function nextCommands(project: Project, { layout, prisma, diagnostics }: Migration): string[] {
   const { add, dev, run } = managerOf(project, layout.home);
   const missing = (...names: string[]): string =>
     names
@@ -47,6 +47,7 @@ export function nextCommands(project: Project, { layout, prisma }: Migration): s
     ...(layout.home === '.' ? [] : [`cd ${shellWord(layout.home)}`]),
     ...(runtime ? [`${add} ${runtime}`] : []),
     ...(tool ? [`${add} ${dev} ${tool}`] : []),
+    ...(diagnostics.some(({ code }) => code === 'typescript-version') ? [`${add} ${dev} typescript@5.9.3`] : []),
     `${run} prisma generate`,
   ];
 }

@@ -192,6 +192,8 @@ export interface Association {
 
 export interface Through {
   model: Model;
+  /** The old ORM had another model for the same table, with another name and none of this one's behaviour. */
+  isBorrowed: boolean;
   sourceField: Field;
   targetField: Field;
   /** Leads from a join row to the target. */

@@ -51,7 +51,7 @@ test.each([
   ['a scope on every model', connection(`{ define: { defaultScope: { where: { id: 1 } } } }`), ['model-scope']],
   ['transactions in local storage', model(`Sequelize.useCLS(namespace);`), ['connection-options']],
   ['a changed type parser', model(`require('pg').defaults.parseInt8 = true;`), ['connection-options']],
-  ['Sequelize 5', { 'package.json': '{ "dependencies": { "sequelize": "^5.22.0" } }' }, ['connection-options']],
+  ['Sequelize 4', { 'package.json': '{ "dependencies": { "sequelize": "^4.44.0" } }' }, ['connection-options']],
   ['a plugin', model(`require('sequelize-slugify').slugifyModel(User);`), ['model-handed-over']],
   ['toJSON on the base class', model(`Sequelize.Model.prototype.toJSON = () => sequelize.shown;`), ['model-to-json']],
   [

@@ -6,10 +6,11 @@ export type Query =
   | Find
   | Group
   | Sql
-  | { kind: 'findAndCount'; find: Find }
+  /** With `counts`, the count is the sum of these. */
+  | { kind: 'findAndCount'; find: Find; counts?: Count[] }
+  | Count
   | { kind: 'findLinked'; owner: Clause; include: Include }
   | { kind: 'findOrCreate'; find: Find; data: Data }
-  | { kind: 'count'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node; expected?: Value }
   | {
       kind: 'aggregate';
       operation: 'sum' | 'min' | 'max';
@@ -18,7 +19,8 @@ export type Query =
       filter: Filter;
       places?: Page['places'];
     }
-  | { kind: 'create'; data: Data; link?: Link; assignTo?: Assignment }
+  /** The new row gets its `includes` when it is reloaded. */
+  | { kind: 'create'; data: Data; link?: Link; assignTo?: Assignment; includes?: Include[] }
   | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; runsCode: boolean; skipDuplicates: boolean }
   /** A new row that is not stored yet. */
   | { kind: 'build'; model: Model; values?: ts.Expression }
@@ -65,6 +67,16 @@ export interface Find extends Page, Placed {
   selection: Selection;
   /** The hasOne whose every match repeats the parent in the result, as a join does. */
   repeatsFor?: Include;
+  /** Finding nothing is an error. */
+  mustFind?: boolean;
+}
+
+export interface Count extends Placed {
+  kind: 'count';
+  model: Model;
+  filter: Filter;
+  places?: Page['places'];
+  expected?: Value;
 }
 
 /** One row for each group of rows; or, with nothing to group by, one for all. */
@@ -196,7 +208,7 @@ export type Value = { fits: boolean } & (
   | { kind: 'parameter'; as: 'text' | 'number'; value: Value }
   | { kind: 'constant'; value: string | number | boolean | null }
   /** With `of`, the object may also be a row of other models than these, which is an error. */
-  | { kind: 'property'; object: ts.Expression; name: string; of?: string[] }
+  | { kind: 'property'; object: ts.Expression; name: string; of?: string[]; isAsserted?: boolean }
   | { kind: 'text'; parts: (string | ts.Expression)[] }
   /** The keys of rows or keys: of one; of any number; or only of those that have the column's own type. */
   | { kind: 'id' | 'ids' | 'exactIds'; target: ts.Expression; key: Field }
@@ -279,6 +291,7 @@ export function selectionOf(query: Query): Selection | undefined {
     case 'findLinked':
       return query.include.selection;
     case 'create':
+      return { model: query.data.model, includes: query.includes ?? [] };
     case 'upsert':
       return wholeRow(query.data.model);
     case 'update':

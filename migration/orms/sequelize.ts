@@ -14,6 +14,7 @@ import { relatedSources } from '../intake.js';
 import { EarlierRun } from './earlier-run.js';
 import { JoinTables, joinTableScripts } from './join-tables.js';
 import type { Reader, ReaderOptions } from './orm.js';
+import { typescriptNotes } from './typescript-version.js';
 
 interface Reading {
   models: SequelizeModels;
@@ -60,7 +61,7 @@ export const read: Reader = (project, options) => {
   const defining = [...models.replayed].map((node) => project.sourceOf(node));
   return {
     dataModel: asPrinted(dataModel),
-    diagnostics,
+    diagnostics: [...diagnostics, ...typescriptNotes(project, connections[0]!, PRISMA_VERSION, 4)],
     layout,
     helpers,
     definitions: { connections: new Set(connections), all: new Set([...connections, ...defining]) },

@@ -75,12 +75,21 @@ function keyBetween(model: Model, field: Field, targetField: Field): ForeignKey 
   return model.foreignKeys.find((key) => key.field === field && key.targetField === targetField);
 }
 
+/** `through: 'name'` makes a model of its own, even where the project has one for that table and its columns. */
+function declaredFor({ tableName, _schema, rawAttributes }: RealModel, models: Models): ReadModel | undefined {
+  const [, declared] = [...models].find(([real]) => real.tableName === tableName && real._schema === _schema) ?? [];
+  const isSame = Object.entries(rawAttributes).every(
+    ([name, { field }]) => declared?.fields.get(name)?.column === field,
+  );
+  return isSame ? declared : undefined;
+}
+
 function associationFrom(source: RealModel, real: RealAssociation, models: Models): Association | undefined {
   const kind = lowerFirst(real.associationType) as Association['kind'];
   const [from, to, join] = [
     models.get(source),
     models.get(real.target),
-    real.through && models.get(real.through.model),
+    real.through && (models.get(real.through.model) ?? declaredFor(real.through.model, models)),
   ];
   const sourceField = from?.fields.get(
     kind === 'belongsTo' ? real.foreignKey : (real.sourceKey ?? source.primaryKeyAttributes[0]!),
@@ -108,6 +117,7 @@ function associationFrom(source: RealModel, real: RealAssociation, models: Model
     relation: keyBetween(join.model, near, sourceField)?.back,
     through: {
       model: join.model,
+      isBorrowed: !models.has(real.through!.model),
       sourceField: near,
       targetField: far,
       relation: keyBetween(join.model, far, targetField)?.forward,

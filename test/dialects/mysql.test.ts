@@ -27,9 +27,11 @@ const version5 = {
 
 const exceptions = {
   // SQL for PostgreSQL; a default of Date.now; and MariaDB rounds 1.5 where it answers from an index alone.
-  skipped: /withSql|assignsSql|shops.js create.*New|(countWhere|filtered)\('?1\.5/,
+  // On Sequelize 5, upsert gives no row and changed() has another order.
+  skipped:
+    /withSql|upsertByKey|changes.js assigns\(|assignsSql|shops.js create.*New|(countWhere|countsLinks|filtered)\('?1\.5/,
   // What the diagnostic mysql-coercion stands for.
-  refused: /\(NaN\)|Boolean\((2|-1|99|1\.5|' 2 '|'1\.5'|\[ true \])\)| not\((true|false)\)|limit\(\[/,
+  refused: /\(NaN\)|Boolean\((2|-1|99|1\.5|' 2 '|'1\.5'|\[ true \])\)| not(Text)?\((true|false)\)|limit\(\[/,
 };
 
 describe.each([

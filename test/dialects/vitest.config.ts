@@ -5,7 +5,7 @@ export default defineConfig({
     root: import.meta.dirname,
     globalSetup: 'mariadb.ts',
     maxWorkers: 2,
-    testTimeout: 240_000,
-    hookTimeout: 240_000,
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
   },
 });

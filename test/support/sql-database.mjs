@@ -50,7 +50,7 @@ const postgres = () => ({
 
 const sqlite = () => ({
   async reset() {
-    const script = `PRAGMA foreign_keys = OFF;\n${deletes}DELETE FROM sqlite_sequence;\n${seed}PRAGMA foreign_keys = ON`;
+    const script = `PRAGMA synchronous = OFF;\nPRAGMA foreign_keys = OFF;\nBEGIN;\n${deletes}DELETE FROM sqlite_sequence;\n${seed}COMMIT;\nPRAGMA foreign_keys = ON`;
     for (const statement of script.split(';\n')) await sequelize.query(statement);
   },
   rows: async () => (await Promise.all(tables.map((name) => select(`SELECT * FROM "${name}"`)))).flatMap(asText),

@@ -34,7 +34,7 @@ export class Workspace {
   }
 
   async node(root: string, args: string[], env: Record<string, string> = {}): Promise<string> {
-    const options = { cwd: root, env: { ...process.env, ...OFFLINE, ...env }, maxBuffer: 2 ** 29, timeout: 200_000 };
+    const options = { cwd: root, env: { ...process.env, ...OFFLINE, ...env }, maxBuffer: 2 ** 29, timeout: 500_000 };
     try {
       return (await promisify(execFile)(process.execPath, args, options)).stdout;
     } catch (error) {

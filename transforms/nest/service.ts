@@ -19,7 +19,6 @@ import { droppedBy } from '../carried-code.js';
 import { helper, mapParts, partsOf, source, type Part, type Replacement } from '../edits/code.js';
 import type { PlanInput } from '../planning.js';
 import { isLeft, type Step } from '../units.js';
-import { decoratorOf } from './injection.js';
 
 const isClient = (part: Part): boolean => part.kind === 'imported' && part.from === 'client';
 
@@ -128,9 +127,7 @@ class Services {
   private visit(node: ts.ClassDeclaration, constructor: ts.ConstructorDeclaration): void {
     const { parameters } = constructor;
     const thing = this.graph.functionAt(constructor);
-    const injected = parameters.filter(
-      (each, index) => decoratorOf(each) && [...thing.parameters[index]!.things].some(this.isOfOrm),
-    );
+    const injected = parameters.filter((_, index) => [...thing.parameters[index]!.things].some(this.isOfOrm));
     const own = this.all.filter((each) => ownerAt(each.node) === node && partsOf(each.code).some(isClient));
     const earlier = parameters.some((each) => /\bprisma: PrismaService$/.test(each.getText()));
     // Code that calls the constructor itself counts on its parameters.

@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { keyFields, prismaName, type Model } from '../../schema-converters/data-model.js';
+import { gapIn } from '../../schema-converters/model-code.js';
 import {
   array,
   arrow,
@@ -53,15 +54,7 @@ export class Calls {
     const { results } = this;
     switch (query.kind) {
       case 'findAndCount':
-        return results.page(
-          call(
-            'Promise.all',
-            array([
-              this.code({ kind: 'count', model: query.find.selection.model, filter: query.find.filter }),
-              this.code(query.find),
-            ]),
-          ),
-        );
+        return results.page(call('Promise.all', array([this.total(query), this.code(query.find)])));
       case 'sql':
         return sqlCall(query, this.node, results);
       case 'upsert':
@@ -188,6 +181,14 @@ export class Calls {
     }
   }
 
+  private total({ find, counts }: Of<'findAndCount'>): Code {
+    const parts = (counts ?? [{ kind: 'count', model: find.selection.model, filter: find.filter }]).map((each) =>
+      this.code(each),
+    );
+    if (parts.length === 1) return parts[0]!;
+    return andThen(call('Promise.all', array(parts)), arrow('[joined, alone]', 'joined + alone'));
+  }
+
   private get createMany(): string {
     return this.results.used ? 'createManyAndReturn' : 'createMany';
   }
@@ -205,8 +206,12 @@ export class Calls {
       find.from,
     );
     const method = find.many ? 'findMany' : isKeyLookUp(find) ? 'findUnique' : 'findFirst';
+    const found = maybeThen(
+      prismaCall(selection.model, method, argument),
+      find.mustFind ? helper('requireFound') : undefined,
+    );
     return maybeThen(
-      withOldKeys(prismaCall(selection.model, method, argument), selection, this.helpers),
+      withOldKeys(found, selection, this.helpers),
       find.many ? reshapeMany(find) : reshapeOne(selection),
     );
   }
@@ -221,14 +226,16 @@ export class Calls {
         'create',
         object([{ key: 'data', value: link ? object([{ value: values }, link]) : values, from: place }], place),
       );
-    if (!data.runsCode && !(data.asGiven && isSeen))
+    const isBuilt =
+      data.runsCode || (this.gives === 'model' && isSeen && !gapIn(model.code, 'create', model.behaviour.softDeletes));
+    if (!isBuilt && !(data.asGiven && isSeen))
       return this.written(create(this.arguments.data(data, 'new'), link ? undefined : from), model, isSeen);
     const code = call(
-      helper(data.runsCode ? this.helpers.forRows('create', model) : this.helpers.forModel('create', model)),
+      helper(isBuilt ? this.helpers.forRows('create', model) : this.helpers.forModel('create', model)),
       this.arguments.values(data),
       arrow(name, withOldKeys(create(name), wholeRow(model), this.helpers)),
     );
-    return data.runsCode ? code : this.rows(code, wholeRow(model));
+    return isBuilt ? code : this.rows(code, wholeRow(model));
   }
 
   private create({ data, link, assignTo }: Of<'create'>): Code {

@@ -1,7 +1,10 @@
+import { ts } from 'ts-morph';
+import { isTypeScriptPath } from '../../analysis/files.js';
+import { bindingOf, isReassigned } from '../../analysis/scope.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { prismaName } from '../../schema-converters/data-model.js';
 import { andThen, array, arrow, call, helper, object, record, source, string, type Code } from '../edits/code.js';
-import { wholeRow, type Amount, type Query, type Row } from '../query.js';
+import { wholeRow, type Amount, type Condition, type Filter, type Query, type Row } from '../query.js';
 import type { Arguments } from './arguments.js';
 import { freeName, prismaCall } from './client-call.js';
 import { withOldKeys } from './old-keys.js';
@@ -27,6 +30,18 @@ export function amountsCode(amounts: Amount[], helpers: Helpers): Code {
   );
 }
 
+/** In a callback, TypeScript forgets that a property, or a variable which is assigned again, has been tested for null. */
+function inCallback(filter: Filter, row: ts.Expression): Filter {
+  const binding = ts.isIdentifier(row) ? bindingOf(row) : undefined;
+  const isForgotten = ts.isPropertyAccessExpression(row) || (binding !== undefined && isReassigned(binding));
+  if (!isForgotten || !isTypeScriptPath(row.getSourceFile().fileName)) return filter;
+  const asserted = (condition: Condition): Condition =>
+    condition.value.kind === 'property' ? { ...condition, value: { ...condition.value, isAsserted: true } } : condition;
+  return filter.map((clause) =>
+    clause.kind === 'field' ? { ...clause, conditions: clause.conditions.map(asserted) } : clause,
+  );
+}
+
 /** Writes the queries that change a row in hand. */
 export class RowCalls {
   constructor(
@@ -38,7 +53,11 @@ export class RowCalls {
   /** `(data) => prisma.model.updateMany({ where, data })`. A plain row's helper calls it at once. */
   private writer({ model, node, filter }: Row): Code {
     const data = freeName('data', node);
-    const body = prismaCall(model, 'updateMany', object([...this.args.where(filter), { key: 'data', value: data }]));
+    const body = prismaCall(
+      model,
+      'updateMany',
+      object([...this.args.where(inCallback(filter, node)), { key: 'data', value: data }]),
+    );
     return { kind: 'arrow', parameter: data, body, immediate: !this.receivers.areModelRows };
   }
 
@@ -73,7 +92,11 @@ export class RowCalls {
   }
 
   remove({ row, runsCode }: Query & { kind: 'deleteRow' }): Code {
-    const code = prismaCall(row.model, 'deleteMany', object(this.args.where(row.filter)));
+    const code = prismaCall(
+      row.model,
+      'deleteMany',
+      object(this.args.where(runsCode ? inCallback(row.filter, row.node) : row.filter)),
+    );
     return runsCode
       ? call(helper(this.helpers.forRows('destroy', row.model)), source(row.node), arrow('', code))
       : code;

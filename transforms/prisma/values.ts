@@ -31,6 +31,7 @@ export function valueCode(value: Value, helpers: Helpers): Code {
         const accessor = string(value.object.parent.getText().replace(/\s+/g, ''));
         return member(call(helper('rowOf'), array(value.of.map(string)), source(value.object), accessor), value.name);
       }
+      if (value.isAsserted) return member([source(value.object), '!'], value.name);
       return member(
         ts.isLeftHandSideExpression(value.object) ? source(value.object) : ['(', source(value.object), ')'],
         value.name,

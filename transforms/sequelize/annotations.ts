@@ -3,6 +3,7 @@ import { entry, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';
 import type { Thing } from '../../analysis/flow/thing.js';
+import { specifierOf } from '../../analysis/imports.js';
 import { bindingOf } from '../../analysis/scope.js';
 import { where } from '../../analysis/source.js';
 import { hasModifier, walk } from '../../analysis/syntax.js';
@@ -39,6 +40,22 @@ function localType(name: ts.Identifier): ts.Node | undefined {
   return isOpen || found.typeParameters || (ts.isInterfaceDeclaration(found) && found.heritageClauses)
     ? undefined
     : found;
+}
+
+/** A type from a package, or a global one, as a member of an object type. It stands beside a row, and cannot name its class. */
+function isForeign(node: ts.TypeReferenceNode): boolean {
+  const name = ts.isIdentifier(node.typeName) ? node.typeName : (node.typeName.getFirstToken() as ts.Identifier);
+  const binding = bindingOf(name);
+  const declaration = binding && ts.findAncestor(binding, ts.isImportDeclaration);
+  const isOutside = declaration
+    ? /^(\w|@\w)/.test(specifierOf(declaration)!)
+    : !binding && !ts.isIdentifier(node.typeName);
+  return (
+    isOutside &&
+    !node.typeArguments &&
+    ts.isPropertySignature(node.parent) &&
+    !/sequelize/.test(declaration?.getText() ?? '')
+  );
 }
 
 /** A decorator is told the class that its signature names. */
@@ -97,7 +114,7 @@ export class Annotations {
         const local = name && localType(name);
         if (thing instanceof ModelThing && thing.model && others.length === 0) found.push({ node, model: thing.model });
         else if (local) roots.add(local);
-        else isKnown = false;
+        else if (!isForeign(node)) isKnown = false;
       });
     return isKnown ? found : undefined;
   }

@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import type { Known } from '../../analysis/known-values.js';
 import { accessedName, isAccess, unwrap } from '../../analysis/syntax.js';
 import { fieldOf, keyFields } from '../../schema-converters/data-model.js';
-import { selects } from '../query.js';
+import { isEntry, selects } from '../query.js';
 import { RowThing } from './flow/row.js';
 import type { SiteReader } from './reader.js';
 
@@ -36,6 +36,10 @@ function knownField(reader: SiteReader, row: RowThing, name: string): Known | un
   const selection = type && reader.selectionAt(row);
   if (!field || !selection || !selects(selection, field)) return undefined;
   const isKey = keyFields(row.model).includes(field);
+  const query = reader.queryAt(row.origin);
+  const data = query && 'data' in query && query.data.asGiven ? query.data : undefined;
+  // The row holds what it was given, of whatever type.
+  if (data?.parts.some((part) => !isEntry(part) || (part.field === field && !part.value.fits))) return undefined;
   const { hooks, setters } = row.model.behaviour;
   if (
     reader.findings.builds.has(row.origin) ||

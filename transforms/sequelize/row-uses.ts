@@ -95,14 +95,7 @@ export class RowUses {
       case 'serialised':
         return this.checkSerialised(selection, at);
       case 'read':
-        if (
-          !selection.raw &&
-          !fieldOf(row.model, name) &&
-          selection.fields?.some(({ as }) => as === name) &&
-          this.readsInstance(use)
-        )
-          leave('row-needs-instance', `the alias ${name} is read ${at} from a row itself, which has no such property`);
-        return name === undefined ? this.checkShown(selection) : this.checkRead(selection, name, at);
+        return name === undefined ? this.checkShown(selection) : this.checkRead(selection, { ...use, name }, at);
     }
   }
 
@@ -150,7 +143,10 @@ export class RowUses {
     }
   }
 
-  protected checkRead({ model, fields }: Selection, name: string, at: string): void {
+  protected checkRead({ model, fields, raw }: Selection, use: RowUse & { name: string }, at: string): void {
+    const { name } = use;
+    if (!raw && !fieldOf(model, name) && fields?.some(({ as }) => as === name) && this.readsInstance(use))
+      leave('row-needs-instance', `the alias ${name} is read ${at} from a row itself, which has no such property`);
     if (model.behaviour.getters.has(name))
       leave('model-getters', `${model.originalName}.${name} has a getter or is virtual, and is read ${at}`);
     const field = fields ? fields.find(({ as }) => as === name)?.field : fieldOf(model, name);

@@ -37,13 +37,13 @@ export function newLinks<From extends object, Name extends string, Key>(
 
 /** The join rows that link a row to each of some keys, less those among its `links`. */
 export function missingLinks<From extends object, Name extends string, Key>(
-  links: Record<Name, Key>[],
+  links: object[],
   from: From,
   name: Name,
   ids: unknown[],
   convert: Cast<Key>,
 ): (From & Record<Name, Key>)[] {
-  const isLinked = (id: unknown): boolean => links.some((link) => link[name] === id);
+  const isLinked = (id: unknown): boolean => links.some((link) => (link as Record<string, unknown>)[name] === id);
   return ids.filter((id) => !isLinked(id)).map((id) => ({ ...from, [name]: convert(id) }) as From & Record<Name, Key>);
 }
 

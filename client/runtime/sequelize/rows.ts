@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'util';
-import { InstanceError } from 'sequelize';
+import { EmptyResultError, Sequelize } from 'sequelize';
 import { validated, type Table, type Values } from './data.js';
 import { isPlainObject } from './filters.js';
 import { toBoolean, toDate, toDay } from './values.js';
@@ -69,8 +69,14 @@ export function updateRow<Row extends object, Data>(
   return saveRow(table, row, write, names);
 }
 
+export function requireFound<Row>(row: Row | null): Row {
+  if (row) return row;
+  throw new EmptyResultError('');
+}
+
 export function requireReloaded(fresh: object | null): object {
   if (fresh) return fresh;
+  const { InstanceError } = Sequelize as unknown as { InstanceError: ErrorConstructor };
   throw new InstanceError('Instance could not be reloaded because it does not exist anymore (find call returned null)');
 }
 

@@ -125,17 +125,6 @@ export function requireDefaults(model: Model, action: Action, name: string, cont
   requireCode(model, event, context);
 }
 
-/** SQLite keeps a value of the wrong type, and Prisma cannot. Text, dates, the row's id and foreign keys are safe. */
-export function requireStorable(model: Model, unknown: Field[], context: Asker): void {
-  if (context.provider !== 'sqlite') return;
-  const isChecked = (field: Field): boolean =>
-    field.kind === 'int' &&
-    (field.default?.kind === 'autoincrement' || model.foreignKeys.some((key) => key.field === field));
-  const loose = unknown.find((field) => field.kind !== 'text' && field.kind !== 'date' && !isChecked(field));
-  if (loose)
-    context.differs('sqlite-loose-types', `the type of the value for ${model.originalName}.${loose.name} is not known`);
-}
-
 function isProven({ kind }: Field, { provider, mysql }: Asker): boolean {
   if (provider === 'sqlite') return ['int', 'bigint', 'text', 'float', 'boolean', 'date'].includes(kind);
   // What the mariadb driver makes of a decimal depends on its version.

@@ -3,8 +3,9 @@ import { keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Data, type Entry } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { requireDefaults, requireStorable, runsCode, type Action } from './behaviour.js';
+import { requireDefaults, runsCode, type Action } from './behaviour.js';
 import type { Context } from './context.js';
+import { requireStorable, unsureFields } from './storable.js';
 import { fits, requireNoSql } from './values.js';
 
 export function entryFor(model: Model, name: string, node: ts.Expression, context: Context): Entry {
@@ -75,9 +76,7 @@ export function checkedData(given: Pick<Data, 'parts' | 'from'>, model: Model, a
     isLiteral &&
     isComplete &&
     entries.every(({ field, value }) => value.fits && field?.timestamp !== 'updatedAt');
-  const written =
-    isLiteral && !isByModel ? entries.flatMap(({ field, value }) => (field && !value.fits ? field : [])) : model.fields;
-  requireStorable(model, written, context);
+  requireStorable(model, isByModel ? model.fields : unsureFields(given.parts, model, context), context);
   const isAsStored =
     allFit &&
     omitted.every((field) => field.default ?? field.timestamp) &&

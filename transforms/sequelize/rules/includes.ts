@@ -38,6 +38,7 @@ export function associationFor(
   alias: ts.Expression | undefined,
   source: Model,
   context: Context,
+  isInOrder = false,
 ): Association {
   const name = stringOf(alias ?? node);
   const [given, ...others] = stringOf(node) === undefined ? context.thingsAt(node) : [];
@@ -53,7 +54,10 @@ export function associationFor(
   });
   // sequelize-typescript fills in the alias where there is only one to choose.
   const isInferred =
-    source.behaviour.decorated && candidates.length === 1 && INFERS_ALIASES.test(calledName(context.call) ?? '');
+    !isInOrder &&
+    source.behaviour.decorated &&
+    candidates.length === 1 &&
+    INFERS_ALIASES.test(calledName(context.call) ?? '');
   const found = candidates.find((each) =>
     alias ? each.name === name : isInferred || !(thing instanceof ModelThing && each.aliased),
   );
@@ -90,7 +94,7 @@ export function readSelection(
   return { selection, required: includes.filter(({ required }) => required).flatMap(requirement) };
 }
 
-function requirement({ association, filter, join }: Include): Clause[] {
+export function requirement({ association, filter, join }: Include): Clause[] {
   const { relation, through } = association;
   if (filter.length === 0 && !relation!.list && !relation!.nullable) return [];
   const target: Filter = join && filter.length > 0 ? [{ kind: 'relation', relation: through!.relation!, filter }] : [];
@@ -108,6 +112,9 @@ export function readJoin(
   if (model.implicit && (where ?? (attributes && itemsOf(attributes)?.length !== 0)))
     leave('association', `it names attributes of ${model.originalName}, which an implicit relation does not have`);
   if (model.implicit) return undefined;
+  const isSeen = where !== undefined || !attributes || itemsOf(attributes)?.length !== 0;
+  if (association.through!.isBorrowed && (isSeen || model.behaviour.softDeletes))
+    leave('association', `the join rows of ${association.name} are of a second model for the table ${model.table}`);
   requirePlain(model, 'include', context);
   requireUnscoped(model);
   const selection = { ...wholeRow(model), ...readAttributes(attributes ? [attributes] : [], model, context) };
@@ -204,6 +211,10 @@ function readInclude(item: ts.Expression, source: Model, context: Context): Incl
     join: readJoin(association, through.get('attributes'), through.get('where'), context),
   };
 }
+
+export const repeats = ({ association }: Include): boolean => isToMany(association);
+export const isLooseHasOne = ({ association }: Include): boolean =>
+  association.kind === 'hasOne' && association.relation!.list;
 
 /** The includes that Sequelize joins into one statement with their parent. */
 export function joined({ includes }: Selection): Include[] {

@@ -24,7 +24,7 @@ const DIRECTION = /^(?:(ASC|DESC)(?: |$))?(?:NULLS (FIRST|LAST))?$/i;
 
 function includeAt(node: ts.Expression, selection: Selection, context: Context): Include {
   const [model, alias] = pairsOf(node) ? [propertyOf(node, 'model'), propertyOf(node, 'as')] : [node];
-  const association = associationFor(model ?? node, alias, selection.model, context);
+  const association = associationFor(model ?? node, alias, selection.model, context, true);
   const include = selection.includes.find((each) => each.association === association && !each.separate);
   return include ?? leave('unknown-attribute', `it orders by ${excerpt(node)}, which is not joined`);
 }
@@ -98,8 +98,6 @@ export function countValue(node: ts.Expression | undefined, context: Context): V
   requireNoSql(node, context);
   const { type, value } = context.known(node) ?? {};
   const fits = type === 'int' && Number(value) >= 0;
-  if (!fits && context.provider === 'sqlite')
-    context.differs('sqlite-loose-types', `${excerpt(node)} may be negative or no number`);
   return { kind: 'source', node, fits };
 }
 

@@ -1,13 +1,14 @@
 import type { ts } from 'ts-morph';
 import { isNeverMissing } from '../../../analysis/known-values.js';
-import { isIndexed, isToMany, isUnique, keyFields, type Model } from '../../../schema-converters/data-model.js';
+import { isIndexed, isUnique, keyFields, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Filter, type Find, type Include, type Query, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readWhere } from './filters.js';
 import { isSummary, readGroups } from './groups.js';
-import { joined, readSelection } from './includes.js';
+import { isLooseHasOne, joined, readSelection, repeats } from './includes.js';
+import { joinedCounts, requireCountable } from './joined-counts.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
 import { readPage } from './pages.js';
@@ -16,10 +17,6 @@ import { operand } from './values.js';
 
 export const FIND_ONE_OPTIONS = 'where attributes include order raw nest';
 export const FIND_ALL_OPTIONS = `${FIND_ONE_OPTIONS} limit offset distinct`;
-
-const repeats = ({ association }: Include): boolean => isToMany(association);
-const isLooseHasOne = ({ association }: Include): boolean =>
-  association.kind === 'hasOne' && association.relation!.list;
 
 /** Whether a filter names one row by a key. A value that may be a list does not count. */
 function namesOneRow(model: Model, filter: Filter): boolean {
@@ -127,6 +124,7 @@ export function readFind(model: Model, options: Options, many: boolean, context:
     ...page,
     places,
     from: options.node,
+    mustFind: options.flag('rejectOnEmpty'),
   };
   const isPaged = Boolean(page.take ?? page.skip);
   // findOne adds a limit unless one column with a plain value names the row.
@@ -150,31 +148,20 @@ export function findAll(model: Model, context: Context): Query {
 export function findOne(model: Model, context: Context): Query {
   const [options] = argumentsOf(context, 1);
   if (isSummary(context)) return readGroups(model, false, context);
-  return readFind(model, new Options(options, FIND_ONE_OPTIONS, context, model), false, context);
+  return readFind(model, new Options(options, `${FIND_ONE_OPTIONS} rejectOnEmpty`, context, model), false, context);
 }
 
 export function findByPk(model: Model, context: Context): Query {
   const [id, given] = argumentsOf(context, 2);
-  const options = new Options(given, 'attributes include order raw nest', context, model);
+  const options = new Options(given, 'attributes include order raw nest rejectOnEmpty', context, model);
   context.requireUsable(model);
   const [key, ...others] = keyFields(model);
   if (!id || !key || others.length > 0)
     return leave('unknown-option', 'findByPk has no argument, or the key has several columns');
-  return readFind(model, options, false, context, [whereField(key, 'key', operand(id, key, false, context), id)]);
-}
-
-/** A count over joins counts each joined row, unless it is `distinct`. */
-function requireCountable(selection: Selection, options: Options, context: Context): void {
-  const includes = joined(selection);
-  if (options.flag('distinct')) {
-    if (keyFields(selection.model).length > 1)
-      leave('joined-rows', '`distinct` counts only the first column of the key');
-    return;
-  }
-  const list = includes.find(repeats);
-  if (list) leave('joined-rows', `it counts a row once for each of its ${list.association.name}`);
-  const loose = includes.find(isLooseHasOne);
-  if (loose) context.differs('has-one-duplicates', `${loose.association.name} may have several rows`);
+  const value = operand(id, key, false, context);
+  if (options.flag('rejectOnEmpty') && !value.fits)
+    leave('unknown-option', 'without a key it gives null, in spite of `rejectOnEmpty`');
+  return readFind(model, options, false, context, [whereField(key, 'key', value, id)]);
 }
 
 export function readCount(
@@ -200,6 +187,7 @@ export function findAndCountAll(model: Model, context: Context): Query {
   const options = new Options(argumentsOf(context, 1)[0], FIND_ALL_OPTIONS, context, model);
   const find = readFind(model, options, true, context);
   requirePlain(model, 'count', context);
-  requireCountable(find.selection, options, context);
-  return { kind: 'findAndCount', find };
+  const counts = options.flag('distinct') ? undefined : joinedCounts(find, context);
+  if (!counts) requireCountable(find.selection, options, context);
+  return { kind: 'findAndCount', find, counts };
 }

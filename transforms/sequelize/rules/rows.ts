@@ -7,7 +7,7 @@ import { keyFields, type Model } from '../../../schema-converters/data-model.js'
 import { whereField, type Amount, type Query, type Row, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { RowUse } from '../flow/findings.js';
-import { requireCarried, requireCode, requirePlain, requireStorable, runsCode } from './behaviour.js';
+import { requireCarried, requireCode, requirePlain, runsCode } from './behaviour.js';
 import type { Context } from './context.js';
 import { checkedData, readData } from './data.js';
 import { argumentsOf } from '../../arguments.js';
@@ -15,6 +15,7 @@ import { Options } from './options.js';
 import { readSelection } from './includes.js';
 import { readAmounts } from './increments.js';
 import { deletionTime, liveRows, requireRowScopes } from './scopes.js';
+import { requireStorable, unsureAssignments } from './storable.js';
 import { rowValue } from './values.js';
 import { visibleChanges } from './visible-changes.js';
 
@@ -71,7 +72,8 @@ function save(receiver: Receiver, context: Context): Query {
     const data = checkedData({ parts }, receiver.model, 'rowUpdate', context);
     return { kind: 'update', data, filter: rowOf(receiver, context).filter, returning: false };
   }
-  requireStorable(receiver.model, receiver.model.fields, context);
+  const { model, uses } = receiver;
+  requireStorable(model, uses && !isByModel ? unsureAssignments(uses, model, context) : model.fields, context);
   // The row of `Model.build(…).save()` is named only once.
   const isBuilt = ts.isNewExpression(unwrap(receiver.node)) || /\.build\([^]*\)$/.test(receiver.node.getText());
   return { kind: 'saveRow', row: (isBuilt ? rowOf : namedRow)(receiver, context), runsCode: isByModel };

@@ -10,6 +10,7 @@ import { requireCode, requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { checkedData, entryFor, partsOf, readData } from './data.js';
 import { readFilter, readWhere } from './filters.js';
+import { readSelection } from './includes.js';
 import { readAmounts } from './increments.js';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { argumentsOf } from '../../arguments.js';
@@ -56,8 +57,14 @@ export function build(model: Model, context: Context): Query {
 
 export function create(model: Model, context: Context): Query {
   const [values, options] = argumentsOf(context, 2);
-  insertOptions(options, '', context);
-  return { kind: 'create', data: readData(values, model, 'create', context) };
+  const given = insertOptions(options, 'include', context);
+  const data = readData(values, model, 'create', context);
+  const { includes } = readSelection(given, model, context).selection;
+  const nested = includes.find(({ association }) =>
+    data.parts.some((part) => !isEntry(part) || part.name === association.name),
+  );
+  if (nested) leave('unknown-option', `it may create the row's ${nested.association.name} too`);
+  return { kind: 'create', data, includes };
 }
 
 export function bulkCreate(model: Model, context: Context): Query {

@@ -39,13 +39,12 @@ export function databaseError(cause: DriverError, { args }: Operation, keys: Uni
   }
   const [, name, column, table] = /CONSTRAINT `(.*)` FOREIGN KEY \(`(.*)`\) REFERENCES `(.*)` \(/.exec(message) ?? [];
   if (cause.kind !== 'ForeignKeyConstraintViolation') return new DatabaseError(parent);
-  const reltype = (errno === 1451 ? 'parent' : 'child') as never;
   const value = (args.data as Record<string, unknown> | undefined)?.[column!];
+  const details: object = { reltype: errno === 1451 ? 'parent' : 'child', value };
   return new ForeignKeyConstraintError({
-    reltype,
+    ...details,
     table,
     fields: column?.split('`, `') as never,
-    value,
     index: name,
     parent,
   });

@@ -1,7 +1,8 @@
+import { inspect } from 'util';
 import { ForeignKeyConstraintError } from 'sequelize';
-import { finite, operandOf, type Operand } from '../filters.js';
+import { finite, isPlainObject, operandOf, type Operand } from '../filters.js';
 import { asText, invalid, refuse } from '../refusals.js';
-import { cast, NUMBER } from '../values.js';
+import { cast, localDate, NUMBER } from '../values.js';
 
 /** The driver binds a number that is no 32-bit integer as a real one, which SQLite writes with 15 digits. */
 export const toText = cast((text, value) => {
@@ -47,3 +48,15 @@ export const toDate = cast((_, value) => {
   const date = new Date(value === false ? NaN : (value as string));
   return Number.isNaN(date.getTime()) ? new Date('0001-01-01T00:00:00.001Z') : date;
 });
+
+export const dateOperand: Operand<Date> = (value) => toDate(localDate(value));
+
+/** For `take`. SQLite takes a negative limit for none, and a negative offset for 0. */
+export function toCount(value: unknown): number | undefined {
+  if (value == null) return undefined;
+  if (isPlainObject(value)) return refuse(new Error(`Invalid value ${inspect(value)}`));
+  const count = integerOf(value) ?? invalid('integer', value);
+  return count < 0 ? undefined : count > 2 ** 31 - 1 ? 2 ** 31 - 1 : count;
+}
+
+export const toOffset = (value: unknown): number | undefined => toCount(value);

@@ -37,6 +37,8 @@ export function readAccessor(
   const { name, scoped, through, sourceField } = association;
   context.requireUsable(receiver.model);
   if (scoped || through) requireRelation(association);
+  if (through?.isBorrowed && kind !== 'get' && kind !== 'count')
+    leave('association', `${name} has a second model for the table ${through.model.table}`);
   if (receiver.model.behaviour.getters.has(sourceField.name))
     leave('model-getters', `${sourceField.name} has a getter`);
   const Kind = through?.model.implicit ? ImplicitManyToMany : BY_KIND[association.kind];
