@@ -3,40 +3,32 @@ import { entry } from '../../analysis/collections.js';
 import { isTestPath } from '../../analysis/files.js';
 import { usesModuleSyntax } from '../../analysis/imports.js';
 import type { Project } from '../../analysis/project.js';
-import { bindingOf, constantValue, isWritten } from '../../analysis/scope.js';
+import { bindingOf, isReference, isWritten } from '../../analysis/scope.js';
 import type { Source } from '../../analysis/source.js';
-import { contains, isAccess, unwrap } from '../../analysis/syntax.js';
+import { contains, enclosingFunction, isAccess } from '../../analysis/syntax.js';
 
-const isGlobalDb = (node: ts.Node): boolean => ts.isIdentifier(node) && node.text === 'db' && !bindingOf(node);
+const isGlobalDb = (node: ts.Node): boolean =>
+  ts.isIdentifier(node) && node.text === 'db' && isReference(node) && !bindingOf(node);
 
-/** `db.users` or `db.getCollection('users')`, or a constant that holds one of them. */
-function startsAtGlobalDb(expression: ts.Expression): boolean {
-  const node = unwrap(expression);
-  if (isAccess(node) || ts.isCallExpression(node)) return startsAtGlobalDb(node.expression);
-  const value = ts.isIdentifier(node) ? constantValue(node) : undefined;
-  return value && value.end < node.pos ? startsAtGlobalDb(value) : isGlobalDb(node);
-}
+/** `db.users`, outside any function. */
+const startsFromDb = ({ parent }: ts.Node): boolean => isAccess(parent) && !enclosingFunction(parent);
 
 /**
- * Tells the calls in scripts for the mongo shell, which are no use of Mongoose. Such a file takes no part in any module
- * system, and starts from a global `db` that nothing in the project could have set.
+ * Tells the scripts for the mongo shell, which make no use of Mongoose. Such a file takes no part in any module system,
+ * and would throw anywhere else: it starts from a global `db` that nothing in the project could have set.
  */
 export class ShellScripts {
-  private readonly standalone = new Map<Source, boolean>();
+  private readonly scripts = new Map<Source, boolean>();
   private setsDb?: boolean;
 
   constructor(private readonly project: Project) {}
 
   private isStandalone(source: Source): boolean {
-    const { project } = this;
-    return entry(
-      this.standalone,
-      source,
-      () =>
-        !isTestPath(source.path) &&
-        !usesModuleSyntax(source.tree) &&
-        !/\b(require|import)\(|\bexports\b/.test(source.text) &&
-        project.withDependents([source]).size === 1,
+    return (
+      !isTestPath(source.path) &&
+      !usesModuleSyntax(source.tree) &&
+      !/\b(require|import)\(|\bexports\b/.test(source.text) &&
+      this.project.withDependents([source]).size === 1
     );
   }
 
@@ -47,8 +39,13 @@ export class ShellScripts {
     return onGlobal || (/\bdb\s*=/.test(text) && contains(tree, isAssigned) && !this.isStandalone(source));
   }
 
-  has(call: ts.CallExpression): boolean {
-    if (!startsAtGlobalDb(call.expression) || !this.isStandalone(this.project.sourceOf(call))) return false;
-    return !(this.setsDb ??= [...this.project.sources.values()].some((source) => this.maySetDb(source)));
+  has(node: ts.Node): boolean {
+    const source = this.project.sourceOf(node);
+    return entry(this.scripts, source, () => {
+      const readsDb =
+        /\bdb\b/.test(source.text) && contains(source.tree, (part) => isGlobalDb(part) && startsFromDb(part));
+      if (!readsDb || !this.isStandalone(source)) return false;
+      return !(this.setsDb ??= [...this.project.sources.values()].some((each) => this.maySetDb(each)));
+    });
   }
 }

@@ -100,7 +100,7 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     const isMongooses = receiver?.owner === 'mongoose';
     if (name === undefined || receiver?.isAccountedFor || (ORMS.has(receiver?.owner ?? '') && !isMongooses)) continue;
     if (ts.isCallExpression(node) && isQueryVariable(receiverOf(node) ?? node, sites)) continue;
-    if (ts.isCallExpression(node) && scripts.has(node)) continue;
+    if (scripts.has(node)) continue;
     if (isOnWebSession(graph, node)) continue;
     if (!receiver && isOnFollowedDocument(graph, node)) continue;
     const onDocument = (!receiver || receiver.given) && (TELLING_MEMBERS.has(name) || ownMembers.has(name));
