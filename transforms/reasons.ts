@@ -107,7 +107,7 @@ export const REASONS = {
   },
   'row-lock': { cause: 'The call locks rows.', next: 'Convert it by hand, with `$queryRaw`.' },
   'raw-sql': {
-    cause: 'The call uses SQL text or SQL functions.',
+    cause: 'The call uses SQL text or SQL functions that no rule covers.',
     next: 'Convert it by hand, with `$queryRaw` or an aggregate.',
   },
   aggregate: {

@@ -4,10 +4,10 @@ import { clientModule, extensionsModule, PRISMA_VERSION } from '../../client/mon
 import { DocumentHelpers } from '../../client/mongoose/helpers.js';
 import { modelModules } from '../../client/mongoose/models-module.js';
 import { readMongooseModels } from '../../schema-converters/mongoose/read.js';
-import { versionOf } from '../../schema-converters/mongoose/version.js';
 import { carryFunctions } from '../../transforms/mongoose/functions.js';
 import { planMongoose } from '../../transforms/mongoose/plan.js';
 import type { Reader } from './orm.js';
+import { typescriptNotes } from './typescript-version.js';
 
 /** The differences that no conversion on MongoDB can avoid. Every report states them. */
 const ACCEPTED = {
@@ -27,14 +27,7 @@ export const read: Reader = (project, options) => {
     ...dataModel.models[0]!.location,
     message,
   }));
-  const typescript = layout.typescript ? versionOf(project, models.example, 'typescript') : undefined;
-  const [major = Infinity, minor = 0] = typescript ?? [];
-  if (major < 5 || (major === 5 && minor < 1))
-    notes.push({
-      code: 'typescript-version',
-      ...dataModel.models[0]!.location,
-      message: `Prisma ${PRISMA_VERSION} needs TypeScript 5.1 or later, and the project has ${typescript!.join('.')}`,
-    });
+  notes.push(...typescriptNotes(project, models.example, PRISMA_VERSION, 1));
   // Loading a model builds its indexes, and lets Mongoose find it and its collection by name.
   const all = new Set([...models.replayed].map((node) => project.sourceOf(node)));
   return {

@@ -9,7 +9,10 @@ const cwd = import.meta.dirname;
 const npm = (...args) => execFileSync('npm', args, { cwd, stdio: ['ignore', 'ignore', 'inherit'] });
 const isBuilt = ([name, binary]) => fs.existsSync(path.join(cwd, 'node_modules', name, 'build/Release', binary));
 
-if (!Object.entries(BINARIES).every(isBuilt)) {
+const { dependencies } = JSON.parse(fs.readFileSync(path.join(cwd, 'package.json'), 'utf8'));
+const isInstalled = (name) => fs.existsSync(path.join(cwd, 'node_modules', name));
+
+if (!Object.entries(BINARIES).every(isBuilt) || !Object.keys(dependencies).every(isInstalled)) {
   npm('ci', '--ignore-scripts');
   for (const name of Object.keys(BINARIES)) {
     console.log(`Compiling ${name}; this takes a few minutes.`);
