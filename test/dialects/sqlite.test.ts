@@ -31,4 +31,7 @@ const sqlite = {
   time: (day, time) => `${day} ${time.includes('.') ? time : `${time}.000`} +00:00`,
 };
 
-test('the queries for PostgreSQL behave as before', () => expectSameOn('queries', sqlite, {}));
+/** The unusual input that the known differences name for SQLite. */
+const refused = /(createPost|createText|updateWhereText)\(NaN\)|(limit|offset)\(\[/;
+
+test('the queries for PostgreSQL behave as before', () => expectSameOn('queries', sqlite, { refused }));
