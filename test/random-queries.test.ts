@@ -109,11 +109,38 @@ function includes(model, depth) {
   );
 }
 
+/** Ties are broken by the key, so that both sides have one right answer. */
+const order = (model) =>
+  fc
+    .uniqueArray(
+      fc.tuple(
+        fc.constantFrom(...Object.keys(FIELDS[model])),
+        shown(fc.constantFrom('ASC', 'desc', 'DESC NULLS LAST')),
+      ),
+      { maxLength: 2, selector: ([name]) => name },
+    )
+    .map((keys) => `[${[...keys.map(([name, direction]) => `['${name}', ${direction}]`), "'id'"]}]`);
+
+const changes = (model) =>
+  fc
+    .record(
+      Object.fromEntries(
+        Object.entries(FIELDS[model])
+          .filter(([name]) => name !== 'id' && name !== 'email')
+          .map(([name, values]) => [name, shown(fc.constantFrom(...values, null))]),
+      ),
+      { requiredKeys: [] },
+    )
+    .map((values) => `{ ${Object.entries(values).map((pair) => pair.join(': '))} }`);
+
 const query = fc.constantFrom('User', 'Post').chain((model) => {
   const where = filter(model, 2);
   const page = optional('limit', fc.integer({ min: 1, max: 3 }));
   return fc.oneof(
-    where.map((text) => `${model}.findAll({ where: ${text}, order: ['id'] })`),
+    fc.tuple(where, order(model)).map(([text, keys]) => `${model}.findAll({ where: ${text}, order: ${keys} })`),
+    fc
+      .tuple(changes(model), filter(model, 0))
+      .map(([values, text]) => `${model}.update(${values}, { where: ${text} })`),
     where.map((text) => `${model}.destroy({ where: ${text} })`),
     fc
       .tuple(includes(model, 2), page)
@@ -138,7 +165,7 @@ const SORTED = `const sorted = (value, top) => {
 };
 const show = (result) => sorted(JSON.parse(JSON.stringify(result)), true);`;
 
-test('random filters and includes give the same rows, or stay', async () => {
+test('random filters, orders, updates and includes give the same rows, or stay', async () => {
   const cases = fc
     .sample(query, { seed: SEED, numRuns: QUERIES })
     .map((text, index) => `exports.failsOrNot${index} = () => ${text}.then(show);`);

@@ -34,4 +34,6 @@ const sqlite = {
 /** The unusual input that the known differences name for SQLite. */
 const refused = /(createPost|createText|updateWhereText)\(NaN\)|(limit|offset)\(\[/;
 
-test('the queries for PostgreSQL behave as before', () => expectSameOn('queries', sqlite, { refused }));
+test.each(['queries', 'built-queries'])("PostgreSQL's %s behave as before", (fixture) =>
+  expectSameOn(fixture, sqlite, { refused }),
+);
