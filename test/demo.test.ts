@@ -10,7 +10,7 @@ const demo = async (...args) =>
 
 test('the demo converts the example blog, which then answers as before', async () => {
   const stdout = await demo();
-  expect(stdout).toContain('Converted 12 of 13 sites');
+  expect(stdout).toContain('Converted 13 of 13 sites');
   expect(stdout).toContain('16 of 16 answers are the same.');
 });
 
