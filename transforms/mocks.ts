@@ -37,8 +37,14 @@ export function spyAt(node: ts.Node): Spy | undefined {
     : { node, target: unwrap((node as ts.PropertyAccessExpression).expression), method };
 }
 
+const spiesOf = new WeakMap<FlowGraph, Spy[]>();
+
+/** The tests are walked once, however many sites ask. */
 export function findSpies(graph: FlowGraph): Spy[] {
+  const known = spiesOf.get(graph);
+  if (known) return known;
   const spies: Spy[] = [];
+  spiesOf.set(graph, spies);
   for (const { tree, text, path } of graph.sources)
     if (isTestPath(path) || /spyOn|sinon|mock\.method/.test(text))
       walk(tree, (node) => void spies.push(...[spyAt(node) ?? []].flat()));

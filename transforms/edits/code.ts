@@ -73,7 +73,7 @@ export function partsOf(code: Code): Part[] {
 }
 
 /** The same code, with each innermost part changed. */
-export function mapParts(code: Code, change: (part: Part) => Part): Code {
+export function mapParts(code: Code, change: (part: Part) => Code): Code {
   const inner = (each: Code): Code => mapParts(each, change);
   if (typeof code === 'string') return code;
   if (Array.isArray(code)) return code.map(inner);

@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import { lowerFirst } from '../../schema-converters/names.js';
-import { andThen, call, type Code } from '../edits/code.js';
+import { andThen, call, mapParts, type Code } from '../edits/code.js';
 
 export const CLIENT: Code = { kind: 'imported', from: 'client', name: 'prisma' };
 
@@ -17,19 +17,5 @@ export const freeName = (name: string, node: ts.Node): string =>
 
 /** The same queries on another client, such as a transaction. */
 export function onClient(code: Code, client: Code): Code {
-  const inner = (part: Code): Code => onClient(part, client);
-  if (typeof code === 'string') return code;
-  if (Array.isArray(code)) return code.map(inner);
-  switch (code.kind) {
-    case 'object':
-      return { ...code, properties: code.properties.map((each) => ({ ...each, value: inner(each.value) })) };
-    case 'array':
-      return { ...code, items: code.items.map(inner) };
-    case 'call':
-      return { ...code, callee: inner(code.callee), args: code.args.map(inner) };
-    case 'arrow':
-      return { ...code, body: inner(code.body) };
-    default:
-      return code.kind === 'imported' && code.from === 'client' ? client : code;
-  }
+  return mapParts(code, (part) => (part.kind === 'imported' && part.from === 'client' ? client : part));
 }

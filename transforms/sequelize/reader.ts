@@ -125,16 +125,13 @@ export class SiteReader {
   scopingsIn(site: ts.Node): ts.Node[] {
     const found: ts.Node[] = [];
     walk(site, (node) => {
-      if (
-        ts.isCallExpression(node) &&
-        this.thingsAt(node).some((thing) => thing instanceof ScopedModel && thing.scoping === node)
-      )
-        if (isPath(receiverOf(node)!) && !node.arguments.some((argument) => hasEffect(argument))) found.push(node);
-      if (
-        ts.isCallExpression(node) &&
-        this.thingsAt(node).some((thing) => thing instanceof LibraryThing && thing.isSql)
-      )
-        found.push(node);
+      if (!ts.isCallExpression(node)) return;
+      const things = this.thingsAt(node);
+      const namesScopes =
+        things.some((thing) => thing instanceof ScopedModel && thing.scoping === node) &&
+        isPath(receiverOf(node)!) &&
+        !node.arguments.some((argument) => hasEffect(argument));
+      if (namesScopes || things.some((thing) => thing instanceof LibraryThing && thing.isSql)) found.push(node);
     });
     return found;
   }

@@ -1,3 +1,4 @@
+import { numberIfSafe } from '../readers.js';
 import { asText, invalid, refuseAsDatabase } from '../refusals.js';
 import { cast, INTEGER, NUMBER, toDate, type Cast } from '../values.js';
 
@@ -67,7 +68,7 @@ export function mysqlEnum<T extends string>(names: readonly (readonly [string, T
 }
 
 export function wideInteger(value: bigint): unknown {
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value.toString();
+  return numberIfSafe(value);
 }
 
 export function withoutMilliseconds(date: Date): Date {
