@@ -40,6 +40,8 @@ export interface ModelCode {
   /** In the order in which they run. */
   hooks: { name: string; code: Member }[];
   methods: Map<string, Member>;
+  /** The methods that are arrow functions in fields. A copy has its row only when it is called on it. */
+  bound: Set<string>;
   /** Only those that are carried over. */
   statics: Map<string, string>;
   /** The functions that are carried over in a rewritten form, and those that might be. */
@@ -64,6 +66,7 @@ export function emptyCode(): ModelCode {
     rowValidators: [],
     hooks: [],
     methods: new Map(),
+    bound: new Set(),
     statics: new Map(),
     followed: [],
     waiting: [],

@@ -19,8 +19,8 @@ export type Query =
       filter: Filter;
       places?: Page['places'];
     }
-  /** The new row gets its `includes` when it is reloaded. */
-  | { kind: 'create'; data: Data; link?: Link; assignTo?: Assignment; includes?: Include[] }
+  /** The new row gets its `includes` when it is reloaded, and its `children` at once if the values have them. */
+  | { kind: 'create'; data: Data; link?: Link; assignTo?: Assignment; includes?: Include[]; children?: Child[] }
   | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; runsCode: boolean; skipDuplicates: boolean }
   /** A new row that is not stored yet. */
   | { kind: 'build'; model: Model; values?: ts.Expression }
@@ -38,8 +38,7 @@ export type Query =
   | { kind: 'markRow'; row: Row; deleted: boolean }
   /** With `refreshes`, the row takes the values that are stored afterwards. */
   | { kind: 'incrementRow'; row: Row; amounts: Amount[]; refreshes: boolean }
-  /** With `merges`, the row keeps the values that are not read again. */
-  | { kind: 'reloadRow'; row: Row; selection: Selection; merges: boolean }
+  | Reload
   /** With `looksFirst`, the links that exist are read, and only the others are inserted. */
   | { kind: 'link'; model: Model; owner: Entry; field: Field; targets: Value; looksFirst: boolean }
   /** Changes the links of a row in an implicit many-to-many relation. `field` is the key of the targets. */
@@ -69,6 +68,18 @@ export interface Find extends Page, Placed {
   repeatsFor?: Include;
   /** Finding nothing is an error. */
   mustFind?: boolean;
+}
+
+export interface Reload {
+  kind: 'reloadRow';
+  row: Row;
+  selection: Selection;
+  /** What is read instead for a row that bears the mark of one of these loaders. */
+  variants: { loader: string; selection: Selection }[];
+  /** The row keeps the values that are not read again. */
+  merges: boolean;
+  /** The row may gain attributes. */
+  widens: boolean;
 }
 
 export interface Count extends Placed {
@@ -251,6 +262,12 @@ export interface Link {
   relation: Relation;
   field: Field;
   owner: Value;
+}
+
+/** The rows of an association that are created after their parent. */
+export interface Child {
+  association: Association;
+  data: Data;
 }
 
 /** A foreign key on a row in hand that is to point at a new row. */

@@ -38,7 +38,14 @@ export function evaluateClass(evaluator: Evaluator, node: ts.ClassLikeDeclaratio
     }
   }
 
-  result.fields.push(...fields.flatMap(({ name }) => keyOf(name) ?? []));
+  for (const { name, initializer } of fields) {
+    const [key, value] = [keyOf(name), initializer!];
+    if (key !== undefined)
+      result.fields.set(
+        key,
+        ts.isArrowFunction(value) ? new Closure(value, frame, result.prototype.parent) : undefined,
+      );
+  }
   result.initialise = (self, args) => {
     if (!constructor && base instanceof Class) base.initialise?.(self, args);
     for (const field of fields) defineField(evaluator, field, self, new Frame(frame.source, frame, { self }));

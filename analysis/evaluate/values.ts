@@ -90,8 +90,8 @@ export class Getter extends Closure {}
 
 export class Class extends Obj {
   readonly prototype: Obj;
-  /** The instance fields that it declares with a value. */
-  readonly fields: string[] = [];
+  /** The instance fields that it declares with a value, and that value if it is an arrow function. */
+  readonly fields = new Map<string, Closure | undefined>();
   /** It, or a class it extends, has a constructor that does more than call `super`. */
   constructs: boolean;
   /** Runs the field initialisers and the constructor. */

@@ -4,22 +4,13 @@ import { isDefaultExport } from '../imports.js';
 import { bindingOf } from '../scope.js';
 import { contains, enclosingFunction, hasModifier, isFunction, keyOf, type FunctionNode } from '../syntax.js';
 import type { Cell } from './cell.js';
+import { describedPart } from './described.js';
 import { assign } from './expressions.js';
 import { ClassThing, declaredParameters, type FunctionThing } from './functions.js';
 import type { FlowGraph } from './graph.js';
-import { PlainObject } from './objects.js';
 import type { Thing } from './thing.js';
 
 const CONTAINER_TYPES = words('Array ReadonlyArray Promise Record Map Set');
-
-/** Such as `Promise<{ rows: any[]; count: number }>`: it asks nothing of the objects inside the one that it is for. */
-function isLoose(type: ts.TypeNode): boolean {
-  const [promised] =
-    ts.isTypeReferenceNode(type) && type.typeName.getText() === 'Promise' ? (type.typeArguments ?? []) : [];
-  const isPlain = (member: ts.TypeElement): boolean =>
-    ts.isPropertySignature(member) && /^(any|unknown|string|number|boolean)(\[\])?$/.test(member.type?.getText() ?? '');
-  return promised ? isLoose(promised) : ts.isTypeLiteralNode(type) && type.members.every(isPlain);
-}
 
 /** Notes that a value is given a type with a name, which a row from another ORM may not satisfy. */
 export function noteType(graph: FlowGraph, value: Cell, type: ts.TypeNode | undefined): void {
@@ -29,8 +20,7 @@ export function noteType(graph: FlowGraph, value: Cell, type: ts.TypeNode | unde
       !CONTAINER_TYPES.has(node.typeName.getText()) &&
       node.typeName.getText() !== 'const');
   if (!type || !contains(type, isNamed)) return;
-  const typed = isLoose(type) ? graph.world.cell() : value;
-  if (typed !== value) value.each((thing) => thing.constructor === PlainObject || typed.add(thing));
+  const typed = describedPart(graph.world, value, type);
   graph.annotations.push({ type, value: typed });
   graph.world.expose(typed, { how: 'typed', node: type });
 }

@@ -18,9 +18,11 @@ export function propertiesExpected(call: ts.CallExpression): string[] | undefine
   for (; ts.isPropertyAccessExpression(link) || isWrapper(link); link = link.parent) {
     if (isWrapper(link)) continue;
     const [matcher, given] = [link.name.text, ts.isCallExpression(link.parent) ? link.parent.arguments : undefined];
+    // What follows is about the error.
+    if (matcher === 'rejects') return [];
     const [first, second] = given ?? [];
     const pairs = matcher === 'toMatchObject' && first ? pairsOf(first) : undefined;
-    const key = matcher === 'toHaveProperty' && second && isScalar(second) ? stringOf(first) : undefined;
+    const key = matcher === 'toHaveProperty' && (!second || isScalar(second)) ? stringOf(first) : undefined;
     if (pairs?.every(({ name, value }) => keyOf(name) && isScalar(value)))
       names.push(...pairs.map(({ name }) => keyOf(name)!));
     else if (key && /^\w+$/.test(key)) names.push(key);

@@ -10,6 +10,7 @@ const FILES = [
   'model-rows',
   'validation',
   'lifecycle',
+  'children',
   'links',
   'orders',
   'sql',

@@ -9,8 +9,8 @@ function ownMembers(object: Obj | undefined): string[] {
   return object ? [...object.properties.keys(), ...ownMembers(object.parent)] : [];
 }
 
-function instanceFields(handle: Obj | undefined): string[] {
-  return handle instanceof Class ? [...handle.fields, ...instanceFields(handle.parent)] : [];
+export function instanceFields(handle: Obj | undefined): Class['fields'] {
+  return new Map(handle instanceof Class ? [...instanceFields(handle.parent), ...handle.fields] : []);
 }
 
 export function hookNames(hooks: Record<string, unknown[]>): string[] {
@@ -25,7 +25,7 @@ export function destroysChildren({ associations }: RealModel): boolean {
 export function behaviourOf({ real, handle, connection, scopes }: Definition, fields: Map<string, Field>): Behaviour {
   const hooks = new Set([...hookNames(real.options.hooks), ...hookNames(connection.real.options.hooks)]);
   if (destroysChildren(real)) hooks.add('beforeDestroy');
-  const methods = new Set([...ownMembers(handle.prototype), ...instanceFields(handle)]);
+  const methods = new Set([...ownMembers(handle.prototype), ...instanceFields(handle).keys()]);
   methods.delete('constructor');
   const [createdAt, updatedAt, deletedAt] = (['createdAt', 'updatedAt', 'deletedAt'] as const).map((role) =>
     fields.get(real._timestampAttributes[role] ?? ''),

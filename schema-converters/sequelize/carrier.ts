@@ -72,6 +72,10 @@ function usesOfThis(root: ts.Node, kind: ts.SyntaxKind): ts.Node[] {
   return uses;
 }
 
+/** An arrow function in a field of the class, whose `this` is the row. */
+const isBound = ({ parent }: ts.Node, role: Role): boolean =>
+  role === 'method' && ts.isPropertyDeclaration(parent) && !hasModifier(parent, ts.SyntaxKind.StaticKeyword);
+
 /** Decides which of a model's functions do the same on a converted row, and copies them. */
 export class Carrier {
   constructor(
@@ -89,7 +93,7 @@ export class Carrier {
     const { code } = this.model;
     const rewritten = this.bodies.get(node);
     const member = rewritten ? this.copy(name, value, role, rewritten) : this.asWritten(name, value, role);
-    const mayQuery = role !== 'getter' && role !== 'setter' && role !== 'default';
+    const mayQuery = role !== 'getter' && role !== 'setter' && role !== 'default' && !isBound(node, role);
     if (member) code.originals.add(node);
     if (member && rewritten) code.imports.push(...rewritten.imports);
     if (mayQuery && (member ? rewritten : !rewritten && name !== 'toJSON'))
@@ -143,7 +147,7 @@ export class Carrier {
       return role === 'method' && KEPT_MEMBERS.has(name) && !(base?.get(name) instanceof Closure);
     };
     const selves = usesOfThis(node, ts.SyntaxKind.ThisKeyword);
-    const hasRow = role !== 'hook' && role !== 'default' && !ts.isArrowFunction(node);
+    const hasRow = role !== 'hook' && role !== 'default' && (!ts.isArrowFunction(node) || isBound(node, role));
     if (contains(node, queries) || !usesOfThis(node, ts.SyntaxKind.SuperKeyword).every(isBuiltIn)) return false;
     if (!selves.every((self) => hasRow && rows.allows(self, model))) return false;
     const [first] = node.parameters;

@@ -7,6 +7,7 @@ import { contains, keyOf } from '../../analysis/syntax.js';
 import { fieldOf, type Model } from '../data-model.js';
 import { emptyCode, lostAttribute, type AttributeCode, type Member, type ModelCode } from '../model-code.js';
 import { lowerFirst } from '../names.js';
+import { instanceFields } from './behaviour.js';
 import { Carrier, keyCode, literalCode, type Bodies } from './carrier.js';
 import { hooksOf } from './hooks.js';
 import { isValidatorName, type RealAttribute, type RealType } from './internals.js';
@@ -54,7 +55,10 @@ class ModelCarrier {
   hasMethod(name: string): boolean {
     const { methods } = this.code;
     if (!methods.has(name)) {
-      const value = this.definition.handle.prototype.get(name);
+      const { handle } = this.definition;
+      const fields = instanceFields(handle);
+      const value = fields.has(name) ? fields.get(name) : handle.prototype.get(name);
+      if (fields.has(name)) this.code.bound.add(name);
       methods.set(name, undefined);
       if (value instanceof Closure && !hasSetter(value, name)) {
         methods.set(name, this.carrier.function(name, value, 'method'));

@@ -68,7 +68,8 @@ export class RowCode {
     const call = ts.isCallExpression(parent) && parent.expression === access ? parent : undefined;
     // A computed key that is not called names an attribute.
     if (name === undefined || fieldOf(model, name)) return !call;
-    if (model.behaviour.methods.has(name)) return this.hasMethod(model, name);
+    if (model.behaviour.methods.has(name))
+      return this.hasMethod(model, name) && (call !== undefined || !model.code.bound.has(name));
     if (name === 'set') return call !== undefined && isPlainSet(call) && this.allows(call, model);
     if (BUILT_IN_MEMBERS.has(name)) return KEPT_MEMBERS.has(name);
     const association = associationOf(model, name);

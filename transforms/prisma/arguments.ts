@@ -117,10 +117,10 @@ export class Arguments {
     );
   }
 
-  data(data: Data, role: 'new' | 'inserted' | 'changes'): Code {
+  data(data: Data, role: 'new' | 'inserted' | 'changes', given?: Code): Code {
     return data.fits
       ? this.values(data, true)
-      : call(helper(this.helpers.forModel(role, data.model)), this.values(data));
+      : call(helper(this.helpers.forModel(role, data.model)), given ?? this.values(data));
   }
 }
 

@@ -1,20 +1,31 @@
 import type { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import { keyFields, prismaName, type Model } from '../../schema-converters/data-model.js';
+import { isToMany, keyFields, prismaName, type Model } from '../../schema-converters/data-model.js';
 import { gapIn } from '../../schema-converters/model-code.js';
 import {
   array,
   arrow,
   call,
   helper,
+  member,
   object,
   record,
   source,
   andThen,
+  string,
   type Code,
   type Property,
 } from '../edits/code.js';
-import { wholeRow, type Data, type Find, type Query, type Selection, type Value } from '../query.js';
+import {
+  wholeRow,
+  type Child,
+  type Data,
+  type Find,
+  type Query,
+  type Reload,
+  type Selection,
+  type Value,
+} from '../query.js';
 import { Arguments, inOrder } from './arguments.js';
 import { BulkCalls } from './bulk-calls.js';
 import { freeName, maybeThen, prismaCall } from './client-call.js';
@@ -157,15 +168,8 @@ export class Calls {
         return this.rowCalls.mark(query);
       case 'incrementRow':
         return this.rowCalls.increment(query);
-      case 'reloadRow': {
-        const { row, selection } = query;
-        const find = this.find({ kind: 'find', many: false, filter: row.filter, selection, order: [] });
-        return this.rowCalls.reload(
-          row,
-          rowsCode(find, selection, this.receivers.areModelRows ? 'model' : 'plain', helpers),
-          query.merges,
-        );
-      }
+      case 'reloadRow':
+        return this.reload(query);
       case 'link':
         if (query.looksFirst) return addMissingLinks(query, helpers);
         return this.written(prismaCall(query.model, this.createMany, joinRows(query, helpers)), query.model);
@@ -216,8 +220,24 @@ export class Calls {
     );
   }
 
-  /** `link` adds a join row to the same query. */
-  private insert(data: Data, link?: Property, isSeen = this.results.used): Code {
+  private reload({ row, selection, variants, merges }: Reload): Code {
+    const find = (chosen: Selection): Code =>
+      rowsCode(
+        this.find({ kind: 'find', many: false, filter: row.filter, selection: chosen, order: [] }),
+        chosen,
+        this.receivers.areModelRows ? 'model' : 'plain',
+        this.helpers,
+      );
+    const marked = variants.map((variant) => ({ key: variant.loader, value: arrow('', find(variant.selection)) }));
+    const code =
+      marked.length > 0
+        ? call(helper('byLoader'), source(row.node), object(marked), arrow('', find(selection)))
+        : find(selection);
+    return this.rowCalls.reload(row, code, merges);
+  }
+
+  /** `link` adds a join row to the same query. `given` takes the place of the values as the call has them. */
+  private insert(data: Data, link?: Property, isSeen = this.results.used, given?: Code): Code {
     const { model, from } = data;
     const name = link ? freeName('data', this.node) : 'data';
     const create = (values: Code, place?: ts.Node): Code =>
@@ -229,16 +249,41 @@ export class Calls {
     const isBuilt =
       data.runsCode || (this.gives === 'model' && isSeen && !gapIn(model.code, 'create', model.behaviour.softDeletes));
     if (!isBuilt && !(data.asGiven && isSeen))
-      return this.written(create(this.arguments.data(data, 'new'), link ? undefined : from), model, isSeen);
+      return this.written(
+        create(this.arguments.data(data, 'new', given), (link ?? given) ? undefined : from),
+        model,
+        isSeen,
+      );
     const code = call(
       helper(isBuilt ? this.helpers.forRows('create', model) : this.helpers.forModel('create', model)),
-      this.arguments.values(data),
+      given ?? this.arguments.values(data),
       arrow(name, withOldKeys(create(name), wholeRow(model), this.helpers)),
     );
     return isBuilt ? code : this.rows(code, wholeRow(model));
   }
 
-  private create({ data, link, assignTo }: Of<'create'>): Code {
+  /** Prisma's nested writes are not used: they would take the parent back when a child fails. */
+  private withChildren(data: Data, children: Child[]): Code {
+    const creators = children.map(({ association, data: own }) => {
+      const { name, target, targetField, sourceField } = association;
+      const values = object([
+        { value: 'values' },
+        { key: targetField.name, value: member('parent', sourceField.name) },
+      ]);
+      const create = arrow('values', this.insert(own, undefined, true, values));
+      const each = helper(isToMany(association) ? 'createChildren' : 'createChild');
+      return {
+        key: name,
+        value: arrow('given, parent', call(each, 'given', string(keyFields(target)[0]!.name), create)),
+      };
+    });
+    const parent = arrow('values', this.insert(data, undefined, true, 'values'));
+    const code = call(helper('createWithChildren'), this.arguments.values(data), parent, object(creators));
+    return maybeThen(code, this.gives === 'model' && this.results.used ? helper('includeChildren') : undefined);
+  }
+
+  private create({ data, link, assignTo, children }: Of<'create'>): Code {
+    if (children?.length) return this.withChildren(data, children);
     if (link) return this.insert(data, linkOfNewRow(link, this.helpers));
     if (!assignTo) return this.insert(data);
     const created = freeName('created', assignTo.row.node);

@@ -10,6 +10,7 @@ import { hasModifier, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { leave } from '../reasons.js';
 import type { SequelizeFindings } from './flow/findings.js';
+import { HelpersThing } from './flow/helpers.js';
 import { ModelThing } from './flow/model.js';
 import { RowThing, RowValues } from './flow/row.js';
 
@@ -114,7 +115,7 @@ export class Annotations {
         const local = name && localType(name);
         if (thing instanceof ModelThing && thing.model && others.length === 0) found.push({ node, model: thing.model });
         else if (local) roots.add(local);
-        else if (!isForeign(node)) isKnown = false;
+        else if (!(thing instanceof HelpersThing) && !isForeign(node)) isKnown = false;
       });
     return isKnown ? found : undefined;
   }

@@ -55,6 +55,7 @@ export class ModelRowUses extends RowUses {
     if (name === 'a computed method') stop('');
     if (this.lacks(model, name))
       stop(isBuiltInMember(name) || !model.code.methods.has(name) ? '' : ', and cannot be carried over');
+    if (model.code.bound.has(name) && !ts.isCallExpression(node)) stop(', but is not called there');
     if (model.code.methods.has(name)) return this.checkHandedOut(model);
     if (name !== 'set' && name !== 'setDataValue') return;
     if (!ts.isCallExpression(node)) return stop(', but is not called there');

@@ -30,7 +30,9 @@ function needsModelRow(query: Query): boolean {
 }
 
 const givesModelRow = (query: Query): boolean =>
-  query.kind === 'build' || ((query.kind === 'create' || query.kind === 'findOrCreate') && query.data.runsCode);
+  query.kind === 'build' ||
+  (query.kind === 'create' && query.children?.some(({ data }) => data.runsCode)) ||
+  ((query.kind === 'create' || query.kind === 'findOrCreate') && query.data.runsCode);
 
 /**
  * Decides which calls give rows that run their model's code. The others give plain objects. Rows that meet at one view or
@@ -132,8 +134,12 @@ export class ModelRows {
     const meetings = this.meetingsOf(origin);
     const changes = meetings.flatMap(({ kind, node }) => (kind === 'operation' && this.queryAt(node)) || []);
     if (givesModelRow(query) || changes.some(needsModelRow)) return true;
-    // An increment brings in the columns that were not selected, and with them their getters.
-    const showsMore = changes.some((each) => each.kind === 'incrementRow' && each.row.model.behaviour.getters.size > 0);
+    // An increment or a reload brings in the columns that were not selected, and with them their getters.
+    const showsMore = changes.some(
+      (each) =>
+        (each.kind === 'incrementRow' || (each.kind === 'reloadRow' && each.widens)) &&
+        each.row.model.behaviour.getters.size > 0,
+    );
     if (showsMore) return true;
     // A model without code of its own is not worth the helpers for what its rows only may reach.
     const isWorthIt =

@@ -6,15 +6,15 @@ import { calledName } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { hasCode } from '../../schema-converters/model-code.js';
-import { rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { Copies } from '../copies.js';
-import { helperType, type Replacement } from '../edits/code.js';
+import { type Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
 import { serviceSteps } from '../nest/service.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
 import { isLeft, type Site, type Step } from '../units.js';
+import { ClassTypes } from './class-types.js';
 import { CopyUsers } from './copy-users.js';
 import { deadConstants } from './dead-constants.js';
 import { SequelizeDomain } from './flow/domain.js';
@@ -49,6 +49,7 @@ class Planner {
   private readonly steps: Steps;
   private readonly copies = new Copies();
   private readonly reader: SiteReader;
+  private readonly types: ClassTypes;
 
   constructor(
     private readonly input: SequelizeInput,
@@ -56,6 +57,7 @@ class Planner {
   ) {
     this.steps = new Steps(input);
     this.reader = rewriter.reader;
+    this.types = new ClassTypes(rewriter, (node) => this.add(node, () => []));
   }
 
   plan(): Step[] {
@@ -76,6 +78,7 @@ class Planner {
 
     for (const join of this.input.models.dataModel.models) if (join.implicit) this.tieLinks(join);
     const steps = this.steps.settled(copies.steps);
+    this.types.finish();
     const inCopies = sites.flatMap((site) => {
       const followed = findings.followedAround(site.node);
       const isWritten =
@@ -171,7 +174,7 @@ class Planner {
   private join(origin: ts.Node): void {
     const { findings } = this.reader;
     const loader = this.stepAt(origin);
-    if (this.rewriter.rowUses.of(origin).some(({ kind }) => kind === 'typed')) this.retype(origin, loader);
+    if (this.rewriter.rowUses.of(origin).some(({ kind }) => kind === 'typed')) this.types.add(origin, loader);
     // What a spy returns may only look like a row.
     const mayBeFake = this.rewriter.spyOn(findings.sites.get(origin)) !== undefined;
     for (const use of this.rewriter.rowUses.of(origin)) {
@@ -185,12 +188,6 @@ class Planner {
       if (findings.followedAround(use.node)) this.copies.tie(step);
       if (findings.followedAround(origin) && needsLoader) this.copies.tie(loader);
     }
-  }
-
-  /** A type that names a model's class comes to name its converted rows, so all the rows that it is given must be such. */
-  private retype(origin: ts.Node, loader: Step): void {
-    for (const { node, model } of this.reader.annotations.namedFor(origin))
-      tie([this.add(node, () => [{ node, code: helperType(rowTypeName(model)) }]), loader], 'row-typed');
   }
 
   private stepOf({ kind, node, name }: RowUse): Step | undefined {

@@ -20,6 +20,7 @@ import { ConnectionThing, LibraryThing } from './flow/library.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
 import { knownProperty } from './known-fields.js';
+import { loaderName } from './loader-names.js';
 import type { Context } from './rules/context.js';
 import { modelsWithAccessor } from './rules/accessors/index.js';
 import { modelQuery, rowQuery } from './rules/index.js';
@@ -193,7 +194,11 @@ export class SiteReader {
       node,
       assigned: unique(uses.flatMap(({ kind, name }) => (kind === 'write' && name !== undefined ? name : []))),
       uses: rows.every(({ origin, path }) => findings.sites.has(origin) && path?.length === 0) ? uses : undefined,
-      selections: () => rows.map((row) => (isGiven(row) ? undefined : (this.selectionAt(row) ?? undefined))),
+      loads: () =>
+        rows.map((row) => ({
+          selection: isGiven(row) ? undefined : (this.selectionAt(row) ?? undefined),
+          name: row.path?.length === 0 ? loaderName(row.origin, findings) : undefined,
+        })),
       isScoped: () =>
         rows.some((row) => isGiven(row) || (this.selectionAt(row)?.scoped ?? this.isOnScopedModel(row.origin))),
     };

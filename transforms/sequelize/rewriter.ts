@@ -7,12 +7,12 @@ import { calledName, receiverOf } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { fieldOf } from '../../schema-converters/data-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
-import { call, member, source, type Code, type Replacement } from '../edits/code.js';
+import { call, helper, member, source, string, type Code, type Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
 import { Calls } from '../prisma/calls.js';
-import { CLIENT, onClient } from '../prisma/client-call.js';
+import { CLIENT, maybeThen, onClient } from '../prisma/client-call.js';
 import { detached } from '../prisma/detached.js';
 import { constructionCode } from '../prisma/filters.js';
 import { type Construction, type Query, type Row } from '../query.js';
@@ -22,6 +22,7 @@ import { findDetailReads, mayReach, type DetailRead } from './error-handlers.js'
 import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
+import { loaderName } from './loader-names.js';
 import { ModelRowUses } from './model-row-uses.js';
 import { changesRow, ModelRows } from './model-rows.js';
 import { SiteReader } from './reader.js';
@@ -107,7 +108,8 @@ export class Rewriter {
     const rows = modelRows.has(node) ? 'model' : this.isTracked(node) ? 'tracked' : 'plain';
     const written = new Calls(this.helpers, node, rows, receivers).write(query);
     const isUnawaited = query.kind === 'sql' && writes && !isWaitedFor(reader.graph, node);
-    const code = detached(isUnawaited ? call([written.code, '.then']) : written.code, node, scalarOf);
+    const marked = maybeThen(written.code, this.markOf(node));
+    const code = detached(isUnawaited ? call([marked, '.then']) : marked, node, scalarOf);
     // The scopes are written into the call, so the calls that named them may go.
     const scopings = reader.scopingsIn(node);
     checkEvaluation(
@@ -120,6 +122,16 @@ export class Rewriter {
       { node, code: this.inTransaction(node, started(reader.graph, node, code, writes), writes) },
       ...(written.also ?? []),
     ];
+  }
+
+  /** The step that tells a later `reload` which call its row came from, where that needs to know. */
+  private markOf(origin: ts.Node): Code | undefined {
+    const variants = this.rowUses.of(origin).flatMap(({ kind, node, row }) => {
+      const query = kind === 'operation' && row.path?.length === 0 && this.reader.queryAt(node);
+      return query && 'variants' in query ? query.variants : [];
+    });
+    const name = variants.length > 0 && loaderName(origin, this.reader.findings);
+    return name && variants.some(({ loader }) => loader === name) ? call(helper('loadedBy'), string(name)) : undefined;
   }
 
   private inTransaction(node: ts.CallExpression, code: Code, writes: boolean): Code {

@@ -61,7 +61,8 @@ export class Retyping {
   }
 }
 
-function retyped(type: ts.TypeNode, names: string[], keepsOld: boolean): Replacement[] {
+/** The generated types in the place of an old one, or beside it. */
+export function retyped(type: ts.TypeNode, names: string[], keepsOld: boolean): Replacement[] {
   const { parent } = type;
   const siblings = ts.isUnionTypeNode(parent) ? parent.types.filter((each) => each !== type) : [];
   const added = names.filter((name) => !siblings.some((each) => each.getText() === name)).map(helperType);

@@ -87,6 +87,24 @@ export async function refreshRow<Row extends object>(row: Row, query: PromiseLik
   return Object.assign(row, fresh);
 }
 
+export type Reading = () => PromiseLike<object | null>;
+
+export const loaders = new WeakMap<object, string>();
+
+/** Notes which query gave the rows in a result, so that they can be read again with its includes. */
+export function loadedBy(name: string): <Result>(result: Result) => Result {
+  return (result) => {
+    for (const row of [result ?? []].flat()) loaders.set(row as object, name);
+    return result;
+  };
+}
+
+/** The query for the call that gave a row; or the other one, for a row without such a mark. */
+export function byLoader(row: object, queries: Record<string, Reading>, other: Reading): ReturnType<Reading> {
+  const name = loaders.get(row) ?? '';
+  return (Object.hasOwn(queries, name) ? queries[name]! : other)();
+}
+
 /** Gives a row the values that were just read. */
 export async function reloadRow<Row extends object>(
   row: Row,

@@ -7,6 +7,7 @@ import { readAccessor } from './accessors/index.js';
 import { aggregating } from './aggregates.js';
 import type { Context } from './context.js';
 import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
+import { reload } from './reloads.js';
 import { ROW_RULES, type Receiver } from './rows.js';
 import { scopesOf } from './scopes.js';
 import {
@@ -54,5 +55,5 @@ export function rowQuery(receiver: Receiver, method: string, context: Context): 
   const accessor = accessorOf(receiver.model, method);
   return accessor
     ? readAccessor(receiver, accessor.association, accessor.kind, context)
-    : (lookUp(ROW_RULES, method) ?? noRule(method))(receiver, context);
+    : (lookUp({ ...ROW_RULES, reload }, method) ?? noRule(method))(receiver, context);
 }

@@ -7,17 +7,24 @@ import { keyFields, type Model } from '../../../schema-converters/data-model.js'
 import { whereField, type Amount, type Query, type Row, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { RowUse } from '../flow/findings.js';
-import { requireCarried, requireCode, requirePlain, runsCode } from './behaviour.js';
+import { requireCarried, requireCode, runsCode } from './behaviour.js';
 import type { Context } from './context.js';
 import { checkedData, readData } from './data.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
-import { readSelection } from './includes.js';
 import { readAmounts } from './increments.js';
-import { deletionTime, liveRows, requireRowScopes } from './scopes.js';
+import { deletionTime, requireRowScopes } from './scopes.js';
 import { requireStorable, unsureAssignments } from './storable.js';
 import { rowValue } from './values.js';
 import { visibleChanges } from './visible-changes.js';
+
+/** A call that gives rows. */
+export interface Load {
+  /** What it selects, where that is known. */
+  selection?: Selection;
+  /** The name that its rows can be marked with. */
+  name?: string;
+}
 
 /** The rows that a method is called on. */
 export interface Receiver {
@@ -31,8 +38,8 @@ export interface Receiver {
   uses?: RowUse[];
   /** Whether a call that loads them may name scopes. */
   isScoped(): boolean;
-  /** What each call that loads them selects, where that is known. */
-  selections(): (Selection | undefined)[];
+  /** The calls that load them. */
+  loads(): Load[];
 }
 
 function rowOf({ model, node }: Receiver, context: Context): Row {
@@ -119,72 +126,11 @@ const incrementing =
     };
   };
 
-const fieldsText = (selection?: Selection): string | undefined =>
-  selection?.fields
-    ?.map(({ field, as }) => `${field.name} ${as}`)
-    .sort()
-    .join();
-
-/** A selection's includes as text, unless one of them holds a value from the place where it was written. */
-function includesText({ includes }: Selection): string {
-  const texts = includes.map(({ association, selection, filter, required, take, join, keeps }) => {
-    if (filter.length > 0 || required || take || join?.filter.length)
-      leave('association', `it would load ${association.name} again, with the conditions of the first query`);
-    return JSON.stringify([
-      association.name,
-      keeps,
-      fieldsText(selection),
-      fieldsText(join?.selection),
-      includesText(selection),
-    ]);
-  });
-  return texts.join();
-}
-
-/** It reads the row as it was first loaded. */
-function reload(receiver: Receiver, context: Context): Query {
-  const { model } = receiver;
-  const options = new Options(argumentsOf(context, 1)[0], 'attributes include', context);
-  requirePlain(model, 'find', context);
-  requireRowScopes(
-    { model, isScoped: receiver.isScoped() },
-    'where',
-    'attributes',
-    'include',
-    'limit',
-    'offset',
-    'paranoid',
-  );
-  const selections = receiver
-    .selections()
-    .map((each) => each ?? leave('row-stays', 'what the row was loaded with is not known'));
-  if (new Set(selections.map(includesText)).size > 1)
-    leave('mixed-receiver', 'the row may have been loaded with different includes');
-  const asked = readSelection(options, model, context).selection;
-  if (options.get('include') && includesText(asked) !== includesText(selections[0]!))
-    leave('association', 'it loads other includes than the row has');
-  if (selections.some((each) => fieldsText(each) !== fieldsText(asked)))
-    leave('row-needs-instance', 'it reads other attributes than the row was loaded with');
-  const includes = selections[0]!.includes.map((include) => ({
-    ...include,
-    order: include.separate ? include.order : [],
-  }));
-  const row = namedRow(receiver, context);
-  const filter = [...row.filter, ...liveRows(model, options)];
-  return {
-    kind: 'reloadRow',
-    row: { ...row, filter },
-    selection: { ...asked, includes },
-    merges: asked.fields !== undefined,
-  };
-}
-
 export const ROW_RULES = {
   update,
   save,
   destroy,
   restore,
-  reload,
   increment: incrementing('increment'),
   decrement: incrementing('decrement'),
 };

@@ -39,7 +39,7 @@ export function fits(known: Known | undefined, field: Field, allowNull: boolean)
 }
 
 /** Everything in a value, however deep. */
-function contentsOf(things: Thing[]): Set<Thing> {
+export function contentsOf(things: Thing[]): Set<Thing> {
   const found = new Set(things);
   for (const thing of found)
     if (thing.constructor === PlainObject || thing instanceof List)

@@ -7,6 +7,7 @@ import { keysOf, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Amount, type Filter, type Query } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requireCode, requirePlain } from './behaviour.js';
+import { readChild } from './children.js';
 import type { Context } from './context.js';
 import { checkedData, entryFor, partsOf, readData } from './data.js';
 import { readFilter, readWhere } from './filters.js';
@@ -60,11 +61,10 @@ export function create(model: Model, context: Context): Query {
   const given = insertOptions(options, 'include', context);
   const data = readData(values, model, 'create', context);
   const { includes } = readSelection(given, model, context).selection;
-  const nested = includes.find(({ association }) =>
-    data.parts.some((part) => !isEntry(part) || part.name === association.name),
-  );
-  if (nested) leave('unknown-option', `it may create the row's ${nested.association.name} too`);
-  return { kind: 'create', data, includes };
+  const children = includes
+    .filter(({ association }) => data.parts.some((part) => !isEntry(part) || part.name === association.name))
+    .map((include) => readChild(include, model, context));
+  return { kind: 'create', data: children.length > 0 ? { ...data, fits: false } : data, includes, children };
 }
 
 export function bulkCreate(model: Model, context: Context): Query {
