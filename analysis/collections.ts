@@ -10,6 +10,19 @@ export function entry<K, V>(store: Store<K, V>, key: K, make: () => V): V {
   return value;
 }
 
+export function grouped<K, V>(items: Iterable<V>, keyOf: (item: V) => K): Map<K, V[]> {
+  const groups = new Map<K, V[]>();
+  for (const item of items) entry(groups, keyOf(item), () => []).push(item);
+  return groups;
+}
+
+/** These items and all that `next` leads to from them, directly or not. */
+export function reachable<T>(items: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+  const found = new Set(items);
+  for (const item of found) for (const other of next(item)) found.add(other);
+  return found;
+}
+
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }

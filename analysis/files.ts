@@ -42,20 +42,30 @@ export function isInside(root: string, file: string): boolean {
   return relative !== '..' && !relative.startsWith('../') && !path.isAbsolute(relative);
 }
 
-/** Every file under the root that git would not ignore, as sorted relative paths. Links are not followed. */
-export function listFiles(root: string): string[] {
-  const files: string[] = [];
-  const visit = (folder: string, inherited: IgnoreFile[]): void => {
+export interface Listing {
+  /** Sorted, and relative to the root. */
+  files: string[];
+  /** Where each symbolic link leads, relative to the root. That may be outside it. */
+  links: Map<string, string>;
+}
+
+/** What lies under the root and is not ignored by git. Links are not followed. */
+export function listFiles(root: string): Listing {
+  const listing: Listing = { files: [], links: new Map() };
+  const visit = (folder: string, prefix: string, inherited: IgnoreFile[]): void => {
     const ignoreFiles = [...inherited, ...ignoreFileIn(folder)];
     for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
-      const file = path.join(folder, entry.name);
+      const [file, relative] = [path.join(folder, entry.name), prefix + entry.name];
       if (NEVER_SOURCE.has(entry.name) || isIgnored(file, entry.isDirectory(), ignoreFiles)) continue;
-      if (entry.isDirectory()) visit(file, ignoreFiles);
-      else if (entry.isFile()) files.push(relativePath(root, file));
+      if (entry.isDirectory()) visit(file, `${relative}/`, ignoreFiles);
+      else if (entry.isFile()) listing.files.push(relative);
+      else if (entry.isSymbolicLink() && fs.existsSync(file))
+        listing.links.set(relative, relativePath(root, fs.realpathSync(file)));
     }
   };
-  visit(root, ignoreFilesAbove(root));
-  return files.sort();
+  visit(root, '', ignoreFilesAbove(root));
+  listing.files.sort();
+  return listing;
 }
 
 export function isSourcePath(file: string): boolean {

@@ -31,6 +31,13 @@ export function importsOf(tree: ts.SourceFile): Import[] {
   return imports;
 }
 
+const MENTION = /\b(?:from|import|require)\s*(?:\(\s*)?(?:\/\*[^*]*\*\/\s*)?['"`]([^'"`\n]{1,300})['"`]/g;
+
+/** The modules that a text may import, told without parsing it. Those in comments and those for types count too. */
+export function mentionedModules(text: string): string[] {
+  return [...text.matchAll(MENTION)].map((match) => match[1]!);
+}
+
 /** Each variable that an import declares, with the export it takes. `undefined` stands for the whole module. */
 export function importedNames(node: ts.ImportDeclaration): { local: ts.Identifier; imported: string | undefined }[] {
   const { name, namedBindings } = node.importClause ?? {};

@@ -6,6 +6,7 @@ import { isTypeScriptPath } from './files.js';
 import { importedNames, specifierOf, usesModuleSyntax } from './imports.js';
 import type { Project } from './project.js';
 import { bindingOf, isReassigned, isReference, isWritten, referencesTo, type Binding } from './scope.js';
+import { hasConnectionPassword } from './secrets.js';
 import type { Source } from './source.js';
 import { contains, isFunction, isWithin, keyOf, unwrap } from './syntax.js';
 
@@ -79,6 +80,8 @@ export class Porter {
     return !contains(node, (part) => {
       if (isDropped?.(part)) return false;
       if (ts.isMetaProperty(part) || FILE_KEYWORDS.has(part.kind)) return true;
+      if ((ts.isStringLiteralLike(part) || ts.isTemplateExpression(part)) && hasConnectionPassword(part.getText()))
+        return true;
       if (!ts.isIdentifier(part) || !isReference(part)) return false;
       const binding = bindingOf(part);
       if (!binding) return FILE_GLOBALS.has(part.text) || !(part.text in globalThis || TYPE_WORDS.has(part.text));
@@ -87,6 +90,7 @@ export class Porter {
       if (needs.has(part.text)) return false;
       needs.set(part.text, { before: '' });
       const captured = isWritten(part) ? undefined : captures?.(binding);
+      if (captured && hasConnectionPassword(captured)) return true;
       const statement = captured
         ? { before: `const ${part.text} = ${captured};` }
         : (this.importOf(binding) ?? this.constantOf(binding, needs));

@@ -1,17 +1,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { ts } from 'ts-morph';
-import { entry } from './collections.js';
+import { entry, reachable } from './collections.js';
 import { MigrationError, UsageError } from './diagnostics.js';
 import { isInside, isSourcePath, listFiles, relativePath } from './files.js';
 import { familyOf, importsOf, packageOf, type Import } from './imports.js';
 import { Resolver } from './resolution.js';
-import { readSource, type Source } from './source.js';
+import { decode } from './encodings.js';
+import { Source } from './source.js';
 
 export interface Manifest {
   name?: string;
   type?: string;
   main?: string;
+  scripts?: Record<string, string>;
   _moduleAliases?: Record<string, string>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
@@ -20,7 +22,7 @@ export interface Manifest {
 function readManifest(root: string, file: string): Manifest | undefined {
   if (!fs.existsSync(file)) return undefined;
   try {
-    return JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '')) as Manifest;
+    return JSON.parse(decode(fs.readFileSync(file)).replace(/^\uFEFF/, '')) as Manifest;
   } catch (error) {
     const location = { file: relativePath(root, file), line: 1 };
     throw new MigrationError('parse-error', `this is not valid JSON: ${(error as Error).message}`, location);
@@ -32,11 +34,15 @@ export class Project {
   readonly root: string;
   /** Every file that git does not ignore, source or not. */
   readonly paths: string[];
+  /** Where each symbolic link leads. */
+  readonly links: ReadonlyMap<string, string>;
   readonly sources = new Map<string, Source>();
   readonly compilerOptions: ts.CompilerOptions;
   private readonly resolver: Resolver;
   private readonly ignored = new Map<string, Source>();
   private readonly imports = new Map<Source, Import[]>();
+  private readonly dependencies = new Map<Source, Source[]>();
+  private importers?: Map<Source, Source[]>;
   private readonly resolved = new Map<string, Source | null>();
   private readonly manifests = new Map<string, Manifest>();
 
@@ -44,16 +50,26 @@ export class Project {
     if (!fs.statSync(root, { throwIfNoEntry: false })?.isDirectory())
       throw new UsageError(`the root ${root} is not a folder`);
     this.root = fs.realpathSync(root);
-    this.paths = listFiles(this.root);
+    ({ files: this.paths, links: this.links } = listFiles(this.root));
     this.compilerOptions = (this.resolver = new Resolver(this)).optionsFor('.');
     const { outDir } = this.compilerOptions;
     const built = outDir && `${relativePath(this.root, outDir)}/`;
     for (const file of this.paths.filter((each) => isSourcePath(each) && !(built && each.startsWith(built))))
-      this.sources.set(file, readSource(this.root, file));
+      this.sources.set(file, new Source(this.root, file));
   }
 
   absolute(file: string): string {
     return path.resolve(this.root, file);
+  }
+
+  /** The source at a path, which may lead through a symbolic link. */
+  sourceAt(file: string): Source | undefined {
+    const direct = this.sources.get(file);
+    if (direct) return direct;
+    for (const [link, target] of this.links)
+      if (file === link || file.startsWith(`${link}/`))
+        return this.sources.get(path.posix.join(target, file.slice(link.length)));
+    return undefined;
   }
 
   sourceOf(node: ts.Node): Source {
@@ -65,7 +81,7 @@ export class Project {
   read(file: string): string | undefined {
     const absolute = this.absolute(file);
     const isFile = isInside(this.root, absolute) && fs.existsSync(absolute) && fs.statSync(absolute).isFile();
-    return isFile ? fs.readFileSync(absolute, 'utf8') : undefined;
+    return isFile ? decode(fs.readFileSync(absolute)) : undefined;
   }
 
   /** The package.json that governs a folder. */
@@ -112,31 +128,43 @@ export class Project {
     const base = relativePath(this.root, path.resolve(this.absolute(from.path), '..', specifier));
     const candidates = [base, `${base}.js`, `${base.replace(/\.js$/, '')}.ts`, `${base}/index.js`];
     const file = candidates.find(
-      (each) => isSourcePath(each) && !this.paths.includes(each) && this.read(each) !== undefined,
+      (each) =>
+        isSourcePath(each) && !this.paths.includes(each) && !this.links.has(each) && this.read(each) !== undefined,
     );
     return file === undefined || file.includes('node_modules')
       ? undefined
-      : entry(this.ignored, file, () => readSource(this.root, file));
+      : entry(this.ignored, file, () => new Source(this.root, file));
   }
 
   dependenciesOf(source: Source): Source[] {
-    return this.importsOf(source).flatMap(({ specifier }) => this.resolve(source, specifier) ?? []);
+    return entry(this.dependencies, source, () =>
+      this.importsOf(source).flatMap(({ specifier }) => this.resolve(source, specifier) ?? []),
+    );
+  }
+
+  /** The files that import this one. */
+  importersOf(source: Source): Source[] {
+    if (!this.importers) {
+      this.importers = new Map();
+      for (const each of this.sources.values())
+        for (const target of this.dependenciesOf(each)) entry(this.importers, target, () => []).push(each);
+    }
+    return this.importers.get(source) ?? [];
+  }
+
+  /** Takes a file out of the analysis. */
+  leaveOut(source: Source): void {
+    this.sources.delete(source.path);
+    this.importers = undefined;
   }
 
   /** These files and all that import them, directly or not. */
   withDependents(sources: Iterable<Source>): Set<Source> {
-    const importers = new Map<Source, Source[]>();
-    for (const source of this.sources.values())
-      for (const target of this.dependenciesOf(source)) entry(importers, target, () => []).push(source);
-    const found = new Set(sources);
-    for (const source of found) for (const importer of importers.get(source) ?? []) found.add(importer);
-    return found;
+    return reachable(sources, (source) => this.importersOf(source));
   }
 
   /** These files and all that they import, directly or not. */
   withDependencies(sources: Iterable<Source>): Set<Source> {
-    const found = new Set(sources);
-    for (const source of found) for (const target of this.dependenciesOf(source)) found.add(target);
-    return found;
+    return reachable(sources, (source) => this.dependenciesOf(source));
   }
 }

@@ -3,13 +3,14 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { ts } from 'ts-morph';
 import { entry } from './collections.js';
+import { decode } from './encodings.js';
 import { relativePath } from './files.js';
 import { packageOf } from './imports.js';
 import type { Project } from './project.js';
 import type { Source } from './source.js';
 
 function readCompilerOptions(file: string): ts.CompilerOptions {
-  const read = (name: string): string | undefined => (fs.existsSync(name) ? fs.readFileSync(name, 'utf8') : undefined);
+  const read = (name: string): string | undefined => (fs.existsSync(name) ? decode(fs.readFileSync(name)) : undefined);
   const host = { useCaseSensitiveFileNames: true, readDirectory: () => [], fileExists: fs.existsSync, readFile: read };
   return ts.parseJsonConfigFileContent(ts.readConfigFile(file, read).config ?? {}, host, path.dirname(file)).options;
 }
@@ -44,7 +45,7 @@ export class Resolver {
 
   private byCompiler(from: Source, specifier: string): Source | undefined {
     const { project } = this;
-    const known = (file: string): Source | undefined => project.sources.get(relativePath(project.root, file));
+    const known = (file: string): Source | undefined => project.sourceAt(relativePath(project.root, file));
     const host = {
       fileExists: (file: string) => known(file) !== undefined || (file.endsWith('package.json') && fs.existsSync(file)),
       readFile: (file: string) => project.read(file),

@@ -1,48 +1,46 @@
-import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
-import path from 'node:path';
-import { ts } from 'ts-morph';
+import { join } from 'node:path';
+import type { ts } from 'ts-morph';
 import { byPlace, type Diagnostic, type Location } from './diagnostics.js';
+import { decode, encodingOf, type Encoding } from './encodings.js';
+import { parse, refused } from './parsing.js';
+import { withoutPasswords } from './secrets.js';
 
-export type Encoding = 'utf8' | 'utf16le' | 'latin1';
+/** In bytes. */
+export const MAX_SIZE = 4 * 2 ** 20;
 
-export interface Source {
-  /** Relative to the root. It is also the syntax tree's file name. */
-  path: string;
+/** Of a larger file, only enough to tell what it imports. */
+function readStart(file: string, size: number): Buffer {
+  if (size <= MAX_SIZE) return fs.readFileSync(file);
+  const [bytes, handle] = [Buffer.alloc(2 ** 16), fs.openSync(file, 'r')];
+  fs.readSync(handle, bytes);
+  fs.closeSync(handle);
+  return bytes;
+}
+
+/** One of the user's files. It is parsed when its tree is first asked for. */
+export class Source {
   /** Includes any byte-order mark, so that the tree's offsets are offsets into this text. */
-  text: string;
-  encoding: Encoding;
-  tree: ts.SourceFile;
-}
+  readonly text: string;
+  readonly encoding: Encoding;
+  private parsed?: ts.SourceFile;
 
-function encodingOf(bytes: Buffer): Encoding {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf16le';
-  // Latin-1 maps every byte to one character, so any single-byte encoding survives the round trip.
-  return isUtf8(bytes) ? 'utf8' : 'latin1';
-}
+  /** `path` is relative to the root. It is also the syntax tree's file name. */
+  constructor(
+    root: string,
+    readonly path: string,
+  ) {
+    const { size } = fs.statSync(join(root, path));
+    const bytes = readStart(join(root, path), size);
+    this.encoding = encodingOf(bytes);
+    this.text = decode(bytes, this.encoding);
+    const message = `is larger than ${MAX_SIZE / 2 ** 20} MiB`;
+    if (size > MAX_SIZE) this.parsed = refused({ code: 'too-large', file: path, line: 1, message });
+  }
 
-export function parse(file: string, text: string): ts.SourceFile {
-  const options = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
-  return ts.createSourceFile(file, text, options, true);
-}
-
-export function readSource(root: string, file: string): Source {
-  const bytes = fs.readFileSync(path.join(root, file));
-  const encoding = encodingOf(bytes);
-  const text = bytes.toString(encoding);
-  return { path: file, text, encoding, tree: parse(file, text) };
-}
-
-export function syntaxError(tree: ts.SourceFile): Diagnostic | undefined {
-  const [first] = (tree as { parseDiagnostics?: ts.DiagnosticWithLocation[] }).parseDiagnostics ?? [];
-  return (
-    first && {
-      code: 'parse-error',
-      file: tree.fileName,
-      line: tree.getLineAndCharacterOfPosition(first.start).line + 1,
-      message: ts.flattenDiagnosticMessageText(first.messageText, ' '),
-    }
-  );
+  get tree(): ts.SourceFile {
+    return (this.parsed ??= parse(this.path, this.text));
+  }
 }
 
 export function locate(node: ts.Node): Location {
@@ -57,7 +55,8 @@ export function where(node: ts.Node): string {
 }
 
 /** The start of a node's text, for messages. */
-export const excerpt = (node: ts.Node): string => `\`${node.getText().replace(/\s+/g, ' ').slice(0, 50)}\``;
+export const excerpt = (node: ts.Node): string =>
+  `\`${withoutPasswords(node.getText().slice(0, 2000)).replace(/\s+/g, ' ').slice(0, 50)}\``;
 
 export function diagnostic(code: string, node: ts.Node, message: string): Diagnostic {
   return { code, ...locate(node), message };

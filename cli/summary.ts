@@ -1,11 +1,11 @@
-import { entry } from '../analysis/collections.js';
+import { unique } from '../analysis/collections.js';
+import type { Diagnostic } from '../analysis/diagnostics.js';
 import { ORMS } from '../migration/orms/index.js';
-import type { Report, SiteReport } from '../migration/report.js';
+import type { LeftSite, Report } from '../migration/report.js';
+import { counted, leftByReason, share, siteName } from '../migration/wording.js';
 import { reasonText, type Reason } from '../transforms/reasons.js';
 
-export type CommandName = 'convert' | 'schema' | 'rewrite' | 'plan';
-
-type LeftSite = SiteReport & { status: 'left' };
+export type CommandName = 'convert' | 'schema' | 'rewrite' | 'plan' | 'check' | 'finish';
 
 /** How many sites are named under each reason, except by `plan`, which names all. */
 const EXAMPLES = 3;
@@ -18,84 +18,70 @@ const EXAMPLE_URLS: Record<Report['provider'], string> = {
   mongodb: 'mongodb://USER:PASSWORD@HOST:27017/DATABASE',
 };
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+const MOST_BLOCKERS = 10;
 
-function grouped<Key, Item>(items: Item[], keyOf: (item: Item) => Key): [Key, Item[]][] {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) entry(groups, keyOf(item), () => []).push(item);
-  return [...groups];
-}
+const headed = (heading: string, lines: string[]): string[] =>
+  lines.length > 0 ? [heading, ...lines.map((line) => `  ${line}`)] : [];
+
+const noteLine = ({ file, line, code, message }: Diagnostic): string => `${file}:${line}  ${code}: ${message}`;
 
 function reasonLines(reason: Reason, sites: LeftSite[], most: number): string[] {
   const { cause, next, acceptable } = reasonText(reason);
-  return [
-    `  ${reason} (${sites.length}): ${cause}`,
-    ...sites
-      .slice(0, most)
+  const commands = unique(sites.flatMap(({ command }) => command ?? []));
+  return headed(`${reason} (${sites.length}): ${cause}`, [
+    ...sites.slice(0, most).map((site) => `${site.file}:${site.line}  ${siteName(site)}: ${site.detail}`),
+    ...(sites.length > most ? [`and ${sites.length - most} more; \`orm-to-prisma plan\` lists them all`] : []),
+    ...(commands.length > 0 ? commands : [`${next}${acceptable ? ` Or pass --accept ${reason}.` : ''}`]).map(
+      (step) => `Next: ${step}`,
+    ),
+  ]);
+}
+
+const leftLines = ({ sites, orm }: Report, most: number): string[] =>
+  headed(
+    `Left on ${ORMS[orm].title}, and still working (\`orm-to-prisma explain CODE\` says more):`,
+    leftByReason(sites).flatMap(([reason, each]) => reasonLines(reason, each, most)),
+  );
+
+const batchLines = ({ batches = [] }: Report): string[] =>
+  headed(
+    'Batches, one pull request each, the easiest first. Start with `orm-to-prisma schema`:',
+    batches.flatMap(({ files, sites, command }, index) =>
+      headed(`${index + 1}. ${counted(sites, 'site')} in ${counted(files.length, 'file')}`, [` ${command}`]),
+    ),
+  );
+
+const blockerLines = ({ blockers = [] }: Report): string[] =>
+  headed(
+    'Blockers, by the sites that each would free at most:',
+    blockers
+      .slice(0, MOST_BLOCKERS)
       .map(
-        ({ file, line, model, method, detail }) =>
-          `    ${file}:${line}  ${model ? `${model}.` : ''}${method}: ${detail}`,
+        ({ frees, holds, file, line, reason, detail }) =>
+          `${`${frees} of ${holds}`.padStart(10)}  ${file}:${line}  ${reason}: ${detail}`,
       ),
-    ...(sites.length > most ? [`    and ${sites.length - most} more; \`orm-to-prisma plan\` lists them all`] : []),
-    `    Next: ${next}${acceptable ? ` Or pass --accept ${reason}.` : ''}`,
-  ];
-}
-
-function leftLines({ sites, orm }: Report, most: number): string[] {
-  const left = sites.filter((site) => site.status === 'left');
-  const groups = grouped(left, ({ reason }) => reason).sort(([, a], [, b]) => b.length - a.length);
-  return left.length > 0
-    ? [
-        `Left on ${ORMS[orm].title}, and still working:`,
-        ...groups.flatMap(([reason, each]) => reasonLines(reason, each, most)),
-      ]
-    : [];
-}
-
-/** The files that move whole come first. */
-function orderLines({ sites }: Report): string[] {
-  const files = grouped(sites, ({ file }) => file)
-    .map(([file, all]) => ({
-      file,
-      total: all.length,
-      moving: all.filter(({ status }) => status === 'converted').length,
-    }))
-    .sort((a, b) => b.moving / b.total - a.moving / a.total || a.total - b.total);
-  return files.length > 0
-    ? [
-        'Files, the easiest first:',
-        ...files.map(({ file, total, moving }) => `  ${`${moving} of ${total}`.padStart(10)}  ${file}`),
-      ]
-    : [];
-}
+  );
 
 function fileLines({ files, written }: Report): string[] {
   const names = (action: string): string[] => files.filter((file) => file.action === action).map(({ path }) => path);
-  const [created, modified] = [names('created'), names('modified')];
+  const modified = names('modified');
   if (files.length === 0) return ['Nothing to change.'];
   return [
-    ...created.map((path) => `${written ? 'Created' : 'Would create'} ${path}`),
+    ...names('created').map((path) => `${written ? 'Created' : 'Would create'} ${path}`),
+    ...names('removed').map((path) => `${written ? 'Removed' : 'Would remove'} ${path}`),
     ...(modified.length > 0 ? [`${written ? 'Changed' : 'Would change'} ${counted(modified.length, 'file')}`] : []),
   ];
 }
 
 function totalLines(command: CommandName, { sites, models, provider, written }: Report): string[] {
-  const converted = sites.filter(({ status }) => status === 'converted').length;
-  const share = sites.length > 0 ? ` (${Math.floor((100 * converted) / sites.length)}%)` : '';
   const read = `Read ${counted(models.length, 'model')} for ${provider}.`;
-  return [
-    command === 'schema'
-      ? read
-      : `${read} ${written ? 'Converted' : 'Would convert'} ${converted} of ${counted(sites.length, 'site')}${share}.`,
-  ];
+  return [command === 'schema' ? read : `${read} ${written ? 'Converted' : 'Would convert'} ${share(sites)}.`];
 }
 
 function nextLines(command: CommandName, { next, written, provider, orm }: Report): string[] {
-  if (!written) return command === 'plan' ? ['Next:', '  orm-to-prisma convert'] : [];
-
+  if (!written) return command === 'plan' ? ['Next, to take it all at once:', '  orm-to-prisma convert'] : [];
   return [
-    'Next:',
-    ...[...next, ...(command === 'schema' ? ['orm-to-prisma rewrite'] : [])].map((line) => `  ${line}`),
+    ...headed('Next:', [...next, ...(command === 'schema' ? ['orm-to-prisma rewrite'] : [])]),
     `Wherever the app runs, set DATABASE_URL to the database that ${ORMS[orm].title} uses (${EXAMPLE_URLS[provider]}).`,
     ...(provider === 'mongodb'
       ? ['Prisma writes in transactions, so the server must be a replica set. One node is enough.']
@@ -103,25 +89,51 @@ function nextLines(command: CommandName, { next, written, provider, orm }: Repor
   ];
 }
 
-export function summary(command: CommandName, report: Report): string {
-  const notes = report.diagnostics.map(({ file, line, code, message }) => `  ${file}:${line}  ${code}: ${message}`);
-  const sections = [
-    command === 'plan' ? orderLines(report) : fileLines(report),
-    notes.length > 0 ? ['Notes:', ...notes] : [],
+const handOverLines = ({ provider, handOver }: Report): string[] =>
+  headed(provider === 'mongodb' ? 'Indexes:' : 'Later, to hand the tables over to Prisma Migrate:', handOver);
+
+function checkSections(report: Report): string[][] {
+  const { problems = [], sites, orm, diagnostics, written } = report;
+  const verdict =
+    problems.length > 0 ? `The check failed with ${counted(problems.length, 'problem')}.` : 'The check passed.';
+  return [
+    written ? fileLines(report) : [],
+    headed('Notes:', diagnostics.filter(({ code }) => code === 'baseline-behind').map(noteLine)),
+    problems.map(noteLine),
+    [`${verdict} ${counted(sites.length, 'site is', 'sites are')} on ${ORMS[orm].title}.`],
+  ];
+}
+
+function finishSections(report: Report): string[][] {
+  const { problems = [], orm, diagnostics, written, next } = report;
+  const notes = headed('Notes:', diagnostics.map(noteLine));
+  if (problems.length === 0) return [fileLines(report), notes, written ? headed('Next:', next) : []];
+  return [
+    notes,
+    headed(`Nothing was changed, since these still need ${ORMS[orm].title}:`, problems.map(noteLine)),
+    handOverLines(report),
+  ];
+}
+
+function sections(command: CommandName, report: Report): string[][] {
+  if (command === 'check') return checkSections(report);
+  if (command === 'finish') return finishSections(report);
+  return [
+    command === 'plan' ? [] : fileLines(report),
+    headed('Notes:', report.diagnostics.map(noteLine)),
     leftLines(report, command === 'plan' ? Infinity : EXAMPLES),
+    blockerLines(report),
+    batchLines(report),
     totalLines(command, report),
     nextLines(command, report),
-    report.handOver.length > 0 && report.files.some(({ path }) => path.endsWith('schema.prisma')) && report.written
-      ? [
-          report.provider === 'mongodb' ? 'Indexes:' : 'Later, to hand the tables over to Prisma Migrate:',
-          ...report.handOver.map((line) => `  ${line}`),
-        ]
-      : [],
+    report.written && report.files.some(({ path }) => path.endsWith('schema.prisma')) ? handOverLines(report) : [],
   ];
-  const text = sections
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join('\n'))
-    .join('\n\n');
-  // Names and excerpts come from the user's code, and must not be able to drive the terminal.
-  return `${text.replace(/[^\n\P{Cc}]/gu, '?')}\n`;
+}
+
+/** Names and excerpts come from the user's code, and must not be able to drive the terminal. */
+export const printable = (text: string): string => `${text.replace(/[^\n\P{Cc}]/gu, '?')}\n`;
+
+export function summary(command: CommandName, report: Report): string {
+  const filled = sections(command, report).filter((lines) => lines.length > 0);
+  return printable(filled.map((lines) => lines.map((line) => line.replaceAll('\n', ' ')).join('\n')).join('\n\n'));
 }

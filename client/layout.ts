@@ -6,7 +6,7 @@ import type { Project } from '../analysis/project.js';
 import type { Source } from '../analysis/source.js';
 import { styleOf, type Style } from '../analysis/style.js';
 
-export type ClientFile = 'client' | 'extensions' | 'helpers' | 'models';
+export type ClientFile = 'client' | 'extensions' | 'helpers' | 'models' | 'errors' | 'values';
 
 /** Where the generated files go, and the language that they are written in. */
 export class Layout {

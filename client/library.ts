@@ -5,7 +5,7 @@ import { ts } from 'ts-morph';
 import { entry } from '../analysis/collections.js';
 import { importedNames, specifierOf } from '../analysis/imports.js';
 import { bindingOf, isReference } from '../analysis/scope.js';
-import { parse } from '../analysis/source.js';
+import { parse } from '../analysis/parsing.js';
 import { walk } from '../analysis/syntax.js';
 
 /** One top-level function, constant or type that a generated file may need. */
@@ -21,7 +21,7 @@ export interface Declaration {
 export class Library {
   private readonly declarations: Map<string, Declaration>;
   /** The package that each imported name comes from. */
-  readonly packages: Map<string, { from: string; isType: boolean; isDefault?: boolean }>;
+  readonly packages: Map<string, { from: string; isType: boolean; isDefault?: boolean; exported?: string }>;
 
   /** It starts as a copy of `base`. */
   constructor(base?: Library) {
@@ -40,6 +40,7 @@ export class Library {
             from,
             isType: statement.importClause!.isTypeOnly,
             isDefault: imported === 'default',
+            exported: imported === 'default' || imported === local.text ? undefined : imported,
           });
         continue;
       }

@@ -44,8 +44,9 @@ export function moduleText(
   const passedOn = exported.filter((name) => library.packages.get(name)?.isType);
   for (const name of unique([...declarations.flatMap(({ uses }) => uses), ...passedOn]).sort()) {
     const source = library.packages.get(name);
+    const taken = source?.exported ? `${source.exported}${layout.modules ? ' as' : ':'} ${name}` : name;
     if (source && (layout.typescript || !source.isType))
-      entry(imports, source.from, () => []).push(source.isType ? `type ${name}` : name);
+      entry(imports, source.from, () => []).push(source.isType ? `type ${taken}` : taken);
   }
   const head = [...imports]
     .sort(([a], [b]) => Number(a.startsWith('.')) - Number(b.startsWith('.')) || a.localeCompare(b))

@@ -1,12 +1,13 @@
 import path from 'node:path';
 import { unique } from '../analysis/collections.js';
-import { MigrationError, UsageError } from '../analysis/diagnostics.js';
+import { UsageError } from '../analysis/diagnostics.js';
 import { isInside, relativePath } from '../analysis/files.js';
 import type { Project } from '../analysis/project.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
 import type { Change } from './changes.js';
 import type { Options } from './options.js';
 import { ORM_NAMES } from './orms/index.js';
+import { readStored } from './stored.js';
 
 export const CONFIG_FILE = 'orm-to-prisma.json';
 const VERSION = 1;
@@ -30,31 +31,13 @@ const KEYS: Record<keyof Remembered, [(value: unknown) => boolean, string]> = {
 };
 
 function readConfig(project: Project): Remembered {
-  const text = project.read(CONFIG_FILE)?.replace(/^\uFEFF/, '');
-  if (text === undefined) return {};
-  const fail = (message: string, at = 0): never => {
-    throw new MigrationError('bad-config', message, {
-      file: CONFIG_FILE,
-      line: text.slice(0, Math.max(at, 0)).split('\n').length,
-    });
-  };
-  let parsed: unknown;
-  try {
-    parsed = JSON.parse(text);
-  } catch (error) {
-    const { message } = error as Error;
-    fail(`this is not valid JSON: ${message}`, Number(/position (\d+)/.exec(message)?.[1] ?? 0));
-  }
-  const { version, ...stored } = Object(parsed) as Record<string, unknown>;
-  if (version !== VERSION)
-    fail(`"version" must be ${VERSION}. A later one needs a later orm-to-prisma`, text.indexOf('"version"'));
-  for (const [key, value] of Object.entries(stored)) {
+  const stored = readStored(project, CONFIG_FILE, VERSION, 'bad-config');
+  for (const [key, value] of Object.entries(stored?.values ?? {})) {
     const [passes, wanted] = Object.hasOwn(KEYS, key) ? KEYS[key as keyof Remembered] : [];
-    const at = text.indexOf(JSON.stringify(key));
-    if (!passes) fail(`"${key}" is no option. There are ${Object.keys(KEYS).join(', ')}`, at);
-    if (!passes!(value)) fail(`"${key}" must be ${wanted}`, at);
+    if (!passes) stored!.fail(`"${key}" is no option. There are ${Object.keys(KEYS).join(', ')}`, key);
+    if (!passes!(value)) stored!.fail(`"${key}" must be ${wanted}`, key);
   }
-  return stored;
+  return stored?.values ?? {};
 }
 
 /** The options of this run over those that earlier runs have stored. A flag replaces its option; `--accept` adds. */

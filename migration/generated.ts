@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import { MigrationError } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
+import { hasConnectionPassword, withoutPasswords } from '../analysis/secrets.js';
 import type { Change } from './changes.js';
+import { withoutTodos } from './todos.js';
 
 const STAMP = /^\uFEFF?\/\/ Written by orm-to-prisma \((\w+)\)\..*\r?\n/;
 
@@ -13,7 +15,16 @@ function fingerprint(text: string): string {
     .slice(0, 12);
 }
 
-export function stamped(text: string): string {
+/** Copied code may bring along comments that have no place in a generated file. */
+function cleaned(text: string): string {
+  const lines = withoutTodos(text).split('\n');
+  return lines
+    .map((line) => (hasConnectionPassword(line) ? line.replace(/(?<=^|\s)(\/\/|\/?\*)\s.*/, withoutPasswords) : line))
+    .join('\n');
+}
+
+export function stamped(given: string): string {
+  const text = cleaned(given);
   const lineEnd = text.includes('\r\n') ? '\r\n' : '\n';
   return `// Written by orm-to-prisma (${fingerprint(text)}). It is not rewritten once edited.${lineEnd}${text}`;
 }
@@ -29,7 +40,7 @@ export function ownershipOf(text: string | undefined): Ownership {
 
 /** Whether a file was made from the same text as this one, whatever has been done to it since. */
 export function isUpToDate(existing: string | undefined, text: string): boolean {
-  return STAMP.exec(existing ?? '')?.[1] === fingerprint(text);
+  return STAMP.exec(existing ?? '')?.[1] === fingerprint(cleaned(text));
 }
 
 /** What `prisma init` leaves: a generator and a datasource, and no model. */
@@ -59,5 +70,13 @@ export function regenerate(
     const message = `this file ${cause}. Nothing was written. Move it aside, run again, and bring your own content back.`;
     throw new MigrationError('existing-file', message, { file: path, line: 1 });
   }
-  return [{ path, before, after: stamped(text), encoding: 'utf8' }];
+  const after = stamped(text);
+  const secret = after.split('\n').find(hasConnectionPassword);
+  if (secret)
+    throw new MigrationError(
+      'password',
+      `this file would hold a password from the models (${withoutPasswords(secret.trim())}). Nothing was written. Take that value from the environment.`,
+      { file: path, line: 1 },
+    );
+  return [{ path, before, after, encoding: 'utf8' }];
 }

@@ -1,13 +1,17 @@
+import fs from 'node:fs';
 import path from 'node:path/posix';
 import { MigrationError, UsageError, type Diagnostic } from '../analysis/diagnostics.js';
-import { isMigrationPath, isTestPath } from '../analysis/files.js';
-import type { Project } from '../analysis/project.js';
-import { locate, syntaxError, where, type Source } from '../analysis/source.js';
+import { isMigrationPath, isSourcePath, isTestPath } from '../analysis/files.js';
+import { syntaxError } from '../analysis/parsing.js';
+import { Project } from '../analysis/project.js';
+import { locate, where, type Source } from '../analysis/source.js';
+import { withRemembered } from './config.js';
+import { leftJournal, recover } from './journal.js';
 import type { Options } from './options.js';
 import { ORM_NAMES, ORMS, type Orm } from './orms/index.js';
 
 /** The ORM to move from: the one that is named, or else the only one that the project imports. */
-export function chooseOrm(project: Project, { from }: Options): Orm {
+function chooseOrm(project: Project, { from }: Options): Orm {
   if (from !== undefined && !ORM_NAMES.includes(from))
     throw new UsageError(`--from takes ${ORM_NAMES.join(' or ')}, not "${String(from)}"`);
   const own = [...project.sources.values()].filter(
@@ -26,6 +30,44 @@ export function chooseOrm(project: Project, { from }: Options): Orm {
     );
   }
   return from ?? first?.orm ?? ORM_NAMES.find((orm) => project.dependsOn(orm)) ?? 'sequelize';
+}
+
+/** What is known of a project before its models are read. */
+export interface Intake {
+  project: Project;
+  /** Those given, over those that earlier runs have stored. */
+  options: Options;
+  orm: Orm;
+  diagnostics: Diagnostic[];
+}
+
+function interruptionNotes(root: string, writes: boolean): Diagnostic[] {
+  const file = leftJournal(root);
+  if (!file) return [];
+  const outcome = writes ? `it has been ${recover(root)}` : 'the next run that writes will complete or undo it';
+  return [{ code: 'interrupted-run', file, line: 1, message: `an earlier run was interrupted, and ${outcome}` }];
+}
+
+function linkNotes(project: Project): Diagnostic[] {
+  const leadsToCode = (link: string): boolean => isSourcePath(link) || project.read(link) === undefined;
+  return [...project.links]
+    .filter(([link, target]) => target.split('/')[0] === '..' && leadsToCode(link))
+    .map(([file]) => ({
+      code: 'link-skipped',
+      file,
+      line: 1,
+      message: 'this link leads out of the root, and was not followed',
+    }));
+}
+
+/** Opens a project. A run that `writes` first deals with one that was interrupted. */
+export function takeIn(given: Options, writes: boolean): Intake {
+  const root = given.root ?? process.cwd();
+  given.onProgress?.('Reading the files');
+  const interrupted = fs.existsSync(root) ? interruptionNotes(fs.realpathSync(root), writes) : [];
+  const project = new Project(root);
+  const options = withRemembered(project, given);
+  return { project, options, orm: chooseOrm(project, options), diagnostics: [...interrupted, ...linkNotes(project)] };
 }
 
 /** The files in which a model or a row may turn up: those of the packages that use the ORM, and those linked to them. */
@@ -53,11 +95,11 @@ export function checkSyntax(project: Project, orm: Orm): Diagnostic[] {
   const linked = project.withDependencies(project.withDependents(all.filter(usesOrm)));
   return broken.map(({ source, error }) => {
     if (linked.has(source))
-      throw new MigrationError(error.code, `this file does not parse: ${error.message}`, {
+      throw new MigrationError(error.code, `this file ${error.message}`, {
         file: error.file,
         line: error.line,
       });
-    project.sources.delete(source.path);
-    return { ...error, message: `this file does not parse and was skipped: ${error.message}` };
+    project.leaveOut(source);
+    return { ...error, message: `this file was skipped, since it ${error.message}` };
   });
 }

@@ -1,5 +1,6 @@
 import path from 'node:path/posix';
 import type { Project } from '../analysis/project.js';
+import { shellWord } from './command-text.js';
 import type { Migration } from './orms/orm.js';
 
 const MANAGERS = [
@@ -7,8 +8,6 @@ const MANAGERS = [
   { lockFile: 'yarn.lock', add: 'yarn add --exact', dev: '--dev', run: 'yarn' },
   { lockFile: undefined, add: 'npm install --save-exact', dev: '--save-dev', run: 'npx' },
 ];
-
-const shellWord = (text: string): string => (/^[\w./@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 function managerOf(project: Project, home: string): (typeof MANAGERS)[number] {
   const has = (file: string): boolean => project.paths.includes(file) || project.paths.includes(path.join(home, file));
@@ -19,7 +18,9 @@ function managerOf(project: Project, home: string): (typeof MANAGERS)[number] {
 export function handOver(project: Project, { layout, dataModel }: Migration): string[] {
   const prisma = `${managerOf(project, layout.home).run} prisma`;
   if (dataModel.provider === 'mongodb')
-    return ['# Mongoose goes on making the indexes. `prisma db push` drops every index that the schema lacks.'];
+    return [
+      '# Mongoose makes the indexes for as long as its models are loaded. `prisma db push` drops every index that the schema lacks.',
+    ];
   if (project.paths.some((file) => file.startsWith(path.join(layout.home, 'prisma/migrations/')))) return [];
   const diff = (name: string, sides: string): string =>
     `${prisma} migrate diff ${sides} --script --output prisma/migrations/${name}/migration.sql`;
@@ -34,6 +35,13 @@ export function handOver(project: Project, { layout, dataModel }: Migration): st
   ];
 }
 
+const enter = (home: string): string[] => (home === '.' ? [] : [`cd ${shellWord(home)}`]);
+
+/** The commands that bring the installed packages in line with package.json. */
+export function installCommands(project: Project, { layout }: Migration): string[] {
+  return [...enter(layout.home), `${managerOf(project, layout.home).add.split(' ')[0]} install`];
+}
+
 /** The commands that make a converted project run. Versions are pinned: Prisma 8 has another query API. */
 export function nextCommands(project: Project, { layout, prisma, diagnostics }: Migration): string[] {
   const { add, dev, run } = managerOf(project, layout.home);
@@ -44,7 +52,7 @@ export function nextCommands(project: Project, { layout, prisma, diagnostics }: 
       .join(' ');
   const [runtime, tool] = [missing(...prisma.packages), missing('prisma')];
   return [
-    ...(layout.home === '.' ? [] : [`cd ${shellWord(layout.home)}`]),
+    ...enter(layout.home),
     ...(runtime ? [`${add} ${runtime}`] : []),
     ...(tool ? [`${add} ${dev} ${tool}`] : []),
     ...(diagnostics.some(({ code }) => code === 'typescript-version') ? [`${add} ${dev} typescript@5.9.3`] : []),

@@ -1,13 +1,18 @@
 import { ts } from 'ts-morph';
-import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
+import { unique } from '../analysis/collections.js';
+import { byPlace, type Diagnostic, type Location } from '../analysis/diagnostics.js';
+import { withoutPasswords } from '../analysis/secrets.js';
 import { locate } from '../analysis/source.js';
 import { unwrap } from '../analysis/syntax.js';
 import type { Provider } from '../schema-converters/data-model.js';
-import type { Replacement } from '../transforms/edits/code.js';
 import type { Reason } from '../transforms/reasons.js';
-import { isLeft, type Step } from '../transforms/units.js';
+import { isLeft, withNeeds, type Step } from '../transforms/units.js';
+import type { Batch } from './batches.js';
+import type { Blocker } from './blockers.js';
+import type { Action } from './changes.js';
+import { rewriteCommand } from './command-text.js';
 import type { Orm } from './orms/index.js';
-import { helpersIn } from './rewrites.js';
+import { helpersIn, replacementsOf } from './rewrites.js';
 
 interface SiteBase {
   file: string;
@@ -17,8 +22,21 @@ interface SiteBase {
   method: string;
 }
 
-export type SiteReport = SiteBase &
-  ({ status: 'converted'; helpers: string[] } | { status: 'left'; reason: Reason; detail: string });
+export interface ConvertedSite extends SiteBase {
+  status: 'converted';
+  helpers: string[];
+}
+
+export interface LeftSite extends SiteBase {
+  status: 'left';
+  reason: Reason;
+  detail: string;
+  /** For `other-files`: all the files that it moves with, and the command that takes them together. */
+  files?: string[];
+  command?: string;
+}
+
+export type SiteReport = ConvertedSite | LeftSite;
 
 /** What a run did, or would do. Paths are relative to the root. Later releases may add keys. */
 export interface Report {
@@ -28,7 +46,7 @@ export interface Report {
   models: { name: string; table: string; file: string }[];
   sites: SiteReport[];
   diagnostics: Diagnostic[];
-  files: { path: string; action: 'created' | 'modified' }[];
+  files: { path: string; action: Action }[];
   /** Whether the files were written. False for `plan` and for a dry run. */
   written: boolean;
   /** The commands to run next, from the root. */
@@ -37,22 +55,39 @@ export interface Report {
   handOver: string[];
   /** For a dry run: the changes as a unified diff. */
   diff?: string;
+  /** For `plan`: the work as pull requests, in order. */
+  batches?: Batch[];
+  /** For `plan`: why sites stay, the cause that would free most of them first. */
+  blockers?: Blocker[];
+  /** For `check` and `finish`: what makes the command fail. */
+  problems?: Diagnostic[];
 }
 
-export function siteReports(steps: Step[]): SiteReport[] {
-  return steps
-    .toSorted((a, b) => a.node.pos - b.node.pos || a.node.end - b.node.end)
-    .flatMap((step): SiteReport[] => {
-      const { node, site } = step;
-      if (!site) return [];
-      const callee = ts.isCallExpression(node) ? unwrap(node.expression) : node;
-      const base = {
-        ...locate(ts.isPropertyAccessExpression(callee) ? callee.name : node),
-        model: site.model?.name ?? null,
-        method: site.method,
-      };
-      if (isLeft(step)) return [{ ...base, status: 'left', reason: step.outcome.reason, detail: step.outcome.detail }];
-      return [{ ...base, status: 'converted', helpers: helpersIn(step.outcome as Replacement[]) }];
-    })
-    .sort(byPlace);
+/** The line of a call is that of its method's name. */
+export function placeOf({ node }: Step): Location {
+  const callee = ts.isCallExpression(node) ? unwrap(node.expression) : node;
+  return locate(ts.isPropertyAccessExpression(callee) ? callee.name : node);
 }
+
+export const helpersOf = (step: Step): string[] => helpersIn(replacementsOf([step]));
+
+function siteReport(step: Step): SiteReport {
+  const base = { ...placeOf(step), model: step.site!.model?.name ?? null, method: step.site!.method };
+  if (!isLeft(step)) return { ...base, status: 'converted', helpers: helpersOf(step) };
+  const { reason, detail } = step.outcome;
+  const left = { ...base, status: 'left', reason, detail: withoutPasswords(detail) } as const;
+  if (reason !== 'other-files') return left;
+  const files = unique([base.file, ...[...withNeeds([step])].flatMap(({ file }) => file ?? [])]).sort();
+  return { ...left, files, command: rewriteCommand(files) };
+}
+
+/** In the order of the report. */
+export function inOrder(sites: Step[]): Step[] {
+  const placed = sites.map((step) => ({ step, place: placeOf(step) }));
+  placed.sort(
+    (a, b) => byPlace(a.place, b.place) || a.step.node.pos - b.step.node.pos || a.step.node.end - b.step.node.end,
+  );
+  return placed.map(({ step }) => step);
+}
+
+export const siteReports = (sites: Step[]): SiteReport[] => inOrder(sites).map(siteReport);

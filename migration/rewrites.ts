@@ -1,21 +1,25 @@
 import { ts } from 'ts-morph';
-import { entry, unique } from '../analysis/collections.js';
-import { MigrationError } from '../analysis/diagnostics.js';
+import { grouped, unique } from '../analysis/collections.js';
+import { MigrationError, type Location } from '../analysis/diagnostics.js';
 import { Data } from '../analysis/flow/objects.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
 import { Outsider } from '../analysis/flow/outside.js';
 import { Primitive } from '../analysis/flow/thing.js';
+import { parse, syntaxError } from '../analysis/parsing.js';
 import type { Project } from '../analysis/project.js';
-import { parse, syntaxError, type Source } from '../analysis/source.js';
+import type { Source } from '../analysis/source.js';
 import { rootOf, walk } from '../analysis/syntax.js';
 import type { Layout } from '../client/layout.js';
 import { partsOf, type Replacement } from '../transforms/edits/code.js';
 import { importsToKeep, type Definitions, type Removals } from '../transforms/edits/load-order.js';
 import { existingImport, splice } from '../transforms/edits/splice.js';
-import { removeUnusedImports } from '../transforms/edits/unused-imports.js';
+import { removeUnusedImports, type Removal } from '../transforms/edits/unused-imports.js';
+import { attempt, fault, Leave } from '../transforms/reasons.js';
+import type { Step } from '../transforms/units.js';
 import type { Change } from './changes.js';
 import { ownershipOf, regenerate } from './generated.js';
 import type { HelperLibrary } from './orms/orm.js';
+import { TODO, withTodos } from './todos.js';
 
 export function helpersIn(replacements: Replacement[]): string[] {
   const parts = replacements.flatMap(({ code }) => partsOf(code));
@@ -39,42 +43,84 @@ function replacedNames(graph: FlowGraph, replacements: Replacement[]): Set<strin
   return names;
 }
 
-/** A fault in a rule must stop the run before it can reach the user's files. */
-function checked(source: Source, after: string): Change {
-  const error = syntaxError(parse(source.path, after));
-  if (error)
-    throw new MigrationError(
-      'internal-error',
-      `the rewritten file would not parse (${error.message}). This is a fault in orm-to-prisma. Nothing was written.`,
-      error,
-    );
-  return { path: source.path, before: source.text, after, encoding: source.encoding };
+export const replacementsOf = (steps: Step[]): Replacement[] =>
+  steps.flatMap(({ outcome }) => (Array.isArray(outcome) ? outcome : []));
+
+/** The new code of some steps cannot be printed, or does not parse. */
+export class FaultyCode extends Error {
+  readonly location: Location;
+  readonly faults: Map<ts.Node, Leave>;
+
+  constructor(source: Source, steps: Step[], cause: unknown) {
+    super(`its new code is faulty: ${fault(cause).detail}`);
+    this.location = { file: source.path, line: 1 };
+    this.faults = new Map(steps.map(({ node }) => [node, new Leave('internal-error', this.message)]));
+  }
 }
 
-/** The new text of each file that has a converted site. */
-export function sourceChanges(
-  graph: FlowGraph,
-  layout: Layout,
-  all: Replacement[],
-  definitions: Definitions,
-): Change[] {
+function parsing(source: Source, text: string): string {
+  const error = syntaxError(parse(source.path, text));
+  if (error) throw new Leave('internal-error', `the file then ${error.message}`);
+  return text;
+}
+
+export interface Rewriting {
+  graph: FlowGraph;
+  layout: Layout;
+  definitions: Definitions;
+  todos: boolean;
+  isSelected(file: string): boolean;
+}
+
+/** Makes one file's new text. If that fails, it finds the steps to blame. */
+function guarded<T>({ graph, layout }: Rewriting, source: Source, steps: Step[], make: () => T): T {
+  try {
+    return make();
+  } catch (error) {
+    const own = (step: Step): Replacement[] =>
+      replacementsOf([step]).filter(({ node }) => node.getSourceFile() === source.tree);
+    const editing = steps.filter((step) => own(step).length > 0);
+    const failing = editing.filter(
+      (step) => attempt(() => parsing(source, splice(graph.project, layout, source, own(step)))) instanceof Leave,
+    );
+    throw new FaultyCode(source, failing.length > 0 ? failing : editing, error);
+  }
+}
+
+/** The new text of each file that has a converted site, without the imports that have become unused. */
+function rewrittenTexts(rewriting: Rewriting, steps: Step[]): Map<Source, string> {
+  const { graph, layout, definitions } = rewriting;
   const { project } = graph;
-  const byFile = new Map<Source, Replacement[]>();
-  for (const replacement of all) entry(byFile, project.sourceOf(replacement.node), () => []).push(replacement);
-  const drafts = [...byFile].map(([source, replacements]) => {
-    const text = checked(source, splice(project, layout, source, replacements)).after;
-    const names = replacedNames(graph, replacements);
-    return { source, text, names, removal: removeUnusedImports(source.path, text, names, () => false) };
-  });
+  const drafts = [...grouped(replacementsOf(steps), ({ node }) => project.sourceOf(node))].map(
+    ([source, replacements]) =>
+      guarded(rewriting, source, steps, () => {
+        const text = splice(project, layout, source, replacements);
+        const names = replacedNames(graph, replacements);
+        return { source, text, names, removal: removeUnusedImports(source.path, text, names, () => false) };
+      }),
+  );
   const removals: Removals = new Map(drafts.map(({ source, removal }) => [source, new Set(removal.specifiers)]));
   const kept = importsToKeep(project, removals, definitions);
-  return drafts.map(({ source, text, names, removal }) => {
-    const keeps = kept.get(source);
-    return checked(
-      source,
-      (keeps ? removeUnusedImports(source.path, text, names, (specifier) => keeps.has(specifier)) : removal).text,
-    );
-  });
+  return new Map(
+    drafts.map(({ source, text, names, removal }) => {
+      const keeps = kept.get(source);
+      const final = (): Removal =>
+        keeps ? removeUnusedImports(source.path, text, names, (specifier) => keeps.has(specifier)) : removal;
+      return [source, guarded(rewriting, source, steps, () => parsing(source, final().text))];
+    }),
+  );
+}
+
+/** The changes to the user's own files. */
+export function sourceChanges(rewriting: Rewriting, steps: Step[]): Change[] {
+  const { graph, todos, isSelected } = rewriting;
+  const texts = rewrittenTexts(rewriting, steps);
+  for (const [source, own] of grouped(steps, ({ node }) => graph.project.sourceOf(node)))
+    if (isSelected(source.path) && (todos || source.text.includes(TODO)))
+      texts.set(source, withTodos(source, texts.get(source) ?? source.text, own, todos));
+  return [...texts].flatMap(([{ path, text, encoding }, after]) =>
+    after === text ? [] : { path, before: text, after, encoding },
+  );
 }
 
 /** The helpers file, with those that the new code calls and those that earlier runs have put to use. */

@@ -1,6 +1,7 @@
 import path from 'node:path/posix';
 import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
+import { mismatches } from '../schema-converters/prisma/mismatches.js';
 import { prismaSchema } from '../schema-converters/prisma/schema.js';
 import type { Change } from './changes.js';
 import { isBlankSchema, isUpToDate, ownershipOf, regenerate, stamped } from './generated.js';
@@ -49,23 +50,49 @@ export async function schemaChanges(
   return [...changes, ...scriptChanges(project, migration), ...(await configChanges(project, migration, diagnostics))];
 }
 
+const isWritten = (project: Project, file: string): boolean =>
+  !['absent', 'foreign'].includes(ownershipOf(project.read(file)));
+
+/** The generated files that were made from other models than today's. */
+async function staleFiles(project: Project, { layout, dataModel, modules }: Migration): Promise<string[]> {
+  const isModel = ([file]: [string, string]): boolean => path.dirname(file) === path.dirname(layout.path('models'));
+  const texts = [[layout.schema, prismaSchema(dataModel)] as const, ...Object.entries(await modules()).filter(isModel)];
+  return texts.flatMap(([file, text]) => (isUpToDate(project.read(file), text) ? [] : file));
+}
+
+const STALE = 'the models have changed since this was written. Run `orm-to-prisma schema`';
+
 /** Rewritten calls rely on the generated client, so that must have been made from today's models. */
-export async function requireCurrentSchema(project: Project, { layout, dataModel, modules }: Migration): Promise<void> {
-  const missing = [layout.schema, layout.path('client')].find((file) =>
-    ['absent', 'foreign'].includes(ownershipOf(project.read(file))),
-  );
+export async function requireCurrentSchema(project: Project, migration: Migration): Promise<void> {
+  const { layout } = migration;
+  const missing = [layout.schema, layout.path('client')].find((file) => !isWritten(project, file));
   if (missing)
     throw new MigrationError(
       'no-schema',
       `${missing} has not been written yet. Run \`orm-to-prisma schema\` first, or use \`convert\`.`,
     );
-  const isModel = ([file]: [string, string]): boolean => path.dirname(file) === path.dirname(layout.path('models'));
-  const texts = [[layout.schema, prismaSchema(dataModel)] as const, ...Object.entries(await modules()).filter(isModel)];
-  const [stale] = texts.find(([file, text]) => !isUpToDate(project.read(file), text)) ?? [];
-  if (stale)
-    throw new MigrationError(
-      'stale-schema',
-      'the models have changed since this was written. Run `orm-to-prisma schema` first.',
-      { file: stale, line: 1 },
-    );
+  const [stale] = await staleFiles(project, migration);
+  if (stale) throw new MigrationError('stale-schema', `${STALE} first.`, { file: stale, line: 1 });
+}
+
+/** Where the schema and the models have parted, by a change to either. None before the schema is first written. */
+export async function schemaProblems(project: Project, migration: Migration): Promise<Diagnostic[]> {
+  const { layout, dataModel } = migration;
+  if (![layout.schema, layout.path('client')].some((file) => isWritten(project, file))) return [];
+  const file = layout.schema;
+  const lacking = mismatches(prismaSchema(dataModel), project.read(file) ?? '', file);
+  return [
+    ...(await staleFiles(project, migration)).map((stale) => ({
+      code: 'stale-schema',
+      file: stale,
+      line: 1,
+      message: STALE,
+    })),
+    ...lacking.map(({ line, message }) => ({
+      code: 'schema-mismatch',
+      file,
+      line,
+      message: `by the models, ${message}`,
+    })),
+  ];
 }

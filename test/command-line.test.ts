@@ -100,7 +100,7 @@ describe('step by step', () => {
     const before = project.contents();
     const { code, out } = await project.run('plan');
     expect([code, project.contents()]).toEqual([0, before]);
-    expect(out).toMatch(/1 of 1 +route\.js\n +0 of 1 +page\.js/);
+    expect(out).toMatch(/1 of 1 +page\.js:\d+ [^]*1\. 1 site in 1 file\n +orm-to-prisma rewrite route\.js\n/);
   });
 
   test('schema and then rewrite, file by file, end where convert does', async () => {

@@ -1,8 +1,9 @@
 import type { ts } from 'ts-morph';
 import { entry } from '../analysis/collections.js';
+import { holdsIgnored } from '../analysis/ignore-comments.js';
 import { where } from '../analysis/source.js';
 import { isWithin } from '../analysis/syntax.js';
-import { attempt, Leave, type Reason } from './reasons.js';
+import { attempt, Leave, leave, type Reason } from './reasons.js';
 import { isLeft, type Site, type Step } from './units.js';
 
 /**
@@ -15,7 +16,12 @@ export class Copies {
   private readonly tied = new Set<Step>();
 
   add(node: ts.Node, check: () => void): Step {
-    const step: Step = { node, outcome: attempt(() => (check(), [])), needs: [] };
+    const outcome = attempt(() => {
+      if (holdsIgnored(node)) leave('ignored', 'an orm-to-prisma-ignore comment covers a part of its function');
+      check();
+      return [];
+    });
+    const step: Step = { node, outcome, needs: [] };
     this.steps.push(step);
     return step;
   }
@@ -58,7 +64,9 @@ export class Copies {
     const users = copies.flatMap((copy) => this.rootsOf(copy));
     const [failed, caller] = [copies.find(isLeft), users.find(isLeft)];
     if (isWritten && !failed && users.length === 0) return [];
-    const stays = caller && new Leave('row-stays', `${where(caller.node)} stays, and runs this function as it was`);
-    return [{ node, site, outcome: failed?.outcome ?? stays ?? [], needs: [] }];
+    const reason = caller?.outcome.reason === 'other-files' ? 'other-files' : 'row-stays';
+    const stays = caller && new Leave(reason, `${where(caller.node)} stays, and runs this function as it was`);
+    const needs = [...copies, ...users].map((step) => ({ step, reason: 'row-stays' as const }));
+    return [{ node, site, outcome: failed?.outcome ?? stays ?? [], needs, cause: failed ?? caller }];
   }
 }

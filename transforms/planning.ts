@@ -3,20 +3,28 @@ import { entry } from '../analysis/collections.js';
 import type { Diagnostic } from '../analysis/diagnostics.js';
 import { isMigrationPath } from '../analysis/files.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
+import { isIgnored } from '../analysis/ignore-comments.js';
 import type { Project } from '../analysis/project.js';
 import { isWaitedFor } from '../analysis/promises.js';
 import type { Source } from '../analysis/source.js';
 import type { Layout } from '../client/layout.js';
 import { call, type Code, type Replacement } from './edits/code.js';
-import { attempt, leave } from './reasons.js';
-import { settle, type Step } from './units.js';
+import { attempt, Leave, leave } from './reasons.js';
+import { isLeft, settle, withNeeds, type Step } from './units.js';
 
 export interface PlanInput {
   project: Project;
   layout: Layout;
   /** The files to follow values through. */
   sources: Set<Source>;
+  /** Whether a file may be changed. */
   isSelected(file: string): boolean;
+  /** The models whose sites may move. Default: all. */
+  selectedModels?: ReadonlySet<string>;
+  /** Any file may be changed without the others, so no unit may span two. */
+  eachFileAlone?: boolean;
+  /** The steps whose new code turned out to be faulty. */
+  faults?: ReadonlyMap<ts.Node, Leave>;
   accepted: ReadonlySet<string>;
 }
 
@@ -51,21 +59,39 @@ export class Steps {
 
   add(node: ts.Node, replacements: () => Replacement[]): Step {
     return entry(this.steps, node, () => {
-      const { project, layout, isSelected } = this.input;
+      const { project, layout, faults } = this.input;
       const source = project.sourceOf(node);
       const outcome = attempt(() => {
+        if (isIgnored(node)) leave('ignored', 'an orm-to-prisma-ignore comment covers it');
         if (isMigrationPath(source.path)) leave('migration-file', 'it is in a migration or a seeder');
         const made = replacements();
         if (!layout.isReachableFrom(source)) leave('module-system', `it cannot import ${layout.path('client')}`);
-        return isSelected(source.path) ? made : leave('other-files', 'it is in a file that was not named');
+        return made;
       });
-      return { node, outcome, needs: [] };
+      return { node, outcome: faults?.get(node) ?? outcome, needs: [], file: source.path };
     });
+  }
+
+  /** The steps that could move, but are not for this run. One of no model goes along with the sites that need it. */
+  private unnamed(steps: Step[]): Step[] {
+    const { isSelected, selectedModels, eachFileAlone } = this.input;
+    const isOfSelected = ({ site }: Step): boolean => !!site?.model && !!selectedModels?.has(site.model.name);
+    const needed = withNeeds(steps.filter((step) => isOfSelected(step) && isSelected(step.file!) && !isLeft(step)));
+    const isWanted = (step: Step): boolean =>
+      !selectedModels || (step.site?.model ? isOfSelected(step) : needed.has(step));
+    const spansFiles = (step: Step): boolean =>
+      [...withNeeds([step])].some(({ file = step.file }) => file !== step.file);
+    return steps.filter(
+      (step) => !isLeft(step) && (!isSelected(step.file!) || !isWanted(step) || (eachFileAlone && spansFiles(step))),
+    );
   }
 
   /** `others` are settled with them. */
   settled(others: Step[] = []): Step[] {
     const steps = [...this.steps.values()];
+    // First as if all files were named, so that a site is only told to wait for others when that would help.
+    settle([...steps, ...others]);
+    for (const step of this.unnamed(steps)) step.outcome = new Leave('other-files', 'it was not named');
     settle([...steps, ...others]);
     return steps;
   }

@@ -1,3 +1,5 @@
+import { MigrationError } from '../analysis/diagnostics.js';
+
 export interface ReasonText {
   /** Why a site stays on the old ORM. */
   cause: string;
@@ -190,8 +192,15 @@ export const REASONS = {
   },
   'row-stays': { cause: 'The row comes from the old ORM.', next: 'Convert the call that loads it first.' },
   'other-files': {
-    cause: 'The call can only move together with calls in files that were not named.',
-    next: 'Name those files too.',
+    cause: 'The call can only move together with calls in files, or on models, that were not named.',
+    next: 'Name those too.',
+  },
+
+  // The run itself
+  ignored: { cause: 'An ignore comment keeps the call out.', next: 'Remove the comment when the call may move.' },
+  'internal-error': {
+    cause: 'A rule failed on this call, which is a fault in orm-to-prisma.',
+    next: 'Report it with the call and its model, and convert the call by hand.',
   },
 } as const satisfies Record<string, ReasonText>;
 
@@ -213,11 +222,20 @@ export function leave(reason: Reason, detail: string): never {
   throw new Leave(reason, detail);
 }
 
+/** A fault in a rule, with the place in orm-to-prisma where it arose. */
+export function fault(error: unknown): Leave {
+  if (error instanceof Leave) return error;
+  const { message = String(error), stack = '' } = Object(error) as Partial<Error>;
+  const place = /\b(?:transforms|client|schema-converters|analysis)\/[\w/-]+\.[jt]s:\d+/.exec(stack)?.[0];
+  return new Leave('internal-error', place ? `${place} failed: ${message}` : message);
+}
+
+/** What a rule gives, or why it will not. */
 export function attempt<T>(run: () => T): T | Leave {
   try {
     return run();
   } catch (error) {
-    if (error instanceof Leave) return error;
-    throw error;
+    if (error instanceof MigrationError) throw error;
+    return fault(error);
   }
 }

@@ -1,4 +1,5 @@
 import type { ts } from 'ts-morph';
+import { reachable } from '../analysis/collections.js';
 import { where } from '../analysis/source.js';
 import type { Replacement } from './edits/code.js';
 import { Leave, type Reason } from './reasons.js';
@@ -16,6 +17,15 @@ export interface Step {
   outcome: Replacement[] | Leave;
   /** The steps without which this one would break, each with the reason to give if that one stays. */
   needs: { step: Step; reason: Reason }[];
+  /** The file that a run must name for it to move. */
+  file?: string;
+  /** It only stays because that one does. */
+  cause?: Step;
+}
+
+/** These steps and all that they need, directly or not. */
+export function withNeeds(steps: Iterable<Step>): Set<Step> {
+  return reachable(steps, ({ needs }) => needs.map(({ step }) => step));
 }
 
 export const isLeft = (step: Step): step is Step & { outcome: Leave } => step.outcome instanceof Leave;
@@ -35,6 +45,7 @@ export function settle(steps: Step[]): void {
         ? `it moves with ${where(cause.node)}`
         : `${where(cause.node)} stays (${cause.outcome.reason}: ${cause.outcome.detail})`;
       dependent.outcome = new Leave(isUnnamed ? 'other-files' : reason, detail);
+      dependent.cause = cause;
       left.set(dependent, cause);
     }
   }

@@ -8,10 +8,11 @@ import { Native, truthOf, Obj, UNKNOWN, type Value } from './values.js';
 
 /** Enough of `fs`, `path` and `url` for an index that scans its folder. `fs` sees only the project's file names. */
 export function nodeModules(project: Project): Record<string, Value> {
+  const paths = [...project.paths, ...[...project.links.keys()].filter((link) => project.sourceAt(link))].sort();
   const under = (folder: string): string[] => {
     const relative = relativePath(project.root, project.absolute(folder));
     const prefix = relative === '' ? '' : `${relative}/`;
-    return project.paths.filter((file) => file.startsWith(prefix)).map((file) => file.slice(prefix.length));
+    return paths.filter((file) => file.startsWith(prefix)).map((file) => file.slice(prefix.length));
   };
   const stat = (file: string): Obj =>
     partial({

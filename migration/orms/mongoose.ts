@@ -4,6 +4,7 @@ import { clientModule, extensionsModule, PRISMA_VERSION } from '../../client/mon
 import { DocumentHelpers } from '../../client/mongoose/helpers.js';
 import { modelModules } from '../../client/mongoose/models-module.js';
 import { readMongooseModels } from '../../schema-converters/mongoose/read.js';
+import { mongooseEnding } from '../../transforms/mongoose/ending.js';
 import { carryFunctions } from '../../transforms/mongoose/functions.js';
 import { planMongoose } from '../../transforms/mongoose/plan.js';
 import type { Reader } from './orm.js';
@@ -36,6 +37,7 @@ export const read: Reader = (project, options) => {
     layout,
     helpers,
     definitions: { all },
+    ending: mongooseEnding(version),
     prisma: { version: PRISMA_VERSION, packages: ['@prisma/client'] },
     modules: async () => ({
       [layout.path('client')]: await clientModule(layout),

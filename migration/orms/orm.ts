@@ -5,6 +5,7 @@ import type { DataModel } from '../../schema-converters/data-model.js';
 import type { DocumentModel } from '../../schema-converters/document-model.js';
 import type { ReadOptions } from '../../schema-converters/read-options.js';
 import type { Definitions } from '../../transforms/edits/load-order.js';
+import type { Ending } from '../../transforms/ending/ending.js';
 import type { Plan, PlanInput } from '../../transforms/planning.js';
 
 /** The helpers that converted sites may call. */
@@ -23,6 +24,8 @@ export interface Migration {
   helpers: HelperLibrary;
   /** The files whose loading makes the connection and defines the models. */
   definitions: Definitions;
+  /** How the old ORM is taken out at the end. */
+  ending: Ending;
   /** The version of Prisma to install, and the packages that the client imports. */
   prisma: { version: string; packages: string[] };
   /** The text of each generated module but the helpers, by path. */

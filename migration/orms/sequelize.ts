@@ -7,6 +7,7 @@ import { modelModules } from '../../client/sequelize/models-module.js';
 import { nameInCamelCase } from '../../schema-converters/sequelize/camel-case.js';
 import { asPrinted } from '../../schema-converters/sequelize/printed.js';
 import { readSequelizeModels, type SequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { sequelizeEnding } from '../../transforms/sequelize/ending.js';
 import { carryFunctions } from '../../transforms/sequelize/functions.js';
 import { planSequelize } from '../../transforms/sequelize/plan.js';
 import { ownershipOf } from '../generated.js';
@@ -65,6 +66,7 @@ export const read: Reader = (project, options) => {
     layout,
     helpers,
     definitions: { connections: new Set(connections), all: new Set([...connections, ...defining]) },
+    ending: sequelizeEnding(dataModel.ormVersion),
     prisma: { version: PRISMA_VERSION, packages: ['@prisma/client', ADAPTER_PACKAGES[dataModel.provider]] },
     modules: async () => ({
       [layout.path('client')]: await clientModule(dataModel, layout),

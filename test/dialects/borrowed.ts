@@ -23,7 +23,7 @@ export const packagesOf = (...names: string[]): Record<string, string> =>
 
 /** Rewrites a copy of a PostgreSQL fixture for another database. */
 export function moveTo(dialect: Dialect, root: string): void {
-  for (const file of listFiles(root).map((each) => path.join(root, each))) {
+  for (const file of listFiles(root).files.map((each) => path.join(root, each))) {
     const text = fs.readFileSync(file, 'utf8');
     const moved = file.endsWith('.sql')
       ? text.replace(

@@ -10,7 +10,7 @@ import { Workspace } from './workspace.js';
 
 /** The sites that a fixture says must stay, by a `// left: reason` comment on their line. */
 function markedSites(root: string): string[] {
-  return listFiles(root).flatMap((file) =>
+  return listFiles(root).files.flatMap((file) =>
     fs
       .readFileSync(path.join(root, file), 'utf8')
       .split('\n')
@@ -60,7 +60,7 @@ export function fixtureTests(folder: string, packages?: Record<string, string>):
   test('writes the expected output', async () => {
     const files = report.files.map((file) => file.path).filter(isShown);
     for (const file of files) await expect(converted(file)).toMatchFileSnapshot(path.join(output, file));
-    const stale = fs.existsSync(output) ? listFiles(output).filter((file) => !files.includes(file)) : [];
+    const stale = fs.existsSync(output) ? listFiles(output).files.filter((file) => !files.includes(file)) : [];
     expect(stale).toEqual([]);
   });
 

@@ -42,7 +42,7 @@ export class TestProject {
 
   /** Every file with its bytes. */
   contents(): Record<string, string> {
-    return Object.fromEntries(listFiles(this.root).map((file) => [file, this.read(file, 'latin1')]));
+    return Object.fromEntries(listFiles(this.root).files.map((file) => [file, this.read(file, 'latin1')]));
   }
 
   git(args: string[], input?: string): string {

@@ -14,6 +14,8 @@ export interface Definitions {
   connections?: Set<Source>;
   /** Those, and the files that define models. */
   all: Set<Source>;
+  /** Files that are known to do nothing that will be missed, unless they set the environment. */
+  spent?: Set<Source>;
 }
 
 /**
@@ -58,10 +60,11 @@ export function importsToKeep(project: Project, removals: Removals, definitions:
 }
 
 /** A file that is no longer loaded though it matters, or that sets the environment later than it did. */
-function missedFile(before: Source[], after: Source[], { connections, all }: Definitions): Source | undefined {
+function missedFile(before: Source[], after: Source[], { connections, all, spent }: Definitions): Source | undefined {
   const stillConnects = !connections || after.some((source) => connections.has(source));
   const loaded = new Set(after);
   return before.find((source, position) => {
+    if (spent?.has(source)) return SETS_ENVIRONMENT.test(source.text);
     if (!loaded.has(source)) return HAS_EFFECTS.test(source.text) || (stillConnects && all.has(source));
     if (!SETS_ENVIRONMENT.test(source.text)) return false;
     const earlier = new Set(before.slice(0, position));

@@ -1,6 +1,7 @@
 import { builders, printer, type builders as Builders } from 'prettier/doc';
 import * as recast from 'recast';
 import { ts } from 'ts-morph';
+import { savedText } from '../../analysis/parsing.js';
 import type { Style } from '../../analysis/style.js';
 import { contains, isFunction, isWithin } from '../../analysis/syntax.js';
 import { isIdentifierName, type Code, type Property, type Replacement } from './code.js';
@@ -205,7 +206,7 @@ export class Printer {
 
   /** The user's text, with the replacements inside it. It moves with the indentation unless a string spans lines. */
   private source(node: ts.Node): Doc {
-    const { text } = node.getSourceFile();
+    const text = savedText(node.getSourceFile());
     const spansLines = (part: ts.Node): boolean =>
       (ts.isTemplateLiteral(part) || ts.isStringLiteral(part)) && part.getText().includes('\n');
     const reindent = !contains(node, spansLines);

@@ -5,7 +5,7 @@ import type { Source } from '../../analysis/source.js';
 import { styleOf } from '../../analysis/style.js';
 import { walk } from '../../analysis/syntax.js';
 import { bindingsIn, isReference, bindingOf } from '../../analysis/scope.js';
-import type { Layout } from '../../client/layout.js';
+import type { ClientFile, Layout } from '../../client/layout.js';
 import { Names, upperFirst } from '../../schema-converters/names.js';
 import { addImports, namedImport, type ImportedNames } from './add-imports.js';
 import { partsOf, type Replacement } from './code.js';
@@ -13,12 +13,7 @@ import { outermost, Printer } from './printer.js';
 import { withLine } from './unused-imports.js';
 
 /** What a file already imports from one of the generated modules. */
-export function existingImport(
-  project: Project,
-  layout: Layout,
-  source: Source,
-  file: 'client' | 'helpers',
-): ImportedNames {
+export function existingImport(project: Project, layout: Layout, source: Source, file: ClientFile): ImportedNames {
   const specifier = layout.specifier(file, source.path);
   for (const statement of source.tree.statements) {
     const found = namedImport(statement);
@@ -32,7 +27,7 @@ export function existingImport(
 }
 
 /** The names that an import must not take: the file's variables, and the globals that it uses. */
-function namesIn(tree: ts.SourceFile): Names {
+export function namesIn(tree: ts.SourceFile): Names {
   const names = bindingsIn(tree).map(({ text }) => text);
   walk(tree, (node) => void (ts.isIdentifier(node) && isReference(node) && !bindingOf(node) && names.push(node.text)));
   return new Names(names);

@@ -181,9 +181,9 @@ export function removeUnusedImports(
 }
 
 /** Marks where a statement was removed. It is a private-use character, which source code has no use for. */
-const GAP = '\uE002';
+export const GAP = '\uE002';
 
 /** Drops the marks, and one of two blank lines that a removal has brought together. */
-function closeGaps(text: string): string {
+export function closeGaps(text: string): string {
   return text.replace(new RegExp(`(^\\uFEFF?|\\n\\r?\\n|\\{\\r?\\n)${GAP}+\\r?\\n`, 'g'), '$1').replaceAll(GAP, '');
 }

@@ -93,6 +93,7 @@ class Services {
       !!list &&
       ts.isArrayLiteralExpression(list) &&
       list.elements.length > 0 &&
+      !input.eachFileAlone &&
       input.isSelected(list.getSourceFile().fileName);
     return lists.length > 0 && lists.every(isEditable) ? unique(lists) : undefined;
   }

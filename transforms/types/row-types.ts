@@ -5,7 +5,8 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import type { Thing } from '../../analysis/flow/thing.js';
-import { excerpt, parse, where } from '../../analysis/source.js';
+import { parse } from '../../analysis/parsing.js';
+import { excerpt, where } from '../../analysis/source.js';
 import { contains, keyOf } from '../../analysis/syntax.js';
 import {
   basesOf,

@@ -1,0 +1,101 @@
+import path from 'node:path/posix';
+import type { Diagnostic } from '../analysis/diagnostics.js';
+import { isMigrationPath, isSourcePath } from '../analysis/files.js';
+import { mentionedModules } from '../analysis/imports.js';
+import type { Source } from '../analysis/source.js';
+import { importsToKeep } from '../transforms/edits/load-order.js';
+import type { OldFiles } from '../transforms/ending/old-files.js';
+import { rewriteCommand } from './command-text.js';
+import { ORMS } from './orms/index.js';
+import { siteReports } from './report.js';
+import type { Run } from './run.js';
+import { counted, siteName } from './wording.js';
+
+const lineOf = (text: string, part: string): number =>
+  text.slice(0, Math.max(text.indexOf(part), 0)).split('\n').length;
+
+/** The calls that are still on the old ORM. Those in the old files go with them, since nothing else may use those. */
+export function siteNeeds({ sites }: Run, oldFiles: OldFiles): Diagnostic[] {
+  const old = new Set([...oldFiles.all].map((source) => source.path));
+  return siteReports(sites)
+    .filter(({ file }) => !old.has(file) && !isMigrationPath(file))
+    .map((site) => ({
+      code: 'site',
+      file: site.file,
+      line: site.line,
+      message: `${siteName(site)} ${site.status === 'left' ? `stays (${site.reason}: ${site.detail})` : `can move: run \`${rewriteCommand([site.file])}\``}`,
+    }));
+}
+
+function migrationNeeds({ project, migration }: Run): Diagnostic[] {
+  const { orm } = migration.ending;
+  const files = [...project.sources.values()].filter(
+    ({ path: file, text }) => isMigrationPath(file) && new RegExp(`queryInterface|${orm}`, 'i').test(text),
+  );
+  const message = `${counted(files.length, 'migration or seeder needs', 'migrations and seeders need')} ${ORMS[orm as keyof typeof ORMS].title}. Run them everywhere, hand over to Prisma, and remove them`;
+  return files.slice(0, 1).map(({ path: file }) => ({ code: 'migrations', file, line: 1, message }));
+}
+
+/** The scripts and the entry of a package.json that name the old ORM's command line, or an old file. */
+function manifestNeeds({ project, migration }: Run, oldFiles: OldFiles): Diagnostic[] {
+  const { home } = migration.layout;
+  const file = path.join(home, 'package.json');
+  const { scripts = {}, main = '' } = project.manifest(home);
+  const old = new Set(
+    [...oldFiles.all].flatMap((source) => [source.path, source.path.replace(/(\/index)?\.\w+$/, '')]),
+  );
+  const isOld = (word: string): boolean =>
+    old.has(path.join(home, word)) || (!/[./]/.test(word) && oldFiles.isOldPackage(word));
+  return Object.entries({ ...scripts, main }).flatMap(([name, command]) => {
+    const word = String(command)
+      .split(/[\s"';&|]+/)
+      .find((each) => each !== '' && isOld(each));
+    return word
+      ? {
+          code: 'still-needed',
+          file,
+          line: lineOf(project.read(file) ?? '', `"${name}"`),
+          message: `"${name}" runs ${word}`,
+        }
+      : [];
+  });
+}
+
+/** Declarations and components are not analysed, but may import. */
+function unreadNeeds({ project }: Run, oldFiles: OldFiles): Diagnostic[] {
+  return project.paths
+    .filter((file) => !isSourcePath(file) && /\.(d\.[cm]?ts|vue|svelte|astro)$/.test(file))
+    .flatMap((file) => {
+      const text = project.read(file)!;
+      const specifier = mentionedModules(text).find((each) => oldFiles.isOld({ path: file } as Source, each));
+      return specifier
+        ? { code: 'still-needed', file, line: lineOf(text, specifier), message: `it imports ${specifier}` }
+        : [];
+    });
+}
+
+/** An import of the models may be what loads the environment. */
+function loadingNeeds({ project }: Run, oldFiles: OldFiles, staying: Iterable<Source>): Diagnostic[] {
+  const oldImports = (source: Source): string[] =>
+    project.importsOf(source).flatMap(({ specifier }) => (oldFiles.isOld(source, specifier) ? specifier : []));
+  const removals = new Map([...staying].map((source) => [source, new Set(oldImports(source))]));
+  return [...importsToKeep(project, removals, { all: new Set(), spent: oldFiles.all })].flatMap(
+    ([source, specifiers]) =>
+      [...specifiers].map((specifier) => ({
+        code: 'other-work',
+        file: source.path,
+        line: lineOf(source.text, specifier),
+        message: `importing ${specifier} also loads a file that sets the environment or a global. Import that file first`,
+      })),
+  );
+}
+
+/** What needs the old ORM without naming anything of it in code. */
+export function outsideNeeds(run: Run, oldFiles: OldFiles, staying: Map<Source, unknown>): Diagnostic[] {
+  return [
+    ...migrationNeeds(run),
+    ...manifestNeeds(run, oldFiles),
+    ...unreadNeeds(run, oldFiles),
+    ...loadingNeeds(run, oldFiles, staying.keys()),
+  ];
+}

@@ -1,0 +1,154 @@
+import type { ts } from 'ts-morph';
+import { byPlace, MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
+import { isIgnoredFile } from '../analysis/ignore-comments.js';
+import type { Project } from '../analysis/project.js';
+import { withoutPasswords } from '../analysis/secrets.js';
+import { Pulled } from '../schema-converters/introspection/pulled.js';
+import type { Plan } from '../transforms/planning.js';
+import type { Leave } from '../transforms/reasons.js';
+import type { Step } from '../transforms/units.js';
+import { actionOf, unifiedDiff, type Change } from './changes.js';
+import { ownershipOf } from './generated.js';
+import { requireCleanTree } from './git.js';
+import { checkSyntax, relatedSources, type Intake } from './intake.js';
+import { acceptedCodes, selectedModels, selection, type Options } from './options.js';
+import { ORMS, type Orm } from './orms/index.js';
+import type { Migration, Reader } from './orms/orm.js';
+import { siteReports, type Report } from './report.js';
+import { FaultyCode, helperChanges, replacementsOf, sourceChanges } from './rewrites.js';
+import { schemaChanges } from './schema-files.js';
+import { writeAll } from './writing.js';
+
+/** One run over one project. It gathers changes in memory, and writes them all at the end or not at all. */
+export class Run {
+  readonly options: Options;
+  readonly project: Project;
+  readonly migration: Migration;
+  readonly changes: Change[] = [];
+  /** The steps of the sites that the paths and models name. */
+  sites: Step[] = [];
+  private readonly orm: Orm;
+  private readonly diagnostics: Diagnostic[];
+  private readonly accepted: Set<string>;
+  private readonly isNamed: (file: string) => boolean;
+  private notes: Diagnostic[] = [];
+
+  static async start(intake: Intake, { eachFileAlone = false } = {}): Promise<Run> {
+    return new Run(intake, (await ORMS[intake.orm].load()).read, eachFileAlone);
+  }
+
+  private constructor(
+    { options, project, orm, diagnostics }: Intake,
+    read: Reader,
+    private readonly eachFileAlone: boolean,
+  ) {
+    [this.options, this.project, this.orm] = [options, project, orm];
+    this.accepted = acceptedCodes(options);
+    this.isNamed = selection(project, options);
+    const skipped = checkSyntax(project, orm);
+    options.onProgress?.('Reading the models');
+    const pulled = options.introspected === undefined ? undefined : new Pulled(project, options.introspected);
+    const migration = read(project, { ...options, pulled });
+    this.migration = migration;
+    this.diagnostics = [...diagnostics, ...skipped, ...migration.diagnostics, ...(pulled?.diagnostics ?? [])];
+  }
+
+  private readonly isSelected = (file: string): boolean => {
+    const source = this.project.sources.get(file);
+    return this.isNamed(file) && !(source && isIgnoredFile(source.tree));
+  };
+
+  async writeSchema(): Promise<void> {
+    this.options.onProgress?.('Writing the schema');
+    this.changes.push(...(await schemaChanges(this.project, this.migration, this.diagnostics)));
+  }
+
+  /** Brings the helpers in line with the models, and with these steps. */
+  async writeHelpers(steps: Step[] = []): Promise<void> {
+    const { layout, helpers } = this.migration;
+    this.changes.push(...(await helperChanges(this.project, layout, helpers, replacementsOf(steps))));
+  }
+
+  /** Decides on every site. */
+  decide(faults?: Map<ts.Node, Leave>): Plan {
+    const { project, migration, accepted, isSelected, options } = this;
+    const models = selectedModels(migration.dataModel.models, options);
+    const sources = relatedSources(project, this.orm);
+    for (const source of sources) if (ownershipOf(source.text) !== 'foreign') sources.delete(source);
+    options.onProgress?.(`Following rows through ${sources.size} files`);
+    const selected = { isSelected, selectedModels: models, eachFileAlone: this.eachFileAlone };
+    const plan = migration.plan({ project, layout: migration.layout, sources, accepted, faults, ...selected });
+    this.sites = plan.steps.filter(
+      ({ node, site, outcome }) =>
+        site &&
+        this.isNamed(node.getSourceFile().fileName) &&
+        (!models || (site.model ? models.has(site.model.name) : Array.isArray(outcome))),
+    );
+    this.notes = plan.diagnostics;
+    return plan;
+  }
+
+  /** Decides, and gives the new text of the user's files. A unit whose new code is faulty stays. */
+  draft(faults = new Map<ts.Node, Leave>()): { steps: Step[]; changes: Change[] } {
+    const { steps, graph } = this.decide(faults);
+    const { layout, definitions } = this.migration;
+    const { todos = false, onProgress } = this.options;
+    onProgress?.('Rewriting');
+    try {
+      return {
+        steps,
+        changes: sourceChanges({ graph, layout, definitions, todos, isSelected: this.isSelected }, steps),
+      };
+    } catch (error) {
+      if (!(error instanceof FaultyCode)) throw error;
+      if ([...error.faults.keys()].every((node) => faults.has(node)))
+        throw new MigrationError(
+          'internal-error',
+          `${error.message}. This is a fault in orm-to-prisma. Nothing was written.`,
+          error.location,
+        );
+      return this.draft(new Map([...faults, ...error.faults]));
+    }
+  }
+
+  async rewriteSites(): Promise<void> {
+    const { steps, changes } = this.draft();
+    // The helpers come first, so that the application works at every moment of the writing.
+    await this.writeHelpers(steps);
+    this.changes.push(...changes);
+  }
+
+  /** Says what has been decided. */
+  report(): Report {
+    const { provider, models } = this.migration.dataModel;
+    const notes = [...this.diagnostics, ...this.notes].map((each) => ({
+      ...each,
+      message: withoutPasswords(each.message),
+    }));
+    return {
+      version: 1,
+      orm: this.orm,
+      provider,
+      models: models.map(({ name, table, location }) => ({ name, table, file: location.file })),
+      sites: siteReports(this.sites),
+      diagnostics: [...new Map(notes.map((each) => [JSON.stringify(each), each])).values()].sort(byPlace),
+      files: [],
+      written: false,
+      next: [],
+      handOver: [],
+    };
+  }
+
+  /** Writes the changes, unless this is a dry run. The `exempt` files may have uncommitted changes. */
+  apply(exempt: string[] = []): Pick<Report, 'files' | 'written' | 'diff'> {
+    const { project, changes, options } = this;
+    if (!options.dryRun && changes.length > 0 && !options.force) requireCleanTree(project.root, exempt);
+    if (!options.dryRun) writeAll(project.root, changes);
+    const sorted = changes.toSorted((a, b) => (a.path < b.path ? -1 : 1));
+    return {
+      files: sorted.map((change) => ({ path: change.path, action: actionOf(change) })),
+      written: !options.dryRun,
+      ...(options.dryRun && { diff: unifiedDiff(project.root, sorted) }),
+    };
+  }
+}
