@@ -25,6 +25,11 @@ export interface Shape {
   behaviour: ShapeBehaviour;
   /** The class or interface that describes it in TypeScript. */
   declaration?: TypeDeclaration;
+  /** The field that says which variant a document is of. The base and each variant have their own. */
+  discriminator?: DocumentField;
+  /** The shapes that its documents have instead, by the value of that field. Each has the base's fields too. */
+  variants?: this[];
+  variantOf?: { base: Shape; value: string; name: string };
 }
 
 /** A piece of a TypeScript type: text, the type of a shape's documents, or one that the project exports. */
@@ -191,14 +196,37 @@ export function fieldsAlong(shape: Shape, path: string): DocumentField[] | undef
   return fields;
 }
 
-/** A shape and all those inside it. */
+/** A shape, its variants, and all those inside them. */
 export function shapesIn(shape: Shape): Shape[] {
-  return [...new Set([shape, ...shape.fields.flatMap((field) => (field.shape ? shapesIn(field.shape) : []))])];
+  const inner = withVariants(shape).flatMap(({ fields }) =>
+    fields.flatMap((field) => (field.shape ? shapesIn(field.shape) : [])),
+  );
+  return [...new Set([...withVariants(shape), ...inner])];
 }
+
+/** The shapes that a document may have, if it is read or made as one of this shape. */
+export const withVariants = <S extends Shape>(shape: S): S[] => [shape, ...(shape.variants ?? [])];
+
+/** The shape that stands for it in the Prisma schema. */
+export const baseOf = <S extends Shape>(shape: S): S => (shape.variantOf?.base as S | undefined) ?? shape;
+
+/** A shape with the fields that any of its variants has. Of those with one path, it has the first. */
+export function withAllFields<S extends Shape>(shape: S): S {
+  if (!shape.variants) return shape;
+  const all = withVariants(shape).flatMap(({ fields }) => fields);
+  return { ...shape, fields: all.filter((field) => all.find(({ path }) => path === field.path) === field) };
+}
+
+/** The field at a path in each variant that has one. */
+export const twinsAt = (shape: Shape, path: string): DocumentField[] =>
+  withVariants(shape).flatMap((each) => fieldAt(each, path) ?? []);
 
 /** These fields and all those inside them. */
 export function withInnerFields(fields: DocumentField[]): DocumentField[] {
-  return fields.flatMap((field) => [field, ...withInnerFields(field.shape?.fields ?? [])]);
+  return fields.flatMap((field) => [
+    field,
+    ...withInnerFields(field.shape ? withVariants(field.shape).flatMap((each) => each.fields) : []),
+  ]);
 }
 
 export function allShapes({ models }: DocumentModel): Shape[] {
@@ -209,3 +237,9 @@ export const isCollection = (shape: Shape): shape is Collection => shape.kind ==
 
 /** The generated TypeScript type of a shape's documents. */
 export const documentType = ({ name }: Shape): string => `${name}Record`;
+
+/** The name of a static in the client, where a model and its variants are one. */
+export function staticName(model: Shape, name: string): string {
+  const isShared = withVariants(baseOf(model)).some((other) => other !== model && other.statics.has(name));
+  return model.variantOf && isShared ? `${name}For${model.name}` : name;
+}

@@ -15,6 +15,7 @@ const VERSIONS = {
   functions: ALL,
   sessions: ALL,
   'query-hooks': ALL,
+  discriminators: ALL,
   callbacks: [5, 6],
 };
 

@@ -37,7 +37,7 @@ test("NestJS's decorated classes are read", async () => {
   expect(report.models.map(({ table }) => table)).toEqual(['people', 'pets']);
   expect(fieldsOf(block('Pet')).map((line) => line.replace(/ @.*/, ''))).toEqual([
     ...['seenAt DateTime?', 'size String?', 'tricks String[]', 'collar PetCollar?', 'home PetHome?'],
-    ...['ownerId String?', 'owner Owner?', 'sitterId String?', 'sitter Owner?', 'barks Boolean?', 'kind String?'],
+    ...['ownerId String?', 'owner Owner?', 'sitterId String?', 'sitter Owner?', 'kind String?', 'barks Boolean?'],
   ]);
   expect(block('PetCollar')).toEqual(['colour String?']);
   expect(block('Owner')).toEqual(expect.arrayContaining(['name String? @unique(map: "name_1")', 'nick String?']));

@@ -10,7 +10,8 @@ export type DocumentQuery = { model: Collection; session?: SessionUse } & (
   | { kind: 'pipeline'; stages: ts.Expression; rowType?: ts.Node }
   | { kind: 'exists'; filter: Filter; asBoolean: boolean }
   | { kind: 'distinct'; filter: Filter; path: DocumentField[] }
-  | { kind: 'create'; values?: ts.Expression; fits: boolean }
+  /** `builds`: the values are made into a document first. */
+  | { kind: 'create'; values?: ts.Expression; fits: boolean; builds?: boolean }
   /** Each of the list is created, whether or not another fails. If `ordered`, none is after one that does. */
   | { kind: 'createAll'; rows: ts.Expression; ordered: boolean }
   /** `oneByOne`: the rows before one that fails stay, and all are returned. */
@@ -149,6 +150,8 @@ export interface Operation extends Placed {
 }
 
 export interface Change extends Placed {
+  /** The model or the variant whose fields it may write. */
+  model: Collection;
   parts: Part[];
   operations: Operation[];
   validates: boolean;
@@ -161,7 +164,8 @@ export const pathText = (path: DocumentField[]): string => path.map((field) => f
 
 /** The fields at the top of a document that are read, in whole or in part. */
 export function selectedFields({ model, only, omit }: Selection): DocumentField[] {
-  return model.fields.filter((field) => (only ? only.some(([first]) => first === field) : !omit.includes(field)));
+  const named = (only?.map(([first]) => first!) ?? omit).map(({ path }) => path);
+  return model.fields.filter(({ path }) => named.includes(path) === !!only);
 }
 
 /** A selection and those of all that it populates. */

@@ -1,4 +1,4 @@
-import { hasCarried, type DocumentModel } from '../../schema-converters/document-model.js';
+import { hasCarried, withVariants, type DocumentModel } from '../../schema-converters/document-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
@@ -23,9 +23,13 @@ const prisma = likeMongoose(() => new PrismaClient());`);
 
 /** The extension that makes Prisma Client answer as Mongoose did. */
 export function extensionsModule({ models }: DocumentModel, layout: Layout): Promise<string> {
-  const statics = models.flatMap((model) =>
-    hasCarried(model.statics) ? `${lowerFirst(model.name)}: models.${model.name}!.statics!` : [],
-  );
+  const statics = models.flatMap((model) => {
+    const all = withVariants(model).flatMap(({ name, statics }) =>
+      hasCarried(statics) ? `models.${name}!.statics!` : [],
+    );
+    const together = all.length > 1 ? `{ ...${all.join(', ...')} }` : all[0];
+    return together ? `${lowerFirst(model.name)}: ${together}` : [];
+  });
   const library = extensionRuntime(layout);
   library.add(`import type { PrismaClient } from '@prisma/client';
 

@@ -2,6 +2,7 @@ import {
   documentType,
   hasCarried,
   isCollection,
+  withVariants,
   type DocumentField,
   type DocumentModel,
   type Shape,
@@ -106,6 +107,13 @@ export function documentInterface(shape: Shape, specifier: (file: string) => str
 export function documentsInterface({ models }: DocumentModel): string {
   const entries = (some: Shape[], type: (model: Shape) => string): string =>
     `{\n${some.map((model) => `${lowerFirst(model.name)}: ${type(model)};`).join('\n')}\n}`;
-  const statics = entries(models, (model) => (hasCarried(model.statics) ? staticsType(model) : 'unknown'));
+  const statics = entries(
+    models,
+    (model) =>
+      withVariants(model)
+        .filter((each) => hasCarried(each.statics))
+        .map(staticsType)
+        .join(' & ') || 'unknown',
+  );
   return `interface Documents<Args> ${entries(models, (model) => `${documentType(model)}<Args>`)}\n\ninterface Statics ${statics}`;
 }

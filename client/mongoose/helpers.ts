@@ -1,6 +1,8 @@
 import {
   allShapes,
+  baseOf,
   documentType,
+  withVariants,
   type Collection,
   type DocumentField,
   type DocumentModel,
@@ -13,7 +15,7 @@ import { addNestModule } from '../nest.js';
 import { helperRuntime } from './runtime.js';
 
 export type DocumentRole =
-  'build' | 'new' | 'newMany' | 'inserted' | 'changes' | 'checkedChanges' | 'where' | 'order' | 'after';
+  'build' | 'new' | 'newMany' | 'inserted' | 'changes' | 'checkedChanges' | 'where' | 'order' | 'after' | 'as';
 
 const OPERANDS: Partial<Record<DocumentField['type'], string>> = {
   String: 'toText',
@@ -32,7 +34,10 @@ export function operandHelper({ type }: DocumentField, isList = false): string |
 function modelHelpers(model: Collection): Record<DocumentRole, [name: string, code: string]> {
   const { name } = model;
   const shape = `models.${name}!`;
-  const [create, update] = [`Prisma.${name}CreateManyInput`, `Prisma.${name}UncheckedUpdateManyInput`];
+  const input = `Prisma.${baseOf(model).name}`;
+  const [create, update] = [`${input}CreateManyInput`, `${input}UncheckedUpdateManyInput`];
+  const [general, own] = [`${documentType(baseOf(model))}<infer Args>`, `${documentType(model)}<Args>`];
+  const narrowed = `Result extends ${general}[] ? ${own}[] : Result extends ${general} ? ${own} : Result`;
   const parameters = '(values: unknown, operations?: Record<string, Operation>)';
   return {
     build: [`build${name}`, `(values?: unknown) => build(${shape}, values) as unknown as ${documentType(model)}`],
@@ -40,12 +45,10 @@ function modelHelpers(model: Collection): Record<DocumentRole, [name: string, co
     newMany: [`new${name}DataList`, `(list: unknown) => newRows<${create}>(${shape}, list)`],
     inserted: [`inserted${name}Data`, `(...sources: unknown[]) => insertedRow<${create}>(${shape}, sources)`],
     changes: [`${lowerFirst(name)}Changes`, `${parameters} => changes<${update}>(${shape}, values, operations)`],
-    where: [`${lowerFirst(name)}Where`, `(values: unknown) => equalities<Prisma.${name}WhereInput>(${shape}, values)`],
-    order: [
-      `${lowerFirst(name)}Order`,
-      `(sort: unknown) => toOrder<Prisma.${name}OrderByWithRelationInput>(${shape}, sort)`,
-    ],
+    where: [`${lowerFirst(name)}Where`, `(values: unknown) => equalities<${input}WhereInput>(${shape}, values)`],
+    order: [`${lowerFirst(name)}Order`, `(sort: unknown) => toOrder<${input}OrderByWithRelationInput>(${shape}, sort)`],
     after: [`after${name}`, `(query: string) => afterQuery(${shape}, query)`],
+    as: [`as${name}`, `<Result>(result: Result) => result as unknown as ${narrowed}`],
     checkedChanges: [`valid${name}Changes`, `${parameters} => validChanges<${update}>(${shape}, values, operations)`],
   };
 }
@@ -63,7 +66,7 @@ export class DocumentHelpers {
     addNestModule(this.library, layout);
     this.library.add('type PrismaSession = SessionOn<typeof prisma>;');
     const taken = new Names(this.library.names);
-    const declarations = models.flatMap((model) =>
+    const declarations = models.flatMap(withVariants).flatMap((model) =>
       Object.entries(modelHelpers(model)).map(([role, [name, code]]) => {
         const free = taken.take(name);
         this.names.set(`${role} ${model.name}`, free);

@@ -4,6 +4,8 @@ import {
   documentType,
   hasCarried,
   shapesIn,
+  staticName,
+  withVariants,
   type Collection,
   type DocumentModel,
   type Members,
@@ -51,7 +53,11 @@ function modelModule(model: Collection, shapes: Shape[], others: string[], layou
     ...membersText(virtualsName(shape), shape.virtuals, [`this: ${documentType(shape)}`]),
     ...membersText(settersName(shape), shape.behaviour.setters, [`this: ${documentType(shape)}`]),
     ...membersText(methodsName(shape), shape.behaviour.methods, [`this: ${documentType(shape)}`]),
-    ...membersText(staticsName(shape), shape.statics, []),
+    ...membersText(
+      staticsName(shape),
+      new Map([...shape.statics].map(([name, code]) => [staticName(shape, name), code])),
+      [],
+    ),
     ...staticsTypes(shape).map((type) => `type ${type} = typeof ${staticsName(shape)};`),
   ]);
   library.add(`import mongoose from 'mongoose';
@@ -66,7 +72,7 @@ const ${shapesName(model)}: Record<string, Shape> = {\n${shapes.map((shape) => `
     return before + (specifier === undefined ? '' : JSON.stringify(specifier)) + after;
   });
   const imports = layout.modules ? importStatements(model.imports, layout, file) : [];
-  const exported = [shapesName(model), ...shapes.map(documentType), ...staticsTypes(model)];
+  const exported = [shapesName(model), ...shapes.map(documentType), ...withVariants(model).flatMap(staticsTypes)];
   return moduleText(library, exported, layout, [...imports, ...preamble]);
 }
 
@@ -92,7 +98,7 @@ export async function modelModules(
     index.importFrom(
       layout.specifierOf(file, layout.path('models')),
       [shapesName(model)],
-      [...own, ...staticsTypes(model)],
+      [...own, ...withVariants(model).flatMap(staticsTypes)],
     );
   }
   index.add(`${MEMBER_TYPES}

@@ -3,6 +3,7 @@ import { runtimeLibrary, type Declaration, type Library } from '../library.js';
 
 const EXTENSION_FILES = [
   'shapes',
+  'variants',
   'states',
   'casts',
   'plain',

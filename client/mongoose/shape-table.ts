@@ -2,8 +2,8 @@ import { entry } from '../../analysis/collections.js';
 import {
   documentType,
   hasCarried,
-  type CarriedFunction,
   isCollection,
+  type CarriedFunction,
   type Conversion,
   type DocumentField,
   type Shape,
@@ -60,6 +60,29 @@ function fieldEntry(field: DocumentField): object {
   };
 }
 
+/** A variant's documents keep their value. */
+function keySetter({ discriminator, variantOf }: Shape): Verbatim {
+  const [value, message] = [variantOf!.value, `Can't set discriminator key "${discriminator!.path}"`].map((text) =>
+    JSON.stringify(text),
+  );
+  return new Verbatim(`(value = ${value}) => { if (value !== ${value}) throw new Error(${message}); return value; }`);
+}
+
+function fieldsEntry(shape: Shape): object {
+  const entryOf = (field: DocumentField): object =>
+    shape.variantOf && field === shape.discriminator
+      ? { ...fieldEntry(field), set: keySetter(shape) }
+      : fieldEntry(field);
+  const fields = shape.fields.filter(({ foreign }) => !foreign || foreign.prismaType);
+  return Object.fromEntries(fields.map((field) => [field.path, entryOf(field)]));
+}
+
+/** Mongoose knows a variant by its name too. */
+function variantsEntry({ variants }: Shape): object | undefined {
+  const by = (key: 'name' | 'value'): string[][] => variants!.map(({ name, variantOf }) => [variantOf![key], name]);
+  return variants && Object.fromEntries([...by('value'), ...by('name')]);
+}
+
 function conversionEntry({ virtuals, getters, transform }: Conversion): object | undefined {
   return (virtuals ?? getters ?? transform) !== undefined
     ? { virtuals, getters, transform: verbatim(transform && functionCode(transform)) }
@@ -81,7 +104,7 @@ function hooksEntry(shape: Shape): object | undefined {
 
 function shapeEntry(shape: Shape): object {
   const { fields, behaviour } = shape;
-  const model = isCollection(shape) ? shape : undefined;
+  const model = isCollection(shape) && !shape.variantOf ? shape : undefined;
   const uniques = model?.indexes.filter(({ kind }) => kind === 'unique') ?? [];
   const keyPatterns = uniques.map(({ name, keys }) => [
     name,
@@ -95,13 +118,14 @@ function shapeEntry(shape: Shape): object {
   const stamped = (role: DocumentField['timestamp']): string | undefined =>
     fields.find(({ timestamp }) => timestamp === role)?.path;
   return {
-    name: model?.originalName,
+    name: isCollection(shape) ? shape.originalName : undefined,
     collection: model?.table,
     isReferredTo: model?.referrers.length ? true : undefined,
     nested: shape.kind === 'nested' || undefined,
-    fields: Object.fromEntries(
-      fields.filter(({ foreign }) => !foreign || foreign.prismaType).map((field) => [field.path, fieldEntry(field)]),
-    ),
+    base: shape.variantOf?.base.name,
+    discriminator: shape.discriminator?.path,
+    variants: variantsEntry(shape),
+    fields: fieldsEntry(shape),
     uniques: uniques.length > 0 ? Object.fromEntries(keyPatterns) : undefined,
     createdAt: stamped('createdAt'),
     updatedAt: stamped('updatedAt'),

@@ -1,6 +1,7 @@
 import {
   allShapes,
   fieldAt,
+  withAllFields,
   type Collection,
   type DocumentField,
   type DocumentModel,
@@ -43,7 +44,8 @@ function foundTypes(line: Line): string[] {
   return listed.length > 0 ? listed.map((type) => (type.includes('ObjectId') ? 'ObjectId' : type)) : [storedType(line)];
 }
 
-function alignShape(shape: Shape, block: Block, pulled: Pulled, skipped?: string): void {
+function alignShape(owner: Shape, block: Block, pulled: Pulled, skipped?: string): void {
+  const shape = withAllFields(owner);
   const names = new Names(shape.fields.flatMap(({ name, path, relation }) => [name, path, relation?.name ?? '']));
   for (const line of fieldsOf(block).filter((each) => columnOf(each) !== skipped)) {
     const [path, inner, types] = [columnOf(line), pulled.blockOf(line), foundTypes(line)];
@@ -54,7 +56,7 @@ function alignShape(shape: Shape, block: Block, pulled: Pulled, skipped?: string
       pulled.disagree(line.number, `${shape.name}: documents have ${path}, which the schema lacks`);
       const prismaType = inner || types.length !== 1 || types[0] === 'ObjectId' ? 'Json' : baseTypeOf(line);
       const foreign = { what: 'no place in the Mongoose schema', prismaType };
-      shape.fields.push({ ...blankField(path), name: names.take(identifier(path)), list: isList, foreign });
+      owner.fields.push({ ...blankField(path), name: names.take(identifier(path)), list: isList, foreign });
     } else if (field.shape && inner && isList === field.list) alignShape(field.shape, inner, pulled);
     else if (types.length > 0 && field.type !== 'Mixed' && field.type !== 'Map') {
       const fits =
@@ -80,7 +82,7 @@ function keysOf(model: Shape, block: Block, items: string[], pulled: Pulled): Co
       .split('.')
       .flatMap((name) => {
         const line = owner && fieldsOf(owner).find(({ words }) => words[0] === name);
-        const field = line && shape && fieldAt(shape, columnOf(line));
+        const field = line && shape && fieldAt(withAllFields(shape), columnOf(line));
         [shape, owner] = [field?.shape, line && pulled.blockOf(line)];
         return field ?? [blankField(name)];
       });

@@ -4,7 +4,7 @@ import { isDefaultExport } from '../../analysis/imports.js';
 import type { Project } from '../../analysis/project.js';
 import { contains, hasModifier, keyOf, stringOf } from '../../analysis/syntax.js';
 import { basesOf, isNamedType, membersOfType, TypeNames, type TypeDeclaration } from '../../analysis/type-names.js';
-import { type DocumentField, type Shape, type TypePart } from '../document-model.js';
+import { fieldAt, type DocumentField, type Shape, type TypePart } from '../document-model.js';
 import type { SchemaRecord } from './schema-record.js';
 
 const GLOBAL_TYPES = words('Date Buffer Array ReadonlyArray Record Map Partial String Number Boolean Object');
@@ -35,7 +35,9 @@ class DeclaredTypes {
         (base) =>
           isNamedType(base) && base.typeArguments?.some((each) => this.declarationNamed(each) === shape.declaration),
       );
-    return this.shapes.find((shape) => shape.declaration && (lineage.includes(shape.declaration) || isHydrated(shape)));
+    const declared = this.shapes.filter(({ declaration }) => declaration);
+    const [nearest] = lineage.flatMap((each) => declared.filter(({ declaration }) => declaration === each));
+    return nearest ?? declared.find(isHydrated);
   }
 
   private declarationNamed(type: ts.TypeNode): ts.Node | undefined {
@@ -121,9 +123,16 @@ export function declareTypes(
   const types = new DeclaredTypes(new TypeNames(project), [...records.keys()]);
   for (const [shape, record] of records)
     shape.declaration = record && declarationOf(record, madeAt.get(shape), types.names);
-  for (const [{ declaration, fields }, record] of records) {
-    if (!declaration && record) inferOptional(fields, record);
+  for (const [{ declaration, fields: all, variantOf }, record] of records) {
     const members = declaration ? types.names.lineageOf(declaration).flatMap(membersOfType) : [];
+    const isDeclared = (path: string): boolean => members.some(({ name }) => name && keyOf(name) === path);
+    // A variant's documents must pass for its base's.
+    const inherited = ({ path }: DocumentField): DocumentField | undefined =>
+      variantOf && !isDeclared(path) ? fieldAt(variantOf.base, path) : undefined;
+    const fields = all.filter((field) => !inherited(field));
+    for (const field of all.filter(inherited))
+      Object.assign(field, { typedOptional: inherited(field)!.typedOptional, declared: inherited(field)!.declared });
+    if (!declaration && record) inferOptional(fields, record);
     for (const field of declaration ? fields : []) {
       const member = members.find(({ name }) => name && keyOf(name) === field.path) as ts.PropertySignature | undefined;
       field.typedOptional = member?.questionToken !== undefined && !field.timestamp;

@@ -17,6 +17,8 @@ export const FOREIGN = '$foreign';
 export const UNCHECKED = '$unchecked';
 /** Its type is the class of ids, which NestJS takes for Mixed. */
 export const UNCAST = '$uncast';
+/** The discriminators of its subdocuments. */
+export const VARIANTS = '$variants';
 /** A function that gives the evaluated options. */
 export const GIVEN = '$given';
 

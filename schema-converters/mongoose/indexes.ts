@@ -42,8 +42,15 @@ function readIndex(shape: Shape, given: Record<string, unknown>, options: Record
 }
 
 /** The indexes that Mongoose makes, under the names that MongoDB gives them. */
-export function indexesOf(shape: Shape, schemas: RealSchema[]): DocumentIndex[] {
-  const all = schemas.flatMap((real) => real.indexes()).map(([keys, options]) => readIndex(shape, keys, options));
+export function indexesOf(shape: Shape, base: RealSchema, variants: RealSchema[]): DocumentIndex[] {
+  const all = [base, ...variants].flatMap((real) =>
+    // That of a discriminator is only on its own documents.
+    real
+      .indexes()
+      .map(([keys, options]) =>
+        readIndex(shape, keys, real === base ? options : { ...options, partialFilterExpression: {} }),
+      ),
+  );
   const keysOf = ({ keys }: DocumentIndex): string =>
     keys.map(({ fields }) => fields.map(({ path }) => path).join('.')).join();
   const indexes = all.filter(

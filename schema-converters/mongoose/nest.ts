@@ -57,7 +57,7 @@ class Nest {
     const model = call(connection, 'model', get('name'), schema, get('collection'));
     const children = get('discriminators');
     for (const child of children === undefined ? [] : [children].flat())
-      call(model, 'discriminator', get('name', child), get('schema', child));
+      call(model, 'discriminator', get('name', child), get('schema', child), get('value', child));
   }
 
   private schema({ args: [target], node }: Invocation): Value {

@@ -83,6 +83,7 @@ export function applyPlugins(
     if (changer) return `${changer.path} sets the defaults of the plugin ${name}`;
     if (name === PAGINATE ? major !== 1 : major < 2 || major > 5)
       return `this version of the plugin ${name} is not known`;
+    if (name !== PAGINATE && model.discriminator) return `the plugin ${name} is on a model with discriminators`;
     if (name === PAGINATE) model.paginates = minor * 100 + patch >= 805 ? 'current' : 'older';
     else addUniqueChecks(model, record, use, major);
   }

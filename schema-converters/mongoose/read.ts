@@ -6,7 +6,16 @@ import { Obj, type Value } from '../../analysis/evaluate/values.js';
 import { Porter } from '../../analysis/portable-code.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, locate, where, type Source } from '../../analysis/source.js';
-import { fieldAt, withInnerFields, type Collection, type DocumentModel, type Shape } from '../document-model.js';
+import {
+  allShapes,
+  fieldAt,
+  withAllFields,
+  withInnerFields,
+  withVariants,
+  type Collection,
+  type DocumentModel,
+  type Shape,
+} from '../document-model.js';
 import { overlayCollections } from '../introspection/collections.js';
 import { camelCase, identifier, pascalCase, typeNames } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
@@ -14,8 +23,8 @@ import { startingPoints } from '../starting-points.js';
 import type { Deferred } from './carrier.js';
 import { declareTypes } from './declared-types.js';
 import { DEFINING, evaluateDefinitions } from './discovery.js';
+import { shareStorage, type Discriminator } from './discriminators.js';
 import { indexesOf } from './indexes.js';
-import { mongoose } from './internals.js';
 import { unsupportedOptions } from './options.js';
 import { blankField } from './paths.js';
 import { applyPlugins } from './plugins.js';
@@ -32,7 +41,7 @@ export interface MongooseModels {
   /** The file of the first model. Generated files are written like it. */
   example: Source;
   evaluator: Evaluator;
-  /** Each model by the name that it is registered under. A discriminator leads to its base model. */
+  /** Each model by the name that it is registered under. */
   registry: Map<string, Collection>;
   /** The models that each call of `model` gave. One that is not in the schema is `undefined`. */
   definedAt: Map<ts.Node, (Collection | undefined)[]>;
@@ -86,40 +95,60 @@ class Reader {
   ) {}
 
   remark = (model: Collection, code: string, message: string): void => {
+    if (model.remarks.includes(message)) return;
     model.remarks.push(message);
     this.diagnostics.push(diagnostic(code, this.nodes.get(model)!, `${model.originalName}: ${message}`));
   };
 
   model(definition: Definition, name: string, porter: Porter): Collection {
-    const { schema, discriminators, node } = definition;
-    const extra = Object.assign({}, ...discriminators.map((child) => child.schema.real.paths));
-    const [given, discriminatorKey] = ['versionKey', 'discriminatorKey'].map((option) => schema.options.get(option));
-    if (discriminators.length > 0) {
-      const key = typeof discriminatorKey === 'string' ? discriminatorKey : '__t';
-      extra[key] = new mongoose.Schema({ [key]: String }, {}).path(key);
-    }
-    const shape = this.shapes.readModel(schema.real, name, extra, porter);
-    const versionKey = given === false ? undefined : typeof given === 'string' ? given : '__v';
-    shape.fields = shape.fields.filter(({ path }) => path !== versionKey);
-    const key = fieldAt(shape, '_id') ?? { ...blankField('_id'), name: 'mongoId', type: 'ObjectId' };
-    if (!shape.fields.includes(key)) shape.fields.unshift(key);
-    const model: Collection = Object.assign(shape, {
-      ...{ originalName: definition.name, table: definition.collection!, location: locate(node), key, versionKey },
-      ...{ referrers: [], remarks: [], obstacles: [], imports: [] },
+    const { schema, discriminators } = definition;
+    if (schema.discriminators.length > 0)
+      schema.problem(
+        schema.discriminators[0]!.node,
+        'whether a model takes the discriminators of its schema depends on the version',
+      );
+    const shape = this.shapes.readModel(schema, name, discriminators, porter);
+    const given = schema.options.get('versionKey');
+    const shared = {
+      ...{ table: definition.collection!, referrers: [], remarks: [], obstacles: [], imports: [], indexes: [] },
+      versionKey: given === false ? undefined : typeof given === 'string' ? given : '__v',
       preamble: () => porter.preamble,
-      indexes: indexesOf(shape, [schema.real, ...discriminators.map((child) => child.schema.real)]),
-    });
-    this.nodes.set(model, node);
-    this.schemas.set(model, unique(this.shapes.recordsOf.get(shape)!));
-    const doubt = applyPlugins(model, schema, this.project, this.project.sourceOf(node));
-    if (doubt) schema.problem(node, doubt);
-    for (const inner of this.schemas.get(model)!.slice(0, -1))
-      for (const plugin of inner.plugins) inner.problem(inner.node, `a subdocument has the plugin ${plugin.name}`);
+    };
+    const [model] = withVariants(shape).map((each, index) =>
+      this.collection(each, [definition, ...discriminators][index]!, shared),
+    ) as [Collection];
+    model.indexes.push(
+      ...indexesOf(
+        withAllFields(model),
+        schema.real,
+        discriminators.map((each) => each.schema.real),
+      ),
+    );
     this.noteLimits(model, definition);
     return model;
   }
 
-  private noteLimits(model: Collection, { discriminators, node }: Definition): void {
+  private collection(
+    shape: Shape,
+    { name, node }: Definition | Discriminator,
+    shared: Omit<Collection, keyof Shape | 'originalName' | 'location' | 'key'>,
+  ): Collection {
+    shape.fields = shape.fields.filter(({ path }) => path !== shared.versionKey);
+    const key = fieldAt(shape, '_id') ?? { ...blankField('_id'), name: 'mongoId', type: 'ObjectId' };
+    if (!shape.fields.includes(key)) shape.fields.unshift(key);
+    const model = Object.assign(shape, shared, { originalName: name, location: locate(node), key }) as Collection;
+    const schemas = unique(this.shapes.recordsOf.get(shape)!);
+    const schema = schemas.at(-1)!;
+    this.nodes.set(model, node);
+    this.schemas.set(model, schemas);
+    const doubt = applyPlugins(model, schema, this.project, this.project.sourceOf(node));
+    if (doubt) schema.problem(node, doubt);
+    for (const inner of schemas.slice(0, -1))
+      for (const plugin of inner.plugins) inner.problem(inner.node, `a subdocument has the plugin ${plugin.name}`);
+    return model;
+  }
+
+  private noteLimits(model: Collection, { node }: Definition): void {
     const stop = (
       code: 'unreadable-model' | 'model-option' | 'connection-options',
       at: ts.Node,
@@ -128,9 +157,11 @@ class Reader {
       this.diagnostics.push(diagnostic(code, at, `${model.originalName}: ${message}`));
       model.obstacles.push({ code, detail: `${model.originalName}: ${message} (${where(at)})` });
     };
-    for (const record of this.schemas.get(model)!) {
+    // A variant has its base's options.
+    const merged = (model.variants ?? []).map((each) => this.schemas.get(each)!.at(-1));
+    for (const record of unique(withVariants(model).flatMap((each) => this.schemas.get(each)!))) {
       for (const problem of record.problems) stop('unreadable-model', problem.node, problem.message);
-      for (const option of unsupportedOptions(record))
+      for (const option of merged.includes(record) ? [] : unsupportedOptions(record))
         stop(
           // Prisma takes these from its URL, for all models alike.
           /^(read|readPreference|readConcern|writeConcern)$/.test(option) ? 'connection-options' : 'model-option',
@@ -138,8 +169,7 @@ class Reader {
           `its schema sets the option ${option}`,
         );
     }
-    if (discriminators[0])
-      stop('model-option', discriminators[0].node, 'it has discriminators, whose fields are merged into one model');
+    const { fields } = withAllFields(model);
     const { key } = model;
     if (key.foreign || key.list || !['ObjectId', 'String', 'Number'].includes(key.type)) {
       stop('model-option', node, 'its _id is of a type that Prisma cannot use');
@@ -152,14 +182,14 @@ class Reader {
           foreign: { what: 'a type that no key can have', prismaType: 'String' },
         });
     }
-    const inner = model.fields.flatMap((field) => withInnerFields(field.shape?.fields ?? []));
+    const inner = fields.flatMap((field) => withInnerFields([field]).slice(1));
     const hidden = inner.find((field) => field.hidden);
     if (hidden) stop('model-option', node, `the inner field ${hidden.path} has select: false`);
-    for (const { path, foreign } of withInnerFields(model.fields)) {
+    for (const { path, foreign } of withInnerFields(fields)) {
       const fate = foreign?.prismaType ? `is read as ${foreign.prismaType}` : 'is left out';
       if (foreign) this.remark(model, 'unsupported-type', `${path} ${fate}: it has ${foreign.what}`);
     }
-    for (const { path } of withInnerFields(model.fields).filter(({ uncast }) => uncast))
+    for (const { path } of withInnerFields(fields).filter(({ uncast }) => uncast))
       this.remark(
         model,
         'uncast-id',
@@ -206,17 +236,18 @@ export function readMongooseModels(
   const read = new Map(named.map(([definition, name]) => [definition, reader.model(definition, name, newPorter())]));
   const models = [...read.values()];
 
-  const registry: MongooseModels['registry'] = new Map();
-  for (const [definition, model] of read)
-    for (const { name } of [definition, ...definition.discriminators]) registry.set(name, model);
-  const modelOf = (value: Value): Collection | undefined =>
-    value instanceof Obj ? read.get(replay.definitions.get(value)!) : undefined;
+  const registry = new Map(models.flatMap(withVariants).map((model) => [model.originalName, model]));
+  const modelOf = (value: Value): Collection | undefined => {
+    const [base, own] = [read.get(replay.definitions.get(value as Obj)!), replay.discriminators.get(value as Obj)];
+    return own ? base?.variants!.find(({ originalName }) => originalName === own.name) : base;
+  };
   const definedAt = new Map([...replay.given].map(([node, values]) => [node, unique([...values].map(modelOf))]));
   const dataModel: DocumentModel = { provider: 'mongodb', models, extraBlocks: [] };
   if (pulled) overlayCollections(dataModel, pulled);
   declareTypes(project, shapes.ownRecords, reader.nodes, replay.version);
   relate(models, shapes.refs, registry, reader.remark);
-  for (const [{ schema }, model] of read) joinVirtuals(model, schema, registry);
+  for (const shape of allShapes(dataModel)) if (shape.variants) shareStorage(shape);
+  for (const [model, schemas] of reader.schemas) joinVirtuals(model, schemas.at(-1)!, registry);
 
   if (declared === undefined)
     diagnostics.push(

@@ -1,5 +1,14 @@
+import { unique } from '../../analysis/collections.js';
 import { Obj } from '../../analysis/evaluate/values.js';
-import { fieldAt, withInnerFields, type Collection, type DocumentField } from '../document-model.js';
+import {
+  fieldAt,
+  twinsAt,
+  withAllFields,
+  withInnerFields,
+  withVariants,
+  type Collection,
+  type DocumentField,
+} from '../document-model.js';
 import { lowerFirst, Names, upperFirst } from '../names.js';
 import { mongoose } from './internals.js';
 import { blankField } from './paths.js';
@@ -21,19 +30,24 @@ export function relate(
   remark: (model: Collection, code: string, message: string) => void,
 ): void {
   const names = new Map(
-    models.map((model) => [model, new Names(model.fields.flatMap(({ name, path }) => [name, path]))]),
+    models.map((model) => [model, new Names(withAllFields(model).fields.flatMap(({ name, path }) => [name, path]))]),
   );
   for (const model of models)
-    for (const field of withInnerFields(model.fields).filter((each) => refs.has(each))) {
+    for (const field of unique(withInnerFields(withVariants(model).flatMap(({ fields }) => fields))).filter((each) =>
+      refs.has(each),
+    )) {
       const ref = refs.get(field);
       const target = ref === undefined ? undefined : byName.get(ref);
-      if (ref === undefined)
-        remark(model, 'dynamic-ref', `${field.path} has no relation: its model is chosen at run time`);
-      else if (!target) remark(model, 'unknown-ref', `${field.path} has no relation: its ref "${ref}" names no model`);
+      const twins = twinsAt(model, field.path);
+      const note = (code: string, why: string): void => remark(model, code, `${field.path} has no relation: ${why}`);
+      if (ref === undefined) note('dynamic-ref', 'its model is chosen at run time');
+      else if (!target) note('unknown-ref', `its ref "${ref}" names no model`);
       else if (target.key.type !== field.type || field.foreign || target.key.foreign)
-        remark(model, 'unknown-ref', `${field.path} has no relation: its type is not that of ${target.name}'s _id`);
+        note('unknown-ref', `its type is not that of ${target.name}'s _id`);
       else field.target = target;
-      if (!field.target || field.list || !model.fields.includes(field) || field === model.key) continue;
+      if (!field.target || field.list || twins[0] !== field || field === model.key) continue;
+      // A relation would also lead to the documents of other variants.
+      if (field.target.variantOf || twins.some((twin) => refs.get(twin) !== ref)) continue;
 
       // A ref that is already called `userId` keeps that name for the id, and the relation is `user`.
       const stem = /^(.+?)(Id|ID|_id)$/.exec(field.name)?.[1];

@@ -7,6 +7,7 @@ import { Lookup, Native, Obj, UNKNOWN, type Invocation, type Value } from '../..
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, where } from '../../analysis/source.js';
 import { realValues, schemaType, valueClass } from './definitions.js';
+import { addDiscriminator, type Discriminator } from './discriminators.js';
 import { mongoose, type RealSchema } from './internals.js';
 import { nestLibrary } from './nest.js';
 import { knownPlugins } from './plugins.js';
@@ -22,7 +23,7 @@ export interface Definition {
   collection: string | undefined;
   /** The registry of the connection that it is on. */
   connection: Obj;
-  discriminators: { name: string; schema: SchemaRecord; node: ts.Node }[];
+  discriminators: Discriminator[];
 }
 
 const TYPE_NAMES = words('ObjectId Mixed Decimal128 Number Date');
@@ -33,7 +34,9 @@ export class Replay implements SchemaContext {
   readonly calls = new Set<ts.Node>();
   readonly records = new Map<RealSchema, SchemaRecord>();
   readonly definitions = new Map<Obj, Definition>();
-  /** What each call of `model` gave, whether it defined a model or looked one up. */
+  /** The models that `discriminator` gave. Each also has its base's definition. */
+  readonly discriminators = new Map<Obj, Discriminator>();
+  /** What each call of `model` or `discriminator` gave, whether it defined a model or looked one up. */
   readonly given = new Map<ts.Node, Set<Value>>();
   readonly diagnostics: Diagnostic[] = [];
   readonly library: Obj;
@@ -109,7 +112,8 @@ export class Replay implements SchemaContext {
 
   /** One process cannot give a name two schemas. So a second one is that of another program, such as a script. */
   private again(model: Value, given: Value, node: ts.Node): Value {
-    const [first, schema] = [this.definitions.get(model as Obj), this.schemaFrom(given, node)];
+    const first = this.discriminators.get(model as Obj) ?? this.definitions.get(model as Obj);
+    const schema = this.schemaFrom(given, node);
     const originOf = (record: SchemaRecord): unknown => record.declaredBy ?? record.node;
     if (!first || (first.node === node && !schema) || (schema && originOf(schema) === originOf(first.schema)))
       return model;
@@ -136,13 +140,16 @@ export class Replay implements SchemaContext {
   }
 
   private register(definition: Definition, name: string): Obj {
-    const discriminator = this.recorded(({ args: [child, given], node }) => {
-      const schema = this.schemaFrom(given, node);
-      if (typeof child === 'string' && schema) definition.discriminators.push({ name: child, schema, node });
-      else definition.schema.problem(node, 'a discriminator is only known at run time');
-      return typeof child === 'string' ? this.register(definition, child) : UNKNOWN;
+    const discriminator = this.recorded((call) => {
+      const { discriminators, schema } = definition;
+      const added = addDiscriminator(discriminators, schema, this.schemaFrom(call.args[1], call.node), call);
+      if (!added) return UNKNOWN;
+      const model = this.register(definition, added.name);
+      this.discriminators.set(model, added);
+      entry(this.given, call.node, () => new Set()).add(model);
+      return model;
     });
-    const handle = partial({ discriminator, schema: definition.schema.handle });
+    const handle = partial({ discriminator, schema: name === definition.name ? definition.schema.handle : UNKNOWN });
     handle.properties.set('modelName', name);
     definition.connection.properties.set(name, handle);
     this.definitions.set(handle, definition);

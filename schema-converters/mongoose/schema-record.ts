@@ -13,7 +13,8 @@ import {
   type Value,
 } from '../../analysis/evaluate/values.js';
 import { excerpt, where } from '../../analysis/source.js';
-import { data, Definitions, FOREIGN, realValues, UNCHECKED } from './definitions.js';
+import { data, Definitions, FOREIGN, realValues, UNCHECKED, VARIANTS } from './definitions.js';
+import { addDiscriminator, type Discriminator } from './discriminators.js';
 import { inert, mongoose, type RealSchema } from './internals.js';
 import { KnownPlugin, type PluginUse } from './plugins.js';
 
@@ -58,6 +59,10 @@ export class SchemaRecord {
   readonly problems: { node: ts.Node; message: string }[] = [];
   /** The schemas whose definitions were copied into this one. */
   readonly bases: SchemaRecord[] = [];
+  /** Those that it has wherever it is that of a subdocument. */
+  readonly discriminators: Discriminator[] = [];
+  /** The options that were put on its paths afterwards. A copy of its definition lacks them. */
+  private readonly pathOptions: [path: string, option: string, value: unknown][] = [];
   /** The decorated class that it was made from. */
   declaredBy?: Class;
   real: RealSchema = new mongoose.Schema({}, {});
@@ -117,10 +122,19 @@ export class SchemaRecord {
     const added = other?.real ?? this.definition(definition, node);
     this.attempt(node, () => this.real.add(added, typeof prefix === 'string' ? prefix : undefined));
     if (other) this.inherit(other);
+    for (const [path, option, value] of other?.pathOptions ?? [])
+      this.setOnPath((typeof prefix === 'string' ? prefix : '') + path, option, value);
+  }
+
+  private setOnPath(name: string, option: string, value: unknown): void {
+    const path = this.real.path(name);
+    if (path) path.options[option] = value;
+    this.pathOptions.push([name, option, value]);
   }
 
   private inherit(other: SchemaRecord): void {
     this.bases.push(other, ...other.bases);
+    for (const { node } of other.discriminators) this.problem(node, 'a schema with discriminators is copied');
     this.hooks.push(...other.hooks);
     this.plugins.push(...other.plugins);
     this.problems.push(...other.problems);
@@ -207,8 +221,14 @@ export class SchemaRecord {
         ? (this.context.records.get(path.schema!)?.handle ?? UNKNOWN)
         : this.recorded((call) => {
             const option = lookUp(PATH_OPTIONS, method);
-            if (option) path.options[option] = inert;
-            else path.options[FOREIGN] = `${method}() at ${where(call.node)}`;
+            const base = method === 'discriminator' && this.context.records.get(path.schema!);
+            if (option) this.setOnPath(path.path, option, inert);
+            else if (!base) this.setOnPath(path.path, FOREIGN, `${method}() at ${where(call.node)}`);
+            else {
+              const list = [...((path.options[VARIANTS] as Discriminator[] | undefined) ?? [])];
+              addDiscriminator(list, base, this.recordOf(call.args[1]), call);
+              this.setOnPath(path.path, VARIANTS, list);
+            }
           }, handle),
     );
     return handle;
@@ -249,6 +269,7 @@ export class SchemaRecord {
       plugin: ({ args, node }) => this.plugin(args, node),
       method: ({ args }) => this.addMembers(this.methods, args),
       static: ({ args }) => this.addMembers(this.statics, args),
+      discriminator: (call) => void addDiscriminator(this.discriminators, this, this.recordOf(call.args[1]), call),
       loadClass: ({ args, node }) => this.loadClass(args[0], node),
       virtual: (call) => this.virtualHandle(call),
       path: (call) => this.pathHandle(call),

@@ -1,15 +1,32 @@
 import { entry } from '../../analysis/collections.js';
 import { Class, Closure, Obj, UNKNOWN } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
-import { fieldAt, fieldsAlong, type CarriedFunction, type DocumentField, type Shape } from '../document-model.js';
+import {
+  fieldAt,
+  fieldsAlong,
+  withAllFields,
+  withVariants,
+  type CarriedFunction,
+  type DocumentField,
+  type Shape,
+} from '../document-model.js';
 import { Names, pascalCase, RESERVED_FIELDS } from '../names.js';
 import { carryBehaviour, conversionOf } from './behaviour.js';
 import { Carrier, type Deferred } from './carrier.js';
-import { givenValues } from './definitions.js';
+import { givenValues, VARIANTS } from './definitions.js';
+import {
+  discriminatorKey,
+  keyPath,
+  keyProblem,
+  markClashes,
+  mergeSchemas,
+  type Discriminator,
+} from './discriminators.js';
+import { fieldsIn } from './field-functions.js';
 import type { RealPath, RealSchema } from './internals.js';
 import { behaviourOf } from './options.js';
 import { blankField, itemOf, readPath } from './paths.js';
-import type { SchemaContext, SchemaRecord } from './schema-record.js';
+import { SchemaRecord, type SchemaContext } from './schema-record.js';
 
 /** An empty array is no position, so Mongoose gives none to a path with a geo index. */
 function dropEmptyPoints(shape: Shape, real: RealSchema): void {
@@ -29,8 +46,9 @@ export class Shapes {
   /** The schema of each shape that has one to itself. */
   readonly ownRecords = new Map<Shape, SchemaRecord | undefined>();
   readonly deferred: Deferred[] = [];
-  private readonly made = new Map<RealSchema, Shape>();
+  private readonly made = new Map<RealSchema | Discriminator[], Shape>();
   private readonly paths = new Map<DocumentField, RealPath>();
+  private nestedShapes: [[string, RealPath][], Shape][] = [];
   private porter!: Porter;
   private readonly open: RealSchema[] = [];
 
@@ -41,10 +59,38 @@ export class Shapes {
     private readonly fieldName: (path: string) => string,
   ) {}
 
-  /** `extra` are the paths that discriminators add. The user's code goes to the model's `porter`. */
-  readModel(real: RealSchema, name: string, extra: Record<string, RealPath>, porter: Porter): Shape {
+  /** The user's code goes to the model's `porter`. */
+  readModel(record: SchemaRecord, name: string, discriminators: Discriminator[], porter: Porter): Shape {
     this.porter = porter;
-    return this.read(real, name, 'model', extra);
+    this.nestedShapes = [];
+    return this.readWithVariants(record, name, 'model', discriminators);
+  }
+
+  private readWithVariants(
+    record: SchemaRecord,
+    name: string,
+    kind: Shape['kind'],
+    discriminators: Discriminator[],
+  ): Shape {
+    if (discriminators.length === 0) return this.read(record.real, name, kind);
+    const [key, problem] = [discriminatorKey(record), keyProblem(record)];
+    if (problem) record.problem(record.node, problem);
+    const base = this.read(record.real, name, kind, { [key]: keyPath(key) });
+    base.discriminator = fieldAt(base, key);
+    this.open.push(record.real);
+    base.variants = discriminators.map(({ name: own, value, schema }) => {
+      const merged = new SchemaRecord(this.context, schema.node, undefined, schema.givenOptions);
+      mergeSchemas(merged, record, schema, this.context.version);
+      const typeName = this.typeNames.take(...(kind === 'model' ? [pascalCase(own)] : []), name + pascalCase(own));
+      const variant = this.read(merged.real, typeName, kind);
+      const discriminator = fieldAt(variant, key);
+      if (discriminator) discriminator.default = { kind: 'value', value };
+      return Object.assign(variant, { discriminator, variantOf: { base, value, name: own } });
+    });
+    this.open.pop();
+    markClashes(base);
+    this.nameFields(withAllFields(base));
+    return base;
   }
 
   private carrier(shape: Shape): Carrier {
@@ -85,6 +131,8 @@ export class Shapes {
         behaviour.setters.set(alias, carried(['value'], `{ ${own} = value; }`));
       }
     carryBehaviour(this.carrier(shape), record, this.paths);
+    // A variant shares its base's nested objects, whose functions are carried once.
+    for (const [field] of fieldsIn(shape)) this.paths.delete(field);
     if (record) this.recordsOf.get(shape)!.push(record);
     return shape;
   }
@@ -106,9 +154,9 @@ export class Shapes {
       const own = inner.find(([rest]) => rest === '')?.[1];
       const field: DocumentField = own
         ? this.field(key, own, typeName, record)
-        : { ...blankField(key), type: 'Composite', shape: this.fromPaths(inner, typeName(), 'nested', record) };
+        : { ...blankField(key), type: 'Composite', shape: this.nested(inner, typeName, record) };
       // Prisma takes no type without fields.
-      if (field.shape?.fields.every(({ foreign }) => foreign && !foreign.prismaType))
+      if (field.shape && withAllFields(field.shape).fields.every(({ foreign }) => foreign && !foreign.prismaType))
         Object.assign(field, {
           type: 'Mixed',
           shape: undefined,
@@ -117,16 +165,33 @@ export class Shapes {
       shape.fields.push(field);
     }
     shape.fields.sort((a, b) => Number(b.path === '_id') - Number(a.path === '_id'));
+    this.nameFields(shape);
+    this.recordsOf.set(
+      shape,
+      shape.fields
+        .flatMap(({ shape: inner }) => (inner ? withVariants(inner) : []))
+        .flatMap((inner) => this.recordsOf.get(inner) ?? []),
+    );
+    return shape;
+  }
+
+  private nameFields(shape: Shape): void {
     const names = new Names([...RESERVED_FIELDS, ...shape.fields.map(({ path }) => path)]);
     for (const field of shape.fields) {
       if (field.path === '_id') field.name = names.take('id', 'mongoId');
       else if (this.fieldName(field.path) !== field.path || RESERVED_FIELDS.includes(field.path))
         field.name = names.take(this.fieldName(field.path));
     }
-    this.recordsOf.set(
-      shape,
-      shape.fields.flatMap((field) => (field.shape && this.recordsOf.get(field.shape)) ?? []),
-    );
+  }
+
+  /** The same paths make the same shape within one model, so that its variants agree on it. */
+  private nested(paths: [string, RealPath][], typeName: () => string, record?: SchemaRecord): Shape {
+    const isSame = ([others]: [typeof paths, Shape]): boolean =>
+      others.length === paths.length &&
+      others.every(([key, path], index) => key === paths[index]![0] && path === paths[index]![1]);
+    const known = this.nestedShapes.find(isSame)?.[1];
+    const shape = known ?? this.fromPaths(paths, typeName(), 'nested', record);
+    if (!known) this.nestedShapes.push([paths, shape]);
     return shape;
   }
 
@@ -155,8 +220,15 @@ export class Shapes {
         type: 'Mixed',
         foreign: { what: 'a schema that holds itself', prismaType: 'Json' },
       });
-    const shape = entry(this.made, real, () => this.read(real, typeName(), 'subdocument'));
-    if (!origin && owner) {
+    const own = path.options[VARIANTS] as Discriminator[] | undefined;
+    const discriminators = [...(origin?.discriminators ?? []), ...(own ?? [])];
+    const isNew = !this.made.has(own ?? real);
+    const shape = entry(this.made, own ?? real, () =>
+      origin
+        ? this.readWithVariants(origin, typeName(), 'subdocument', discriminators)
+        : this.read(real, typeName(), 'subdocument'),
+    );
+    if (isNew && !origin && owner) {
       // A schema that Mongoose makes from a plain object takes some of the options that its parent was made with.
       shape.behaviour.minimize = behaviourOf(owner).minimize;
       for (const name of field.list && this.context.version > 6 ? (['toJSON', 'toObject'] as const) : [])

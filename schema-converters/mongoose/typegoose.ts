@@ -59,6 +59,8 @@ class Typegoose {
       getDiscriminatorModelForClass: new Native(({ args: [base, target], node }) => {
         if (!(target instanceof Class)) return UNKNOWN;
         const discriminator = this.replay.evaluator.get(base, 'discriminator');
+        // Which of the base class's hooks and options it takes a second time depends on the version.
+        this.replay.definitions.get(base as Obj)?.schema.problem(node, "Typegoose's discriminators are not followed");
         return this.call(discriminator, node, this.nameOf(target), this.schema(target, [], node));
       }),
     });

@@ -1,6 +1,11 @@
+import { unique } from '../../analysis/collections.js';
 import {
   allShapes,
+  fieldAt,
   isCollection,
+  twinsAt,
+  withAllFields,
+  withVariants,
   type Collection,
   type DocumentField,
   type DocumentIndex,
@@ -54,20 +59,29 @@ function fieldLines(field: DocumentField, owner: Shape): string[] {
   if (!type) return [];
   const model = isCollection(owner) ? owner : undefined;
   const isKey = model?.key === field;
-  const unique = model?.indexes.find((index) => isOnOneField(index) && index.keys[0]!.fields[0] === field);
-  const value = isKey && field.default?.kind === 'newId' ? 'auto()' : model && schemaDefault(field);
-  const allowed = field.checks.find(({ kind }) => kind === 'enum')?.limit as unknown[] | undefined;
+  const index = model?.indexes.find((each) => isOnOneField(each) && each.keys[0]!.fields[0] === field);
+  const holders = withVariants(owner).filter((each) => fieldAt(each, field.path));
+  const isInAll = holders.length === withVariants(owner).length;
+  const twins = twinsAt(owner, field.path);
+  const isShared = isInAll && twins.every((twin) => schemaDefault(twin) === schemaDefault(field));
+  const value = isKey && field.default?.kind === 'newId' ? 'auto()' : model && isShared && schemaDefault(field);
+  const listed = twins.map(({ checks }) => checks.find(({ kind }) => kind === 'enum')?.limit as unknown[] | undefined);
+  const allowed =
+    field === owner.discriminator
+      ? (listed[0] ?? owner.variants!.map(({ variantOf }) => variantOf!.value))
+      : listed.every(Boolean) && unique(listed.flat());
   const line = present([
     field.name,
     type + (field.list ? '[]' : isKey ? '' : '?'),
     isKey && '@id',
-    unique && withArguments('@unique', [`map: ${quote(unique.name)}`, unique.keys[0]!.descending && 'sort: Desc']),
+    index && withArguments('@unique', [`map: ${quote(index.name)}`, index.keys[0]!.descending && 'sort: Desc']),
     value && `@default(${value})`,
     model && field.timestamp === 'updatedAt' && '@updatedAt',
     field.name !== field.path && `@map(${quote(field.path)})`,
     field.type === 'ObjectId' && '@db.ObjectId',
   ]);
   return present([
+    !isInAll && comment(`Only in ${holders.map(({ variantOf }) => variantOf!.name).join(', ')}`, '///'),
     allowed && comment(`One of ${allowed.map((each) => JSON.stringify(each)).join(', ')}`, '///'),
     field.target && !field.relation && comment(`Refers to ${field.target.name}`, '///'),
     line.join(' '),
@@ -103,7 +117,7 @@ function indexLine({ kind, keys, name }: DocumentIndex): string {
 }
 
 function printModel(model: Collection): string {
-  const { fields, referrers, versionKey, indexes, table, name } = model;
+  const { fields, referrers, versionKey, indexes, table, name } = withAllFields(model);
   const taken = [
     ...fields.flatMap((field) => [field.name, field.relation?.name ?? '']),
     ...referrers.map(({ field }) => field.relation!.back),
@@ -135,10 +149,16 @@ url = env("DATABASE_URL")
 
 /** The schema's text, not yet formatted. */
 export function printDocumentSchema(dataModel: DocumentModel): string {
-  const blocks = allShapes(dataModel).map((shape) =>
-    isCollection(shape)
-      ? printModel(shape)
-      : [`type ${shape.name} {`, ...shape.fields.flatMap((field) => fieldLines(field, shape)), '}'].join('\n'),
-  );
+  const blocks = allShapes(dataModel)
+    .filter(({ variantOf }) => !variantOf)
+    .map((shape) =>
+      isCollection(shape)
+        ? printModel(shape)
+        : [
+            `type ${shape.name} {`,
+            ...withAllFields(shape).fields.flatMap((field) => fieldLines(field, shape)),
+            '}',
+          ].join('\n'),
+    );
   return [PREAMBLE, ...blocks, ...dataModel.extraBlocks].join('\n\n');
 }

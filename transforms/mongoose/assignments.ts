@@ -7,6 +7,7 @@ import { leave } from '../reasons.js';
 import type { DocumentUse } from './flow/document.js';
 import { innerFields, requireKnownDefaults, requireSettable } from './rules/behaviour.js';
 import type { Context } from './rules/context.js';
+import { isWrittenWhole } from './rules/data.js';
 
 /** Leaves the call that gives a document unless a converted one takes an assignment, a `set` or a push in the same way. */
 export function checkAssignment(
@@ -23,6 +24,7 @@ export function checkAssignment(
     return DOCUMENT_MEMBERS.has(name)
       ? leave('row-needs-instance', `${name} is assigned on a document ${at}`)
       : undefined;
+  if (field && field === shape.discriminator) leave('model-setters', `the discriminator key ${name} is assigned ${at}`);
   const fields = field ? [field] : shape.fields;
   requireSettable(model, fields, differs);
   requireKnownDefaults(model, innerFields(fields));
@@ -31,7 +33,7 @@ export function checkAssignment(
   const isDotted = method === 'set' && field && args[0]!.getText().includes('.');
   // `set` merges an object into a nested one in some versions, and replaces it in others.
   const mayMerge = method === 'set' && !isDotted && fields.some((each) => each.shape && !each.list);
-  const reachesInto = isDotted && (field.list || !field.shape);
+  const reachesInto = isDotted && (isWrittenWhole(field) || !field.shape);
   if (mayMerge || reachesInto || args.some((each) => propertyOf(each, '$each')))
     leave('row-needs-instance', `${method} is used on a document ${at}, in a way that only Mongoose has`);
 }

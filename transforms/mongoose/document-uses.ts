@@ -4,10 +4,12 @@ import { Data } from '../../analysis/flow/objects.js';
 import { excerpt, where } from '../../analysis/source.js';
 import { Templates } from '../../analysis/templates.js';
 import {
+  baseOf,
   fieldAt,
   isCollection,
   shapesIn,
   withInnerFields,
+  withVariants,
   type Collection,
   type DocumentField,
   type Shape,
@@ -32,8 +34,14 @@ function shownBy(shape: Shape, selection: Selection | undefined): Shown {
       .map((inner): Shown[number] => [inner, inner.fields]),
   ];
   const selections = selection ? withPopulated(selection) : [];
-  const populated = selections.slice(1).flatMap((each) => within(each.model, selectedFields(each)));
-  return [...within(shape, selection?.model === shape ? selectedFields(selection) : shape.fields), ...populated];
+  const selected = (each: Selection, model: Collection): Shown => within(model, selectedFields({ ...each, model }));
+  const populated = selections
+    .slice(1)
+    .flatMap((each) => withVariants(each.model).flatMap((model) => selected(each, model)));
+  return [
+    ...(selection && isCollection(shape) ? selected(selection, shape) : within(shape, shape.fields)),
+    ...populated,
+  ];
 }
 
 /** Whether a Mongoose document has something under this name that a converted one lacks, or has differently. */
@@ -55,14 +63,10 @@ function checkTyped({ row: { shape }, kind, name, node }: DocumentUse): void {
   const type =
     kind === 'typed' ? node : isAsserted && fieldAt(shape, name) && !shape.declaration ? parent.type : undefined;
   if (type) leave('row-typed', `a document or a part of it is typed as ${excerpt(type)} at ${where(node)}`);
-  const isKnown =
-    name === undefined ||
-    KEPT_MEMBERS.has(name) ||
-    shape.behaviour.methods.get(name) ||
-    name in [] ||
-    fieldAt(shape, name) ||
-    shape.virtuals.get(name) ||
-    shape.behaviour.populates.get(name);
+  const has = ({ behaviour, virtuals, fields }: Shape): boolean =>
+    fields.some(({ path }) => path === name) ||
+    !!(behaviour.methods.get(name!) ?? virtuals.get(name!) ?? behaviour.populates.get(name!));
+  const isKnown = name === undefined || KEPT_MEMBERS.has(name) || name in [] || withVariants(baseOf(shape)).some(has);
   // TypeScript does not check the keys that `Object.assign` copies.
   const isCopied = ts.isCallExpression(node) && node.expression.getText() === 'Object.assign';
   if ((kind === 'read' || kind === 'write') && !isKnown && !isCopied && !/\bas any\b/.test(node.getText()))

@@ -1,9 +1,10 @@
 import { ts } from 'ts-morph';
+import { unique } from '../../analysis/collections.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
 import type { Thing } from '../../analysis/flow/thing.js';
 import { where } from '../../analysis/source.js';
 import { calledName, isWithin } from '../../analysis/syntax.js';
-import type { Collection, Shape } from '../../schema-converters/document-model.js';
+import { baseOf, withVariants, type Collection, type Shape } from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
 import { Copies } from '../copies.js';
 import type { Replacement } from '../edits/code.js';
@@ -100,7 +101,7 @@ class Planner {
   }
 
   private describe(site: FoundSite): Site {
-    const [model, ...others] = this.reader.modelsOf(site);
+    const [model, ...others] = unique(this.reader.modelsOf(site).map(baseOf));
     return { method: site.method, model: others.length === 0 ? model : undefined };
   }
 
@@ -152,7 +153,7 @@ class Planner {
     const { findings, staticCalls } = this.reader.domain;
     const inner = [...findings.sites.keys(), ...staticCalls.keys()];
     if (inner.some((site) => called.some((each) => isWithin(site, each.node))))
-      step.site = { method, model: models.length === 1 ? models[0] : undefined };
+      step.site = { method, model: models.length === 1 ? baseOf(models[0]!) : undefined };
   }
 
   /** The copy was made without looking at its callers. With what they give it and do with its results, it must be the same. */
@@ -170,10 +171,12 @@ class Planner {
       );
   }
 
+  /** Where a function is only copied for other models, this one runs the original, and so has a say in those copies. */
   private copied(model: Shape, role: Deferred['role'], names: string[]): Deferred[] {
-    return this.reader.domain.followed.filter(
-      (each) => each.model === model && each.role === role && names.includes(each.name),
-    );
+    const { followed, origins } = this.reader.domain;
+    return origins.deferred
+      .filter((each) => each.model === model && each.role === role && names.includes(each.name))
+      .flatMap((own) => (own.carried ? own : followed.filter(({ node }) => node === own.node)));
   }
 
   /** The step for a node, or those of the copies that it is in. */
@@ -189,7 +192,8 @@ class Planner {
         for (const each of functions) this.copies.use(user, this.copyOf.get(each)!, REASONS_BY_ROLE[each.role]);
     };
     for (const site of findings.sites.values())
-      for (const model of this.reader.modelsOf(site)) use(site.node, this.copied(model, 'hook', hooksFiredBy(site)));
+      for (const model of this.reader.modelsOf(site).flatMap((each) => (site.on === 'row' ? each : withVariants(each))))
+        use(site.node, this.copied(model, 'hook', hooksFiredBy(site)));
     for (const [node, models] of staticCalls)
       for (const model of models) use(node, this.copied(model, 'static', [calledName(node)!]));
     for (const { row, name } of methodCalls)

@@ -9,7 +9,13 @@ import { isOnlyWaitedFor, isResultEverUsed, isResultUsed } from '../../analysis/
 import { excerpt, where } from '../../analysis/source.js';
 import { staticText } from '../../analysis/static-values.js';
 import { accessedName, calledName, contains, isAccess, isFunction, receiverOf, unwrap } from '../../analysis/syntax.js';
-import { fieldAt, isCollection, type Collection } from '../../schema-converters/document-model.js';
+import {
+  baseOf,
+  fieldAt,
+  isCollection,
+  withVariants,
+  type Collection,
+} from '../../schema-converters/document-model.js';
 import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
 import { pathText, wholeDocument, withMorePopulated, type DocumentQuery, type Selection } from '../document-query.js';
 import type { Replacement } from '../edits/code.js';
@@ -69,6 +75,7 @@ export class SiteReader {
       return thing.model !== focus.model && !!at && ts.isExpression(at) && isSelf(at, focus.node);
     if (!focus || !(thing instanceof DocumentThing) || thing.root === focus.model) return false;
     const { origin } = thing;
+    if (origin !== focus.node && thing.root.variantOf?.base === focus.model) return false;
     const maker = ts.isNewExpression(origin) ? origin.expression : ts.isCallExpression(origin) && receiverOf(origin);
     return origin === focus.node || (!!maker && isSelf(maker, focus.node));
   }
@@ -107,7 +114,7 @@ export class SiteReader {
     const obstacle = this.domain.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
-    const setting = this.domain.doubts.get(model) ?? this.domain.settings[0];
+    const setting = this.domain.doubts.get(model) ?? this.domain.doubts.get(baseOf(model)) ?? this.domain.settings[0];
     if (setting) this.differs('connection-options', setting);
   };
 
@@ -162,7 +169,7 @@ export class SiteReader {
       if (!populate) return null;
       [selection, start] = [populate.selection, index + 1];
     }
-    return isCollection(shape) && shape !== selection.model ? null : selection;
+    return isCollection(shape) && !withVariants(selection.model).includes(shape) ? null : selection;
   }
 
   context(call: ts.CallExpression, last: ts.Node = call): Context {
@@ -225,7 +232,9 @@ export class SiteReader {
     const { node, method, on } = site;
     const receiver = receiverOf(node);
     if (on === 'connection') leave('transaction', 'it starts a transaction');
-    const [model, ...others] = this.modelsOf(site);
+    const models = this.modelsOf(site);
+    // A document knows its own variant.
+    const [model, ...others] = on === 'row' && models.length > 1 ? unique(models.map(baseOf)) : models;
     if (!receiver || !model)
       return leave('unresolved-receiver', `${excerpt(receiver ?? node)} is no model or document that could be read`);
     if (others.length > 0)
@@ -279,6 +288,7 @@ export class SiteReader {
       leave('association', `${excerpt(node)} may be a populated document itself`);
     const receiver = {
       model,
+      variants: this.modelsOf(site),
       node,
       builds: documents.flatMap(({ origin }) =>
         builds.has(origin) ? { node: origin, operations: operationsOn(origin, this) } : [],

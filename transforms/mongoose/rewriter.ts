@@ -4,7 +4,7 @@ import { Primitive } from '../../analysis/flow/thing.js';
 import { excerpt } from '../../analysis/source.js';
 import { calledName, isWithin, receiverOf, unwrap, withWrappers } from '../../analysis/syntax.js';
 import type { DocumentHelpers } from '../../client/mongoose/helpers.js';
-import type { Collection } from '../../schema-converters/document-model.js';
+import { baseOf, staticName, type Collection } from '../../schema-converters/document-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import type { DocumentQuery } from '../document-query.js';
 import { call, helper, member, source, type Code, type Replacement } from '../edits/code.js';
@@ -104,7 +104,7 @@ export class Rewriter {
     this.reader.requireUnwatched({ node, method: name, on: 'model' });
     if (!model.statics.get(name) || ts.isOptionalChain(node))
       leave('unknown-method', `the static ${name} cannot be carried over`);
-    const client = member({ kind: 'imported', from: 'client', name: 'prisma' }, lowerFirst(model.name));
-    return [{ node: node.expression, code: member(client, name) }];
+    const client = member({ kind: 'imported', from: 'client', name: 'prisma' }, lowerFirst(baseOf(model).name));
+    return [{ node: node.expression, code: member(client, staticName(model, name)) }];
   }
 }

@@ -6,6 +6,7 @@ import { declaredParameters } from '../../analysis/flow/functions.js';
 import { bindingOf, constantValue, isReassigned } from '../../analysis/scope.js';
 import { excerpt, where } from '../../analysis/source.js';
 import { isFunction, isNull, isWithin, receiverOf, unwrap } from '../../analysis/syntax.js';
+import { withVariants } from '../../schema-converters/document-model.js';
 import { withPopulated, type DocumentQuery, type SessionUse } from '../document-query.js';
 import type { FoundSite } from '../findings.js';
 import { leave } from '../reasons.js';
@@ -64,7 +65,7 @@ function explicitUse({ node, holder }: GivenSession, reader: SiteReader): Sessio
 function requireNoInnerQueries(query: DocumentQuery, { domain }: SiteReader): void {
   const populated = 'selection' in query ? withPopulated(query.selection) : [];
   const added = 'populates' in query ? query.populates.flatMap(({ selection }) => withPopulated(selection)) : [];
-  const models = [query.model, ...[...populated, ...added].map(({ model }) => model)];
+  const models = [query.model, ...[...populated, ...added].map(({ model }) => model)].flatMap(withVariants);
   const copies = domain.followed.filter(
     ({ model, role }) => role !== 'static' && models.some((each) => each === model),
   );

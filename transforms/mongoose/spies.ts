@@ -3,7 +3,7 @@ import { lookUp, words } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { where } from '../../analysis/source.js';
-import type { Collection } from '../../schema-converters/document-model.js';
+import { withVariants, type Collection } from '../../schema-converters/document-model.js';
 import type { FoundSite } from '../findings.js';
 import { findMocks, findSpies, watchedNote, type Spy } from '../mocks.js';
 import type { MongooseDomain } from './flow/domain.js';
@@ -64,12 +64,13 @@ export function watchedNotes(reader: SiteReader): Diagnostic[] {
   const seen = (test: (site: FoundSite, models: Collection[]) => boolean): ts.Node[] =>
     sites.flatMap((site) => (test(site, reader.modelsOf(site)) ? site.node : []));
   return [
-    ...findMocks(graph, 'mongoose', domain.origins.dataModel.models, []).flatMap(({ node, model }) =>
-      watchedNote(
-        node,
-        `mocks ${model.originalName}`,
-        seen((_, models) => models.includes(model)),
-      ),
+    ...findMocks(graph, 'mongoose', domain.origins.dataModel.models.flatMap(withVariants), []).flatMap(
+      ({ node, model }) =>
+        watchedNote(
+          node,
+          `mocks ${model.originalName}`,
+          seen((_, models) => models.includes(model)),
+        ),
     ),
     ...domain.spies.flatMap((spy) =>
       watchedNote(

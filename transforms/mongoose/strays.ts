@@ -5,7 +5,7 @@ import { Outsider } from '../../analysis/flow/outside.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { accessedName, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
-import { allShapes, type Collection } from '../../schema-converters/document-model.js';
+import { allShapes, withVariants, type Collection } from '../../schema-converters/document-model.js';
 import { mockedModels } from '../mocks.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf } from './flow/chains.js';
@@ -87,6 +87,7 @@ function classTests(graph: FlowGraph): ts.Node[] {
 /** Adds the calls on unknown receivers to the sites, and stops the models that tests replace. */
 export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
   const { dataModel } = domain.origins;
+  const models = dataModel.models.flatMap(withVariants);
   const { sites } = domain.findings;
   const ownMembers = new Set(
     allShapes(dataModel).flatMap(({ behaviour, virtuals }) =>
@@ -107,11 +108,11 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     // What Mongoose hands to a hook or a method is its own document, never one of ours.
     if (onDocument && !isMongooses) memberUses.push({ name, node });
     if (!called || !ts.isCallExpression(node) || sites.has(node)) continue;
-    if ((onDocument && OPERATIONS.has(name)) || looksLikeModelCall(name, node, use, dataModel.models))
+    if ((onDocument && OPERATIONS.has(name)) || looksLikeModelCall(name, node, use, models))
       sites.set(node, { node, method: name, on: 'unknown' });
   }
   memberUses.push(...classTests(graph).map((node) => ({ name: 'constructor', node })));
-  for (const [model, detail] of mockedModels(graph, 'mongoose', dataModel.models, []))
+  for (const [model, detail] of mockedModels(graph, 'mongoose', models, []))
     domain.stop(model, 'model-handed-over', detail);
   domain.spies.push(...modelSpies(graph, domain));
   return { memberUses };

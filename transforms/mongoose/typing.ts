@@ -1,12 +1,17 @@
 import { words } from '../../analysis/collections.js';
 import type { Layout } from '../../client/layout.js';
-import { allShapes, documentType } from '../../schema-converters/document-model.js';
-import type { Typing } from '../types/row-types.js';
+import { allShapes, baseOf, documentType, type Shape } from '../../schema-converters/document-model.js';
+import type { TypedRow, Typing } from '../types/row-types.js';
 import { DocumentThing } from './flow/document.js';
 import type { SiteReader } from './reader.js';
 
 const ROW_NAMES = words(`Document HydratedDocument LeanDocument DocumentType Ref PopulatedDoc FlattenMaps Require_id
   InferSchemaType HydratedDocumentFromSchema Subdocument HydratedSingleSubdocument`);
+
+const typeOf = (shape: Shape): NonNullable<TypedRow['general']> => ({
+  typeName: documentType(shape),
+  declaration: shape.declaration,
+});
 
 /** What the rewriting of types needs to know about Mongoose. */
 export function typingOf(reader: SiteReader, layout: Layout): Typing {
@@ -19,8 +24,8 @@ export function typingOf(reader: SiteReader, layout: Layout): Typing {
       thing instanceof DocumentThing
         ? {
             origin: thing.origin,
-            typeName: documentType(thing.shape),
-            declaration: thing.shape.declaration,
+            ...typeOf(thing.shape),
+            general: typeOf(baseOf(thing.shape)),
             isNominal: reader.selectionAt(thing) === null,
           }
         : undefined,

@@ -4,7 +4,7 @@ import { declaredParameters } from '../../analysis/flow/functions.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import type { Thing } from '../../analysis/flow/thing.js';
 import { bindingOf } from '../../analysis/scope.js';
-import { hasModifier, isFunction, keyOf, walk } from '../../analysis/syntax.js';
+import { hasModifier, isFunction, keyOf, walk, type FunctionNode } from '../../analysis/syntax.js';
 
 /** A type that the project has written, and all that may be given it. */
 export interface Annotation {
@@ -12,6 +12,14 @@ export interface Annotation {
   things: Thing[];
   /** It is a type argument of a call, and so may describe any part of the result. */
   isArgument?: boolean;
+}
+
+/** In `value is Dog`, the type describes a parameter. */
+function guardedBy(graph: FlowGraph, node: FunctionNode): Annotation[] {
+  const { type, parameterName } =
+    node.type && ts.isTypePredicateNode(node.type) ? node.type : ({} as Partial<ts.TypePredicateNode>);
+  const at = declaredParameters(node).findIndex(({ name }) => name.getText() === parameterName?.getText());
+  return type && at >= 0 ? [{ type, things: [...graph.functionAt(node).parameters[at]!.things] }] : [];
 }
 
 function annotationsAt(graph: FlowGraph, node: ts.Node): Annotation[] {
@@ -28,6 +36,7 @@ function annotationsAt(graph: FlowGraph, node: ts.Node): Annotation[] {
   if (isFunction(node))
     return [
       ...given(node.type, () => graph.functionAt(node).returned.things),
+      ...guardedBy(graph, node),
       ...declaredParameters(node).flatMap(({ type }, at) =>
         given(type, () => graph.functionAt(node).parameters[at]!.things),
       ),

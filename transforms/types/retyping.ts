@@ -16,7 +16,7 @@ export class Retyping {
   private readonly places: { step: Step; type: ts.TypeNode; rows: TypedRow[]; isShared: boolean }[] = [];
 
   constructor(
-    private readonly graph: FlowGraph,
+    graph: FlowGraph,
     private readonly typing: Typing,
   ) {
     this.types = new RowTypes(graph, typing);
@@ -39,9 +39,10 @@ export class Retyping {
   addSteps(steps: Steps, stepsAt: (origin: ts.Node) => Step[]): void {
     for (const [type, things] of this.types.places) {
       const named = this.types.describedBy(type)!;
+      const isNamed = ({ declaration }: TypedRow): boolean => named.length === 0 || named.includes(declaration!);
       const rows = [...things]
         .flatMap((thing) => this.typing.rowOf(thing) ?? [])
-        .filter(({ declaration }) => named.length === 0 || named.includes(declaration!));
+        .flatMap((row) => [row, { ...row, ...row.general }].find(isNamed) ?? []);
       if (rows.length === 0) continue;
       const step = steps.add(type, () => []);
       for (const origin of unique(rows.map((row) => row.origin)))

@@ -26,6 +26,8 @@ export interface TypedRow {
   typeName: string;
   /** The class or interface that the project describes it with. The generated type has the same fields. */
   declaration?: ts.Node;
+  /** The type that it also has, where the project names only that one. */
+  general?: Pick<TypedRow, 'typeName' | 'declaration'>;
   /** It is only typed as a row: a ref that is not populated. */
   isNominal?: boolean;
 }

@@ -8,6 +8,7 @@ import { toPlain } from './plain.js';
 import { fieldOf, isPlainObject, type Field, type Shape, type Values } from './shapes.js';
 import { isDocument } from './states.js';
 import { throwIfInvalid, validateField, type Errors } from './validation.js';
+import { fieldNamed, storedFields, variantIn } from './variants.js';
 import { refuse } from './where.js';
 
 /** What is done to a field, other than giving it a value. */
@@ -31,7 +32,7 @@ export function setting(field: Field, value: unknown): unknown {
 /** Puts a change at a dotted path into `data`. `fresh` is the value there if the object around it must first be made. */
 export function place(shape: Shape, data: Values, path: string, change: unknown, fresh: unknown): void {
   const [head, ...rest] = path.split('.') as [string, ...string[]];
-  const field = shape.fields[head]!;
+  const field = storedFields(shape)[head]!;
   const name = field.as ?? head;
   if (rest.length === 0) return void (data[name] = change);
   const inner = models[field.of!]!;
@@ -40,7 +41,7 @@ export function place(shape: Shape, data: Values, path: string, change: unknown,
   };
   if (inner.updatedAt) upsert.update[inner.updatedAt] = upsert.set[inner.updatedAt] = new Date();
   place(inner, upsert.update, rest.join('.'), change, fresh);
-  const innerField = inner.fields[rest[0]!]!;
+  const innerField = storedFields(inner)[rest[0]!]!;
   const placed = upsert.update[innerField.as ?? rest[0]!] as { upsert: { set: Values } };
   upsert.set[innerField.as ?? rest[0]!] = rest.length > 1 ? placed.upsert.set : fresh;
 }
@@ -51,8 +52,10 @@ export function changeableField(shape: Shape, path: string, isNew = false): Fiel
   if (head.startsWith('$')) throw new CastError('field', head, path);
   const field = fieldOf(shape, head);
   if (!field || (field.immutable && !isNew) || head === shape.createdAt || head === shape.updatedAt) return undefined;
+  if (head === shape.discriminator) return undefined;
   if (rest.length === 0) return field;
-  if (field.list || field.type === 'Mixed' || field.type === 'Map') throw new CastError('field', rest.join('.'), head);
+  if (field.list || field.type === 'Mixed' || field.type === 'Map' || models[field.of!]?.variants)
+    throw new CastError('field', rest.join('.'), head);
   return field.type === 'Composite' ? changeableField(models[field.of!]!, rest.join('.'), isNew) : undefined;
 }
 
@@ -87,13 +90,17 @@ export function isPulled(field: Field, path: string, given: unknown): (item: unk
   return (item) => tests.every((test) => test(item));
 }
 
-/** A stored subdocument as it can be written again: Prisma read its missing fields as null. */
-export function withoutNulls(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutNulls);
+/** A stored value as it can be written again: Prisma read missing fields as null, and other variants' lists as empty. */
+export function withoutNulls(value: unknown, field?: Field): unknown {
+  if (Array.isArray(value)) return value.map((item) => withoutNulls(item, field));
   if (!isPlainObject(value)) return value;
-  return Object.fromEntries(
-    Object.entries(value).flatMap(([key, part]) => (part === null ? [] : [[key, withoutNulls(part)]])),
-  );
+  const shape = field?.type === 'Composite' ? variantIn(models[field.of!]!, value) : undefined;
+  const entries = Object.entries(value).flatMap(([key, part]) => {
+    const [path, inner] = (shape && fieldNamed(shape, key)) ?? [];
+    const isAbsent = part === null || (inner?.list && !fieldOf(shape!, path!) && (part as unknown[]).length === 0);
+    return isAbsent ? [] : [[key, withoutNulls(part, inner)]];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** A value that an update writes, for its validators. */
@@ -119,7 +126,7 @@ export function operate(
     const pulled = (stored?: unknown[]): unknown => {
       const kept = (stored ?? []).filter((item) => !tests.some((test) => test(item)));
       // A list that loses nothing is not written, so that an absent one stays absent.
-      return kept.length < (stored?.length ?? 0) ? { set: withoutNulls(kept) } : undefined;
+      return kept.length < (stored?.length ?? 0) ? { set: withoutNulls(kept, field) } : undefined;
     };
     return [pulled, undefined];
   }

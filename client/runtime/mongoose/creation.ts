@@ -1,3 +1,4 @@
+import mongoose from 'mongoose';
 import { build, stamp } from './build.js';
 import { rowData, settled, staged } from './data.js';
 import type { Staged } from './requests.js';
@@ -5,15 +6,19 @@ import { markStored, store } from './save.js';
 import type { Shape, Values } from './shapes.js';
 import { states } from './states.js';
 import { validate } from './validation.js';
+import { isOfShape, variantOf } from './variants.js';
 
 export function documentFrom(shape: Shape, values: unknown): Values {
-  const state = states.get(values as object);
-  return state?.shape === shape && state.isNew ? (values as Values) : build(shape, values);
+  return isOfShape(values, shape) && states.get(values as object)!.isNew ? (values as Values) : build(shape, values);
 }
 
 /** The data of a new document: converted and validated, with its defaults and after its hooks. */
 export function newRow<Data>(shape: Shape, values: unknown): Data {
-  const document = settled(() => documentFrom(shape, values));
+  const document = settled(() => {
+    const value = shape.variants && !states.has(values as object) ? Object(values)[shape.discriminator!] : undefined;
+    if (value == null || variantOf(shape, value) !== shape) return documentFrom(shape, values);
+    throw new mongoose.Error(`Discriminator "${value}" not found for model "${shape.name}"`);
+  });
   return staged(async (write) => store(document(), write));
 }
 

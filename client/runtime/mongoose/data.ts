@@ -2,7 +2,7 @@ import { toPrismaValue } from './casts.js';
 import { models } from './models.js';
 import { dropsEmpty, minimized } from './plain.js';
 import { isObjectId, mapValues, type Field, type Shape, type Values } from './shapes.js';
-import { isDocument, rawValues } from './states.js';
+import { isDocument, rawValues, states } from './states.js';
 
 /** Ids, dates and bytes go into a Json field as MongoDB's extended JSON. */
 export function toJson(value: unknown): unknown {
@@ -33,7 +33,8 @@ export function fieldData(field: Field, value: unknown, minimizes = false): unkn
     : itemData(field, value, minimizes);
 }
 
-export function rowData(shape: Shape, document: Values, minimizes = true): Values {
+export function rowData(base: Shape, document: Values, minimizes = true): Values {
+  const shape = (base.variants && states.get(document)?.shape) ?? base;
   const entries = Object.entries(shape.fields).map(([path, field]) => [
     field.as ?? path,
     fieldData(field, rawValues(document)[path], minimizes && dropsEmpty(shape, field)),

@@ -14,6 +14,7 @@ import {
   type Values,
 } from './shapes.js';
 import { isDocument, modifiedPaths, rawValues, remember, states, type State } from './states.js';
+import { isOfShape, variantOf } from './variants.js';
 
 export const prototypes = new Map<Shape, object>();
 
@@ -153,9 +154,11 @@ export function valuesOf(given: unknown): Values {
 }
 
 /** A new document with those of the values that the shape has, and its defaults. */
-export function fill(shape: Shape, given: unknown, prefix: string, withDefaults: boolean): Values {
+export function fill(base: Shape, given: unknown, prefix: string, withDefaults: boolean): Values {
+  const values = valuesOf(given);
+  const shape = variantOf(base, values[base.discriminator!]);
   const document = blankDocument(shape, prefix, true);
-  const [state, values] = [states.get(document)!, valuesOf(given)];
+  const state = states.get(document)!;
   const isCopy = states.get(given as object)?.shape === shape;
   const addDefault = ([path, field]: [string, Field]): void => {
     const value = field.type === 'Composite' && models[field.of!]!.nested ? {} : field.default;
@@ -191,7 +194,7 @@ export function castItem(field: Field, value: unknown, path: string, withDefault
   const inner = models[field.of!];
   if (typeof value !== 'object' || Array.isArray(value))
     throw new CastError(field.type === 'Map' ? 'Map' : inner!.nested ? 'Object' : 'Embedded', value, path);
-  if (field.type === 'Composite' && states.get(value)?.shape === inner && !inner!.nested) return value;
+  if (field.type === 'Composite' && isOfShape(value, inner!) && !inner!.nested) return value;
   if (field.type === 'Composite')
     return inner!.nested ? fill(inner!, value, `${path}.`, withDefaults) : fill(inner!, value, '', true);
   const entries = value instanceof Map ? Object.fromEntries(value) : value;

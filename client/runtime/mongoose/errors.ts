@@ -1,6 +1,8 @@
 import mongoose from 'mongoose';
 import { mongooseVersion } from './models.js';
-import { fieldNamed, isPlainObject, type Shape, type Values } from './shapes.js';
+import { isPlainObject, type Shape, type Values } from './shapes.js';
+import { fieldNamed, storedFields, variantIn } from './variants.js';
+import { filterOf } from './where.js';
 
 export function serverError(details: Values): Error {
   const Class = (mongoose.mongo as unknown as Record<string, new (details: Values) => Error>)[
@@ -21,7 +23,7 @@ export function notFound(shape: Shape, where: Values = {}): Error {
 /** The value that some data writes at a dotted path. */
 export function writtenAt(shape: Shape, data: unknown, path: string): unknown {
   const [head, ...rest] = path.split('.');
-  const field = shape.fields[head!];
+  const field = storedFields(shape)[head!];
   const given = (data as Values | undefined)?.[field?.as ?? head!];
   const value = isPlainObject(given) ? ((given.upsert as Values | undefined)?.set ?? given.set ?? given) : given;
   if (rest.length > 0) return rest.reduce((owner, key) => (owner as Values | undefined)?.[key], value) ?? null;
@@ -43,7 +45,8 @@ export function duplicateKey(shape: Shape, collection: string, index: string, da
 /** The error that Mongoose throws in the same case, so that the application's handlers go on working. */
 export function asMongooseError(error: unknown, shape: Shape, operation: string, args: Values): unknown {
   const { code, meta, name } = error as { code?: string; meta?: { target?: string }; name?: string };
-  if (code === 'P2025' || name === 'NotFoundError') return notFound(shape, args.where as Values);
+  const variant = variantIn(shape, filterOf(args));
+  if (code === 'P2025' || name === 'NotFoundError') return notFound(variant, args.where as Values);
   if (code === 'P2002')
     return duplicateKey(
       shape,
@@ -52,7 +55,7 @@ export function asMongooseError(error: unknown, shape: Shape, operation: string,
       args.data ?? args.create,
       operation === 'create',
     );
-  return withModelName(error, shape.name);
+  return withModelName(error, variant.name);
 }
 
 /** A failed cast names its model: in a filter always, and elsewhere since Mongoose 9. */

@@ -2,6 +2,7 @@ import { cast, CastError, toPrismaValue } from './casts.js';
 import { serverError } from './errors.js';
 import { models } from './models.js';
 import { fieldOf, type Scalar, type Shape } from './shapes.js';
+import { storedFields } from './variants.js';
 import { refuse } from './where.js';
 import { keyOf } from './writes.js';
 
@@ -71,7 +72,7 @@ export function toOrder<Order>(shape: Shape, sort: unknown): Order[] {
     if (!/^(-?1|(asc|desc)(ending)?)$/.test(text))
       return [refuse(() => new TypeError(`Invalid sort value: { ${path}: ${direction} }`))];
     const orderIn = (owner: Shape, [head, ...rest]: string[]): unknown => {
-      const field = fieldOf(owner, head!);
+      const field = fieldOf({ fields: storedFields(owner) }, head!);
       const isPlain = field && !field.list && !/Mixed|Map|Buffer/.test(field.type) && (!!field.of || rest.length === 0);
       if (!field && /^[^$]/.test(head!)) return undefined;
       if (!isPlain || (field.of && rest.length === 0)) return refuse(() => new CastError('sort', path, path));

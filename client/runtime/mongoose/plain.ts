@@ -40,7 +40,7 @@ export function toPlain(
   if (value instanceof Map) return mode === 'toObject' ? new Map(value) : mapValues(Object.fromEntries(value), copy);
   if (!state) return isPlainObject(value) ? mapValues(value, copy) : value;
   const { shape, defaulted, values } = state;
-  const result: Values = {};
+  const result: Values = mapValues(state.strays ?? {}, copy);
   for (const [path, field] of Object.entries(shape.fields)) {
     if (values[path] === undefined || (mode === 'lean' && defaulted.includes(path))) continue;
     const plain =

@@ -2,7 +2,8 @@ import { asMongooseError } from './errors.js';
 import { models } from './models.js';
 import { toDocument } from './rows.js';
 import { isPlainObject, type Values } from './shapes.js';
-import { throwIfRefused, toWhere } from './where.js';
+import { variantIn } from './variants.js';
+import { filterOf, throwIfRefused, toWhere } from './where.js';
 import {
   delegateOf,
   inTurn,
@@ -42,7 +43,8 @@ export async function send(base: Client, request: Request): Promise<unknown> {
   const { transaction } = request.__internalParams;
   const client = transaction?.kind === 'itx' ? base._createItxClient(transaction) : base;
   const given = (args.where ?? {}) as Values;
-  const where = toWhere(shape, (given.$first ?? given.$each ?? given) as Values);
+  const variant = variantIn(shape, filterOf(args));
+  const where = toWhere(variant, filterOf(args));
   throwIfRefused(args);
   const data = (args.data ?? args.update ?? {}) as Values;
   const documents = (result: unknown): unknown =>
@@ -60,7 +62,11 @@ export async function send(base: Client, request: Request): Promise<unknown> {
         orderBy: given.$orderBy,
       });
     const limits = { maxWait: 60_000, timeout: 60_000 };
-    return requireFound(await write(() => (transaction ? run(client) : base.$transaction(run, limits))), shape, given);
+    return requireFound(
+      await write(() => (transaction ? run(client) : base.$transaction(run, limits))),
+      variant,
+      given,
+    );
   }
   if (operation === 'createMany' && Array.isArray(data) && data.length === 0) return { count: 0 };
   if (operation.startsWith('findUnique') && !isUnique(given))

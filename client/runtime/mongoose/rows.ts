@@ -3,8 +3,10 @@ import { withSetters } from './casts.js';
 import { blankDocument } from './documents.js';
 import { toList, toMap } from './lists.js';
 import { models } from './models.js';
-import { fieldNamed, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
-import { remember, states } from './states.js';
+import { toPlain } from './plain.js';
+import { fieldOf, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
+import { remember, states, type State } from './states.js';
+import { fieldNamed, storedFields, variantIn } from './variants.js';
 
 /** Prisma gives the ids, dates and bytes in a Json field as MongoDB's extended JSON. */
 export function fromJson(value: unknown): unknown {
@@ -47,11 +49,19 @@ export function shownDefault(field: Field, path: string): unknown {
   return field.list ? toList([value].flat().map(one), field, path) : one(value);
 }
 
+/** A document may hold a field of another variant. It is no property, but shows in a plain copy. */
+export function noteStray(state: State, path: string, field: Field, value: unknown): void {
+  const items = (field.list ? (value as unknown[] | undefined) : value == null ? undefined : [value]) ?? [];
+  const plain = items.map((item) => toPlain(fromPrisma(field, item, path), 'lean'));
+  if (items.length > 0) state.strays = { ...state.strays, [path]: field.list ? plain : plain[0] };
+}
+
 /**
  * A row as the application knows it from Mongoose: with `_id`, ids as ObjectIds, refs under their own names, defaults
  * and virtuals. Prisma reads a missing field as null, so a null is left out unless it was `written` just now.
  */
-export function toDocument(shape: Shape, row: Values, written?: Values, prefix = ''): Values {
+export function toDocument(base: Shape, row: Values, written?: Values, prefix = ''): Values {
+  const shape = variantIn(base, row);
   const result = blankDocument(shape, prefix);
   const state = states.get(result)!;
   const document = state.values;
@@ -74,8 +84,10 @@ export function toDocument(shape: Shape, row: Values, written?: Values, prefix =
         prefix + path,
       );
   }
+  for (const [path, field] of Object.entries(storedFields(shape)))
+    if (!fieldOf(shape, path)) noteStray(state, path, field, row[field.as ?? path]);
   const isField = (name: string): boolean =>
-    !!fieldNamed(shape, name) || Object.values(shape.fields).some(({ relation }) => relation === name);
+    !!fieldNamed(shape, name) || Object.values(storedFields(shape)).some(({ relation }) => relation === name);
   for (const name of Object.keys(row))
     if (!isField(name)) Object.defineProperty(document, name, { value: row[name], enumerable: true });
   return remember(result);

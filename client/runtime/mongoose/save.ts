@@ -27,14 +27,14 @@ export function listChange(field: Field, now: unknown[], before: unknown[]): unk
   const keyOf = (row: unknown): unknown => identityOf(idName ? (row as Values)[idName] : row);
   const patched = (row: unknown): unknown => {
     const item = changed.find((each) => identityOf(each) === keyOf(row));
-    if (!item) return withoutNulls(row);
+    if (!item) return withoutNulls(row, field);
     const {
       shape: { fields },
       values,
     } = states.get(item)!;
     const names = modifiedPaths(item).map((path) => path.split('.')[0]!);
     return {
-      ...(withoutNulls(row) as Values),
+      ...(withoutNulls(row, field) as Values),
       ...Object.fromEntries(names.map((name) => [fields[name]!.as ?? name, fieldData(fields[name]!, values[name])])),
     };
   };
@@ -67,9 +67,13 @@ export function changesIn(document: Values, prefix = ''): Change[] {
 }
 
 export function changedData(document: Values): Values | undefined {
-  const { shape, stored, defaulted } = states.get(document)!;
+  const { shape, values, stored, defaulted } = states.get(document)!;
   const data: Values = {};
   for (const change of changesIn(document)) place(shape, data, ...change);
+  // What only a hook has changed does not move the time, which Prisma would.
+  const time = shape.updatedAt;
+  if (time && time in stored && Object.keys(data).length > 0)
+    data[shape.fields[time]!.as ?? time] ??= values[time] ?? { unset: true };
   // A default is stored with the first save, but must not replace a stored null.
   const defaults = defaulted.filter(
     (path) => !/Composite|Mixed|Map/.test(shape.fields[path]!.type) && !shape.fields[path]!.list,

@@ -67,6 +67,12 @@ export interface Shape {
   uniques?: Record<string, Record<string, number>>;
   /** An object that is always there, as opposed to a subdocument. */
   nested?: true;
+  /** The field that says which variant a document is of. */
+  discriminator?: string;
+  /** The shape for each of its values. */
+  variants?: Record<string, string>;
+  /** The shape that this one is a variant of. */
+  base?: string;
   createdAt?: string;
   updatedAt?: string;
   virtuals?: Record<string, Own>;
@@ -85,11 +91,6 @@ export interface Shape {
 
 export function fieldOf(shape: Shape, path: string): Field | undefined {
   return Object.hasOwn(shape.fields, path) ? shape.fields[path] : undefined;
-}
-
-/** The path and the field that have a name in schema.prisma. */
-export function fieldNamed(shape: Shape, name: string): [string, Field] | undefined {
-  return Object.entries(shape.fields).find(([path, field]) => (field.as ?? path) === name);
 }
 
 export function isPlainObject(value: unknown): value is Values {

@@ -14,6 +14,8 @@ export interface State {
   turns: Record<string, number>;
   /** Why the last value for a path was refused. */
   errors: Record<string, Error>;
+  /** What it stores in the fields of other variants. */
+  strays?: Values;
   /** The session that it was read or last saved with. */
   session?: unknown;
   /** Set on the result of an update or a delete that was asked to look first. */

@@ -1,6 +1,7 @@
 import { CastError, withSetters } from './casts.js';
 import { models } from './models.js';
-import { fieldNamed, isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
+import { isPlainObject, mapValues, type Field, type Shape, type Values } from './shapes.js';
+import { fieldNamed } from './variants.js';
 
 /** Takes the place of a value that must not reach the database. The query then rejects with this error. */
 export function refuse(error: (path: string) => Error): never {
@@ -12,6 +13,12 @@ export function throwIfRefused(value: unknown, path = ''): void {
   if (!isPlainObject(value)) return;
   if (typeof value.$refusal === 'function') throw value.$refusal(path);
   for (const part of Object.values(value)) throwIfRefused(part, path);
+}
+
+/** The filter of a request, also from inside `first` or `counted`. */
+export function filterOf({ where = {} }: Values): Values {
+  const { $first, $each } = where as Values;
+  return ($first ?? $each ?? where) as Values;
 }
 
 export const isPresent = (value: unknown): boolean => value !== null;

@@ -3,7 +3,8 @@ import { toDocument } from './rows.js';
 import { states } from './states.js';
 import { notFound, serverError } from './errors.js';
 import { models } from './models.js';
-import { fieldNamed, isPlainObject, mapValues, type Shape, type Values } from './shapes.js';
+import { isPlainObject, mapValues, type Shape, type Values } from './shapes.js';
+import { fieldNamed } from './variants.js';
 
 export type Delegate = Record<string, (args: Values) => Promise<never>>;
 

@@ -57,7 +57,9 @@ await (
 ).started;
 const models = mongoose.connections.flatMap((each) => Object.values(each.models));
 await Promise.all(models.map((model) => model.init()));
-const collections = models.map(({ collection }) => mongoose.connection.db.collection(collection.name));
+// Discriminators share a collection.
+const names = new Set(models.map(({ collection }) => collection.name));
+const collections = [...names].map((name) => mongoose.connection.db.collection(name));
 
 /** `seed.json` has the documents of each collection. `"#7"` is an id, and `"@2024-03-05"` a date. */
 const seed = JSON.parse(fs.existsSync('seed.json') ? fs.readFileSync('seed.json', 'utf8') : '{}', (_, value) => {

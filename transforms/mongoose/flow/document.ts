@@ -5,9 +5,21 @@ import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { isWritten } from '../../../analysis/scope.js';
 import { isAccess, receiverOf, stringOf } from '../../../analysis/syntax.js';
-import { fieldAt, isCollection, type DocumentField, type Shape } from '../../../schema-converters/document-model.js';
+import {
+  baseOf,
+  fieldAt,
+  isCollection,
+  withVariants,
+  type DocumentField,
+  type Shape,
+} from '../../../schema-converters/document-model.js';
 import { hasKeptOptions } from '../../../schema-converters/mongoose/conversions.js';
-import { ARRAY_MEMBERS, isLostInside, KEPT_ARRAY_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
+import {
+  ARRAY_MEMBERS,
+  DOCUMENT_MEMBERS,
+  isLostInside,
+  KEPT_ARRAY_MEMBERS,
+} from '../../../schema-converters/mongoose/internals.js';
 import type { Use } from '../../findings.js';
 import type { MongooseDomain } from './domain.js';
 import { populateChain } from './chains.js';
@@ -82,7 +94,7 @@ export class DocumentThing extends Thing {
     const { domain, world } = this;
     let things = this.children.get(field);
     if (things) return things;
-    const shapes = field.shape ? [field.shape] : domain.targetsOf(field, this.origin);
+    const shapes = field.shape ? withVariants(field.shape) : domain.targetsOf(field, this.origin);
     const isTooDeep = this.path.length >= DEEPEST_PATH;
     if (isTooDeep && shapes.length > 0) this.note('member', node, 'a path too long to follow');
     things = isTooDeep
@@ -194,6 +206,13 @@ export class DocumentThing extends Thing {
     if (this.lean) return;
     if (name !== undefined && shape.behaviour.methods.has(name)) return this.callOwn(name, call);
     if (name !== undefined && name !== 'toString' && isOfOtherValue(name)) return;
+    // It is meant for another variant. On this one it throws, before and after.
+    if (
+      name !== undefined &&
+      !DOCUMENT_MEMBERS.has(name) &&
+      withVariants(baseOf(shape)).some(({ behaviour }) => behaviour.methods.has(name))
+    )
+      return;
     if (name !== undefined && ts.isCallExpression(node) && this.callKept(name, call, node)) return;
     if (name === 'model' || name === '$model') {
       for (const thing of domain.modelsAt(node)) result.add(thing);

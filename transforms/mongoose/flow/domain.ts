@@ -14,7 +14,13 @@ import type { Project } from '../../../analysis/project.js';
 import type { Source } from '../../../analysis/source.js';
 import { calledName, isWithin, propertyOf, walk } from '../../../analysis/syntax.js';
 import type { Layout } from '../../../client/layout.js';
-import type { Collection, DocumentField, Shape } from '../../../schema-converters/document-model.js';
+import {
+  baseOf,
+  withVariants,
+  type Collection,
+  type DocumentField,
+  type Shape,
+} from '../../../schema-converters/document-model.js';
 import type { Deferred } from '../../../schema-converters/mongoose/carrier.js';
 import type { MongooseModels } from '../../../schema-converters/mongoose/read.js';
 import { Findings } from '../../findings.js';
@@ -91,7 +97,10 @@ export class MongooseDomain implements Domain {
       for (const [name, value] of schemas.at(-1)!.members('statics')) {
         if (!(value instanceof Closure)) continue;
         const method = graph.functionAt(value.node);
-        this.giveSelf(method, this.modelThing(model));
+        // A variant is `this` in its base's statics where it has a copy of them, or where one is called on it.
+        const isInherited = model.variantOf && origins.recordOf(baseOf(model))!.members('statics').get(name) === value;
+        const hasCopy = followed.some((each) => each.model === model && each.node === value.node);
+        if (!isInherited || hasCopy || ts.isClassLike(value.node.parent)) this.giveSelf(method, this.modelThing(model));
         this.modelThing(model).slot(name).add(method);
         this.statics.add(method);
       }
@@ -180,7 +189,7 @@ export class MongooseDomain implements Domain {
         );
         if (model && path?.getText().includes(field.path)) named.push(...this.origins.dataModel.models);
       });
-    return unique(named.filter((model) => model !== undefined));
+    return unique(named.flatMap((model) => (model ? withVariants(model) : [])));
   }
 
   documentAt(model: Collection, origin: ts.Node, lean: boolean): DocumentThing {
@@ -252,7 +261,9 @@ export class MongooseDomain implements Domain {
   }
 
   stop(model: Collection, reason: Reason, detail: string): void {
-    entry(this.findings.obstacles, model, () => new Leave(reason, detail));
+    // Any of them may give the documents of another.
+    for (const each of withVariants(baseOf(model)))
+      entry(this.findings.obstacles, each, () => new Leave(reason, detail));
   }
 
   packageThing(specifier: string): Thing | undefined {

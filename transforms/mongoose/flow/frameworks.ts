@@ -47,8 +47,7 @@ export class FrameworkThing extends Thing {
     const { domain, name, world } = this;
     const { node, result } = call;
     if (/^get(Discriminator)?ModelForClass$/.test(name)) {
-      if (name.includes('Discriminator')) call.args[0]?.into(result);
-      else for (const thing of domain.modelsAt(node)) result.add(thing);
+      for (const thing of domain.modelsAt(node)) result.add(thing);
     } else if (name === 'createForClass' || name === 'buildSchema') {
       result.add(new SchemaThing(domain, node));
     } else if (name === 'getModelToken') {

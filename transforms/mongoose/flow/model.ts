@@ -5,7 +5,7 @@ import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { where } from '../../../analysis/source.js';
 import { booleanOf, calledName, propertyOf, unwrap } from '../../../analysis/syntax.js';
-import type { Collection } from '../../../schema-converters/document-model.js';
+import { withVariants, type Collection } from '../../../schema-converters/document-model.js';
 import { spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
 import type { MongooseDomain } from './domain.js';
@@ -24,6 +24,8 @@ export function isLean(call: ts.CallExpression): boolean {
 
 /** A model. One that is not in the schema has no `model`. */
 export class ModelThing extends PlainObject {
+  private variants?: PlainObject;
+
   constructor(
     private readonly domain: MongooseDomain,
     readonly model: Collection | undefined,
@@ -48,6 +50,7 @@ export class ModelThing extends PlainObject {
     const { name, node } = property;
     if (name === 'prototype') this.stop(`the prototype of ${this.model?.originalName} is used`, node);
     if (name === 'db' || name === 'base') into.add(this.domain.library);
+    else if (name === 'discriminators') into.add(this.variantsByName());
     else if (
       name === 'collection' ||
       name === 'schema' ||
@@ -55,6 +58,19 @@ export class ModelThing extends PlainObject {
     )
       into.add(this.world.outsider('mongoose', false));
     else super.read(property, into);
+  }
+
+  private variantsByName(): PlainObject {
+    const variants = (this.variants ??= new PlainObject(this.world));
+    for (const variant of this.model?.variants ?? [])
+      variants.slot(variant.originalName).add(this.domain.modelThing(variant));
+    if (!this.model) variants.unnamed.add(this);
+    return variants;
+  }
+
+  /** The documents that a call may give. Those of a model with variants may be of any. */
+  private documentsAt(node: ts.Node, lean: boolean): DocumentThing[] {
+    return withVariants(this.model!).map((each) => this.domain.documentAt(each, node, lean));
   }
 
   override write(property: Property, value: Cell): void {
@@ -76,11 +92,12 @@ export class ModelThing extends PlainObject {
   override construct(call: Call): void {
     const { domain, model, world } = this;
     if (!model) return world.outsider('mongoose', true).call(call);
-    const document = domain.documentAt(model, call.node, false);
     domain.builds.add(call.node);
-    this.keepGiven(document, call);
     domain.passArguments(call.node, call, []);
-    call.result.add(document);
+    for (const document of this.documentsAt(call.node, false)) {
+      this.keepGiven(document, call);
+      call.result.add(document);
+    }
   }
 
   /** A ref that is given as a document stays that document. */
@@ -99,9 +116,11 @@ export class ModelThing extends PlainObject {
   override callMethod(name: string | undefined, call: Call): void {
     const { domain, model } = this;
     const { node, result } = call;
-    if (name === 'model') return domain.modelsAt(node).forEach((thing) => result.add(thing));
+    if (name === 'discriminator' && !domain.origins.replayed.has(node))
+      this.stop('a discriminator could not be followed', node);
+    if (name === 'model' || name === 'discriminator')
+      return domain.modelsAt(node).forEach((thing) => result.add(thing));
     if (name === 'startSession') return domain.startSession(name, call);
-    if (name === 'discriminator') return result.add(this);
     if (name === 'hydrate') return result.add(this.world.outsider('mongoose', true));
     if (UPKEEP_METHODS.has(name ?? '')) return domain.handOver(call);
     const isBuiltIn = name === undefined || (lookUp(MODEL_METHODS, name) && !model?.statics.has(name));
@@ -127,14 +146,14 @@ export class ModelThing extends PlainObject {
     if (gives === 'data') things.push(world.dataAt(node));
     else if (!model || !gives) things.push(world.outsider('mongoose', true));
     else {
-      const document = domain.documentAt(model, node, isLean(node));
+      const documents = this.documentsAt(node, isLean(node));
       const [first] = node.arguments;
       const isList = gives === 'list' || (method === 'create' && first && ts.isArrayLiteralExpression(unwrap(first)));
       const list = new Results(domain, node);
-      list.unnamed.add(document);
+      for (const document of documents) list.unnamed.add(document);
       if (gives === 'page') world.dataAt(node).slot('docs').add(list);
-      things.push(gives === 'page' ? world.dataAt(node) : isList ? list : document);
-      if (method === 'create') this.keepGiven(document, call);
+      things.push(...(gives === 'page' ? [world.dataAt(node)] : isList ? [list] : documents));
+      if (method === 'create') for (const document of documents) this.keepGiven(document, call);
       if (method === 'create') call.args[0]?.each((thing) => isArray(thing) && call.result.add(list));
     }
     const query = new QueryThing(domain, node, things);

@@ -7,7 +7,9 @@ import { Thing, type Call, type Exposure, type Property } from '../../../analysi
 import { where } from '../../../analysis/source.js';
 import type { MongooseDomain } from './domain.js';
 
-const DEFINING_METHODS = words('add remove pre post plugin virtual path set loadClass method static alias eachPath');
+const DEFINING_METHODS = words(
+  'add remove pre post plugin virtual path set loadClass method static alias eachPath discriminator',
+);
 
 /** A schema, and whatever is taken from it. Evaluation has read it already; this finds what evaluation passed by. */
 export class SchemaThing extends Thing {

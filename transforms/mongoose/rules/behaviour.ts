@@ -2,6 +2,7 @@ import {
   lostNames,
   shapesIn,
   withInnerFields,
+  withVariants,
   type Collection,
   type DocumentField,
 } from '../../../schema-converters/document-model.js';
@@ -26,7 +27,10 @@ export function requireSettable(model: Collection, fields: DocumentField[], diff
   for (const { path, custom, foreign, shape, uncast } of withInnerFields(fields)) {
     if (foreign) leave('column-type', `${model.originalName}.${path} has ${foreign.what}`);
     if (uncast) differs('uncast-id', `${model.originalName}.${path} is Mixed, and stores an id as it is given`);
-    if (custom.has('set') || (shape && lostNames(shape.behaviour.setters).length > 0))
+    if (
+      custom.has('set') ||
+      (shape && withVariants(shape).some(({ behaviour }) => lostNames(behaviour.setters).length > 0))
+    )
       leave('model-setters', `${model.originalName}.${path} has a setter that cannot be carried over`);
   }
 }
@@ -49,7 +53,7 @@ export function requireKnownDefaults(model: Collection, fields: DocumentField[])
 
 /** The fields inside the subdocuments that these fields hold. */
 export const innerFields = (fields: DocumentField[]): DocumentField[] =>
-  fields.flatMap(({ shape }) => shape?.fields ?? []);
+  fields.flatMap(({ shape }) => (shape ? withVariants(shape).flatMap((each) => each.fields) : []));
 
 /** In an update, a validator's `this` is no document. */
 export function requireUpdateValidators(model: Collection, fields: DocumentField[]): void {

@@ -9,7 +9,7 @@ import type { Change, Operation, Part } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import { innerFields, requireKnownDefaults, requireSettable, requireUpdateValidators } from './behaviour.js';
 import type { Context } from './context.js';
-import { givenFields, seenKeys } from './data.js';
+import { givenFields, isWrittenWhole, seenKeys } from './data.js';
 import { operatorsOf } from './operators.js';
 import { fits, nameOf, objectsAt, requirePath } from './values.js';
 
@@ -62,7 +62,9 @@ function readOperations(model: Collection, key: string, node: ts.Expression, con
     const field = fields.at(-1)!;
     // Prisma would make the object around the field, where MongoDB leaves it missing.
     const isReachable =
-      !fields.slice(0, -1).some(({ list }) => list) && !(fields.length > 1 && (kind === 'unset' || kind === 'pull'));
+      field !== model.discriminator &&
+      !fields.slice(0, -1).some(isWrittenWhole) &&
+      !(fields.length > 1 && (kind === 'unset' || kind === 'pull'));
     const operands =
       (isReachable && read(value, field, context)) ||
       leave('unknown-operator', `it has ${key} on ${path} with ${excerpt(value)}`);
@@ -89,6 +91,7 @@ function fitsAsChange(
       field.immutable ||
       field.timestamp ||
       field === model.key ||
+      field === model.discriminator ||
       field.setters.length > 0 ||
       field.setter
     )
@@ -131,16 +134,17 @@ export function readChange(
     else if (key.startsWith('$')) operations.push(...readOperations(model, key, value, context));
     else {
       const along = requirePath(model, key);
-      if (along.slice(0, -1).some(({ list }) => list))
-        leave('unknown-attribute', `Prisma cannot write to ${key} alone`);
+      if (along.slice(0, -1).some(isWrittenWhole)) leave('unknown-attribute', `Prisma cannot write to ${key} alone`);
       fields.push(along.at(-1)!);
       parts.push({ path: key, value, from: name.parent });
     }
   }
   fields.push(...operations.map(({ field }) => field));
+  if (context.version < 6 && fields.includes(model.discriminator!))
+    leave('unknown-option', `Mongoose 5 lets it change the discriminator key ${model.discriminator!.path}`);
   requireSettable(model, fields, context.differs);
   requireKnownDefaults(model, innerFields(fields));
   if (validates) requireUpdateValidators(model, fields);
-  const change = { parts, operations, validates, from: node };
+  const change = { model, parts, operations, validates, from: node };
   return [{ ...change, fits: fitsAsChange(model, change, context) }, onInsert];
 }

@@ -8,6 +8,7 @@ import {
   lostNames,
   shapesIn,
   withInnerFields,
+  withVariants,
   type Collection,
   type DocumentField,
 } from '../../../schema-converters/document-model.js';
@@ -35,6 +36,9 @@ export function seenKeys(node: ts.Expression, context: Context): string[] {
   return keysAt(node, context) ?? objectsAt(node, context).flatMap(({ names }) => names);
 }
 
+/** Prisma cannot write into an item of a list, and which fields a variant has depends on what is stored. */
+export const isWrittenWhole = ({ list, shape }: DocumentField): boolean => list || !!shape?.variants;
+
 /** The fields that some values may give. Leaves the site if the user's code would take part in setting them. */
 export function givenFields(model: Collection, node: ts.Expression | undefined, context: Context): DocumentField[] {
   const keys = node ? keysAt(node, context) : [];
@@ -42,7 +46,7 @@ export function givenFields(model: Collection, node: ts.Expression | undefined, 
   if (setter) leave('model-setters', `${model.originalName}.${setter} has a setter that cannot be carried over`);
   for (const key of node ? seenKeys(node, context) : []) {
     const along = key.split('.').map((_, index, parts) => fieldsAlong(model, parts.slice(0, index).join('.'))?.at(-1));
-    if (along.some((field) => field && (field.list || !field.shape)))
+    if (along.some((field) => field && (isWrittenWhole(field) || !field.shape)))
       leave('unknown-attribute', `Prisma cannot write to ${key} alone`);
   }
   const fields = keys ? keys.flatMap((key) => fieldAt(model, key.split('.')[0]) ?? []) : model.fields;
@@ -62,13 +66,15 @@ export function givenFields(model: Collection, node: ts.Expression | undefined, 
 
 /** Leaves the site unless a new document can be made from these values. */
 export function requireBuildable(model: Collection, node: ts.Expression | undefined, context: Context): void {
-  givenFields(model, node, context);
-  requireKnownDefaults(model, model.fields);
+  for (const variant of withVariants(model)) {
+    givenFields(variant, node, context);
+    requireKnownDefaults(variant, variant.fields);
+  }
 }
 
 export function requireInsertable(model: Collection, node: ts.Expression | undefined, context: Context): void {
   requireBuildable(model, node, context);
-  requireNoCustomValidators(model, model.fields);
+  for (const variant of withVariants(model)) requireNoCustomValidators(variant, variant.fields);
 }
 
 /** Whether Prisma alone makes the same document from these values: nothing needs converting, checking or filling in. */
@@ -95,6 +101,7 @@ export function fitsAsNew(model: Collection, node: ts.Expression | undefined, co
     );
   };
   return (
+    !model.discriminator &&
     shapesIn(model).every(({ behaviour }) => behaviour.hooks.every(({ on }) => on === 'query')) &&
     given.size > 0 &&
     [...given.keys()].every((key) => fieldAt(model, key)) &&

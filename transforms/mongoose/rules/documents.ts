@@ -16,6 +16,8 @@ import { creation } from './writes.js';
 /** The documents that a method is called on. */
 export interface Receiver {
   model: Collection;
+  /** The model or those of its variants that they may be of. */
+  variants: Collection[];
   node: ts.Expression;
   /** Each `new Model(…)` that may have made them, with all the operations on what it makes. */
   builds: { node: ts.Node; operations: ts.Node[] }[];
@@ -35,7 +37,7 @@ function isOnlySave({ builds, selections }: Receiver, { call }: Context): boolea
 }
 
 function storedRow({ model, node, selections }: Receiver): ts.Expression {
-  if (selections.some((selection) => selection && !selectedFields(selection).includes(model.key)))
+  if (selections.some((selection) => selection && !selectedFields({ ...selection, model }).includes(model.key)))
     leave('row-needs-instance', 'the document was read without its _id');
   return node;
 }
@@ -45,9 +47,10 @@ function save(receiver: Receiver, context: Context): DocumentQuery {
   const validates =
     new Settings('validateBeforeSave', context, argumentsOf(context, 1)[0]).flag('validateBeforeSave') ?? true;
   const made = unwrap(node);
-  if (validates && ts.isNewExpression(made)) return creation(model, made.arguments?.[0], context);
+  if (validates && ts.isNewExpression(made))
+    return { ...creation(model, made.arguments?.[0], context), builds: !!model.variants };
   requireDocumentHooks(model, 'save', ...(validates ? ['validate'] : []));
-  if (validates) requireNoCustomValidators(model, model.fields);
+  for (const variant of validates ? receiver.variants : []) requireNoCustomValidators(variant, variant.fields);
   if (validates && isOnlySave(receiver, context)) return { kind: 'create', model, values: node, fits: false };
   return { kind: 'save', model, row: storedRow(receiver), validates, mayBeNew: receiver.mayBeNew };
 }
@@ -64,8 +67,10 @@ const remover =
     const { model, node } = receiver;
     if (!isPath(node)) leave('side-effect', `${excerpt(node)} is not a variable`);
     requireDocumentHooks(model, hook);
-    if (hook === 'deleteOne') requireNoQueryHooks(model, hook);
-    const fires = model.behaviour.hooks.some(({ name, run }) => name === hook && run);
+    for (const variant of hook === 'deleteOne' ? receiver.variants : []) requireNoQueryHooks(variant, hook);
+    const fires = receiver.variants
+      .flatMap(({ behaviour }) => behaviour.hooks)
+      .some(({ name, run }) => name === hook && run);
     return { kind: 'deleteRow', model, row: storedRow(receiver), hooks: fires ? hook : undefined };
   };
 

@@ -6,6 +6,7 @@ import { excerpt } from '../../../analysis/source.js';
 import { isNull, isWithin, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
 import {
+  baseOf,
   fieldAt,
   isCollection,
   type Collection,
@@ -21,6 +22,7 @@ import { assignmentsTo } from './filled-filters.js';
 import { negate, negateCondition } from './negation.js';
 import { existence, operatorsOf, readTests, testsOf, type Test } from './operators.js';
 import { nameOf, requirePath } from './values.js';
+import { namedVariant } from './variants.js';
 
 export type FilterReader = (model: Collection, node: ts.Expression | undefined, context: Context) => Filter;
 
@@ -186,7 +188,7 @@ function choice(shape: Shape, node: ts.Expression, isSpread: boolean, context: C
   const inner = assignments.filter(({ clause }) => clause.kind === 'inside');
   if (unique(inner.map(({ owner }) => bindingOf(owner))).length > 1)
     leave('dynamic-filter', `the conditions in ${excerpt(node)} may replace one another`);
-  return { kind: 'choice', node, branches, assignments, typed: { model: shape.name, types } };
+  return { kind: 'choice', node, branches, assignments, typed: { model: baseOf(shape).name, types } };
 }
 
 export function clausesOf(shape: Shape, key: string, value: ts.Expression, context: Context): Clause[] {
@@ -230,6 +232,7 @@ function valuesFilter(model: Collection, node: ts.Expression, context: Context):
     const field = fieldAt(model, key);
     if (
       !field ||
+      field === model.discriminator ||
       field.list ||
       field.foreign ||
       field.uncast ||
@@ -247,7 +250,10 @@ function valuesFilter(model: Collection, node: ts.Expression, context: Context):
 /** The whole filter of a call. */
 export function callFilter(model: Collection, given: ts.Expression | undefined, context: Context): Filter {
   const isElsewhere = given && attempt(() => branchesOf(given, false, { hopFrom: () => undefined })) instanceof Leave;
-  return (isElsewhere && !isNull(given) && valuesFilter(model, given, context)) || readFilter(model, given, context);
+  return (
+    (isElsewhere && !isNull(given) && valuesFilter(model, given, context)) ||
+    readFilter(namedVariant(model, given, context), given, context)
+  );
 }
 
 /** The filter of `findById` and its like. */

@@ -3,7 +3,12 @@ import { lookUp } from '../../../analysis/collections.js';
 import { pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
-import { fieldsAlong, type Collection, type DocumentField } from '../../../schema-converters/document-model.js';
+import {
+  fieldsAlong,
+  withAllFields,
+  type Collection,
+  type DocumentField,
+} from '../../../schema-converters/document-model.js';
 import type { Operand, Target } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
@@ -34,7 +39,7 @@ function keysOf(node: ts.Expression, context: Context): [string, Direction][] {
 }
 
 function sortablePath(model: Collection, name: string): DocumentField[] {
-  const path = requirePath(model, name);
+  const path = requirePath(withAllFields(model), name);
   const isSortable = !path.some(({ list }) => list) && operandHelper(path.at(-1)!);
   return isSortable ? path : leave('column-type', `Prisma cannot sort by ${name}`);
 }
@@ -43,7 +48,8 @@ export function readOrder(model: Collection, sorts: ts.Expression[], context: Co
   const keys = attempt(() => sorts.flatMap((node) => keysOf(node, context)));
   if (keys instanceof Leave) {
     if (sorts.length > 1 || sorts[0]!.getText().includes('$')) throw keys;
-    for (const key of seenKeys(sorts[0]!, context)) if (fieldsAlong(model, key)) sortablePath(model, key);
+    for (const key of seenKeys(sorts[0]!, context))
+      if (fieldsAlong(withAllFields(model), key)) sortablePath(model, key);
     return [{ node: sorts[0]! }];
   }
   return [...new Map(keys)].map(([name, direction]) => ({ path: sortablePath(model, name), direction }));

@@ -51,6 +51,8 @@ export const paginate: Rule = (model, context) => {
   const isAll = filter.clauses.every(({ kind }) => kind === 'choice' || kind === 'values');
   if (isAll && model.behaviour.hooks.some(({ name }) => /^(countDocuments|estimatedDocumentCount)$/.test(name)))
     leave('model-hooks', `${model.name} has a hook on counting`);
+  if (isAll && model.variantOf)
+    leave('unknown-option', 'with no filter, the plugin may count the documents of all variants');
   const paging: Paging = {
     counted: narrowed(model, 'countDocuments', filter, context),
     options: kept.map(({ name, value }) => ({ path: keyOf(name)!, value, from: name.parent })),

@@ -6,6 +6,7 @@ import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { entriesOf } from './entries.js';
 import { readFilter } from './filters.js';
+import { withinVariant } from './variants.js';
 
 /** What a model's hooks do to one kind of query. */
 export interface QueryHooks {
@@ -13,13 +14,15 @@ export interface QueryHooks {
   links: ts.CallExpression[];
   /** The name under which carried hooks wait for its result. */
   fires?: string;
-  /** The call's filter with their conditions. */
+  /** They add conditions. */
+  narrows: boolean;
+  /** The call's filter with their conditions, and that of the model's variant. */
   narrow(filter: Filter): Filter;
 }
 
 function keysOf(clause: Clause): unknown[] {
   if (clause.kind === 'choice') return addedBy(clause).flat().flatMap(keysOf);
-  return ['field' in clause ? clause.field : 'filters' in clause ? 'logic' : clause.kind];
+  return ['field' in clause ? clause.field.path : 'filters' in clause ? '$logic' : '$values'];
 }
 
 /** The keys at the top of an update and in its `$set`, if they are all known. */
@@ -36,7 +39,8 @@ export function queryHooks(model: Collection, name: string, context: Context, up
   const isIdle = ({ onlyFor }: Hook): boolean =>
     !!keys && !!onlyFor?.every((key) => !keys.includes(key) && !fieldAt(model, key)?.timestamp);
   const hooks = model.behaviour.hooks.filter((hook) => hook.on === 'query' && hook.name === name && !isIdle(hook));
-  if (hooks.some(({ run, links }) => !run && !links))
+  // A copy that is given the result is only known to work on the model's own documents.
+  if (hooks.some(({ run, links }) => (!run || model.variants) && !links))
     leave('model-hooks', `${model.name} has a ${name} hook that cannot be carried over`);
   const links = hooks.flatMap((hook) => hook.links ?? []);
   const isFilter = (link: ts.CallExpression): boolean => /^(find|where)$/.test(calledName(link)!);
@@ -46,14 +50,15 @@ export function queryHooks(model: Collection, name: string, context: Context, up
       leave('model-hooks', `${model.name} has a ${name} hook that cannot be carried over`);
     const { clauses } = readFilter(model, link.arguments[0], context);
     const own = filter.clauses.flatMap(keysOf);
-    if (own.includes('values') || clauses.flatMap(keysOf).some((key) => own.includes(key)))
+    if (own.includes('$values') || clauses.flatMap(keysOf).some((key) => own.includes(key)))
       leave('model-hooks', `a ${name} hook of ${model.name} may replace one of its conditions`);
     return { ...filter, clauses: [...filter.clauses, ...clauses.map((clause) => ({ ...clause, from: undefined }))] };
   };
   return {
     links: links.filter((link) => !isFilter(link)),
     fires: hooks.some(({ run }) => run) ? name : undefined,
-    narrow: (filter) => links.filter(isFilter).reduce(narrow, filter),
+    narrows: links.some(isFilter),
+    narrow: (filter) => withinVariant(model, links.filter(isFilter).reduce(narrow, filter), context),
   };
 }
 

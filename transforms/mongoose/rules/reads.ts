@@ -2,7 +2,7 @@ import { List } from '../../../analysis/flow/objects.js';
 import { excerpt } from '../../../analysis/source.js';
 import { calledName } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
-import type { Collection } from '../../../schema-converters/document-model.js';
+import { baseOf, withAllFields, type Collection } from '../../../schema-converters/document-model.js';
 import { argumentsOf } from '../../arguments.js';
 import type { DocumentQuery, Filter } from '../../document-query.js';
 import { leave } from '../../reasons.js';
@@ -14,6 +14,7 @@ import { finder } from './finds.js';
 import { narrowed } from './query-hooks.js';
 import { Settings } from './settings.js';
 import { requirePath, textOf } from './values.js';
+import { requireMatchable } from './variants.js';
 
 /** The filter of a call that takes nothing else. */
 function onlyFilter(model: Collection, hook: string, context: Context): Filter {
@@ -52,7 +53,8 @@ export const READ_RULES: Record<string, Rule> = {
   estimatedDocumentCount: (model, context) => {
     argumentsOf(context, 0);
     requireNoQueryHooks(model, 'estimatedDocumentCount');
-    return counter('estimatedDocumentCount')(model, context);
+    // It counts the whole collection.
+    return counter('estimatedDocumentCount')(baseOf(model), context);
   },
   exists: (model, context) => ({
     kind: 'exists',
@@ -69,12 +71,13 @@ export const READ_RULES: Record<string, Rule> = {
       leave('aggregate', `${excerpt(stages)} may be something other than a list of stages`);
     new Settings('', context, options);
     requireNoQueryHooks(model, 'aggregate');
+    requireMatchable(model, stages);
     return { kind: 'pipeline', model, stages, rowType: context.call.typeArguments?.[0] };
   },
   distinct: (model, context) => {
     const [name, given] = argumentsOf(context, 2);
     const path = requirePath(
-      model,
+      withAllFields(model),
       (name && textOf(name, context)) ?? leave('dynamic-options', 'its field is not written out'),
     );
     if (!operandHelper(path.at(-1)!)) leave('column-type', `${path.at(-1)!.path} is not a plain value`);

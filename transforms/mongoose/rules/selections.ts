@@ -5,6 +5,8 @@ import { calledName } from '../../../analysis/syntax.js';
 import {
   fieldAt,
   fieldsAlong,
+  twinsAt,
+  withAllFields,
   withInnerFields,
   type Collection,
   type DocumentField,
@@ -41,10 +43,17 @@ function wordsOf(node: ts.Expression, context: Context): string[] {
   return texts.flatMap((text) => text.split(/\s+/)).filter(Boolean);
 }
 
-function projection(model: Collection, given: string[]): Pick<Selection, 'only' | 'omit'> {
+function projection(base: Collection, given: string[]): Pick<Selection, 'only' | 'omit'> {
+  const model = withAllFields(base);
+  const key = base.discriminator?.path;
   const named = (mark: string): string[] =>
     given.filter((word) => (/^[+-]/.exec(word)?.[0] ?? '') === mark).map((word) => word.slice(mark.length));
   const [included, excluded, added] = [named(''), named('-'), named('+')];
+  if (key && excluded.includes(key)) leave('unknown-option', `it leaves out the discriminator key ${key}`);
+  const secret = base.variants
+    ?.flatMap(({ fields }) => fields)
+    .find(({ path, hidden }) => hidden !== !!fieldAt(base, path)?.hidden);
+  if (secret) leave('model-option', `only some of the variants of ${base.name} have select: false on ${secret.path}`);
   const isUnstored = (path: string): boolean =>
     !fieldAt(model, path) && (path === 'id' || path === model.versionKey || model.virtuals.has(path));
   const along = (paths: string[]): DocumentField[][] =>
@@ -58,12 +67,14 @@ function projection(model: Collection, given: string[]): Pick<Selection, 'only' 
     };
   }
   if (excluded.some((path) => path !== '_id')) leave('unknown-option', 'it both selects and leaves out fields');
-  const only = along([...(excluded.length > 0 ? [] : ['_id']), ...included, ...added]);
+  const only = along([...(excluded.length > 0 ? [] : ['_id']), ...included, ...added, ...(key ? [key] : [])]);
   const partial = only.find(
     ([field, ...rest]) =>
       rest.length > 0 && !field!.list && withInnerFields(field!.shape!.fields).some((each) => each.default),
   );
   if (partial) leave('unknown-option', `it selects a part of ${partial[0]!.path}, which has defaults`);
+  const mixed = only.flatMap((path) => path.slice(0, -1)).find(({ shape }) => shape!.variants);
+  if (mixed) leave('unknown-option', `it selects a part of ${mixed.path}, which has discriminators`);
   return only.length > 0 ? { only, omit: [] } : leave('unknown-option', 'it selects no field');
 }
 
@@ -101,7 +112,9 @@ function readPopulate(model: Collection, request: Request, context: Context, dep
   const virtual = populates.get(request.path);
   if ((populates.has(request.path) && (!virtual || request.model)) || depth > DEEPEST)
     leave('association', `${request.path} is populated in a way that could not be read`);
-  const path = virtual ? [virtual] : requirePath(model, request.path);
+  const path = virtual ? [virtual] : requirePath(withAllFields(model), request.path);
+  if (twinsAt(model, path[0]!.path).some((twin) => twin.target !== path[0]!.target))
+    leave('association', `${request.path} leads to different models in the variants of ${model.name}`);
   const field = path.at(-1)!;
   const target = request.model ? context.modelAt(request.model) : field.target;
   const key = field.join?.foreign ?? target?.key;
@@ -189,7 +202,11 @@ export function readReading(model: Collection, settings: Settings, context: Cont
   const lean = settings.flag('lean') ?? false;
   for (const each of withPopulated(selection)) {
     if (!lean) requireDocumentHooks(each.model, 'init');
-    const bytes = lean && withInnerFields(selectedFields(each)).find(({ type }) => type === 'Buffer');
+    const bytes =
+      lean &&
+      withInnerFields(selectedFields({ ...each, model: withAllFields(each.model) })).find(
+        ({ type }) => type === 'Buffer',
+      );
     if (bytes) leave('column-type', `a lean document has ${bytes.path} as the driver's Binary`);
   }
   const failure = settings.all('orFail').at(-1);

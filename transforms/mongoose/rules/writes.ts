@@ -24,8 +24,13 @@ import { queryHooks } from './query-hooks.js';
 import { READING, readReading } from './selections.js';
 import { Settings } from './settings.js';
 import { textOf } from './values.js';
+import { updatedVariant } from './variants.js';
 
-export function creation(model: Collection, values: ts.Expression | undefined, context: Context): DocumentQuery {
+export function creation(
+  model: Collection,
+  values: ts.Expression | undefined,
+  context: Context,
+): DocumentQuery & { kind: 'create' } {
   requireDocumentHooks(model, 'validate', 'save');
   requireInsertable(model, values, context);
   return { kind: 'create', model, values, fits: fitsAsNew(model, values, context) };
@@ -123,14 +128,17 @@ const updater =
     settings.withLinks(hooks.links);
     const own = filterOf(model, given, context);
     const filter = hooks.narrow(own);
-    if (filter !== own && settings.flag('upsert'))
+    if (hooks.narrows && settings.flag('upsert'))
       leave('model-hooks', 'a hook adds conditions, which an upsert would store');
-    const [change, onInsert] = readChange(model, update, settings.flag('runValidators') ?? false, context);
+    const variant = updatedVariant(model, given, filter, context);
+    if (variant !== model && (settings.flag('upsert') || settings.flag('runValidators')))
+      leave('unknown-option', `it is on ${model.originalName}, and upserts or validates a ${variant.originalName}`);
+    const [change, onInsert] = readChange(variant, update, settings.flag('runValidators') ?? false, context);
     if (change.validates) requireNoQueryHooks(model, 'validate');
     if (many && settings.flag('upsert')) leave('unknown-option', 'it has upsert on many documents');
     const insert = settings.flag('upsert')
       ? withoutRepeats([
-          ...equalities(given, filter, filterOf === keyFilter),
+          ...equalities(given, own, filterOf === keyFilter),
           ...insertedParts(model, change, settings, context),
           ...onInsert,
         ])

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../../../analysis/files.js';
 import type { DocumentHelpers } from '../../../client/mongoose/helpers.js';
-import type { Collection } from '../../../schema-converters/document-model.js';
+import { baseOf, type Collection } from '../../../schema-converters/document-model.js';
 import type { Built, Extension, Filter } from '../../document-query.js';
 import { array, call, helperType, object, record, type Code, type Property } from '../../edits/code.js';
 import { checkEvaluation } from '../../edits/evaluation-order.js';
@@ -70,7 +70,7 @@ export function builtArguments(
   };
   const start = object([where, ...rangeArguments(model, query, helpers)]);
   const type = isTypeScriptPath(list.getSourceFile().fileName)
-    ? [': ', helperType('Prisma'), `.${model.name}FindManyArgs`]
+    ? [': ', helperType('Prisma'), `.${baseOf(model).name}FindManyArgs`]
     : [];
   checkEvaluation(declaration, argumentsIn(declaration.initializer!), start);
   filters.elsewhere.push({

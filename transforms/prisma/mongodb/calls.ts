@@ -1,10 +1,14 @@
 import type { ts } from 'ts-morph';
 import { isPath } from '../../../analysis/effects.js';
+import { isTypeScriptPath } from '../../../analysis/files.js';
+import { itemsOf } from '../../../analysis/literals.js';
+import { isResultUsed } from '../../../analysis/promises.js';
 import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
-import type { Collection } from '../../../schema-converters/document-model.js';
+import { baseOf, fieldAt, withVariants, type Collection } from '../../../schema-converters/document-model.js';
 import { pathText, type DocumentQuery, type Filter, type Reading, type Target } from '../../document-query.js';
 import {
   andThen,
+  array,
   arrow,
   call,
   helper,
@@ -38,6 +42,13 @@ function isByKey(model: Collection, { filter: { clauses }, order }: Target): boo
   return clause.conditions.every(({ operator }) => operator === 'equals');
 }
 
+/** A variant's pipeline starts with its own documents. */
+function stagesCode({ model: { variantOf, discriminator }, stages }: Of<'pipeline'>): Code {
+  if (!variantOf) return source(stages);
+  const match = record({ $match: record({ [discriminator!.path]: string(variantOf.value) }) });
+  return array([match, ...itemsOf(stages)!.map(source)]);
+}
+
 /** Writes a query on MongoDB as Prisma Client code. */
 export class DocumentCalls {
   readonly filters: Filters;
@@ -55,39 +66,42 @@ export class DocumentCalls {
       case 'find':
         return this.find(query);
       case 'count':
-        return prismaCall(model, 'count', object([this.where(query.filter)]));
+        return this.on(model, 'count', object([this.where(query.filter)]));
       case 'exists': {
-        const select = property('select', object(selectProperties([[model.key]])));
+        // Mongoose always reads the discriminator key.
+        const paths = model.discriminator ? [[model.key], [model.discriminator]] : [[model.key]];
+        const select = property('select', object(selectProperties(paths)));
         return andThen(
-          prismaCall(model, 'findFirst', object([this.where(query.filter), select])),
+          this.on(model, 'findFirst', object([this.where(query.filter), select])),
           query.asBoolean ? 'Boolean' : helper('lean'),
         );
       }
       case 'pipeline': {
-        const pipeline = call(helper('toRaw'), source(query.stages));
+        const pipeline = call(helper('toRaw'), stagesCode(query));
         const reader = query.rowType ? [helper('fromRaw'), '<', source(query.rowType), '>'] : helper('fromRaw');
-        return andThen(prismaCall(model, 'aggregateRaw', record({ pipeline })), reader);
+        return andThen(this.on(model, 'aggregateRaw', record({ pipeline })), reader);
       }
       case 'distinct':
         return this.distinct(query);
       case 'create': {
-        const values = query.values ? [source(query.values)] : [];
+        const given = query.values ? [source(query.values)] : [];
+        const values = query.builds ? [call(helper(this.helpers.forModel('build', model)), ...given)] : given;
         const data = query.fits ? values[0] : call(helper(this.helpers.forModel('new', model)), ...values);
-        return prismaCall(model, 'create', record({ data }));
+        return this.create(model, data);
       }
       case 'createAll': {
         const data = call(helper(this.helpers.forModel('new', model)), 'values');
         return call(
           helper('createAll'),
           source(query.rows),
-          arrow('values', prismaCall(model, 'create', record({ data }))),
+          arrow('values', this.create(model, data)),
           ...(query.ordered ? [record({ ordered: 'true' })] : []),
         );
       }
       case 'createMany': {
         const data = call(helper(this.helpers.forModel('newMany', model)), source(query.rows));
-        if (!query.oneByOne) return prismaCall(model, 'createMany', record({ data }));
-        return call(helper('createEach'), data, arrow('data', prismaCall(model, 'create', record({ data: 'data' }))));
+        if (!query.oneByOne) return this.on(model, 'createMany', record({ data }));
+        return call(helper('createEach'), data, arrow('data', this.create(model, 'data')));
       }
       case 'update':
       case 'delete':
@@ -96,23 +110,38 @@ export class DocumentCalls {
         const data = freeName('data', query.row);
         // An expression that does more than name the document is evaluated once.
         const name = isPath(query.row) ? undefined : 'document';
-        const body = prismaCall(model, 'update', record({ where: this.keyOf(query, name), data }));
-        const create = query.mayBeNew ? arrow(data, prismaCall(model, 'create', record({ data }))) : undefined;
+        const body = this.on(model, 'update', record({ where: this.keyOf(query, name), data }));
+        const create = query.mayBeNew ? arrow(data, this.on(model, 'create', record({ data }))) : undefined;
         const session = query.session?.kind === 'given' ? sessionCode(query.session) : undefined;
         const validate = query.validates ? undefined : 'false';
         const options = (create ?? validate ?? session) ? [record({ create, validate, session })] : [];
         return call(helper('save'), source(query.row), atOnce(name ? `${data}, ${name}` : data, body), ...options);
       }
       case 'deleteRow': {
-        const body = prismaCall(model, 'deleteMany', record({ where: this.keyOf(query) }));
+        const body = this.on(model, 'deleteMany', record({ where: this.keyOf(query) }));
         return query.hooks ? call(helper('withHooks'), string(query.hooks), source(query.row), atOnce('', body)) : body;
       }
       case 'populateRow':
-        return populateSteps(query.populates, this.filters, '', true).reduce(
+        return populateSteps(query.populates, this, '', true).reduce(
           andThen,
           call(helper('loaded'), source(query.row)),
         );
     }
+  }
+
+  /** A variant is stored as its base. */
+  on(model: Collection, method: string, argument: Code): Code {
+    return prismaCall(baseOf(model), method, argument);
+  }
+
+  /** Tells TypeScript that the documents are of a variant. */
+  typed(model: Collection, code: Code, isUsed = isResultUsed(this.call)): Code {
+    const isNeeded = model.variantOf && isUsed && isTypeScriptPath(this.call.getSourceFile().fileName);
+    return isNeeded ? andThen(code, helper(this.helpers.forModel('as', model))) : code;
+  }
+
+  private create(model: Collection, data: Code | undefined): Code {
+    return this.typed(model, this.on(model, 'create', record({ data })));
   }
 
   private where(filter: Filter): Property | undefined {
@@ -131,7 +160,7 @@ export class DocumentCalls {
   private finished(code: Code, { selection, lean, orFail, fires }: Reading, plain = 'lean'): Code {
     const steps = [
       ...(orFail?.error ? [call(helper('orFail'), source(orFail.error))] : []),
-      ...populateSteps(selection.populates, this.filters),
+      ...populateSteps(selection.populates, this),
       ...(lean ? [helper(plain)] : []),
       ...(fires ? [call(helper(this.helpers.forModel('after', selection.model)), string(fires))] : []),
     ];
@@ -148,7 +177,7 @@ export class DocumentCalls {
       ...(built ? [] : rangeArguments(model, query, this.helpers)),
       paging && { value: range },
     ]);
-    const code = prismaCall(model, orFail && !orFail.error ? `${method}OrThrow` : method, argument);
+    const code = this.typed(model, this.on(model, orFail && !orFail.error ? `${method}OrThrow` : method, argument));
     if (!paging) return this.finished(code, query);
     const { constant, options, counted } = paging;
     const kept = valuesCode(options, constant?.literal);
@@ -157,14 +186,18 @@ export class DocumentCalls {
       helper('paginate'),
       constant ? source(constant.name) : kept,
       atOnce(range, this.finished(code, query, 'leanWithIds')),
-      atOnce('', prismaCall(model, 'count', object([this.where(counted)]))),
+      atOnce('', this.on(model, 'count', object([this.where(counted)]))),
     );
   }
 
   /** Prisma's own `distinct` reads every row too, and does not look inside lists. */
   private distinct({ model, filter, path }: Of<'distinct'>): Code {
     const argument = object([this.where(filter), property('select', object(selectProperties([path])))]);
-    return andThen(prismaCall(model, 'findMany', argument), call(helper('distinctValues'), string(pathText(path))));
+    const owner = withVariants(model).find((each) => fieldAt(each, path[0]!.path))!;
+    return andThen(
+      this.typed(owner, this.on(model, 'findMany', argument)),
+      call(helper('distinctValues'), string(pathText(path))),
+    );
   }
 
   private writeMany(query: Of<'update' | 'delete'>): Code {
@@ -173,8 +206,8 @@ export class DocumentCalls {
     const where = isCounted
       ? property('where', call(helper('counted'), this.filters.where(query.filter)))
       : this.where(query.filter);
-    const data = kind === 'update' && property('data', changeCode(model, query.change, this.helpers));
-    const code = prismaCall(model, `${kind}Many`, object([where, data]));
+    const data = kind === 'update' && property('data', changeCode(query.change, this.helpers));
+    const code = this.on(model, `${kind}Many`, object([where, data]));
     return gives === 'counts' ? andThen(code, helper(`${kind}Result`)) : code;
   }
 
@@ -192,18 +225,18 @@ export class DocumentCalls {
       { key: 'where', value: where, from: query.filter.from },
       update && {
         key: inserted ? 'update' : 'data',
-        value: changeCode(model, update.change, this.helpers),
+        value: changeCode(update.change, this.helpers),
         from: update.change.from,
       },
       property('create', inserted),
       ...(isShown ? selectionArguments(query.selection) : []),
     ]);
-    let code = prismaCall(model, inserted ? 'upsert' : kind, argument);
+    let code = this.on(model, inserted ? 'upsert' : kind, argument);
     if (update && gives === 'before') code = andThen(code, helper('previous'));
     if (!inserted && !(orFail && !orFail.error)) code = call([code, '.catch'], helper('nullIfMissing'));
     if (gives === 'counts') return andThen(code, helper(`${kind}Result`));
     return this.finished(
-      code,
+      isShown ? this.typed(model, code) : code,
       isShown ? query : { orFail, lean: false, selection: { model, omit: [], populates: [] } },
     );
   }

@@ -1,5 +1,5 @@
 import type { DocumentHelpers } from '../../../client/mongoose/helpers.js';
-import { fieldAt, type Collection } from '../../../schema-converters/document-model.js';
+import { fieldAt } from '../../../schema-converters/document-model.js';
 import type { Change, Operation, Part } from '../../document-query.js';
 import { array, call, helper, object, record, source, type Code, type Property } from '../../edits/code.js';
 
@@ -33,8 +33,7 @@ function operationCode({ kind, value, isList }: Operation, fits: boolean): Code 
 
 /** The `data` of an update. */
 export function changeCode(
-  model: Collection,
-  { parts, operations, fits, validates, from }: Change,
+  { model, parts, operations, fits, validates, from }: Change,
   helpers: DocumentHelpers,
 ): Code {
   const nameOf = (path: string): string => (fits ? fieldAt(model, path)!.name : path);

@@ -15,8 +15,7 @@ import {
   type Code,
   type Property,
 } from '../../edits/code.js';
-import { prismaCall } from '../client-call.js';
-import type { Filters } from './filters.js';
+import type { DocumentCalls } from './calls.js';
 
 const isInSchema = ({ foreign }: DocumentField): boolean => !foreign || foreign.prismaType !== undefined;
 
@@ -48,20 +47,24 @@ export function selectionArguments({ only, omit, populates }: Selection): Proper
 }
 
 /** The steps that populate what no relation leads to. On a document that is already `loaded`, that is everything. */
-export function populateSteps(populates: Populate[], filters: Filters, prefix = '', loaded = false): Code[] {
+export function populateSteps(populates: Populate[], calls: DocumentCalls, prefix = '', loaded = false): Code[] {
   return populates.flatMap((populate) => {
     const { selection, filter } = populate;
     const path = prefix + pathText(populate.path);
-    const inner = populateSteps(selection.populates, filters, `${path}.`);
+    const inner = populateSteps(selection.populates, calls, `${path}.`);
     if (isIncluded(populate) && !loaded) return inner;
     const key = populate.path.at(-1)!.join?.foreign ?? selection.model.key;
     const where = record({
       [key.name]: record({ [key.list ? 'hasSome' : 'in']: 'ids' }),
-      AND: filter.clauses.length > 0 ? filters.where(filter) : undefined,
+      AND: filter.clauses.length > 0 ? calls.filters.where(filter) : undefined,
     });
     const argument = object([{ key: 'where', value: where }, ...selectionArguments(selection)]);
     return [
-      call(helper('populate'), string(path), arrow('ids', prismaCall(selection.model, 'findMany', argument))),
+      call(
+        helper('populate'),
+        string(path),
+        arrow('ids', calls.typed(selection.model, calls.on(selection.model, 'findMany', argument), true)),
+      ),
       ...inner,
     ];
   });
