@@ -189,3 +189,9 @@ export const addedBy = ({ branches, assignments = [] }: Clause & { kind: 'choice
   ...branches.map(({ clauses }) => clauses),
   ...assignments.map(({ clause }) => [clause]),
 ];
+
+/** The models whose documents a query populates with, at any depth. */
+export function populatedModels(query: DocumentQuery): Collection[] {
+  const populates = 'selection' in query ? query.selection.populates : 'populates' in query ? query.populates : [];
+  return populates.flatMap(({ selection }) => withPopulated(selection)).map(({ model }) => model);
+}

@@ -48,7 +48,9 @@ export function keyProblem(base: SchemaRecord): string | undefined {
   const [given, key] = [base.options.get('discriminatorKey'), discriminatorKey(base)];
   if (given !== undefined && given !== key) return 'its discriminator key is only known at run time';
   const { instance = 'String', options = {} } = base.real.path(key) ?? {};
-  const isChanged = ['select', 'get', 'set', 'trim', 'lowercase', 'uppercase', 'alias'].some((name) => name in options);
+  const isChanged = ['select', 'get', 'set', 'trim', 'lowercase', 'uppercase', 'alias'].some(
+    (name) => options[name] !== undefined,
+  );
   return key.includes('.') || instance !== 'String' || isChanged
     ? 'its discriminator key is no plain text field'
     : undefined;
@@ -104,27 +106,49 @@ export function mergeSchemas(merged: SchemaRecord, base: SchemaRecord, own: Sche
   }
 }
 
-const isStoredAlike = (a: DocumentField, b: DocumentField): boolean =>
-  a.type === b.type && a.list === b.list && a.of === b.of && a.shape === b.shape && a.foreign?.what === b.foreign?.what;
+/** The name in each field's `ref`. */
+type Refs = ReadonlyMap<DocumentField, string | undefined>;
+
+function isStoredAlike(a: DocumentField, b: DocumentField, refs: Refs): boolean {
+  if (a.type !== b.type || a.list !== b.list || a.of !== b.of || a.foreign?.what !== b.foreign?.what) return false;
+  if (a.shape === b.shape) return true;
+  const [first, second] = [a.shape!, b.shape!];
+  const hasTwin = (field: DocumentField): boolean => {
+    const twin = fieldAt(second, field.path);
+    return !!twin && twin.name === field.name && refs.get(twin) === refs.get(field) && isStoredAlike(field, twin, refs);
+  };
+  return (
+    !first.variants && !second.variants && first.fields.length === second.fields.length && first.fields.every(hasTwin)
+  );
+}
 
 /** Prisma has one type for a field, whichever variant a document is of. */
-export function markClashes(base: Shape): void {
+export function markClashes(base: Shape, refs: Refs): void {
   for (const field of withAllFields(base).fields) {
     const twins = twinsAt(base, field.path);
-    if (twins.every((twin) => isStoredAlike(twin, field))) continue;
+    if (twins.every((twin) => isStoredAlike(twin, field, refs))) continue;
     const foreign = { what: 'different types in the discriminators', prismaType: 'Json' };
     for (const twin of twins)
       Object.assign(twin, { type: 'Mixed', list: false, of: undefined, shape: undefined, foreign });
   }
 }
 
+function share(stored: DocumentField, twin: DocumentField): void {
+  const { name, relation, type, list, shape, foreign } = stored;
+  Object.assign(twin, { name, relation }, foreign && { type, list, shape, foreign });
+  if (shape && twin.shape !== shape) shareAll(shape, twin.shape!);
+}
+
+function shareAll(stored: Shape, other: Shape): void {
+  for (const field of stored.fields) {
+    const twin = fieldAt(other, field.path);
+    if (twin) share(field, twin);
+    else other.fields.push(field);
+  }
+}
+
 /** Gives the variants what was settled for the Prisma schema after they were read. */
 export function shareStorage(base: Shape): void {
-  for (const field of withAllFields(base).fields) {
-    const { path, name, relation, type, list, shape, foreign } = field;
-    for (const twin of twinsAt(base, path))
-      Object.assign(twin, { name, relation }, foreign && { type, list, shape, foreign });
-    for (const variant of fieldAt(base, path) ? (base.variants ?? []) : [])
-      if (!fieldAt(variant, path)) variant.fields.push(field);
-  }
+  for (const variant of base.variants ?? []) shareAll(base, variant);
+  for (const field of withAllFields(base).fields) for (const twin of twinsAt(base, field.path)) share(field, twin);
 }

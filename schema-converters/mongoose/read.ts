@@ -246,7 +246,7 @@ export function readMongooseModels(
   if (pulled) overlayCollections(dataModel, pulled);
   declareTypes(project, shapes.ownRecords, reader.nodes, replay.version);
   relate(models, shapes.refs, registry, reader.remark);
-  for (const shape of allShapes(dataModel)) if (shape.variants) shareStorage(shape);
+  for (const shape of allShapes(dataModel)) shareStorage(shape);
   for (const [model, schemas] of reader.schemas) joinVirtuals(model, schemas.at(-1)!, registry);
 
   if (declared === undefined)

@@ -88,7 +88,7 @@ export class Shapes {
       return Object.assign(variant, { discriminator, variantOf: { base, value, name: own } });
     });
     this.open.pop();
-    markClashes(base);
+    markClashes(base, this.refs);
     this.nameFields(withAllFields(base));
     return base;
   }

@@ -1,6 +1,5 @@
 import { unique } from '../../analysis/collections.js';
 import {
-  allShapes,
   fieldAt,
   isCollection,
   twinsAt,
@@ -138,6 +137,10 @@ function printModel(model: Collection): string {
   return [...model.remarks.map((remark) => comment(`${remark}.`)), `model ${name} {`, ...lines, '}'].join('\n');
 }
 
+/** The composite types inside a shape. Variants have one between them for each field. */
+const typesIn = (shape: Shape): Shape[] =>
+  withAllFields(shape).fields.flatMap((field) => (field.shape ? [field.shape, ...typesIn(field.shape)] : []));
+
 const PREAMBLE = `generator client {
 provider = "prisma-client-js"
 }
@@ -149,16 +152,12 @@ url = env("DATABASE_URL")
 
 /** The schema's text, not yet formatted. */
 export function printDocumentSchema(dataModel: DocumentModel): string {
-  const blocks = allShapes(dataModel)
-    .filter(({ variantOf }) => !variantOf)
-    .map((shape) =>
-      isCollection(shape)
-        ? printModel(shape)
-        : [
-            `type ${shape.name} {`,
-            ...withAllFields(shape).fields.flatMap((field) => fieldLines(field, shape)),
-            '}',
-          ].join('\n'),
-    );
+  const blocks = unique([...dataModel.models, ...dataModel.models.flatMap(typesIn)]).map((shape) =>
+    isCollection(shape)
+      ? printModel(shape)
+      : [`type ${shape.name} {`, ...withAllFields(shape).fields.flatMap((field) => fieldLines(field, shape)), '}'].join(
+          '\n',
+        ),
+  );
   return [PREAMBLE, ...blocks, ...dataModel.extraBlocks].join('\n\n');
 }

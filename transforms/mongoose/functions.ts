@@ -51,6 +51,7 @@ export function rewriteFunction(
   shared: SiteReader,
   strays: Strays,
   { layout, helpers }: FunctionInput,
+  isRetyped: (type: ts.Node) => boolean = () => false,
 ): Body & { replacements: Replacement[] } {
   const { node, role } = deferred;
   const model = deferred.model as Collection;
@@ -85,7 +86,7 @@ export function rewriteFunction(
     (use) =>
       use.node === node ||
       (use.kind === 'member' && isDropped(use.node)) ||
-      (use.kind === 'typed' && !isKeptType(use.node)),
+      (use.kind === 'typed' && (!isKeptType(use.node) || isRetyped(use.node))),
   );
   uses.check(node, model);
   for (const site of sites) uses.check(site.node, rewriter.queryOf(site).model);

@@ -12,6 +12,7 @@ import type { FoundSite } from '../findings.js';
 import { serviceSteps } from '../nest/service.js';
 import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
+import { followMembers } from '../types/member-reads.js';
 import { Retyping } from '../types/retyping.js';
 import { isLeft, type Site, type Step } from '../units.js';
 import { deadExtenders } from './dead-extenders.js';
@@ -57,8 +58,9 @@ class Planner {
     this.steps = new Steps(input);
     this.strays = findStrays(reader.graph, reader.domain);
     this.uses = new DocumentUses(reader, this.strays, ({ kind }) => kind === 'typed');
-    this.retyping = new Retyping(reader.graph, typingOf(reader, input.layout));
-    this.sessionTypes = new Retyping(reader.graph, sessionTyping(typingOf(reader, input.layout)));
+    const typing = typingOf(reader.domain, input.layout, (thing) => reader.selectionAt(thing) === null);
+    this.retyping = new Retyping(reader.graph, typing);
+    this.sessionTypes = new Retyping(reader.graph, sessionTyping(typing));
     this.hasSessions = [...reader.graph.sources].some(({ text }) =>
       /\bstartSession\b|\.(\$?session|transaction)\(/.test(text),
     );
@@ -164,11 +166,20 @@ class Planner {
     );
     if (other)
       leave('row-needs-instance', `${name} is also called at ${where(other)}, where it is not the copy that runs`);
-    if (rewriteFunction(deferred, this.reader, this.strays, this.input).body !== deferred.carried!.body)
+    const { domain } = this.reader;
+    for (const origin of domain.findings.uses.keys())
+      if (origin !== node && isWithin(origin, node) && this.isTypedOutside(origin)) this.retyping.check(origin);
+    const isRetyped = (type: ts.Node): boolean => role === 'static' && !domain.isInFollowed(type);
+    if (rewriteFunction(deferred, this.reader, this.strays, this.input, isRetyped).body !== deferred.carried!.body)
       leave(
         'dynamic-options',
         `a caller of ${deferred.name} gives it a list, or something else that its copy does not take`,
       );
+  }
+
+  /** Whether the documents from a copy reach an annotation of its callers'. */
+  private isTypedOutside(origin: ts.Node): boolean {
+    return this.uses.of(origin).some(({ kind, node }) => kind === 'typed' && !this.reader.domain.isInFollowed(node));
   }
 
   /** Where a function is only copied for other models, this one runs the original, and so has a say in those copies. */
@@ -203,6 +214,11 @@ class Planner {
   /** Ties the call that gives some documents to every site that is called on them or is given them. */
   private join(origin: ts.Node): void {
     const loaders = this.stepsAt(origin);
+    // Such an annotation comes to name only the new type, so the original must not run again.
+    for (const copy of !this.steps.get(origin) && this.isTypedOutside(origin) ? loaders : []) {
+      this.copies.tie(copy);
+      copy.needs.push(...loaders.map((step) => ({ step, reason: 'row-typed' as const })));
+    }
     for (const { kind, node, row } of this.uses.of(origin)) {
       const steps = kind === 'operation' || (kind === 'argument' && !row.lean) ? this.stepsAt(node) : [];
       // Deleting by its id works on Mongoose's document too.
@@ -235,6 +251,7 @@ export function planMongoose(input: MongooseInput): Plan {
   const carried = models.deferred.filter((each) => each.carried);
   const domain = new MongooseDomain(graph, models, layout, carried, false);
   graph.solve(domain);
+  followMembers(graph, typingOf(domain, layout));
   const reader = new SiteReader(graph, domain, accepted);
   const steps = new Planner(input, reader).plan();
   const converted = steps.filter((step) => step.site && !isLeft(step)).map(({ node }) => node);

@@ -6,7 +6,7 @@ import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import { isOnlyWaitedFor, isResultEverUsed, isResultUsed } from '../../analysis/promises.js';
-import { excerpt, where } from '../../analysis/source.js';
+import { excerpt } from '../../analysis/source.js';
 import { staticText } from '../../analysis/static-values.js';
 import { accessedName, calledName, contains, isAccess, isFunction, receiverOf, unwrap } from '../../analysis/syntax.js';
 import {
@@ -37,7 +37,7 @@ import { paginate } from './rules/paginate.js';
 import { READ_RULES } from './rules/reads.js';
 import { WRITE_RULES } from './rules/writes.js';
 import { operationsOn, readSession } from './session-uses.js';
-import { watches } from './spies.js';
+import { leaveWatched, watches, watchesPopulating, type ModelSpy } from './spies.js';
 
 const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES, paginate };
 
@@ -54,6 +54,8 @@ export class SiteReader {
   readonly constants = new FilterConstants();
   /** For a query that is put in a variable, the edits to that variable's uses. */
   readonly keptQueries = new Map<ts.Node, Replacement[]>();
+  /** For a site, the spies that see what it populates. */
+  readonly populatingSpies = new Map<ts.Node, ModelSpy[]>();
   private readonly queries = new Map<ts.Node, DocumentQuery | Leave | undefined>();
 
   constructor(
@@ -120,7 +122,7 @@ export class SiteReader {
 
   requireUnwatched(site: FoundSite): void {
     const spy = this.domain.spies.find((each) => watches(each, site, this.modelsOf(site)));
-    if (spy) leave('model-handed-over', `${spy.model.originalName}.${spy.method} is spied on at ${where(spy.node)}`);
+    if (spy) leaveWatched(spy);
   }
 
   /** The models that a site's receiver may be, or be a document of. */
@@ -264,6 +266,9 @@ export class SiteReader {
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
     const query =
       on === 'row' ? this.readOperation(site, model, things, context) : this.readStatic(site, model, things, context);
+    const spies = this.domain.spies.filter((spy) => watchesPopulating(spy, query));
+    this.populatingSpies.set(node, spies);
+    if (spies[0]) leaveWatched(spies[0]);
     return { ...query, session: readSession(site, query, context.sessions, this) };
   }
 

@@ -7,7 +7,7 @@ import { bindingOf, constantValue, isReassigned } from '../../analysis/scope.js'
 import { excerpt, where } from '../../analysis/source.js';
 import { isFunction, isNull, isWithin, receiverOf, unwrap } from '../../analysis/syntax.js';
 import { withVariants } from '../../schema-converters/document-model.js';
-import { withPopulated, type DocumentQuery, type SessionUse } from '../document-query.js';
+import { populatedModels, type DocumentQuery, type SessionUse } from '../document-query.js';
 import type { FoundSite } from '../findings.js';
 import { leave } from '../reasons.js';
 import { builtQuery } from './flow/chains.js';
@@ -63,9 +63,7 @@ function explicitUse({ node, holder }: GivenSession, reader: SiteReader): Sessio
 
 /** The copies of a model's functions know of no session, where the originals have that of their document. */
 function requireNoInnerQueries(query: DocumentQuery, { domain }: SiteReader): void {
-  const populated = 'selection' in query ? withPopulated(query.selection) : [];
-  const added = 'populates' in query ? query.populates.flatMap(({ selection }) => withPopulated(selection)) : [];
-  const models = [query.model, ...[...populated, ...added].map(({ model }) => model)].flatMap(withVariants);
+  const models = [query.model, ...populatedModels(query)].flatMap(withVariants);
   const copies = domain.followed.filter(
     ({ model, role }) => role !== 'static' && models.some((each) => each === model),
   );

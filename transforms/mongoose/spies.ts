@@ -4,8 +4,10 @@ import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { where } from '../../analysis/source.js';
 import { withVariants, type Collection } from '../../schema-converters/document-model.js';
+import { populatedModels, type DocumentQuery } from '../document-query.js';
 import type { FoundSite } from '../findings.js';
 import { findMocks, findSpies, watchedNote, type Spy } from '../mocks.js';
+import { leave } from '../reasons.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
@@ -21,36 +23,50 @@ const CALLS_THROUGH: Record<string, string> = {
   paginate: 'find countDocuments estimatedDocumentCount',
 };
 
-export type ModelSpy = Spy & { model: Collection; holdsModel: boolean };
+/** The methods of documents that only sites call, each with the sites that do besides its own. */
+const ON_DOCUMENTS: Record<string, string> = { save: 'create insertOne', remove: '', deleteOne: '' };
 
-/** The tests' spies on models. One on its documents, or on anything but a query or a static, stops the whole model. */
+export type ModelSpy = Spy & { model: Collection; isOnDocuments: boolean; holdsModel: boolean };
+
+/** The tests' spies on models. One on anything but a query, a static or a document's operation stops the whole model. */
 export function modelSpies(graph: FlowGraph, domain: MongooseDomain): ModelSpy[] {
   return findSpies(graph).flatMap((spy) => {
     const { target, method, node } = spy;
     const isOnDocuments = ts.isPropertyAccessExpression(target) && target.name.text === 'prototype';
     const things = graph.thingsAt(isOnDocuments ? target.expression : target);
-    return things.flatMap((thing) => {
-      const model = thing instanceof ModelThing ? thing.model : undefined;
-      if (!model) return [];
+    const models = things.flatMap((thing) => (thing instanceof ModelThing && thing.model) || []);
+    // A variant's documents inherit from its base's.
+    return (isOnDocuments ? models.flatMap(withVariants) : models).map((model) => {
       // The validator of mongoose-unique-validator finds, too.
       const isChecked = method === 'find' && model.fields.some(({ checks }) => checks.some(({ unique }) => unique));
-      const holdsModel = isOnDocuments || isChecked || !(lookUp(MODEL_METHODS, method) ?? model.statics.has(method));
+      const isOnSites = isOnDocuments
+        ? Object.hasOwn(ON_DOCUMENTS, method) && !model.behaviour.methods.has(method)
+        : (lookUp(MODEL_METHODS, method) ?? model.statics.has(method));
+      const holdsModel = isChecked || !isOnSites;
       if (holdsModel) domain.stop(model, 'model-handed-over', `${method} is spied on at ${where(node)}`);
-      return { ...spy, model, holdsModel };
+      return { ...spy, model, isOnDocuments, holdsModel };
     });
   });
 }
 
-/** Whether a spy sees a call of this method on one of these models. Populating finds documents of any model. */
-export function watches({ model, method }: ModelSpy, site: FoundSite, models: Collection[]): boolean {
-  const statement = ts.findAncestor(site.node, ts.isStatement)!;
-  const populates =
-    /opulate\b/.test(statement.getText()) || models.some(({ behaviour }) => behaviour.hooks.some(({ links }) => links));
-  if (method === 'find' && populates) return true;
-  return (
-    models.includes(model) && (site.method === method || words(lookUp(CALLS_THROUGH, site.method) ?? '').has(method))
-  );
+/** Whether a spy sees a site's own call, which is on one of these models. */
+export function watches({ model, method, isOnDocuments }: ModelSpy, site: FoundSite, models: Collection[]): boolean {
+  if (!isOnDocuments)
+    return (
+      models.includes(model) && (site.method === method || words(lookUp(CALLS_THROUGH, site.method) ?? '').has(method))
+    );
+  return site.on === 'row'
+    ? models.includes(model) && site.method === method
+    : models.flatMap(withVariants).includes(model) && words(lookUp(ON_DOCUMENTS, method) ?? '').has(site.method);
 }
+
+/** Whether a spy sees the `find` by which a query populates. */
+export function watchesPopulating({ model, method, isOnDocuments }: ModelSpy, query: DocumentQuery): boolean {
+  return method === 'find' && !isOnDocuments && populatedModels(query).includes(model);
+}
+
+export const leaveWatched = ({ model, method, node }: ModelSpy): never =>
+  leave('model-handed-over', `${model.originalName}.${method} is spied on at ${where(node)}`);
 
 /** The sites that each mock and each spy keeps on Mongoose. */
 export function watchedNotes(reader: SiteReader): Diagnostic[] {
@@ -76,7 +92,11 @@ export function watchedNotes(reader: SiteReader): Diagnostic[] {
       watchedNote(
         spy.node,
         `spies on ${spy.model.originalName}'s ${spy.method}`,
-        seen((site, models) => (spy.holdsModel ? models.includes(spy.model) : watches(spy, site, models))),
+        seen((site, models) =>
+          spy.holdsModel
+            ? models.includes(spy.model)
+            : watches(spy, site, models) || reader.populatingSpies.get(site.node)?.includes(spy) === true,
+        ),
       ),
     ),
   ];

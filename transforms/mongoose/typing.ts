@@ -3,7 +3,7 @@ import type { Layout } from '../../client/layout.js';
 import { allShapes, baseOf, documentType, type Shape } from '../../schema-converters/document-model.js';
 import type { TypedRow, Typing } from '../types/row-types.js';
 import { DocumentThing } from './flow/document.js';
-import type { SiteReader } from './reader.js';
+import type { MongooseDomain } from './flow/domain.js';
 
 const ROW_NAMES = words(`Document HydratedDocument LeanDocument DocumentType Ref PopulatedDoc FlattenMaps Require_id
   InferSchemaType HydratedDocumentFromSchema Subdocument HydratedSingleSubdocument`);
@@ -14,8 +14,11 @@ const typeOf = (shape: Shape): NonNullable<TypedRow['general']> => ({
 });
 
 /** What the rewriting of types needs to know about Mongoose. */
-export function typingOf(reader: SiteReader, layout: Layout): Typing {
-  const { domain } = reader;
+export function typingOf(
+  domain: MongooseDomain,
+  layout: Layout,
+  isNominal?: (thing: DocumentThing) => boolean,
+): Typing {
   return {
     orm: 'mongoose',
     rowNames: ROW_NAMES,
@@ -26,7 +29,7 @@ export function typingOf(reader: SiteReader, layout: Layout): Typing {
             origin: thing.origin,
             ...typeOf(thing.shape),
             general: typeOf(baseOf(thing.shape)),
-            isNominal: reader.selectionAt(thing) === null,
+            isNominal: isNominal?.(thing),
           }
         : undefined,
     isCopied: (node) => domain.isInFollowed(node),

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry, words } from '../../analysis/collections.js';
+import { entry, unique, words } from '../../analysis/collections.js';
 import { FunctionThing } from '../../analysis/flow/functions.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';
@@ -15,6 +15,7 @@ import {
   partsOfType,
   TypeNames,
   type NamedType,
+  type Target,
 } from '../../analysis/type-names.js';
 import { Leave } from '../reasons.js';
 import { ambientProperties, annotationsIn } from './annotations.js';
@@ -54,13 +55,18 @@ const ANY_ROW = words('Record Object const ReturnType Parameters Array ReadonlyA
 
 type Arguments = ReadonlyMap<ts.Node, [ts.TypeNode, Arguments]>;
 
+/** One plan goes through the same types several times. */
+const targets = new WeakMap<ts.Node, Target>();
+
 /** Finds the places where a type of the old ORM's rows is named, and what reaches each. */
 export class RowTypes {
   readonly places = new Map<ts.TypeNode, Set<Thing>>();
   /** Why the rows of a call have a type that a converted row may not satisfy. */
   readonly obstacles = new Map<ts.Node, Leave>();
+  /** What reaches each type. */
+  readonly seen = new Map<ts.Node, Set<Thing>>();
   private readonly names: TypeNames;
-  private readonly seen = new Map<ts.Node, Set<Thing>>();
+  private readonly contents = new Map<Thing, Thing[]>();
   private readonly described = new Map<ts.Node, ts.Node[] | null>();
 
   constructor(
@@ -69,8 +75,13 @@ export class RowTypes {
   ) {
     this.names = new TypeNames(graph.project);
     for (const { type, things, isArgument } of annotationsIn(graph))
-      if (!typing.isCopied(type)) this.visit(type, isArgument ? [...things, ...partsOf(things)] : things, new Map());
+      if (!typing.isCopied(type))
+        this.visit(type, isArgument ? [...things, ...this.partsOf(things)] : things, new Map());
     this.visitAmbient();
+  }
+
+  targetOf(type: NamedType): Target {
+    return entry(targets, type, () => this.names.targetOf(type));
   }
 
   private visitAmbient(): void {
@@ -113,7 +124,7 @@ export class RowTypes {
     if (ts.isIntersectionTypeNode(type))
       return type.types.every((each) => this.describedBy(each)) ? some(type.types) : undefined;
     if (!isNamedType(type)) return undefined;
-    const target = this.names.targetOf(type);
+    const target = this.targetOf(type);
     if (target.kind === 'own') return declarations.has(target.node) ? [target.node] : some(basesOf(target.node));
     const isRow =
       target.kind === 'outside' && (target.from === orm ? rowNames.has(target.name) : target.name === 'InstanceType');
@@ -132,7 +143,7 @@ export class RowTypes {
     else if (ts.isParenthesizedTypeNode(type) || ts.isNamedTupleMember(type)) each([type.type], things);
     else if (ts.isTypeOperatorNode(type))
       each(type.operator === ts.SyntaxKind.ReadonlyKeyword ? [type.type] : [], things);
-    else if (ts.isArrayTypeNode(type)) each([type.elementType], partsOf(things));
+    else if (ts.isArrayTypeNode(type)) each([type.elementType], this.partsOf(things));
     else if (ts.isTupleTypeNode(type))
       type.elements.forEach((element, index) => each([element], this.valuesOf(things, String(index))));
     else if (ts.isFunctionTypeNode(type)) this.visitSignature(type, things, scope);
@@ -142,7 +153,7 @@ export class RowTypes {
   }
 
   private visitNamed(type: NamedType, things: Thing[], scope: Arguments): void {
-    const [target, args] = [this.names.targetOf(type), type.typeArguments ?? []];
+    const [target, args] = [this.targetOf(type), type.typeArguments ?? []];
     if (target.kind === 'parameter') {
       const [given, { constraint }] = [scope.get(target.node), target.node];
       if (given) this.visit(given[0], things, given[1]);
@@ -151,8 +162,9 @@ export class RowTypes {
     } else if (target.kind === 'outside') {
       if (SAME_VALUE.has(target.name)) return args[0] && this.visit(args[0], things, scope);
       if (!ANY_ROW.has(target.name) && !/^(Date|Buffer|ObjectId|Error)$/.test(target.name)) this.refuse(type, things);
-      const parts = partsOf(things);
-      for (const argument of args) this.visit(argument, [...parts, ...partsOf(parts)], scope);
+      const parts = args.length > 0 ? this.partsOf(things) : [];
+      const inner = [...parts, ...this.partsOf(parts)];
+      for (const argument of args) this.visit(argument, inner, scope);
     } else if (!this.typing.isGenerated(target.node.getSourceFile().fileName) && !ts.isEnumDeclaration(target.node)) {
       const parameters = (target.node.typeParameters ?? []).slice(0, args.length);
       const inner: Arguments = new Map(parameters.map((node, index) => [node, [args[index]!, scope]]));
@@ -172,7 +184,7 @@ export class RowTypes {
     );
     for (const member of members) {
       const { name, type: declared } = member as ts.PropertySignature;
-      const values = name ? this.valuesOf(things, keyOf(name) ?? '') : partsOf(things);
+      const values = name ? this.valuesOf(things, keyOf(name) ?? '') : this.partsOf(things);
       if (ts.isMethodSignature(member) || ts.isMethodDeclaration(member)) this.visitSignature(member, values, scope);
       else if (declared) this.visit(declared, values, scope);
     }
@@ -186,6 +198,14 @@ export class RowTypes {
     }
   }
 
+  private partsOf(things: Thing[]): Thing[] {
+    const parts = new Set<Thing>();
+    for (const thing of things)
+      if (thing instanceof PlainObject && thing.isOrdinary)
+        for (const part of entry(this.contents, thing, () => unique(thing.contents))) parts.add(part);
+    return [...parts];
+  }
+
   private valuesOf(things: Thing[], name: string): Thing[] {
     return things.flatMap((thing) => {
       if (thing instanceof PlainObject) return [...thing.slot(name).things, ...thing.unnamed.things];
@@ -193,6 +213,3 @@ export class RowTypes {
     });
   }
 }
-
-const partsOf = (things: Thing[]): Thing[] =>
-  things.flatMap((thing) => (thing instanceof PlainObject && thing.isOrdinary ? thing.contents : []));

@@ -4,7 +4,7 @@ import type { Cell } from '../../../analysis/flow/cell.js';
 import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { where } from '../../../analysis/source.js';
-import { booleanOf, calledName, propertyOf, unwrap } from '../../../analysis/syntax.js';
+import { booleanOf, calledName, propertyOf, unwrap, withWrappers } from '../../../analysis/syntax.js';
 import { withVariants, type Collection } from '../../../schema-converters/document-model.js';
 import { spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
@@ -20,6 +20,11 @@ const UPKEEP_METHODS = words(
 export function isLean(call: ts.CallExpression): boolean {
   const byChain = chainOf(call).some((link) => calledName(link) === 'lean' && booleanOf(link.arguments[0]) !== false);
   return byChain || call.arguments.slice(1).some((argument) => booleanOf(propertyOf(argument, 'lean')));
+}
+
+/** Whether `Model.prototype` is only named there for a spy. */
+function isSpiedPrototype(node: ts.Node): boolean {
+  return spyAt(withWrappers(node).parent)?.target === node;
 }
 
 /** A model. One that is not in the schema has no `model`. */
@@ -48,7 +53,8 @@ export class ModelThing extends PlainObject {
 
   override read(property: Property, into: Cell): void {
     const { name, node } = property;
-    if (name === 'prototype') this.stop(`the prototype of ${this.model?.originalName} is used`, node);
+    if (name === 'prototype' && !isSpiedPrototype(node))
+      this.stop(`the prototype of ${this.model?.originalName} is used`, node);
     if (name === 'db' || name === 'base') into.add(this.domain.library);
     else if (name === 'discriminators') into.add(this.variantsByName());
     else if (

@@ -74,7 +74,7 @@ export class SchemaThing extends Thing {
   }
 
   override expose({ how, node, to, nested }: Exposure): void {
-    if (how === 'escaped' && !nested && to !== 'mongoose')
+    if (how === 'escaped' && !nested && to !== 'mongoose' && !this.domain.origins.replayed.has(node))
       this.stop(`the schema is passed to ${to || 'code that could not be followed'}`, node);
   }
 }
