@@ -73,6 +73,24 @@ describe('a query stays when', () => {
       inAnotherFile("exports.of = (url) => mongoose.createConnection(url).model('User');"),
       'connection-options',
     ],
+    [
+      'a discriminator drops the hooks of its base',
+      inAnotherFile("User.discriminator('Admin', new mongoose.Schema({}), { mergeHooks: false });"),
+      'unreadable-model',
+    ],
+    [
+      'a discriminator is added in a request',
+      inAnotherFile('exports.add = (name) => User.discriminator(name, new mongoose.Schema({}));'),
+      'model-handed-over',
+    ],
+    [
+      'the discriminator key is a number',
+      {
+        ...withMore("userSchema.add({ rank: Number }).set('discriminatorKey', 'rank');"),
+        ...inAnotherFile("User.discriminator('Admin', new mongoose.Schema({}));"),
+      },
+      'unreadable-model',
+    ],
     ['a test spies on the model', inAnotherFile("jest.spyOn(User, 'find');"), 'model-handed-over'],
     ['its schema reads from a secondary', withMore("userSchema.set('read', 'secondary');"), 'connection-options'],
     [
