@@ -41,7 +41,7 @@ export function modelSpies(graph: FlowGraph, domain: MongooseDomain): ModelSpy[]
       const isChecked = method === 'find' && model.fields.some(({ checks }) => checks.some(({ unique }) => unique));
       const isOnSites = isOnDocuments
         ? Object.hasOwn(ON_DOCUMENTS, method) && !model.behaviour.methods.has(method)
-        : (lookUp(MODEL_METHODS, method) ?? model.statics.has(method));
+        : (lookUp(MODEL_METHODS, method) ?? (method === 'startSession' || model.statics.has(method)));
       const holdsModel = isChecked || !isOnSites;
       if (holdsModel) domain.stop(model, 'model-handed-over', `${method} is spied on at ${where(node)}`);
       return { ...spy, model, isOnDocuments, holdsModel };
