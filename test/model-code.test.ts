@@ -81,7 +81,10 @@ test.each([
   ["jest.spyOn(User, 'build');", 'route.js:2, route.js:3'],
   ["jest.mock('./models');", 'route.js:2, route.js:3'],
 ])('%s is reported with the sites that it keeps', async (code, places) => {
-  const files = { 'route.js': TWO_CALLS, 'route.test.js': `const { User } = require('./models');\n${code}\n` };
+  const files = {
+    'route.js': TWO_CALLS,
+    'route.test.js': `const { User } = require('./models');\n${code}\nconst { one, count } = require('./route');\none(count());\n`,
+  };
   const { sites, diagnostics } = await plan({ root: new TestProject(files).root });
   const left = sites.filter(({ status }) => status === 'left');
   expect(left.map(({ file, line }) => `${file}:${line}`).join(', ')).toBe(places);

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { plan } from '../index.js';
 import { MODELS, TestProject } from './support/projects.js';
 
+const RUNS_ROUTE = `require('app').use(require('./route'));`;
 const HEAD = `const { User } = require('./models');\n`;
 const connection = (options) => ({ 'models.js': MODELS.replace("app')", `app', ${options})`) });
 const model = (code) => ({ 'models.js': MODELS.replace('module.exports', `${code}\nmodule.exports`) });
@@ -60,8 +61,8 @@ test.each([
     ['unreadable-model'],
   ],
   ['an association under a condition', model(`if (process.env.X) User.hasMany(User);`), ['unreadable-model']],
-  ['a spy in a test', { 'a.test.js': `${HEAD}jest.spyOn(User, 'findByPk');` }, ['model-handed-over']],
-  ['a stub in a test', { 'a.test.js': `${HEAD}User.findByPk = jest.fn();` }, ['model-handed-over']],
+  ['a spy in a test', { 'a.test.js': `${HEAD}jest.spyOn(User, 'findByPk');${RUNS_ROUTE}` }, ['model-handed-over']],
+  ['a stub in a test', { 'a.test.js': `${HEAD}User.findByPk = jest.fn();${RUNS_ROUTE}` }, ['model-handed-over']],
   ['a mocked module', { 'a.test.js': `jest.mock('./models');` }, ['model-handed-over']],
   ['a seeder', { 'seeders/1.js': `require('../models').User.count();` }, ['converted', 'migration-file']],
   ['a receiver from elsewhere', route(`exports.all = (db) => db.Thing.findAll();`), ['unresolved-receiver']],

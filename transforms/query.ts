@@ -24,7 +24,8 @@ export type Query =
   | { kind: 'createMany'; model: Model; rows: ts.Expression; fits: boolean; runsCode: boolean; skipDuplicates: boolean }
   /** A new row that is not stored yet. */
   | { kind: 'build'; model: Model; values?: ts.Expression }
-  | { kind: 'upsert'; data: Data; key: Entry[] }
+  /** Without `key`, the values may or may not hold the primary key. With `retries`, it is not one statement. */
+  | { kind: 'upsert'; data: Data; key?: Entry[]; retries: boolean }
   | { kind: 'update'; data: Data; filter: Filter; returning: boolean; places?: Page['places']; from?: ts.Node }
   | { kind: 'delete'; model: Model; filter: Filter; places?: Page['places']; from?: ts.Node }
   /** A soft deletion, or its undoing. */
@@ -68,6 +69,19 @@ export interface Find extends Page, Placed {
   repeatsFor?: Include;
   /** Finding nothing is an error. */
   mustFind?: boolean;
+  /** Its arguments are built in a variable. The rest of this is what that starts with. */
+  built?: BuiltArguments;
+}
+
+export interface BuiltArguments {
+  variable: ts.Identifier;
+  literal: ts.Expression;
+  /** The literal has a filter, if only an empty one. */
+  hasFilter: boolean;
+  /** Each assignment of a whole argument, with a query that has that argument. */
+  wholes: { node: ts.BinaryExpression; key: 'where' | 'orderBy' | 'take' | 'skip'; find: Find }[];
+  /** The assignments to the keys of its filter. */
+  parts: Construction['parts'];
 }
 
 export interface Reload {
@@ -99,6 +113,7 @@ export interface Group {
   by: Field[];
   shown: Field[];
   summaries: Summary[];
+  having?: Omit<Summary, 'as'> & { operator: Comparison; value: Value };
   order: { operation?: Summary['operation']; field: Field; direction: 'asc' | 'desc' }[];
   take?: Value;
   skip?: Value;
@@ -123,7 +138,7 @@ export interface Sql {
 export interface Page {
   /** Where each argument came from, so that they keep their order. */
   places?: Partial<Record<'where' | 'select' | 'include' | 'orderBy' | 'take' | 'skip', ts.Node>>;
-  order: (Ordering | ChosenOrdering)[];
+  order: (Ordering | ChosenOrdering | CountOrdering)[];
   take?: Value;
   skip?: Value;
 }
@@ -144,6 +159,12 @@ export interface ChosenOrdering {
   given: ts.Expression[];
 }
 
+/** By the number of rows at the end of the path. */
+export interface CountOrdering {
+  path: Relation[];
+  byCount: 'asc' | 'desc';
+}
+
 export interface Selection {
   model: Model;
   /** Absent when all fields are read. */
@@ -154,6 +175,8 @@ export interface Selection {
   virtuals?: string[];
   /** The include names the scopes that its rows are read with. */
   scoped?: boolean;
+  /** The number of rows that a hidden include has, under an alias. */
+  counted?: { include: Include; as: string; asText: boolean };
   /** The rows were plain objects in the old ORM too. */
   raw?: boolean;
   includes: Include[];
@@ -197,6 +220,8 @@ export interface Construction {
   wholes: { node: ts.Expression; filter: Filter }[];
   /** The assignments to its properties. */
   parts: { node: ts.BinaryExpression; owner: ts.Expression; clause: Clause }[];
+  /** It is for an update, where some values are compared in another way. */
+  bound: boolean;
   /** Its other references. */
   uses: ts.Identifier[];
 }

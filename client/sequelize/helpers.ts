@@ -21,7 +21,8 @@ import { moduleText } from '../module-text.js';
 import { keyTable, newNames } from './renames.js';
 
 export type FilterRole = 'match' | 'except' | 'key' | 'filter';
-export type ModelRole = 'new' | 'create' | 'newMany' | 'inserted' | 'changes' | 'update' | 'save' | 'keys' | 'order';
+export type ModelRole =
+  'new' | 'create' | 'newMany' | 'inserted' | 'upsert' | 'changes' | 'update' | 'save' | 'keys' | 'order';
 
 /** For each kind of column: the word in its helpers' names, and how a value in a filter is converted. */
 const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; operand: string }> = {
@@ -199,6 +200,13 @@ export class Helpers {
       `inserted ${name}`,
       `inserted${name}Data`,
       `(values: unknown) => uncheckedRow<${create}>(${table}, values)`,
+    );
+    const stamps = namesOf((field) => field.timestamp && field.column === field.name);
+    const anyKey = keyFields(model)[0]?.kind === 'int' ? 0 : '00000000-0000-0000-0000-000000000000';
+    declare(
+      `upsert ${name}`,
+      `${lowerFirst(name)}Upsert`,
+      `(values: unknown) => upsertOf<Prisma.${name}WhereUniqueInput, ${create}, ${update}>(${table}, values, ${text(stamps)}, ${text(anyKey)})`,
     );
     declare(
       `changes ${name}`,

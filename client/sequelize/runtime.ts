@@ -11,6 +11,7 @@ const FILES = [
   'validation',
   'lifecycle',
   'children',
+  'upserts',
   'links',
   'orders',
   'sql',

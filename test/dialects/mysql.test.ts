@@ -36,7 +36,7 @@ const exceptions = {
 
 describe.each([
   ['mysql2', mysql2, 'queries behaviour built-queries camel-case soft-deletion transactions'],
-  ['Sequelize 5', version5, 'queries travelling-rows'],
+  ['Sequelize 5', version5, 'queries travelling-rows built-queries'],
   ['mariadb', mariadb, 'queries shared-behaviour'],
 ])('through %s', (_, dialect, fixtures) => {
   test.each(fixtures.split(' '))('%s behaves as before', (fixture) => expectSameOn(fixture, dialect, exceptions));

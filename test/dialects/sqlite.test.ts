@@ -32,7 +32,7 @@ const sqlite = {
 };
 
 /** The unusual input that the known differences name for SQLite. */
-const refused = /(createPost|createText|updateWhereText)\(NaN\)|(limit|offset)\(\[/;
+const refused = /(createPost|createText|updateWhereText|wrappers.js method)\(NaN\)|(limit|offset)\(\[/;
 
 test.each(['queries', 'built-queries'])("PostgreSQL's %s behave as before", (fixture) =>
   expectSameOn(fixture, sqlite, { refused }),

@@ -7,6 +7,7 @@ import {
   visibleIncludes,
   type Data,
   type Filter,
+  type Find,
   type Include,
   type Ordering,
   type Page,
@@ -27,7 +28,9 @@ function orderingCode(ordering: Page['order'][number], helpers: Helpers): Code {
   const own =
     'given' in ordering
       ? call(helper(helpers.forModel('order', ordering.model)), ...ordering.given.map(source))
-      : fieldOrder(ordering);
+      : 'byCount' in ordering
+        ? record({ _count: string(ordering.byCount) })
+        : fieldOrder(ordering);
   return ordering.path.reduceRight<Code>((inner, step) => record({ [prismaName(step)]: inner }), own);
 }
 
@@ -43,7 +46,11 @@ export class Arguments {
   /** `select`, `omit` and `include`. */
   selection(selection: Selection, places?: Places, extra: Property[] = []): Property[] {
     const { fields, model } = selection;
-    const relations = [...visibleIncludes(selection).map((include) => this.include(include)), ...extra];
+    const relations = [
+      ...visibleIncludes(selection).map((include) => this.include(include)),
+      ...this.counted(selection),
+      ...extra,
+    ];
     const flags = (names: string[]): Property[] => [...new Set(names)].map((key) => ({ key, value: 'true' }));
     const part = (key: string, properties: Property[], from: ts.Node | undefined): Property[] =>
       properties.length > 0 ? [{ key, value: object(properties, from), from }] : [];
@@ -68,6 +75,11 @@ export class Arguments {
     ].filter((property) => typeof property === 'object');
   }
 
+  ofFind(find: Find): Property[] {
+    const { selection, filter, places } = find;
+    return [...this.where(filter, places), ...this.selection(selection, places), ...this.page(find)];
+  }
+
   /** The arguments that read an include's rows; for a many-to-many, its join rows, each with its target. */
   included(include: Include, owner: Filter = []): Property[] {
     const { association, selection, filter, join, places } = include;
@@ -86,6 +98,15 @@ export class Arguments {
         { key: prismaName(target), value: targetArguments.length > 0 ? inOrder(targetArguments) : 'true' },
       ]),
       ...this.page({ ...include, order }),
+    ];
+  }
+
+  private counted({ counted }: Selection): Property[] {
+    if (!counted) return [];
+    const where = this.where(counted.include.filter, counted.include.places);
+    const name = prismaName(counted.include.association.relation!);
+    return [
+      { key: '_count', value: record({ select: record({ [name]: where.length > 0 ? object(where) : 'true' }) }) },
     ];
   }
 

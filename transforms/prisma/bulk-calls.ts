@@ -21,7 +21,7 @@ export class BulkCalls {
     const where = this.args.where(filter, places);
     const method = returning && isUsed ? 'updateManyAndReturn' : 'updateMany';
     if (data.runsCode) {
-      const name = freeName('data', this.node);
+      const name = [this.node, ...where.flatMap(({ value }) => sourcesIn(value))].reduce(freeName, 'data');
       const write = prismaCall(data.model, method, object([...where, { key: 'data', value: name }], from));
       return call(helper(this.helpers.forRows('updateMany', data.model)), this.args.values(data), arrow(name, write));
     }

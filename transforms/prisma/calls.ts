@@ -143,7 +143,9 @@ export class Calls {
         );
       }
       case 'upsert':
-        return this.written(this.upsert(query), query.data.model);
+        return query.retries
+          ? call(helper('retryOnCollision'), arrow('', this.upsert(query)))
+          : this.written(this.upsert(query), query.data.model);
       case 'update':
         return this.written(
           this.bulkCalls.update(query, this.results.used),
@@ -178,7 +180,7 @@ export class Calls {
       case 'sequence':
         return andThen(this.code(query.first), arrow('', this.code(query.second)));
       case 'group':
-        return this.rows(groupCall(query, args), query.selection);
+        return this.rows(groupCall(query, args, helpers), query.selection);
       case 'sql':
       case 'findAndCount':
         return this.write(query).code;
@@ -186,6 +188,8 @@ export class Calls {
   }
 
   private total({ find, counts }: Of<'findAndCount'>): Code {
+    if (find.built)
+      return prismaCall(find.selection.model, 'count', record({ where: member(source(find.built.variable), 'where') }));
     const parts = (counts ?? [{ kind: 'count', model: find.selection.model, filter: find.filter }]).map((each) =>
       this.code(each),
     );
@@ -204,12 +208,9 @@ export class Calls {
 
   private find(find: Find): Code {
     const { arguments: args } = this;
-    const { selection, filter, places } = find;
-    const argument = inOrder(
-      [...args.where(filter, places), ...args.selection(selection, places), ...args.page(find)],
-      find.from,
-    );
-    const method = find.many ? 'findMany' : isKeyLookUp(find) ? 'findUnique' : 'findFirst';
+    const { selection } = find;
+    const argument = find.built ? source(find.built.variable) : inOrder(args.ofFind(find), find.from);
+    const method = find.many ? 'findMany' : !find.built && isKeyLookUp(find) ? 'findUnique' : 'findFirst';
     const found = maybeThen(
       prismaCall(selection.model, method, argument),
       find.mustFind ? helper('requireFound') : undefined,
@@ -296,6 +297,12 @@ export class Calls {
   }
 
   private upsert({ data, key }: Of<'upsert'>): Code {
+    if (!key)
+      return prismaCall(
+        data.model,
+        'upsert',
+        call(helper(this.helpers.forModel('upsert', data.model)), this.arguments.values(data)),
+      );
     const values = object(
       key.map(({ field, value }) => ({ key: prismaName(field!), value: castCode(value, field!, this.helpers) })),
     );

@@ -14,10 +14,11 @@ function literalCode(node: ts.Expression, scalarOf: ScalarOf): Code {
   return ts.isStringLiteralLike(scalar) ? string(scalar.text) : scalar.getText();
 }
 
-/** Writes out the values that a site has from a scope or a constant, whose text belongs to another place. */
-export function detached(code: Code, site: ts.Node, scalarOf: ScalarOf): Code {
-  const inner = (part: Code): Code => detached(part, site, scalarOf);
-  const own = (from: ts.Node | undefined): ts.Node | undefined => (from && isWithin(from, site) ? from : undefined);
+/** Writes out the values that a site has from a scope or a constant, whose text lies outside `places`. */
+export function detached(code: Code, places: ts.Node[], scalarOf: ScalarOf): Code {
+  const inner = (part: Code): Code => detached(part, places, scalarOf);
+  const own = (from: ts.Node | undefined): ts.Node | undefined =>
+    from && places.some((place) => isWithin(from, place)) ? from : undefined;
   if (typeof code === 'string') return code;
   if (Array.isArray(code)) return code.map(inner);
   switch (code.kind) {

@@ -105,7 +105,10 @@ export function filterCode(filter: Filter, helpers: Helpers, from?: ts.Node): Co
 }
 
 /** The new form of each place that builds a filter in a variable. */
-export function constructionCode({ wholes, parts }: Construction, helpers: Helpers): Replacement[] {
+export function constructionCode(
+  { wholes, parts }: Pick<Construction, 'wholes' | 'parts'>,
+  helpers: Helpers,
+): Replacement[] {
   return [
     ...wholes.map(({ node, filter }) => ({ node, code: filterCode(filter, helpers, node) })),
     ...parts.map(({ node, owner, clause }) => {

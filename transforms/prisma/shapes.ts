@@ -1,5 +1,5 @@
 import { words } from '../../analysis/collections.js';
-import { isToMany } from '../../schema-converters/data-model.js';
+import { isToMany, prismaName } from '../../schema-converters/data-model.js';
 import { identifier, lowerFirst, Names } from '../../schema-converters/names.js';
 import { arrow, call, helper, member, object, type Code, type Property } from '../edits/code.js';
 import { selects, visibleIncludes, type Find, type Include, type Selection } from '../query.js';
@@ -63,6 +63,11 @@ function rowMapper(selection: Selection, single?: Include): Mapper | undefined {
     const change = includeChange(include, include === single);
     const value = name === relation!.name ? member(row, name) : take(relation!.name);
     if (change || name !== relation!.name) added.push({ key: name, value: change?.(value) ?? value });
+  }
+  if (selection.counted) {
+    const { include, as, asText } = selection.counted;
+    const count = member(take('_count'), prismaName(include.association.relation!));
+    added.push({ key: as, value: asText ? call('String', count) : count });
   }
   if (added.length === 0) return undefined;
   const pattern = [...taken].map(([key, local]) => renamed(key, local));

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
-import { referencesTo, type Binding } from '../../analysis/scope.js';
+import { constantValue, referencesTo } from '../../analysis/scope.js';
 import { partsOf } from '../edits/code.js';
 import type { Step } from '../units.js';
+import { SiteReader } from './reader.js';
 import { siteGiven } from './rules/constants.js';
 
 /** A statement together with the white space after it, so that its removal leaves no gap. */
@@ -13,7 +14,8 @@ function withTrailingSpace(statement: ts.Node): ts.Node {
 }
 
 /** The steps that remove the constants whose options have been written into every call that used them. */
-export function deadConstants(copied: Iterable<Binding>, steps: Step[]): Step[] {
+export function deadConstants({ copied, moved: bySite }: SiteReader, steps: Step[]): Step[] {
+  const moved = [...bySite.values()].flat();
   const converted = new Map(
     steps.flatMap(({ node, outcome }) => (Array.isArray(outcome) ? [[node, outcome] as const] : [])),
   );
@@ -25,7 +27,8 @@ export function deadConstants(copied: Iterable<Binding>, steps: Step[]): Step[] 
         ?.flatMap(({ code }) => partsOf(code))
         .every((part) => part.kind !== 'source' || use.pos < part.node.pos || use.end > part.node.end) ?? false;
     const isAlone = ts.isVariableStatement(statement) && statement.declarationList.declarations.length === 1;
-    const hasComment = /\/[/*]/.test(statement.getFullText());
+    // A comment above a value that moves comes to stand above its query.
+    const hasComment = !moved.includes(constantValue(binding)!) && /\/[/*]/.test(statement.getFullText());
     return isAlone && !hasComment && referencesTo(binding).every(isGone)
       ? [{ node: statement, outcome: [{ node: withTrailingSpace(statement), code: '' }], needs: [] }]
       : [];

@@ -46,7 +46,7 @@ export function mockNotes(
   const ofSpies = spies.flatMap((spy) => {
     const watched = spy.holdsModel
       ? onModels([spy.model])
-      : sites.filter((site) => watches(spy, site, reader.modelsOf(site))).map(({ node }) => node);
+      : sites.filter((site) => watches(spy, site, reader)).map(({ node }) => node);
     return watchedNote(spy.node, `spies on ${spy.model.originalName}'s ${spy.method}`, watched);
   });
   return [...ofMocks, ...ofSpies];

@@ -1,8 +1,10 @@
 import type { ts } from 'ts-morph';
 import { unique } from '../../analysis/collections.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
+import { PlainObject } from '../../analysis/flow/objects.js';
+import { Thing } from '../../analysis/flow/thing.js';
 import { where } from '../../analysis/source.js';
-import { calledName } from '../../analysis/syntax.js';
+import { calledName, isFunction } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { hasCode } from '../../schema-converters/model-code.js';
@@ -88,7 +90,7 @@ class Planner {
     return [
       ...steps,
       ...inCopies,
-      ...deadConstants(this.reader.copied, steps),
+      ...deadConstants(this.reader, steps),
       ...serviceSteps(
         this.reader.graph,
         this.input,
@@ -109,10 +111,14 @@ class Planner {
 
   /** One transaction is never split between the two ORMs. */
   private tieTransaction(transaction: TransactionThing): void {
-    const { graph, joined } = this.reader;
+    const { graph, joined, findings } = this.reader;
     const taking = [...joined].flatMap(([site, option]) => (graph.thingsAt(option).includes(transaction) ? site : []));
-    const sites = [transaction.origin, ...taking, ...transaction.calls].filter((node) =>
-      this.reader.findings.sites.has(node),
+    const holds = (thing: Thing): boolean => thing instanceof PlainObject && thing.contents.includes(transaction);
+    const given = [...findings.sites.values()].flatMap(({ node }) =>
+      node.arguments.some((each) => !isFunction(each) && graph.thingsAt(each).some(holds)) ? node : [],
+    );
+    const sites = [transaction.origin, ...taking, ...given, ...transaction.calls].filter((node) =>
+      findings.sites.has(node),
     );
     const types = [...transaction.types].map((node) => this.add(node, () => transactionType(node, this.reader)));
     tie([...sites.map((node) => this.stepAt(node)), ...types], 'transaction');
@@ -122,12 +128,18 @@ class Planner {
   private addConstructions(): void {
     const { taken } = this.reader;
     for (const { site, construction } of taken.values()) {
-      const step = this.add(construction.variable, () => {
-        const other = construction.uses.find((use) => taken.get(use)?.construction.model !== construction.model);
-        if (other) leave('dynamic-filter', `${other.text} is also used at ${where(other)}`);
-        return this.rewriter.construction(construction);
+      const { variable, uses, model, bound, wholes, parts } = construction;
+      const step = this.add(variable, () => {
+        const other = uses.find(
+          (use) => taken.get(use)?.construction.model !== model || taken.get(use)?.construction.bound !== bound,
+        );
+        return other ? leave('dynamic-filter', `${other.text} is also used at ${where(other)}`) : [];
       });
-      tie([step, this.stepAt(site)], 'dynamic-filter');
+      // Those that a function's callers write may lie in other files.
+      const pieces = [...wholes, ...parts].map(({ node }) =>
+        this.add(node, () => this.rewriter.piece(construction, node)),
+      );
+      tie([step, this.stepAt(site), ...pieces], 'dynamic-filter');
     }
   }
 

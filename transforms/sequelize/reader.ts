@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import { entry, unique } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { hasEffect, isPath } from '../../analysis/effects.js';
+import { argumentsFor } from '../../analysis/flow/callers.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
@@ -27,6 +28,7 @@ import { modelQuery, rowQuery } from './rules/index.js';
 import type { Receiver } from './rules/rows.js';
 import { sqlQuery } from './rules/sql.js';
 import { build, requireInsertable } from './rules/writes.js';
+import { mayRunUnder } from './test-reach.js';
 import { transactionsAt } from './transactions.js';
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask about rows. */
@@ -35,6 +37,8 @@ export class SiteReader {
   readonly warnings = new Map<ts.Node, Diagnostic[]>();
   /** The constants whose options some query has taken over. */
   readonly copied = new Set<Binding>();
+  /** The values of local constants that each site takes in as they are written. */
+  readonly moved = new Map<ts.Node, ts.Expression[]>();
   /** The `transaction` option of each site that has one. */
   readonly joined = new Map<ts.Node, ts.Expression>();
   /** Each use of a variable as a filter, by the site that it is in. */
@@ -155,7 +159,12 @@ export class SiteReader {
       scoping,
       hook: this.findings.followedAround(call)?.role === 'hook' ? this.findings.followedAround(call)!.node : undefined,
       isSite: (node) => this.findings.sites.has(node),
-      copies: (binding) => void this.copied.add(binding),
+      copies: (binding, moved) => {
+        if (moved && this.findings.followedAround(call))
+          leave('dynamic-options', `${binding.text} is built in a function of a model`);
+        if (moved) entry(this.moved, call, () => []).push(moved);
+        this.copied.add(binding);
+      },
       joins: (transaction) => {
         if (this.findings.followedAround(call)) leave('transaction', 'it has the option transaction');
         transactionsAt(transaction, this);
@@ -166,6 +175,7 @@ export class SiteReader {
           leave('dynamic-filter', `${variable.text} is built in a function of a model`);
         this.taken.set(variable, { site: call, construction });
       },
+      argumentsFor: (parameter) => argumentsFor(this.graph, parameter),
       provider: this.provider,
       mysql: this.mysql,
       version: this.version,
@@ -218,7 +228,9 @@ export class SiteReader {
     const isOwn = (thing: Thing): boolean => thing instanceof ConnectionThing && thing.isOwn;
     if (!isPath(receiver) || ts.isOptionalChain(node) || !this.thingsAt(receiver).every(isOwn))
       leave('mixed-receiver', `${excerpt(receiver)} is not always the models' connection`);
-    const spy = findSpies(this.graph).find(({ method }) => method === 'query');
+    const spy = findSpies(this.graph).find(
+      (each) => each.method === 'query' && mayRunUnder(this.graph, each.node, node),
+    );
     if (spy) leave('model-handed-over', `query is spied on at ${where(spy.node)}`);
     return sqlQuery(this.dataModel.models, this.context(node));
   }

@@ -5,12 +5,13 @@ import { isWaitedFor } from '../../analysis/promises.js';
 import { excerpt, where } from '../../analysis/source.js';
 import { calledName, receiverOf } from '../../analysis/syntax.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import { fieldOf } from '../../schema-converters/data-model.js';
+import { fieldOf, type Model } from '../../schema-converters/data-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import { call, helper, member, source, string, type Code, type Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
+import { builtArgumentsCode } from '../prisma/built-arguments.js';
 import { Calls } from '../prisma/calls.js';
 import { CLIENT, maybeThen, onClient } from '../prisma/client-call.js';
 import { detached } from '../prisma/detached.js';
@@ -50,6 +51,12 @@ function savedBy(query: Query): Row | undefined {
   return query.kind === 'updateRow' || query.kind === 'saveRow' || query.kind === 'markRow' ? query.row : undefined;
 }
 
+/** The new form of a literal or an assignment that builds a part of a query. */
+function checkedPiece({ node, code }: Replacement): Replacement {
+  checkEvaluation(node, ts.isBinaryExpression(node) ? [node.right] : [node], code);
+  return { node, code };
+}
+
 /** Writes the new code for each use of a model, once the graph is solved. */
 export class Rewriter {
   readonly reader: SiteReader;
@@ -77,7 +84,7 @@ export class Rewriter {
   }
 
   spyOn(site: FoundSite | undefined): ModelSpy | undefined {
-    return site && this.spies.find((spy) => watches(spy, site, this.reader.modelsOf(site)));
+    return site && this.spies.find((spy) => watches(spy, site, this.reader));
   }
 
   private requireUnwatched(site: FoundSite | undefined): void {
@@ -102,6 +109,7 @@ export class Rewriter {
     if (saved && receivers.mayBeNew) reader.requireInsertable(saved.model, node);
     if (query.kind === 'build') this.requireNoCopiedSave(node);
     const writes = query.kind === 'sql' ? query.gives === 'nothing' : !READS.has(query.kind);
+    if (writes && query.kind !== 'sql') this.requireNoLateHook(node, query);
     const handler = writes && this.detailReads.find(({ guards }) => !guards || mayReach(reader.graph, node, guards));
     if (handler) reader.differs('error-details', `${handler.node.getText()} is read at ${where(handler.node)}`);
 
@@ -109,7 +117,11 @@ export class Rewriter {
     const written = new Calls(this.helpers, node, rows, receivers).write(query);
     const isUnawaited = query.kind === 'sql' && writes && !isWaitedFor(reader.graph, node);
     const marked = maybeThen(written.code, this.markOf(node));
-    const code = detached(isUnawaited ? call([marked, '.then']) : marked, node, scalarOf);
+    const code = detached(
+      isUnawaited ? call([marked, '.then']) : marked,
+      [node, ...(reader.moved.get(node) ?? [])],
+      scalarOf,
+    );
     // The scopes are written into the call, so the calls that named them may go.
     const scopings = reader.scopingsIn(node);
     checkEvaluation(
@@ -121,7 +133,23 @@ export class Rewriter {
     return [
       { node, code: this.inTransaction(node, started(reader.graph, node, code, writes), writes) },
       ...(written.also ?? []),
+      ...this.builtArguments(query),
     ];
+  }
+
+  /** The models whose rows a write may change. */
+  private writtenBy(site: FoundSite): Model[] {
+    return this.reader.modelsOf(site).flatMap((model) => {
+      const { target, through } = accessorOf(model, site.method)?.association ?? {};
+      return [model, target ?? model, through?.model ?? model];
+    });
+  }
+
+  private requireNoLateHook(node: ts.Node, query: Query): void {
+    const { lateHooks, sites } = this.reader.findings;
+    const children = (query.kind === 'create' && query.children?.map(({ data }) => data.model)) || [];
+    const model = [...this.writtenBy(sites.get(node)!), ...children].find((each) => lateHooks.has(each));
+    if (model) leave('model-hooks', `${model.originalName} may get a hook at ${where(lateHooks.get(model)!)}`);
   }
 
   /** The step that tells a later `reload` which call its row came from, where that needs to know. */
@@ -138,19 +166,22 @@ export class Rewriter {
     const { reader } = this;
     const [option, site] = [reader.joined.get(node), reader.findings.sites.get(node)];
     if (!option || !site) return code;
-    const written = reader
-      .modelsOf(site)
-      .flatMap((model) => [model, accessorOf(model, site.method)?.association.target ?? model]);
-    requireJoinable(node, site.method, writes ? written : [], reader);
+    requireJoinable(node, site.method, writes ? this.writtenBy(site) : [], reader);
     return onClient(code, clientIn(option, node, reader));
   }
 
-  /** The statements that build a filter in a variable. */
-  construction(construction: Construction): Replacement[] {
-    return constructionCode(construction, this.helpers).map(({ node, code }) => {
-      checkEvaluation(node, ts.isBinaryExpression(node) ? [node.right] : [node], code);
-      return { node, code };
-    });
+  /** One of the places that build a filter in a variable. */
+  piece(construction: Construction, place: ts.Node): Replacement[] {
+    return constructionCode(construction, this.helpers)
+      .filter(({ node }) => node === place)
+      .map(checkedPiece);
+  }
+
+  private builtArguments(query: Query): Replacement[] {
+    const find = query.kind === 'findAndCount' ? query.find : query;
+    return (find.kind === 'find' ? builtArgumentsCode(find, this.helpers) : []).map(({ node, code }) =>
+      checkedPiece({ node, code: detached(code, [node], scalarOf) }),
+    );
   }
 
   /** A static that is carried over is a method of the model in the client. */

@@ -143,9 +143,10 @@ export class RowUses {
     }
   }
 
-  protected checkRead({ model, fields, raw }: Selection, use: RowUse & { name: string }, at: string): void {
+  protected checkRead({ model, fields, raw, counted }: Selection, use: RowUse & { name: string }, at: string): void {
     const { name } = use;
-    if (!raw && !fieldOf(model, name) && fields?.some(({ as }) => as === name) && this.readsInstance(use))
+    const isAlias = counted?.as === name || (!fieldOf(model, name) && fields?.some(({ as }) => as === name));
+    if (!raw && isAlias && this.readsInstance(use))
       leave('row-needs-instance', `the alias ${name} is read ${at} from a row itself, which has no such property`);
     if (model.behaviour.getters.has(name))
       leave('model-getters', `${model.originalName}.${name} has a getter or is virtual, and is read ${at}`);

@@ -11,6 +11,8 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf, MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
+import { SiteReader } from './reader.js';
+import { mayRunUnder } from './test-reach.js';
 
 /** The static methods that Sequelize calls on the way, for each method that a site may call. */
 const CALLS_THROUGH: Record<string, string> = {
@@ -99,9 +101,15 @@ export function modelSpies(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[
   return [...spies, ...providedMocks(graph, domain)];
 }
 
-/** Whether a spy sees a site, which is on one of `models` or on its rows. */
-export function watches({ model, method, within }: ModelSpy, site: FoundSite, models: Model[]): boolean {
-  if (within) return models.includes(model) && isInjectedInto(within, site, model);
+/** Whether a spy sees a site. */
+export function watches(spy: ModelSpy, site: FoundSite, reader: SiteReader): boolean {
+  const models = reader.modelsOf(site);
+  if (spy.within) return models.includes(spy.model) && isInjectedInto(spy.within, site, spy.model);
+  return callsSpied(spy, site, models) && mayRunUnder(reader.graph, spy.node, site.node);
+}
+
+/** Whether a site, which is on one of `models` or on its rows, calls the method that a spy is on. */
+function callsSpied({ model, method }: ModelSpy, site: FoundSite, models: Model[]): boolean {
   const isSeparate = (node: ts.Node): boolean =>
     ts.isPropertyAssignment(node) &&
     /^(separate|limit)$/.test(keyOf(node.name) ?? '') &&

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { lookUp, words } from '../../analysis/collections.js';
+import { entry, lookUp, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
@@ -12,6 +12,7 @@ import { NAMED_ACCESSORS } from '../../schema-converters/sequelize/row-members.j
 import { mockedModels } from '../mocks.js';
 import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
+import { addsWriteHooks } from './flow/late-hooks.js';
 import { accessorOf, isBuiltInMember, MODEL_METHODS, ROW_METHODS } from './flow/methods.js';
 
 /** Only a Sequelize model has these. */
@@ -85,7 +86,8 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
     const hook = name === 'addHook' ? stringOf(call.arguments[0]) : name;
     if (hook && isHookName(hook) && !domain.origins.replayed.has(call))
       for (const model of models)
-        domain.stop(model, 'unreadable-model', `the ${hook} hook at ${where(call)} may be on any model`);
+        if (addsWriteHooks(name, call)) entry(domain.findings.lateHooks, model, () => call);
+        else domain.stop(model, 'unreadable-model', `the ${hook} hook at ${where(call)} may be on any model`);
   }
   for (const model of models) {
     const added = domain

@@ -16,6 +16,7 @@ import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import { SequelizeFindings } from './findings.js';
 import { HelpersThing } from './helpers.js';
+import { addsWriteHooks } from './late-hooks.js';
 import { ConnectionThing, isSequelizePackage, LibraryThing, NestThing } from './library.js';
 import type { RowShape } from './methods.js';
 import { ModelThing } from './model.js';
@@ -175,6 +176,7 @@ export class SequelizeDomain implements Domain {
           );
     }
     if (this.origins.replayed.has(node) || isMigrationPath(node.getSourceFile().fileName)) return;
+    if (addsWriteHooks(method, node)) return models.forEach((each) => entry(this.findings.lateHooks, each, () => node));
     const stop = (each: Model): void =>
       this.stop(each, 'unreadable-model', `the ${method} at ${where(node)} could not be followed`);
     models.forEach(stop);

@@ -16,6 +16,8 @@ export class SequelizeFindings extends Findings<RowThing, Model> {
   readonly staticCalls = new Map<ts.CallExpression, Set<Model>>();
   /** The functions that are copied in a rewritten form. Each is the origin of the row that it is given. */
   readonly followed = new Map<ts.Node, Followed & { model: Model }>();
+  /** Where each model may get a hook for writes that evaluation never reached. */
+  readonly lateHooks = new Map<Model, ts.Node>();
   /** What `this` is in each model's methods. */
   readonly selves = new Map<Model, RowThing>();
 

@@ -1,11 +1,12 @@
 import { ts } from 'ts-morph';
+import { unique } from '../../../analysis/collections.js';
 import { List } from '../../../analysis/flow/objects.js';
 import type { Pair } from '../../../analysis/literals.js';
 import { awaitOf } from '../../../analysis/promises.js';
 import { bindingOf, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';
-import { where } from '../../../analysis/source.js';
+import { excerpt, where } from '../../../analysis/source.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
-import { enclosingFunction, isAccess, isNull, unwrap, walk } from '../../../analysis/syntax.js';
+import { enclosingFunction, isAccess, isNull, isWithin, unwrap, walk } from '../../../analysis/syntax.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 
@@ -57,7 +58,7 @@ export interface Pieces {
 }
 
 /** The statement `target = …`. */
-function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
+export function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
   const { parent } = target;
   const isPlain =
     ts.isBinaryExpression(parent) && parent.left === target && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
@@ -65,7 +66,7 @@ function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
 }
 
 /** The key of `owner.name` or `owner[key]`, as it would stand in an object literal. */
-function keyIn(access: ts.PropertyAccessExpression | ts.ElementAccessExpression): ts.PropertyName {
+export function keyIn(access: ts.PropertyAccessExpression | ts.ElementAccessExpression): ts.PropertyName {
   if (ts.isPropertyAccessExpression(access)) return access.name;
   const expression = access.argumentExpression;
   return Object.assign(Object.create(expression) as ts.PropertyName, {
@@ -74,34 +75,52 @@ function keyIn(access: ts.PropertyAccessExpression | ts.ElementAccessExpression)
   });
 }
 
+const CHANGES_LIST = /\.(push|pop|shift|unshift|splice|fill)\b/;
+
 /** A value is converted where it is put into the filter, so a list must not change after that. */
-function requireSettled(value: ts.Expression, context: Context): void {
+export function requireSettled(value: ts.Expression, owner: ts.Node, context: Context): void {
   walk(value, (node) => {
     const mayChange =
       (ts.isIdentifier(node) || isAccess(node)) && context.thingsAt(node).some((thing) => thing instanceof List);
     const root = mayChange && ts.isIdentifier(node) ? bindingOf(node) : undefined;
+    if (mayChange && !isWithin(value, owner) && CHANGES_LIST.test(owner.getText()))
+      leave('dynamic-filter', `a list in ${excerpt(value)} may change before the query`);
     const change = (root ? referencesTo(root) : []).find((use) => {
       const access = ts.findAncestor(use, (each) => !isAccess(each.parent) || each.parent.expression !== each)!;
-      const isChanging =
-        /\.(push|pop|shift|unshift|splice|fill)$/.test(access.getText()) || (access !== use && isWritten(access));
+      const isChanging = CHANGES_LIST.test(access.getText()) || (access !== use && isWritten(access));
       return use.pos > value.pos && isChanging;
     });
     if (change) leave('dynamic-filter', `a list in it may change at ${where(change)}`);
   });
 }
 
-/** The pieces of a local variable that only ever holds a filter which is written out. */
+/** Whether it may come to hold a value of another form. */
+export const isUntyped = (declaration: ts.VariableDeclaration | ts.ParameterDeclaration): boolean =>
+  !isTypeScriptPath(declaration.getSourceFile().fileName) ||
+  /^(any|Record<string, any>)$/.test(declaration.type?.getText() ?? '');
+
+/** The values that a variable starts with: its own, or those that the callers give to a parameter. */
+function firstValues({ parent }: ts.Identifier, context: Context, mayBeNothing: boolean): ts.Expression[] | undefined {
+  if (ts.isVariableDeclaration(parent)) return parent.initializer && [parent.initializer];
+  if (!ts.isParameter(parent)) return undefined;
+  const given = context.argumentsFor(parent)?.map((argument) => argument ?? parent.initializer);
+  const values = unique([...(given ?? []), parent.initializer].flatMap((value) => value ?? []));
+  return given && (mayBeNothing || !given.includes(undefined)) ? values : undefined;
+}
+
+/** The pieces of a local variable or a parameter that only ever holds a filter which is written out. */
 export function piecesOf(name: ts.Identifier, context: Context, mayBeNothing: boolean): Pieces | undefined {
   const variable = bindingOf(name);
-  const declaration = variable?.parent;
-  if (!variable || !declaration || !ts.isVariableDeclaration(declaration) || !declaration.initializer) return undefined;
-  const isUntyped = isTypeScriptPath(name.getSourceFile().fileName)
-    ? /^(any|Record<string, any>)$/.test(declaration.type?.getText() ?? '')
-    : true;
+  const wholes = variable && firstValues(variable, context, mayBeNothing);
+  if (!variable || !wholes) return undefined;
+  const declaration = variable.parent as ts.VariableDeclaration | ts.ParameterDeclaration;
   const owner = enclosingFunction(variable);
-  const isOnce = !isVar(variable) || (declaration.parent.parent.parent === owner?.body && declaration.end <= name.pos);
-  if (!isUntyped || !owner || !isOnce) return undefined;
-  const pieces: Pieces = { variable, wholes: [declaration.initializer], parts: [], uses: [] };
+  const isOnce =
+    ts.isParameter(declaration) ||
+    !isVar(variable) ||
+    (declaration.parent.parent.parent === owner?.body && declaration.end <= name.pos);
+  if (!isUntyped(declaration) || !owner || !isOnce) return undefined;
+  const pieces: Pieces = { variable, wholes, parts: [], uses: [] };
   for (const use of referencesTo(variable)) {
     const access = isAccess(use.parent) && use.parent.expression === use ? use.parent : undefined;
     const node = assignmentTo(access ?? use);
@@ -109,14 +128,17 @@ export function piecesOf(name: ts.Identifier, context: Context, mayBeNothing: bo
     else if (node) pieces.wholes.push(node.right);
     else pieces.uses.push(use);
   }
-  if (!pieces.wholes.every((whole) => membersOf(whole, mayBeNothing && pieces.parts.length === 0))) return undefined;
+  // An `undefined` would give way to a parameter's default.
+  const needsFilter = pieces.parts.length > 0 || (ts.isParameter(declaration) && declaration.initializer !== undefined);
+  if (!pieces.wholes.every((whole) => membersOf(whole, mayBeNothing && !needsFilter))) return undefined;
   // Sequelize copies its filter at once. Prisma reads it when the query starts.
   if (
     !awaitOf(context.call) &&
     pieces.parts.some(({ node }) => node.pos > name.pos || isInLoopWith(node, name, variable))
   )
     leave('dynamic-filter', `${name.text} may change before the query starts`);
-  for (const value of [...pieces.wholes, ...pieces.parts.map(({ pair }) => pair.value)]) requireSettled(value, context);
+  for (const value of [...pieces.wholes, ...pieces.parts.map(({ pair }) => pair.value)])
+    requireSettled(value, owner, context);
   return pieces;
 }
 

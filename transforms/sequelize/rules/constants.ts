@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { isSameAt } from '../../../analysis/movable.js';
 import { bindingOf, constantValue, referencesTo, type Binding } from '../../../analysis/scope.js';
 import { booleanOf, hasModifier, isNull, isWrapper, keyOf, unwrap } from '../../../analysis/syntax.js';
 import { LibraryThing } from '../flow/library.js';
@@ -48,16 +49,35 @@ export function siteGiven(use: ts.Node, isSite: (node: ts.Node) => boolean): ts.
   return holder && isSite(holder) ? holder : undefined;
 }
 
-/** The options that a constant holds, where it is given to queries and nothing else, so that nothing can change them. */
-export function writtenOut(expression: ts.Expression, context: Context): ts.Expression {
+/** A constant of a literal that is given to queries and nothing else, so that nothing can change it. */
+function privateConstant(
+  expression: ts.Expression,
+  context: Context,
+): { binding: Binding; value: ts.Expression } | undefined {
   const node = unwrap(expression);
   const value = ts.isIdentifier(node) ? constantValue(node) : undefined;
-  if (!value || !(itemsOf(value) ?? pairsOf(value))) return expression;
-  const binding: Binding = bindingOf(node as ts.Identifier)!;
+  if (!value || !(ts.isArrayLiteralExpression(unwrap(value)) || ts.isObjectLiteralExpression(unwrap(value))))
+    return undefined;
+  const binding = bindingOf(node as ts.Identifier)!;
   const isPrivate =
     !hasModifier(binding.parent.parent.parent, ts.SyntaxKind.ExportKeyword) &&
     referencesTo(binding).every((use) => siteGiven(use, context.isSite));
-  if (!isPrivate || !isFixed(value, context)) return expression;
-  context.copies(binding);
-  return value;
+  return isPrivate ? { binding, value } : undefined;
+}
+
+/** The options that such a constant holds, if they are made of literals. */
+export function writtenOut(expression: ts.Expression, context: Context): ts.Expression {
+  const constant = privateConstant(expression, context);
+  if (!constant || !isFixed(constant.value, context)) return expression;
+  context.copies(constant.binding);
+  return constant.value;
+}
+
+/** The same for any other options that would come to the same if the call had them. */
+export function movedIn(expression: ts.Expression, context: Context): ts.Expression {
+  const fixed = writtenOut(expression, context);
+  const constant = fixed === expression && privateConstant(expression, context);
+  if (!constant || /\s\/[/*]/.test(constant.value.getText()) || !isSameAt(constant.value, context.call)) return fixed;
+  context.copies(constant.binding, constant.value);
+  return constant.value;
 }

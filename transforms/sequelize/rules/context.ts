@@ -18,12 +18,14 @@ export interface Context {
   /** The copied hook that the call is in. */
   hook?: ts.SignatureDeclaration;
   isSite(node: ts.Node): boolean;
-  /** Notes that the options in a constant are written into the call. */
-  copies(binding: Binding): void;
+  /** Notes that the options in a constant are written into the call; with `moved`, as that text has them. */
+  copies(binding: Binding, moved?: ts.Expression): void;
   /** Notes that the call runs in the transaction that an expression may hold. */
   joins(transaction: ts.Expression): void;
   /** Notes that the call takes a filter which is built in a variable. */
   takes(variable: ts.Identifier, construction: Construction): void;
+  /** What the calls of a function give to a parameter, if they are all known. */
+  argumentsFor(parameter: ts.ParameterDeclaration): (ts.Expression | undefined)[] | undefined;
   /** What an expression may be. */
   thingsAt(node: ts.Node): Thing[];
   known(node: ts.Expression): Known | undefined;

@@ -6,6 +6,7 @@ import type { Field, Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Filter } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { LibraryThing } from '../flow/library.js';
+import { movedIn } from './constants.js';
 import type { Context } from './context.js';
 import { match, OPERATORS, type Position } from './operators.js';
 import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
@@ -67,28 +68,31 @@ class FilterReader {
     });
   }
 
+  /** A key of a filter that is still one key in Prisma, so that a later assignment takes its place as before. */
+  oneClause(pair: Pair, position: Position): Clause {
+    const [operator, filter] = [operatorOf(pair.name, this.context), this.pair(pair, position)];
+    if (operator === 'and')
+      return {
+        kind: 'and',
+        filters: itemsOf(pair.value)?.map((item) => this.filter(item, { ...position, mayBeNothing: false })) ?? [
+          filter,
+        ],
+        from: pair.value,
+      };
+    const isOne = filter.length === 1 && (operator !== undefined || filter[0]!.kind === 'field');
+    return isOne ? filter[0]! : leave('dynamic-filter', `${excerpt(pair.value)} takes several conditions in Prisma`);
+  }
+
   /** A filter that is built in a variable. Once it is assigned to in parts, each key must stay one key. */
-  built(variable: ts.Identifier, pieces: Pieces): Filter {
-    const position = { underOr: false, underNot: false, mayBeNothing: true };
-    const oneClause = (pair: Pair): Clause => {
-      const [operator, filter] = [operatorOf(pair.name, this.context), this.pair(pair, position)];
-      if (operator === 'and')
-        return {
-          kind: 'and',
-          filters: itemsOf(pair.value)?.map((item) => this.filter(item, { ...position, mayBeNothing: false })) ?? [
-            filter,
-          ],
-          from: pair.value,
-        };
-      const isOne = filter.length === 1 && (operator !== undefined || filter[0]!.kind === 'field');
-      return isOne ? filter[0]! : leave('dynamic-filter', `${excerpt(pair.value)} takes several conditions in Prisma`);
-    };
+  built(variable: ts.Identifier, pieces: Pieces, bound: boolean): Filter {
+    const position = { underOr: false, underNot: false, mayBeNothing: true, bound };
+    const oneClause = (pair: Pair): Clause => this.oneClause(pair, position);
     const wholes = pieces.wholes.map((node) => ({
       node,
       filter: pieces.parts.length > 0 ? literalPairs(node, this.context).map(oneClause) : this.filter(node, position),
     }));
     const parts = pieces.parts.map(({ node, owner, pair }) => ({ node, owner, clause: oneClause(pair) }));
-    this.context.takes(variable, { ...pieces, model: this.model, wholes, parts });
+    this.context.takes(variable, { ...pieces, model: this.model, wholes, parts, bound });
     return [{ kind: 'built', variable }];
   }
 
@@ -154,6 +158,9 @@ class FilterReader {
   }
 }
 
+export const readClause = (pair: Pair, model: Model, context: Context): Clause =>
+  new FilterReader(model, context).oneClause(pair, { underOr: false, underNot: false });
+
 /** The filters of the scopes and of the call, as one. A later filter's key takes the place of the same key in an earlier one. */
 function layered(nodes: ts.Expression[], model: Model, context: Context, bound: boolean): Filter {
   if (nodes.length < 2 || model.behaviour.joinsFilters)
@@ -185,8 +192,8 @@ export function readFilter(node: ts.Expression | undefined, model: Model, contex
   const mayBeNothing =
     /^(find(All|One|AndCountAll)|count)$/.test(calledName(context.call) ?? '') &&
     node === propertyOf(context.call.arguments[0], 'where');
-  const pieces = ts.isIdentifier(node) && !bound ? piecesOf(node, context, mayBeNothing) : undefined;
+  const pieces = ts.isIdentifier(node) ? piecesOf(node, context, mayBeNothing) : undefined;
   return pieces
-    ? reader.built(node as ts.Identifier, pieces)
-    : reader.filter(node, { underOr: false, underNot: false, bound, mayBeNothing });
+    ? reader.built(node as ts.Identifier, pieces, bound)
+    : reader.filter(movedIn(node, context), { underOr: false, underNot: false, bound, mayBeNothing });
 }

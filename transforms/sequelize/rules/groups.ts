@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
-import { itemsOf } from '../../../analysis/literals.js';
+import { lookUp } from '../../../analysis/collections.js';
+import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { propertyOf, stringOf, unwrap } from '../../../analysis/syntax.js';
 import { keyFields, type Field, type Model } from '../../../schema-converters/data-model.js';
@@ -14,24 +15,40 @@ import { countValue } from './pages.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
 
 /** The arguments of `fn(…)`, `col(…)` or `literal(…)`. */
-function built(node: ts.Expression | undefined, builder: string, context: Context): ts.Expression[] | undefined {
+export function built(node: ts.Expression | undefined, builder: string, context: Context): ts.Expression[] | undefined {
   const call = node && unwrap(node);
   const [thing, ...others] = call && ts.isCallExpression(call) ? context.thingsAt(call) : [];
   const isBuilt = thing instanceof LibraryThing && thing.path === builder && others.length === 0;
   return isBuilt ? [...(call as ts.CallExpression).arguments] : undefined;
 }
 
-const columnName = (node: ts.Expression | undefined, context: Context): string | undefined =>
+export const columnName = (node: ts.Expression | undefined, context: Context): string | undefined =>
   stringOf(built(node, 'col', context)?.[0]);
 
 /** `fn('COUNT', col('id'))` and the like. A count of a text, as in `fn('COUNT', '*')`, counts every row. */
 function readSummary(node: ts.Expression, model: Model, context: Context): Omit<Summary, 'as'> {
   const [name, argument, ...rest] = built(node, 'fn', context) ?? [];
-  const operation = /^(count|sum|min|max)$/.exec(stringOf(name)?.toLowerCase() ?? '')?.[0] as Summary['operation'];
   const column = columnName(argument, context)?.replace(`${model.originalName}.`, '');
-  const isEveryRow = operation === 'count' && (column === '*' || stringOf(argument) !== undefined);
-  const field = isEveryRow ? keyFields(model)[0] : model.fields.find((each) => each.column === column);
-  if (!operation || !field || rest.length > 0) return leave('raw-sql', `no rule covers ${excerpt(node)}`);
+  return summaryOf(
+    rest.length === 0 ? stringOf(name) : undefined,
+    stringOf(argument) === undefined ? column : '*',
+    node,
+    model,
+    context,
+  );
+}
+
+function summaryOf(
+  name: string | undefined,
+  column: string | undefined,
+  node: ts.Node,
+  model: Model,
+  context: Context,
+): Omit<Summary, 'as'> {
+  const operation = /^(count|sum|min|max)$/.exec(name?.toLowerCase() ?? '')?.[0] as Summary['operation'];
+  const field =
+    operation === 'count' && column === '*' ? keyFields(model)[0] : model.fields.find((each) => each.column === column);
+  if (!operation || !field) return leave('raw-sql', `no rule covers ${excerpt(node)}`);
   const isNumber = (field.kind === 'int' || field.kind === 'float') && !/^(Real|Float)$/.test(field.native ?? '');
   if (field.list || field.kind === 'json' || (operation !== 'count' && !isNumber))
     leave('column-type', `it takes the ${operation} of ${field.name}, of type ${field.native ?? field.kind}`);
@@ -39,6 +56,49 @@ function readSummary(node: ts.Expression, model: Model, context: Context): Omit<
   const isWide = operation === 'count' ? provider === 'postgresql' : operation === 'sum' && field.kind === 'int';
   if (isWide && context.mysql?.driver === 'mariadb') leave('column-type', 'the type of a sum depends on the driver');
   return { operation, field, asText: isWide && provider !== 'sqlite' };
+}
+
+/** The name that a word in SQL text stands for. Without quotes, PostgreSQL looks for it in lower case. */
+function nameIn(word: string, { provider }: Context): string | undefined {
+  const [, quote, name] = /^(["`]?)(\w+)\1$/.exec(word) ?? [];
+  if (quote) return quote === (provider === 'postgresql' ? '"' : '`') ? name : undefined;
+  return provider === 'postgresql' ? name?.toLowerCase() : name;
+}
+
+/** The alias that `col(…)` or `literal(…)` names. */
+export const aliasIn = (node: ts.Expression, context: Context): string | undefined =>
+  columnName(node, context) ?? nameIn(stringOf(built(node, 'literal', context)?.[0]) ?? '', context);
+
+const SIGNS = { '=': 'equals', '<>': 'not', '!=': 'not', '>': 'gt', '>=': 'gte', '<': 'lt', '<=': 'lte' } as const;
+const OPERATORS = { eq: 'equals', ne: 'not', gt: 'gt', gte: 'gte', lt: 'lt', lte: 'lte' } as const;
+
+/** One comparison of a summary with an integer: `literal('COUNT(*) > 1')`, or `where(fn(…), Op.gt, 1)` in any of its forms. */
+function readHaving(node: ts.Expression | undefined, model: Model, context: Context): Group['having'] {
+  if (!node) return undefined;
+  const stop = (): never => leave('raw-sql', `no rule covers the condition ${excerpt(node)} on groups`);
+  const text = stringOf(built(node, 'literal', context)?.[0]);
+  if (text) {
+    const [, name, column, sign, number] = /^(\w+)\((\S+)\) ?([<>=!]+) ?(\d{1,9})$/.exec(text) ?? stop();
+    const summary = summaryOf(name, column === '*' ? column : nameIn(column!, context), node, model, context);
+    return {
+      ...summary,
+      operator: lookUp(SIGNS, sign) ?? stop(),
+      value: { kind: 'constant', value: Number(number), fits: true },
+    };
+  }
+  const [subject, second, third, ...rest] = built(node, 'where', context) ?? [];
+  const [pair, ...others] = (second && !third && pairsOf(second)) || [];
+  const [given, value] =
+    pair && ts.isComputedPropertyName(pair.name) ? [pair.name.expression, pair.value] : [second, third];
+  if (!subject || !given || !value || rest.length + others.length > 0) return stop();
+  const [thing, ...more] = context.thingsAt(given);
+  const operator =
+    thing instanceof LibraryThing && more.length === 0
+      ? lookUp(OPERATORS, thing.operator)
+      : lookUp(SIGNS, stringOf(given));
+  const known = context.known(value);
+  if (!operator || known?.type !== 'int' || known.nullable) return stop();
+  return { ...readSummary(subject, model, context), operator, value: { kind: 'source', node: value, fits: true } };
 }
 
 function readOrder(
@@ -53,10 +113,7 @@ function readOrder(
     if (!key || (direction !== 'asc' && direction !== 'desc') || rest.length > 0)
       return leave('dynamic-options', `no rule covers the order ${excerpt(item)}`);
     if (built(key, 'fn', context)) return { ...readSummary(key, model, context), direction };
-    // Without quotes, PostgreSQL looks for the name in lower case.
-    const alias =
-      columnName(key, context) ?? /^[a-z_\d]+$/.exec(stringOf(built(key, 'literal', context)?.[0]) ?? '')?.[0];
-    const summary = summaries.find(({ as }) => as === alias);
+    const summary = summaries.find(({ as }) => as === aliasIn(key, context));
     const field = by.find(({ name }) => name === stringOf(key));
     return { ...(summary ?? { field: field ?? leave('raw-sql', `it orders groups by ${excerpt(key)}`) }), direction };
   });
@@ -72,7 +129,7 @@ export function isSummary(context: Context): boolean {
 
 /** `findAll` or `findOne` with `group`, or with nothing but counts, sums, least and greatest values. */
 export function readGroups(model: Model, many: boolean, context: Context): Query {
-  const understood = `where attributes raw ${many ? 'group order limit offset' : ''}`;
+  const understood = `where attributes raw ${many ? 'group having order limit offset' : ''}`;
   const options = new Options(context.call.arguments[0], understood, context);
   requirePlain(model, 'find', context);
   const scopes = scopesOf(model, context.scoping, context);
@@ -117,12 +174,13 @@ export function readGroups(model: Model, many: boolean, context: Context): Query
     summaries,
     take,
     skip,
+    having: readHaving(options.get('having'), model, context),
     filter: [...readWhere(options, model, context), ...liveRows(model, options)],
     selection: { model, fields, includes: [], raw: options.flag('raw') },
   };
   const order = readOrder(options.get('order'), query, context);
-  if (by.length === 0 ? order.length > 0 || (take ?? skip) : order.length === 0 && (take ?? skip))
-    leave('raw-sql', 'it pages its groups without an order, or has no groups to page');
+  if (by.length === 0 ? order.length > 0 || (take ?? skip ?? query.having) : order.length === 0 && (take ?? skip))
+    leave('raw-sql', 'it pages its groups without an order, or has no groups to page or filter');
   return { ...query, order };
 }
 

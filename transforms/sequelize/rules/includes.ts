@@ -21,7 +21,7 @@ import { leave } from '../../reasons.js';
 import { AssociationThing, ModelThing, ScopedModel } from '../flow/model.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
-import { writtenOut } from './constants.js';
+import { movedIn } from './constants.js';
 import { readFilter, readWhere } from './filters.js';
 import { liveRows, requireScopesWithout, requireUnscoped, scopesOf } from './scopes.js';
 import { itemsOf } from '../../../analysis/literals.js';
@@ -82,7 +82,7 @@ export function readSelection(
     leave('model-scope', `a scope has includes, and ${excerpt(own)} is no list`);
   const includes = given
     .flatMap((node) => itemsOf(node) ?? node)
-    .map((item) => readInclude(writtenOut(item, context), model, context));
+    .map((item) => readInclude(movedIn(item, context), model, context));
   const selection: Selection = { model, ...readAttributes(options.all('attributes'), model, context), includes };
   for (const include of includes) {
     const { name, relation, sourceField } = include.association;
@@ -150,7 +150,7 @@ function withAllVirtuals(selection: Selection): Selection {
   return { ...selection, virtuals: [...model.code.virtuals.keys()] };
 }
 
-function readInclude(item: ts.Expression, source: Model, context: Context): Include {
+export function readInclude(item: ts.Expression, source: Model, context: Context): Include {
   const isLiteral = ts.isObjectLiteralExpression(unwrap(item));
   const options = new Options(isLiteral ? item : undefined, INCLUDE_OPTIONS, context);
   const named = isLiteral ? (options.get('association') ?? options.get('model')) : item;

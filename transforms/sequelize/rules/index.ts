@@ -10,17 +10,9 @@ import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
 import { reload } from './reloads.js';
 import { ROW_RULES, type Receiver } from './rows.js';
 import { scopesOf } from './scopes.js';
-import {
-  bulkCreate,
-  create,
-  destroy,
-  findOrCreate,
-  incrementing,
-  restore,
-  truncate,
-  update,
-  upsert,
-} from './writes.js';
+import { bulkCreate, create, destroy, findOrCreate, incrementing, restore, truncate, update } from './writes.js';
+
+import { upsert } from './upserts.js';
 
 const MODEL_RULES = {
   findAll,

@@ -6,7 +6,7 @@ import { bindingOf, isReassigned } from '../../../analysis/scope.js';
 import { booleanOf, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { leave, type Reason } from '../../reasons.js';
-import { writtenOut } from './constants.js';
+import { movedIn, writtenOut } from './constants.js';
 import type { Context } from './context.js';
 
 /** Options that no rule takes, and that have a better reason than "unknown". */
@@ -53,7 +53,7 @@ export class Options {
   /** Stops at any option that is not `understood`. For a finder on a model, a stray attribute is ignored as Sequelize does. */
   constructor(node: ts.Expression | undefined, understood: string, context: Context, finderOn?: Model) {
     if (!node) return;
-    const given = writtenOut(node, context);
+    const given = movedIn(node, context);
     this.node = unwrap(given);
     const literal = ts.isObjectLiteralExpression(this.node) ? this.node.properties : [];
     const passedOn = propertyOf(given, 'transaction');
@@ -71,7 +71,7 @@ export class Options {
       leave('dynamic-options', `${excerpt(given)} is not a plain object literal`)) {
       const key = keyOf(name) ?? leave('dynamic-options', `the key ${excerpt(name)} is computed`);
       if (words(understood).has(key) || key === 'paranoid') this.own.add(key);
-      if (this.own.has(key)) this.values.set(key, [writtenOut(value, context)]);
+      if (this.own.has(key)) this.values.set(key, [(key === 'where' ? writtenOut : movedIn)(value, context)]);
       else if (finderOn && fieldOf(finderOn, key) && !FINDER_OPTIONS.has(key))
         context.warn(
           'ignored-option',
@@ -87,6 +87,12 @@ export class Options {
     for (const scope of scopes.toReversed())
       for (const [name, values] of new Options(scope, SCOPE_OPTIONS, context).values)
         if (!words(ignored).has(name)) this.values.set(name, [...values, ...this.all(name)]);
+  }
+
+  /** As if the call gave this value. */
+  set(name: string, value: ts.Expression): void {
+    this.own.add(name);
+    this.values.set(name, [value]);
   }
 
   all(name: string): ts.Expression[] {

@@ -30,7 +30,7 @@ function includeAt(node: ts.Expression, selection: Selection, context: Context):
 }
 
 /** One item of `order`, and the to-many include whose rows it sorts, if it does not sort the parents. */
-function readOrdering(
+export function readOrdering(
   item: ts.Expression,
   root: Selection,
   context: Context,

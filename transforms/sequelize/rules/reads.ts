@@ -4,6 +4,7 @@ import { isIndexed, isUnique, keyFields, type Model } from '../../../schema-conv
 import { whereField, type Filter, type Find, type Include, type Query, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
+import { readBuiltFind } from './built-options.js';
 import type { Context } from './context.js';
 import { readWhere } from './filters.js';
 import { isSummary, readGroups } from './groups.js';
@@ -12,6 +13,7 @@ import { joinedCounts, requireCountable } from './joined-counts.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options } from './options.js';
 import { readPage } from './pages.js';
+import { countedItem, readCounted } from './relation-counts.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
 import { operand } from './values.js';
 
@@ -52,7 +54,7 @@ function settleHasOnes(
 }
 
 /** With a limit and a list among the includes, Sequelize pages in a subquery that sees only some of the joins. */
-function requireSoundPaging({ selection, order, take, skip }: Find): void {
+export function requireSoundPaging({ selection, order, take, skip }: Find): void {
   const includes = joined(selection);
   if (!includes.some(repeats)) return;
   const hasLimit = take?.kind === 'source' && isNeverMissing(take.node);
@@ -142,13 +144,20 @@ export function readFind(model: Model, options: Options, many: boolean, context:
 export function findAll(model: Model, context: Context): Query {
   const [options] = argumentsOf(context, 1);
   if (isSummary(context)) return readGroups(model, true, context);
-  return readFind(model, new Options(options, FIND_ALL_OPTIONS, context, model), true, context);
+  if (countedItem(context)) return readCounted(model, context);
+  return (
+    readBuiltFind(model, true, context) ??
+    readFind(model, new Options(options, FIND_ALL_OPTIONS, context, model), true, context)
+  );
 }
 
 export function findOne(model: Model, context: Context): Query {
   const [options] = argumentsOf(context, 1);
   if (isSummary(context)) return readGroups(model, false, context);
-  return readFind(model, new Options(options, `${FIND_ONE_OPTIONS} rejectOnEmpty`, context, model), false, context);
+  return (
+    readBuiltFind(model, false, context) ??
+    readFind(model, new Options(options, `${FIND_ONE_OPTIONS} rejectOnEmpty`, context, model), false, context)
+  );
 }
 
 export function findByPk(model: Model, context: Context): Query {
@@ -184,9 +193,12 @@ export function count(model: Model, context: Context): Query {
 }
 
 export function findAndCountAll(model: Model, context: Context): Query {
-  const options = new Options(argumentsOf(context, 1)[0], FIND_ALL_OPTIONS, context, model);
-  const find = readFind(model, options, true, context);
+  const [given] = argumentsOf(context, 1);
   requirePlain(model, 'count', context);
+  const built = readBuiltFind(model, true, context);
+  if (built) return { kind: 'findAndCount', find: built };
+  const options = new Options(given, FIND_ALL_OPTIONS, context, model);
+  const find = readFind(model, options, true, context);
   const counts = options.flag('distinct') ? undefined : joinedCounts(find, context);
   if (!counts) requireCountable(find.selection, options, context);
   return { kind: 'findAndCount', find, counts };

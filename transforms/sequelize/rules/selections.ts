@@ -43,16 +43,18 @@ function excludedBy(nodes: ts.Expression[]): (name: string) => boolean {
   return (name) => names.includes(name);
 }
 
-/** The `attributes` option, as the scopes and the call give it. Lists add up, and so do exclusions; else the later one wins. */
-export function readAttributes(given: ts.Expression[], model: Model, context: Context): Chosen {
+/** The `attributes` option, as the scopes and the call give it. Lists add up, and so do exclusions; else the later one wins. `taken` is an item that the caller reads. */
+export function readAttributes(given: ts.Expression[], model: Model, context: Context, taken?: ts.Expression): Chosen {
   if (given.length === 0) return {};
-  for (const node of given) requireNoSql(node, context);
+  for (const node of taken ? [] : given) requireNoSql(node, context);
   const byExclusion = pairsOf(given.at(-1)!) !== undefined;
   const nodes = given.slice(given.findLastIndex((node) => (pairsOf(node) !== undefined) !== byExclusion) + 1);
   const options = byExclusion ? nodes.map((node) => new Options(node, 'exclude include', context)) : [];
   const isExcluded = excludedBy(options.flatMap((each) => each.all('exclude')));
   const isKept = (name: string): boolean => byExclusion && !isExcluded(name);
-  const items = (byExclusion ? options.flatMap((each) => each.all('include')) : nodes).flatMap(listOf);
+  const items = (byExclusion ? options.flatMap((each) => each.all('include')) : nodes)
+    .flatMap(listOf)
+    .filter((item) => item !== taken);
 
   const { virtuals: all } = model.code;
   const virtuals = [...all.keys()].filter((name) => isKept(name) || items.some((item) => stringOf(item) === name));

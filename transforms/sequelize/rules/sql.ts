@@ -45,6 +45,8 @@ function valuesIn({ parts }: Statement, options: Options, context: Context): Sql
     if (!node || hasSpread) return leave('raw-sql', `the value for ${part} is not written out in the call`);
     requireNoSql(node, context);
     const { type, nullable } = context.known(node) ?? {};
+    if (context.version < 6 && part === '?' && !type)
+      leave('raw-sql', `Sequelize 5 writes NULL if ${excerpt(node)} is undefined`);
     return { node, as: isBound ? 'bound' : 'replaced', fits: type === 'text' && !nullable };
   });
 }

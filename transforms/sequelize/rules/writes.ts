@@ -3,7 +3,7 @@ import { List } from '../../../analysis/flow/objects.js';
 import { isResultUsed } from '../../../analysis/promises.js';
 import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, keyOf, propertyOf } from '../../../analysis/syntax.js';
-import { keysOf, type Model } from '../../../schema-converters/data-model.js';
+import { type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Amount, type Filter, type Query } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requireCode, requirePlain } from './behaviour.js';
@@ -129,8 +129,8 @@ export function destroy(model: Model, context: Context): Query {
   const filter = requiredFilter(options, model, context, isSoft);
   const place = { places: { where: options.ofCall('where') }, from: options.node };
   if (!isSoft) return { kind: 'delete', model, filter, ...place };
-  if (filter.some((clause) => clause.kind === 'field' && clause.field === deletedAt))
-    leave('model-paranoid', `its filter names ${deletedAt.name}`);
+  if (filter.some((clause) => clause.kind === 'built' || (clause.kind === 'field' && clause.field === deletedAt)))
+    leave('model-paranoid', `its filter may name ${deletedAt.name}`);
   return { kind: 'mark', model, deleted: true, filter: [...filter, ...liveRows(model)], ...place };
 }
 
@@ -158,36 +158,6 @@ export const incrementing =
     const amounts = readAmounts(direction, fields, options, model, context);
     return { kind: 'increment', model, amounts, filter: requiredFilter(options, model, context) };
   };
-
-export function upsert(model: Model, context: Context): Query {
-  const [values, options] = argumentsOf(context, 2);
-  insertOptions(options, '', context);
-  requirePostgres(context, 'upsert');
-  if (context.version < 6) leave('unknown-method', 'upsert has a rule only for Sequelize 6');
-  const data = readData(values, model, 'upsert', context);
-  const entries = data.parts.filter(isEntry);
-  if (entries.length < data.parts.length) leave('upsert-key', 'its values are not written out');
-  // Sequelize conflicts on the primary key if it is among the values, and else on the first unique key that is.
-  const touched = keysOf(model).filter((key) => entries.some(({ name }) => key.fields.includes(name)));
-  const [key] = touched;
-  if (!key || (key !== model.primaryKey && touched.length > 1))
-    return leave('upsert-key', key ? 'its values touch several unique keys' : 'its values hold no key');
-  const parts = key.fields.map(
-    (name) => entries.find((entry) => entry.name === name) ?? leave('upsert-key', `its values lack ${name}`),
-  );
-  for (const { name, field, value } of parts) {
-    const known = value.kind === 'source' ? context.known(value.node) : undefined;
-    if (!(known && !known.nullable) && (field!.nullable || field!.default))
-      leave('upsert-key', `${name} may be missing`);
-  }
-  // Sequelize validates only the values that are given, and leaves a missing one to the database.
-  const missing = model.fields.find(
-    (field) => !field.nullable && !field.default && !field.timestamp && !entries.some((entry) => entry.field === field),
-  );
-  if (missing) leave('upsert-key', `its values lack ${missing.name}, so it always fails`);
-  if (entries.some(({ field }) => field?.timestamp)) leave('unknown-option', 'it sets a timestamp');
-  return { kind: 'upsert', data, key: parts };
-}
 
 export function findOrCreate(model: Model, context: Context): Query {
   const options = new Options(argumentsOf(context, 1)[0], 'where defaults', context);
