@@ -4,7 +4,7 @@ import type { ts } from 'ts-morph';
 import { entry, reachable } from './collections.js';
 import { MigrationError, UsageError } from './diagnostics.js';
 import { isInside, isSourcePath, listFiles, relativePath } from './files.js';
-import { familyOf, importsOf, packageOf, type Import } from './imports.js';
+import { familyOf, importsOf, mentionedModules, packageOf, type Import } from './imports.js';
 import { Resolver } from './resolution.js';
 import { decode } from './encodings.js';
 import { Source } from './source.js';
@@ -41,6 +41,7 @@ export class Project {
   private readonly resolver: Resolver;
   private readonly ignored = new Map<string, Source>();
   private readonly imports = new Map<Source, Import[]>();
+  private readonly mentions = new Map<Source, string[]>();
   private readonly dependencies = new Map<Source, Source[]>();
   private importers?: Map<Source, Source[]>;
   private readonly resolved = new Map<string, Source | null>();
@@ -111,9 +112,17 @@ export class Project {
     return entry(this.imports, source, () => importsOf(source.tree));
   }
 
+  /** The modules that a file may import. It need not be parsed for this. */
+  mentionsIn(source: Source): string[] {
+    return entry(this.mentions, source, () => mentionedModules(source.text));
+  }
+
   /** The first place in a file that imports a package, or one that builds on it. */
   importOf(source: Source, name: string): Import | undefined {
-    return this.importsOf(source).find(({ specifier }) => familyOf(packageOf(specifier)) === name);
+    const isIt = (specifier: string): boolean => familyOf(packageOf(specifier)) === name;
+    return this.mentionsIn(source).some(isIt)
+      ? this.importsOf(source).find(({ specifier }) => isIt(specifier))
+      : undefined;
   }
 
   /** The project's own file that a specifier names. */

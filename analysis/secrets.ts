@@ -6,7 +6,7 @@ const ARGUMENT_PASSWORD = /(\bnew\s+Sequelize\((?:[^,()]*,){2}\s*(?:[\w.]+\s*(?:
 /** Whether some code has a connection string with a password written out in it. */
 export function hasConnectionPassword(text: string): boolean {
   const isWrittenOut = ([whole, start]: RegExpExecArray): boolean =>
-    !/^https?:/.test(whole) && !/^(\$\{.*\}|PASSWORD)$/.test(whole.slice(start!.length));
+    !/^https?:/.test(whole) && !/^(\$\{.*\}|PASSWORD|\*\*\*)$/.test(whole.slice(start!.length));
   return [URL_PASSWORD, SETTING_PASSWORD].some((pattern) => [...text.matchAll(pattern)].some(isWrittenOut));
 }
 

@@ -1,10 +1,8 @@
 import fs from 'node:fs';
-import path from 'node:path/posix';
 import { MigrationError, UsageError, type Diagnostic } from '../analysis/diagnostics.js';
 import { isMigrationPath, isSourcePath, isTestPath } from '../analysis/files.js';
-import { syntaxError } from '../analysis/parsing.js';
 import { Project } from '../analysis/project.js';
-import { locate, where, type Source } from '../analysis/source.js';
+import { locate, where } from '../analysis/source.js';
 import { withRemembered } from './config.js';
 import { leftJournal, recover } from './journal.js';
 import type { Options } from './options.js';
@@ -68,38 +66,4 @@ export function takeIn(given: Options, writes: boolean): Intake {
   const project = new Project(root);
   const options = withRemembered(project, given);
   return { project, options, orm: chooseOrm(project, options), diagnostics: [...interrupted, ...linkNotes(project)] };
-}
-
-/** The files in which a model or a row may turn up: those of the packages that use the ORM, and those linked to them. */
-export function relatedSources(project: Project, orm: Orm): Set<Source> {
-  const all = [...project.sources.values()];
-  const manifestOf = (source: Source): object => project.manifest(path.dirname(source.path));
-  const users = all.filter((source) => project.importOf(source, orm));
-  const packages = new Set(users.map(manifestOf));
-  const linked = project.withDependencies(project.withDependents(users));
-  return project.withDependencies(all.filter((source) => linked.has(source) || packages.has(manifestOf(source))));
-}
-
-/**
- * A file that does not parse stops the run if models or rows may pass through it, since nothing could be promised
- * about them. Any other is left out, with a diagnostic.
- */
-export function checkSyntax(project: Project, orm: Orm): Diagnostic[] {
-  const all = [...project.sources.values()];
-  const broken = all.flatMap((source) => {
-    const error = syntaxError(source.tree);
-    return error ? { source, error } : [];
-  });
-  if (broken.length === 0) return [];
-  const usesOrm = (source: Source): boolean => source.text.toLowerCase().includes(orm);
-  const linked = project.withDependencies(project.withDependents(all.filter(usesOrm)));
-  return broken.map(({ source, error }) => {
-    if (linked.has(source))
-      throw new MigrationError(error.code, `this file ${error.message}`, {
-        file: error.file,
-        line: error.line,
-      });
-    project.leaveOut(source);
-    return { ...error, message: `this file was skipped, since it ${error.message}` };
-  });
 }

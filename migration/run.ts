@@ -10,13 +10,14 @@ import type { Step } from '../transforms/units.js';
 import { actionOf, unifiedDiff, type Change } from './changes.js';
 import { ownershipOf } from './generated.js';
 import { requireCleanTree } from './git.js';
-import { checkSyntax, relatedSources, type Intake } from './intake.js';
+import type { Intake } from './intake.js';
 import { acceptedCodes, selectedModels, selection, type Options } from './options.js';
 import { ORMS, type Orm } from './orms/index.js';
 import type { Migration, Reader } from './orms/orm.js';
 import { siteReports, type Report } from './report.js';
 import { FaultyCode, helperChanges, replacementsOf, sourceChanges } from './rewrites.js';
 import { schemaChanges } from './schema-files.js';
+import { narrow, relatedSources } from './scope.js';
 import { writeAll } from './writing.js';
 
 /** One run over one project. It gathers changes in memory, and writes them all at the end or not at all. */
@@ -45,7 +46,7 @@ export class Run {
     [this.options, this.project, this.orm] = [options, project, orm];
     this.accepted = acceptedCodes(options);
     this.isNamed = selection(project, options);
-    const skipped = checkSyntax(project, orm);
+    const skipped = narrow(project, orm);
     options.onProgress?.('Reading the models');
     const pulled = options.introspected === undefined ? undefined : new Pulled(project, options.introspected);
     const migration = read(project, { ...options, pulled });

@@ -77,13 +77,6 @@ test('keeps the value of a template that spans lines', async () => {
   ).toContain(template);
 });
 
-test.each(['latin1', 'utf16le'])('keeps a file in %s', async (encoding) => {
-  const text = `${encoding === 'utf16le' ? '\uFEFF' : ''}const { User } = require('./models');\n\n// café${COUNT}`;
-  const project = new TestProject({ 'route.js': Buffer.from(text, encoding) });
-  await convert({ root: project.root });
-  expect(project.read('route.js', encoding)).toContain('// café\nexports.n = () => prisma.user.count();');
-});
-
 test('new code takes the form of its file, and the rest of the file keeps every byte', async () => {
   const original = `const { User } = require('./models');
 

@@ -11,7 +11,7 @@ import { sequelizeEnding } from '../../transforms/sequelize/ending.js';
 import { carryFunctions } from '../../transforms/sequelize/functions.js';
 import { planSequelize } from '../../transforms/sequelize/plan.js';
 import { ownershipOf } from '../generated.js';
-import { relatedSources } from '../intake.js';
+import { relatedSources } from '../scope.js';
 import { EarlierRun } from './earlier-run.js';
 import { JoinTables, joinTableScripts } from './join-tables.js';
 import type { Reader, ReaderOptions } from './orm.js';

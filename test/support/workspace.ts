@@ -56,6 +56,14 @@ export class Workspace {
     await this.node(this.after, [path.join(packages, 'prisma/build/index.js'), 'generate', '--no-hints']);
   }
 
+  /** From here on, neither copy finds this package. */
+  uninstall(name: string): void {
+    const folder = path.join(this.folder, 'node_modules');
+    fs.unlinkSync(folder);
+    for (const other of fs.readdirSync(PACKAGES))
+      if (other !== name) link(path.join(PACKAGES, other), path.join(folder, other));
+  }
+
   async typeCheck(root: string): Promise<void> {
     await this.node(root, [path.join(PACKAGES, 'typescript/bin/tsc'), '--noEmit']);
   }

@@ -185,5 +185,5 @@ export const GAP = '\uE002';
 
 /** Drops the marks, and one of two blank lines that a removal has brought together. */
 export function closeGaps(text: string): string {
-  return text.replace(new RegExp(`(^\\uFEFF?|\\n\\r?\\n|\\{\\r?\\n)${GAP}+\\r?\\n`, 'g'), '$1').replaceAll(GAP, '');
+  return text.replace(new RegExp(`(^\\uFEFF?|\\n\\r?\\n|\\{\\r?\\n)(${GAP}+\\r?\\n)+`, 'g'), '$1').replaceAll(GAP, '');
 }

@@ -16,11 +16,7 @@ export const Binary = BsonBinary;
 
 export const Decimal128 = BsonDecimal128;
 
-export function isValidObjectId(value: unknown): boolean {
-  const { _id: id, toString } = Object(value) as { _id?: unknown; toString?: unknown };
-  const forms = [value, id, typeof toString === 'function' && value != null ? String(value) : undefined];
-  return forms.some((form) => BsonObjectId.isValid(form as string));
-}
+export const isValidObjectId = (value: unknown): boolean => ObjectId.isValid(value as string);
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type AnyObject = Record<string, any>;

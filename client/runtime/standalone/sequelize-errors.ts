@@ -103,7 +103,8 @@ export class ValidationError extends BaseError {
 
   constructor(message?: string, errors: ValidationErrorItem[] = []) {
     const lines = errors[0]?.message ? errors.map((item) => `${item.type ?? item.origin}: ${item.message}`) : [];
-    super(message || lines.join(',\n') || 'Validation Error');
+    super(message);
+    this.message = message || lines.join(',\n') || 'Validation Error';
     this.errors = errors;
   }
 

@@ -21,9 +21,9 @@ export const validators = {
   len: validator.isLength,
   min: (text: string, least: number) => Number.isNaN(parseFloat(text)) || parseFloat(text) >= least,
   max: (text: string, most: number) => Number.isNaN(parseFloat(text)) || parseFloat(text) <= most,
-  isDecimal: (text: string) => /^(?!$)-?\d*(\.\d*)?(e[+-]?\d+)?$/i.test(text),
+  isDecimal: (text: string) => /^(?!$)(-?\d+)?(\.\d*)?(e[+-]?\d+)?$/i.test(text),
   isDate: (text: string) => !Number.isNaN(Date.parse(text)),
   isUrl: (text: string) => validator.isURL(text),
   isIPv4: (text: string) => validator.isIP(text, 4),
   isIPv6: (text: string) => validator.isIP(text, 6),
-};
+} as unknown as Record<string, (...given: unknown[]) => unknown>;

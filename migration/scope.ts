@@ -1,0 +1,85 @@
+import path from 'node:path/posix';
+import { entry, reachable } from '../analysis/collections.js';
+import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
+import { familyOf, packageOf } from '../analysis/imports.js';
+import { syntaxError } from '../analysis/parsing.js';
+import type { Project } from '../analysis/project.js';
+import type { Source } from '../analysis/source.js';
+import type { Orm } from './orms/index.js';
+
+const VIEW_PACKAGES = /^(react|preact|vue|solid-js|svelte|@angular\/core)$/;
+/** A file that no import links to the models gets its rows through such names, if at all. */
+const SERVER_WORDS = /\b(req|request|ctx|socket|global|globalThis)\.[a-z]|\bres\.locals\b/;
+
+/** How files may import each other, told from their text alone. It has every import, and some that are none. */
+class Mentions {
+  private readonly targets = new Map<Source, Source[]>();
+  private readonly importers = new Map<Source, Source[]>();
+
+  constructor(private readonly project: Project) {
+    for (const source of project.sources.values()) {
+      const targets = project.mentionsIn(source).flatMap((specifier) => project.resolve(source, specifier) ?? []);
+      this.targets.set(source, targets);
+      for (const target of targets) entry(this.importers, target, () => []).push(source);
+    }
+  }
+
+  packagesOf(source: Source): string[] {
+    return this.project.mentionsIn(source).map(packageOf);
+  }
+
+  withDependencies(sources: Iterable<Source>): Set<Source> {
+    return reachable(sources, (source) => this.targets.get(source)!);
+  }
+
+  withDependents(sources: Iterable<Source>): Set<Source> {
+    return reachable(sources, (source) => this.importers.get(source) ?? []);
+  }
+}
+
+/**
+ * Takes the files that cannot matter out of the project, unparsed: those of packages without the ORM, and those of a
+ * user interface, unless imports link them to the models.
+ *
+ * A linked file that cannot be analysed stops the run, since nothing could be promised about the rows that pass through
+ * it. Any other is left out too, with a diagnostic.
+ */
+export function narrow(project: Project, orm: Orm): Diagnostic[] {
+  const all = [...project.sources.values()];
+  const mentions = new Mentions(project);
+  const named = new RegExp(orm, 'i');
+  const users = all.filter(
+    (source) => named.test(source.text) || mentions.packagesOf(source).some((name) => familyOf(name) === orm),
+  );
+  const linked = mentions.withDependencies(mentions.withDependents(users));
+  const manifestOf = (source: Source): object => project.manifest(path.dirname(source.path));
+  const packages = new Set(users.map(manifestOf));
+  const others = all.filter(
+    (source) => !linked.has(source) && (users.length === 0 || packages.has(manifestOf(source))),
+  );
+
+  const isView = (source: Source): boolean =>
+    source.path.endsWith('x') || mentions.packagesOf(source).some((name) => VIEW_PACKAGES.test(name));
+  const views = others.filter(isView);
+  const ofInterface = mentions.withDependencies(mentions.withDependents(views));
+  const serving = others.filter((source) => !ofInterface.has(source) || SERVER_WORDS.test(source.text));
+  const kept = mentions.withDependencies([...linked, ...serving]);
+
+  return all.flatMap((source) => {
+    const error = kept.has(source) ? syntaxError(source.tree) : undefined;
+    if (error && linked.has(source))
+      throw new MigrationError(error.code, `this file ${error.message}`, { file: error.file, line: error.line });
+    if (error || !kept.has(source)) project.leaveOut(source);
+    return error ? { ...error, message: `this file was skipped, since it ${error.message}` } : [];
+  });
+}
+
+/** The files in which a model or a row may turn up: those of the packages that use the ORM, and those linked to them. */
+export function relatedSources(project: Project, orm: Orm): Set<Source> {
+  const all = [...project.sources.values()];
+  const manifestOf = (source: Source): object => project.manifest(path.dirname(source.path));
+  const users = all.filter((source) => project.importOf(source, orm));
+  const packages = new Set(users.map(manifestOf));
+  const linked = project.withDependencies(project.withDependents(users));
+  return project.withDependencies(all.filter((source) => linked.has(source) || packages.has(manifestOf(source))));
+}
