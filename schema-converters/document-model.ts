@@ -162,6 +162,8 @@ export interface DocumentField {
   uncast?: true;
   /** It is read only when a query asks for it. */
   hidden: boolean;
+  /** It is read even when a query asks for other fields only. */
+  alwaysRead?: true;
   immutable: boolean;
   /** Where functions of the user's take part that cannot be carried over. */
   custom: Set<'validate' | 'set' | 'get'>;

@@ -77,6 +77,8 @@ export class Shapes {
     if (problem) record.problem(record.node, problem);
     const base = this.read(record.real, name, kind, { [key]: keyPath(key) });
     base.discriminator = fieldAt(base, key);
+    // A key that the base declares itself is selected like any other field.
+    if (base.discriminator && !record.real.path(key)) base.discriminator.alwaysRead = true;
     this.open.push(record.real);
     base.variants = discriminators.map(({ name: own, value, schema }) => {
       const merged = new SchemaRecord(this.context, schema.node, undefined, schema.givenOptions);
@@ -84,7 +86,7 @@ export class Shapes {
       const typeName = this.typeNames.take(...(kind === 'model' ? [pascalCase(own)] : []), name + pascalCase(own));
       const variant = this.read(merged.real, typeName, kind);
       const discriminator = fieldAt(variant, key);
-      if (discriminator) discriminator.default = { kind: 'value', value };
+      if (discriminator) Object.assign(discriminator, { default: { kind: 'value', value }, alwaysRead: true });
       return Object.assign(variant, { discriminator, variantOf: { base, value, name: own } });
     });
     this.open.pop();

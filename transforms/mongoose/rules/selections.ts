@@ -67,7 +67,12 @@ function projection(base: Collection, given: string[]): Pick<Selection, 'only' |
     };
   }
   if (excluded.some((path) => path !== '_id')) leave('unknown-option', 'it both selects and leaves out fields');
-  const only = along([...(excluded.length > 0 ? [] : ['_id']), ...included, ...added, ...(key ? [key] : [])]);
+  const only = along([
+    ...(excluded.length > 0 ? [] : ['_id']),
+    ...included,
+    ...added,
+    ...(base.discriminator?.alwaysRead ? [key!] : []),
+  ]);
   const partial = only.find(
     ([field, ...rest]) =>
       rest.length > 0 && !field!.list && withInnerFields(field!.shape!.fields).some((each) => each.default),

@@ -68,8 +68,7 @@ export class DocumentCalls {
       case 'count':
         return this.on(model, 'count', object([this.where(query.filter)]));
       case 'exists': {
-        // Mongoose always reads the discriminator key.
-        const paths = model.discriminator ? [[model.key], [model.discriminator]] : [[model.key]];
+        const paths = model.fields.filter((field) => field === model.key || field.alwaysRead).map((field) => [field]);
         const select = property('select', object(selectProperties(paths)));
         return andThen(
           this.on(model, 'findFirst', object([this.where(query.filter), select])),
