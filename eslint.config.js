@@ -30,7 +30,7 @@ export default defineConfig(
     languageOptions: { globals: globals.node },
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
   },
-  { files: ['examples/**'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  { files: ['examples/**', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   // The user's functions are copied as they are, and must compile whatever they take.
   { files: ['client/runtime/mongoose/shapes.ts'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   layering,

@@ -24,10 +24,12 @@ export function specifierOf(node: ts.Node): string | undefined {
 
 export function importsOf(tree: ts.SourceFile): Import[] {
   const imports: Import[] = [];
-  walk(tree, (node) => {
+  const note = (node: ts.Node): void => {
     const specifier = specifierOf(node);
     if (specifier !== undefined) imports.push({ specifier, node, eager: !enclosingFunction(node) });
-  });
+  };
+  if (/\brequire\b|\bimport\s*[(/]/.test(tree.text)) walk(tree, note);
+  else tree.statements.forEach(note);
   return imports;
 }
 

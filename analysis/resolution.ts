@@ -12,12 +12,25 @@ import type { Source } from './source.js';
 function readCompilerOptions(file: string): ts.CompilerOptions {
   const read = (name: string): string | undefined => (fs.existsSync(name) ? decode(fs.readFileSync(name)) : undefined);
   const host = { useCaseSensitiveFileNames: true, readDirectory: () => [], fileExists: fs.existsSync, readFile: read };
-  return ts.parseJsonConfigFileContent(ts.readConfigFile(file, read).config ?? {}, host, path.dirname(file)).options;
+  return ts.parseJsonConfigFileContent(
+    ts.readConfigFile(file, read).config ?? {},
+    host,
+    path.dirname(file),
+    undefined,
+    file,
+  ).options;
 }
 
 /** Finds the file behind an import: by its path, by an alias, or by the name of a package in the same repository. */
 export class Resolver {
   private readonly options = new Map<string, ts.CompilerOptions>();
+  private readonly lookUps = new Map<
+    ts.CompilerOptions,
+    { options: ts.CompilerOptions; cache: ts.ModuleResolutionCache }
+  >();
+  private readonly manifests = new Map<string, boolean>();
+  private readonly homes = new Map<string, string>();
+  private readonly named = new Map<string, Source | null>();
   private packages?: Map<string, string>;
 
   constructor(private readonly project: Project) {}
@@ -33,8 +46,21 @@ export class Resolver {
   }
 
   resolve(from: Source, specifier: string): Source | undefined {
+    if (specifier.startsWith('.')) return this.byCompiler(from, specifier);
+    // A name means the same in all the files of one package and one configuration.
+    const configured = this.optionsFor(path.posix.dirname(from.path)).configFilePath;
+    return (
+      entry(
+        this.named,
+        `${this.homeOf(from)}\0${configured}\0${specifier}`,
+        () => this.byName(from, specifier) ?? null,
+      ) ?? undefined
+    );
+  }
+
+  private byName(from: Source, specifier: string): Source | undefined {
     const direct = this.byCompiler(from, specifier);
-    if (direct || specifier.startsWith('.')) return direct;
+    if (direct) return direct;
     const candidates = [
       ...this.aliased(from, specifier),
       ...this.inPackage(specifier),
@@ -45,21 +71,35 @@ export class Resolver {
 
   private byCompiler(from: Source, specifier: string): Source | undefined {
     const { project } = this;
-    const known = (file: string): Source | undefined => project.sourceAt(relativePath(project.root, file));
+    const known = (file: string): Source | undefined =>
+      project.sourceAt(
+        file.startsWith(`${project.root}/`) ? file.slice(project.root.length + 1) : relativePath(project.root, file),
+      );
     const host = {
-      fileExists: (file: string) => known(file) !== undefined || (file.endsWith('package.json') && fs.existsSync(file)),
+      fileExists: (file: string) =>
+        known(file) !== undefined ||
+        (file.endsWith('package.json') && entry(this.manifests, file, () => fs.existsSync(file))),
+      // Only the project's own files are looked for.
+      directoryExists: (folder: string) => !folder.endsWith('/node_modules'),
       readFile: (file: string) => project.read(file),
     };
     const own = this.optionsFor(path.posix.dirname(from.path));
-    const options = { ...own, moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true };
-    const found = ts.resolveModuleName(specifier, project.absolute(from.path), options, host).resolvedModule;
+    const { options, cache } = entry(this.lookUps, own, () => {
+      const options = { ...own, moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true };
+      return { options, cache: ts.createModuleResolutionCache(project.root, (name) => name, options) };
+    });
+    const found = ts.resolveModuleName(specifier, project.absolute(from.path), options, host, cache).resolvedModule;
     return found && known(found.resolvedFileName);
   }
 
   private homeOf(from: Source): string {
-    let home = path.posix.dirname(from.path);
-    while (home !== '.' && this.project.read(`${home}/package.json`) === undefined) home = path.posix.dirname(home);
-    return home;
+    const find = (folder: string): string =>
+      entry(this.homes, folder, () =>
+        folder === '.' || this.project.read(`${folder}/package.json`) !== undefined
+          ? folder
+          : find(path.posix.dirname(folder)),
+      );
+    return find(path.posix.dirname(from.path));
   }
 
   /** These packages put the project's own folder on Node's search path, behind node_modules. */

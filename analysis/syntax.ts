@@ -111,12 +111,16 @@ export function propertyOf(object: ts.Expression | undefined, name: string): ts.
 }
 
 export function walk(node: ts.Node, visit: (node: ts.Node) => void): void {
-  visit(node);
-  node.forEachChild((child) => walk(child, visit));
+  const step = (each: ts.Node): void => {
+    visit(each);
+    ts.forEachChild(each, step);
+  };
+  step(node);
 }
 
 export function contains(node: ts.Node, test: (node: ts.Node) => boolean): boolean {
-  return test(node) || (node.forEachChild((child) => contains(child, test)) ?? false);
+  const step = (each: ts.Node): boolean => test(each) || (ts.forEachChild(each, step) ?? false);
+  return step(node);
 }
 
 export function isWithin(node: ts.Node, outer: ts.Node): boolean {

@@ -7,14 +7,13 @@ import { ORM_NAMES } from '../migration/orms/index.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
 import { annotations } from './annotations.js';
 import { explanation } from './explain.js';
-import { Progress } from './progress.js';
 import { printable, summary, type CommandName } from './summary.js';
 
 export interface Output {
   out(text: string): void;
   err(text: string): void;
-  /** Standard error is a terminal. */
-  isTerminal?: boolean;
+  /** Is told of each stage of a run as it begins. */
+  stage?(text: string): void;
 }
 
 type Flags = Options & { json?: boolean; github?: boolean; model?: string[]; report?: string[] };
@@ -79,13 +78,10 @@ async function run(
   { json, github, model, report: reports, ...options }: Flags,
   output: Output,
 ): Promise<number> {
-  const { out, err, isTerminal } = output;
-  const progress = isTerminal ? new Progress(err) : undefined;
+  const { out, err, stage } = output;
   // Loading the analysis takes a moment, which `--help` need not wait for.
   const commands = await import('../migration/commands.js');
-  const report = await commands[name]({ ...options, models: model, reports, onProgress: progress?.show }).finally(() =>
-    progress?.wipe(),
-  );
+  const report = await commands[name]({ ...options, models: model, reports, onProgress: stage });
   if (json) out(`${JSON.stringify(report, null, 2)}\n`);
   else if (github) out(annotations(report, options.root ?? '.') + summary(name, report));
   else if (report.diff === undefined) out(summary(name, report));

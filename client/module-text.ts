@@ -6,14 +6,18 @@ import { entry, unique } from '../analysis/collections.js';
 import type { Layout } from './layout.js';
 import type { Library } from './library.js';
 
-function withoutTypes(text: string): string {
+/** Parts the declarations, which are compiled together because each compilation has a price. */
+const DIVIDER = '__nextDeclaration__;';
+
+function withoutTypes(texts: string[]): string[] {
   const compilerOptions = {
     target: ts.ScriptTarget.ESNext,
     module: ts.ModuleKind.Preserve,
     alwaysStrict: false,
     ignoreDeprecations: '6.0',
   };
-  return ts.transpileModule(text, { compilerOptions }).outputText.replace(/^"use strict";\s*/, '');
+  const { outputText } = ts.transpileModule(texts.join(`\n${DIVIDER}\n`), { compilerOptions });
+  return outputText.replace(/^"use strict";\s*/, '').split(`${DIVIDER}\n`);
 }
 
 export function formatted(text: string, { style }: Layout): Promise<string> {
@@ -62,8 +66,10 @@ export function moduleText(
         ? `import ${first} = require('${from}');`
         : `import ${taken} from '${from}';`;
     });
-  const body = declarations.map(({ name, text }) => {
-    const code = layout.typescript ? text : withoutTypes(text);
+  const texts = declarations.map(({ text }) => text);
+  const codes = layout.typescript ? texts : withoutTypes(texts);
+  const body = declarations.map(({ name }, index) => {
+    const code = codes[index]!;
     return layout.modules && exported.includes(name)
       ? code.replace(/^(?=const |function |async |interface |type |class )/m, 'export ')
       : code;

@@ -8,8 +8,8 @@ import type { Source } from '../analysis/source.js';
 import type { Orm } from './orms/index.js';
 
 const VIEW_PACKAGES = /^(react|preact|vue|solid-js|svelte|@angular\/core)$/;
-/** A file that no import links to the models gets its rows through such names, if at all. */
-const SERVER_WORDS = /\b(req|request|ctx|socket|global|globalThis)\.[a-z]|\bres\.locals\b/;
+/** A file that no import links to the models gets its rows from a request, if at all. */
+const SERVES = /\breq\.[a-z]|\bres\.(locals|send|json|render)\b|\b(ctx|request)\.(state|user|app|db|models?)\b/;
 
 /** How files may import each other, told from their text alone. It has every import, and some that are none. */
 class Mentions {
@@ -62,7 +62,7 @@ export function narrow(project: Project, orm: Orm): Diagnostic[] {
     source.path.endsWith('x') || mentions.packagesOf(source).some((name) => VIEW_PACKAGES.test(name));
   const views = others.filter(isView);
   const ofInterface = mentions.withDependencies(mentions.withDependents(views));
-  const serving = others.filter((source) => !ofInterface.has(source) || SERVER_WORDS.test(source.text));
+  const serving = others.filter((source) => !ofInterface.has(source) || SERVES.test(source.text));
   const kept = mentions.withDependencies([...linked, ...serving]);
 
   return all.flatMap((source) => {

@@ -7,9 +7,16 @@ import type { Thing } from './thing.js';
 const CROWDED = 3;
 const SMALL_GRAPH = 100_000;
 
+/** Is told of each thing in a cell. Another cell simply takes it. */
+type Watcher = Cell | ((thing: Thing) => void);
+
+const tell = (watcher: Watcher, thing: Thing): void =>
+  typeof watcher === 'function' ? watcher(thing) : watcher.add(thing);
+
 /** Spreads things along the graph until nothing changes. */
 export class Solver {
-  private readonly pending: (() => void)[] = [];
+  /** Three entries for each piece of news, since a large project has millions: a cell, its subject and a count. */
+  private readonly pending: (Cell | Thing | Watcher | number)[] = [];
   private readonly fallbacks: (() => void)[][] = [[], []];
 
   /** How many things all the cells hold, and how many the size of the code allows before it counts as crowded. */
@@ -24,14 +31,14 @@ export class Solver {
     this.allowance += CROWDED * expressions;
   }
 
-  cell(...things: Thing[]): Cell {
-    const cell = new Cell(this);
-    for (const thing of things) cell.add(thing);
-    return cell;
+  /** A cell's first `count` watchers are to hear of a new thing. */
+  noteThing(cell: Cell, thing: Thing, count: number): void {
+    this.pending.push(cell, thing, count);
   }
 
-  schedule(work: () => void): void {
-    this.pending.push(work);
+  /** A new watcher is to hear of a cell's first `count` things. */
+  noteWatcher(cell: Cell, watcher: Watcher, count: number): void {
+    this.pending.push(cell, watcher, -count);
   }
 
   /** For conclusions from what is absent, such as "nobody calls this". The `last` ones wait for all the others. */
@@ -40,8 +47,15 @@ export class Solver {
   }
 
   solve(): void {
+    const { pending } = this;
     for (;;) {
-      while (this.pending.length > 0) this.pending.pop()!();
+      while (pending.length > 0) {
+        const count = pending.pop() as number;
+        const subject = pending.pop();
+        const cell = pending.pop() as Cell;
+        if (count > 0) cell.announce(subject as Thing, count);
+        else cell.recount(subject as Watcher, -count);
+      }
       const next = this.fallbacks.find((list) => list.length > 0);
       if (!next) return;
       for (const work of next.splice(0)) work();
@@ -49,38 +63,62 @@ export class Solver {
   }
 }
 
+const NO_THINGS: ReadonlySet<Thing> = new Set();
+
+/** Up to this many, a list is searched faster than a set is made. */
+const FEW = 8;
+
 /** All the things that an expression, variable or property may ever hold. */
 export class Cell {
-  readonly things = new Set<Thing>();
-  private readonly watchers: ((thing: Thing) => void)[] = [];
+  /** Most cells hold one thing or none, and share that set with others. */
+  things = NO_THINGS;
+  private watchers?: Watcher[];
   private objects = 0;
-  private targets?: Set<Cell>;
+  private targets?: Set<Watcher>;
 
   constructor(private readonly solver: Solver) {}
 
   add(thing: Thing): void {
-    if (this.things.has(thing)) return;
-    if (thing.room < Infinity && ++this.objects > thing.room && this.solver.isCrowded) return this.add(thing.lose());
-    this.solver.held++;
-    this.things.add(thing);
-    const known = this.watchers.length;
-    if (known === 0) return;
-    this.solver.schedule(() => {
-      for (let index = 0; index < known; index++) this.watchers[index]!(thing);
-    });
+    const { things, solver } = this;
+    if (things.has(thing)) return;
+    const { room } = thing;
+    if (room < Infinity && ++this.objects > room && solver.isCrowded) return this.add(thing.lose());
+    solver.held++;
+    if (things.size === 0) this.things = thing.alone ??= new Set([thing]);
+    else if (things.size === 1) this.things = new Set(things).add(thing);
+    else (things as Set<Thing>).add(thing);
+    if (this.watchers) solver.noteThing(this, thing, this.watchers.length);
   }
 
   /** Calls `watch` once for each thing that is here now or comes later. */
   each(watch: (thing: Thing) => void): void {
-    this.watchers.push(watch);
-    if (this.things.size === 0) return;
-    const present = [...this.things];
-    this.solver.schedule(() => present.forEach((thing) => watch(thing)));
+    this.watch(watch);
   }
 
   into(target: Cell): void {
-    if (target === this || this.targets?.has(target)) return;
-    (this.targets ??= new Set()).add(target);
-    this.each((thing) => target.add(thing));
+    const { watchers } = this;
+    if (watchers && watchers.length > FEW) this.targets ??= new Set(watchers.filter((each) => each instanceof Cell));
+    if (target === this || (this.targets ? this.targets.has(target) : watchers?.includes(target))) return;
+    this.targets?.add(target);
+    this.watch(target);
+  }
+
+  private watch(watcher: Watcher): void {
+    if (this.watchers) this.watchers.push(watcher);
+    else this.watchers = [watcher];
+    if (this.things.size > 0) this.solver.noteWatcher(this, watcher, this.things.size);
+  }
+
+  /** For the solver. */
+  announce(thing: Thing, count: number): void {
+    for (let index = 0; index < count; index++) tell(this.watchers![index]!, thing);
+  }
+
+  /** For the solver. */
+  recount(watcher: Watcher, count: number): void {
+    for (const thing of this.things) {
+      tell(watcher, thing);
+      if (--count === 0) return;
+    }
   }
 }

@@ -27,15 +27,26 @@ export interface Domain {
   computedImports(node: ts.Node): Iterable<Source> | undefined;
 }
 
-function storedNames(sources: ReadonlySet<Source>): Set<string> {
-  const names = new Set(['user']);
-  for (const { tree } of sources)
+interface Assigned {
+  properties: Set<string>;
+  variables: ts.Identifier[];
+}
+
+const assignedByFile = new WeakMap<ts.SourceFile, Assigned>();
+
+/** What a file assigns to. */
+function assignedIn(tree: ts.SourceFile): Assigned {
+  return entry(assignedByFile, tree, () => {
+    const assigned: Assigned = { properties: new Set(), variables: [] };
     walk(tree, (node) => {
-      const target = isAssignment(node) && unwrap(node.left);
-      const name = target && isAccess(target) && accessedName(target);
-      if (name) names.add(name);
+      if (!isAssignment(node)) return;
+      const target = unwrap(node.left);
+      const name = isAccess(target) && accessedName(target);
+      if (name) assigned.properties.add(name);
+      if (ts.isIdentifier(node.left)) assigned.variables.push(node.left);
     });
-  return names;
+    return assigned;
+  });
 }
 
 /**
@@ -58,7 +69,7 @@ export class FlowGraph {
     readonly project: Project,
     readonly sources: ReadonlySet<Source>,
   ) {
-    this.world = new World(storedNames(sources));
+    this.world = new World(new Set(['user', ...[...sources].flatMap(({ tree }) => [...assignedIn(tree).properties])]));
     this.links = new ModuleLinks(this);
   }
 
@@ -94,12 +105,10 @@ export class FlowGraph {
   /** A global that a file makes by assigning to it, as that file sees it. */
   undeclared(name: ts.Identifier): Cell | undefined {
     return entry(this.globals, name.getSourceFile(), () => {
-      const cells = new Map<string, Cell>();
-      walk(name.getSourceFile(), (node) => {
-        const target = isAssignment(node) && ts.isIdentifier(node.left) && !bindingOf(node.left) && node.left.text;
-        if (target && target !== 'exports' && !(target in globalThis)) cells.set(target, this.world.cell());
-      });
-      return cells;
+      const globals = assignedIn(name.getSourceFile()).variables.filter(
+        (each) => !bindingOf(each) && each.text !== 'exports' && !(each.text in globalThis),
+      );
+      return new Map(globals.map(({ text }) => [text, this.world.cell()]));
     }).get(name.text);
   }
 

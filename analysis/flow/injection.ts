@@ -45,7 +45,7 @@ export class Injection {
     if (values.length === 0) return undefined;
     const cell = graph.world.cell();
     // They may be in a file that has not been visited yet.
-    graph.world.solver.schedule(() => {
+    graph.world.later(() => {
       for (const value of values) (value ? graph.value(value) : graph.world.cell(graph.world.outside)).into(cell);
     });
     return cell;

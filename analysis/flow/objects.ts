@@ -7,15 +7,16 @@ import type { World } from './world.js';
 
 /** Every object that is made at one place in the code. */
 export class PlainObject extends Thing {
-  private readonly named = new Map<string, Cell>();
+  // Most objects of a large project never need most of these.
+  private named?: Map<string, Cell>;
   /** What was stored under keys that are not known. */
   readonly unnamed = this.world.cell();
-  private readonly slotWatchers: ((name: string, slot: Cell) => void)[] = [];
-  private readonly reads = new Map<string, Cell>();
+  private slotWatchers?: ((name: string, slot: Cell) => void)[];
+  private reads?: Map<string, Cell>;
   private everything?: Cell;
   private parents?: Cell;
-  private readonly exposures = new Set<string>();
-  private readonly copies = new Set<Thing>();
+  private exposures?: string[];
+  private copies?: Set<Thing>;
 
   private lost = false;
 
@@ -42,17 +43,17 @@ export class PlainObject extends Thing {
   }
 
   slot(name: string): Cell {
-    let slot = this.named.get(name);
+    let slot = (this.named ??= new Map<string, Cell>()).get(name);
     if (!slot) {
       this.named.set(name, (slot = this.world.cell()));
-      for (const watch of this.slotWatchers) watch(name, slot);
+      for (const watch of this.slotWatchers ?? []) watch(name, slot);
     }
     return slot;
   }
 
   private eachSlot(watch: (name: string, slot: Cell) => void): void {
-    this.slotWatchers.push(watch);
-    for (const [name, slot] of [...this.named]) watch(name, slot);
+    (this.slotWatchers ??= []).push(watch);
+    for (const [name, slot] of [...(this.named ?? [])]) watch(name, slot);
   }
 
   /** The values of all its properties. */
@@ -67,12 +68,12 @@ export class PlainObject extends Thing {
 
   /** What it holds under the names written so far. For use once the graph is solved. */
   get contents(): Thing[] {
-    return [this.unnamed, ...this.named.values()].flatMap((cell) => [...cell.things]);
+    return [this.unnamed, ...(this.named?.values() ?? [])].flatMap((cell) => [...cell.things]);
   }
 
   /** The names that something is stored under. For use once the graph is solved. */
   get names(): string[] {
-    return [...this.named].flatMap(([name, slot]) => (slot.things.size > 0 ? name : []));
+    return [...(this.named ?? [])].flatMap(([name, slot]) => (slot.things.size > 0 ? name : []));
   }
 
   /** Makes properties that are read here be looked for there too. Call it before any is read. */
@@ -83,7 +84,7 @@ export class PlainObject extends Thing {
   read(property: Property, into: Cell): void {
     const { name } = property;
     if (name === undefined) return this.values.into(into);
-    const found = entry(this.reads, name, () => {
+    const found = entry((this.reads ??= new Map<string, Cell>()), name, () => {
       const cell = this.world.cell();
       this.slot(name).into(cell);
       this.unnamed.into(cell);
@@ -98,16 +99,17 @@ export class PlainObject extends Thing {
   }
 
   override expose(exposure: Exposure): void {
-    const key = `${exposure.how} ${kindOfOwner(exposure.to ?? '')}`;
-    if (exposure.how === 'inspected' || this.exposures.has(key)) return;
-    this.exposures.add(key);
-    const nested = { ...exposure, nested: true };
+    if (exposure.how === 'inspected') return;
+    const key = exposure.to ? `${exposure.how} ${kindOfOwner(exposure.to)}` : exposure.how;
+    if ((this.exposures ??= []).includes(key)) return;
+    this.exposures.push(key);
+    const nested = exposure.nested ? exposure : { ...exposure, nested: true };
     this.world.expose(this.unnamed, nested);
     this.eachSlot((name, slot) => name === 'prototype' || this.world.expose(slot, nested));
   }
 
   override copyInto(target: Thing, node: ts.Node): void {
-    if (target === this || this.copies.has(target)) return;
+    if (target === this || (this.copies ??= new Set()).has(target)) return;
     this.copies.add(target);
     this.unnamed.each((thing) => target.write({ node }, this.world.cell(thing)));
     this.eachSlot((name, slot) => target.write({ name, node }, slot));

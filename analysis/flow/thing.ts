@@ -36,6 +36,9 @@ export interface Exposure {
 
 /** A value that the analysis follows. `null` and `undefined` are not followed: using them throws, whatever the ORM. */
 export abstract class Thing {
+  /** The set of just this thing, for the cells that hold nothing else. */
+  alone?: ReadonlySet<Thing>;
+
   constructor(protected readonly world: World) {}
 
   /** One of the project's own objects, as opposed to a model, a row or a stand-in for the unknown. */

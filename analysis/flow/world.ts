@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import { entry, words } from '../collections.js';
-import { Solver, type Cell } from './cell.js';
+import { Cell, Solver } from './cell.js';
 import { Global } from './globals.js';
 import { Data, Input, List, PlainObject } from './objects.js';
 import { Outsider } from './outside.js';
@@ -14,6 +14,8 @@ export interface OutsideUse {
   called: boolean;
 }
 
+const ROLES: Outsider['role'][] = [undefined, 'stored', 'locals'];
+
 const PROMISE_METHODS = words('then catch finally');
 
 /** The things of one analysis, and the operations that the graph is built from. */
@@ -25,7 +27,8 @@ export class World {
   /** Holds just that. */
   readonly scalar = this.cell(this.primitive);
   readonly outsideUses: OutsideUse[] = [];
-  private readonly outsiders = new Map<string, Thing>();
+  private readonly outsiders = new Map<string, Outsider[]>();
+  private readonly globals = new Map<string, Thing>();
   private readonly shared = new Map<string, Cell>();
   private readonly made = {
     object: new Map<ts.Node, PlainObject>(),
@@ -42,15 +45,23 @@ export class World {
   constructor(readonly storedNames: ReadonlySet<string>) {}
 
   cell(...things: Thing[]): Cell {
-    return this.solver.cell(...things);
+    const cell = new Cell(this.solver);
+    for (const thing of things) cell.add(thing);
+    return cell;
+  }
+
+  /** Does some work once the graph is being solved. */
+  later(work: () => void): void {
+    this.scalar.each(work);
   }
 
   outsider(owner: string, given: boolean, role?: Outsider['role']): Outsider {
-    return entry(this.outsiders, `${owner} ${given} ${role}`, () => new Outsider(this, owner, given, role)) as Outsider;
+    const kinds = entry(this.outsiders, owner, () => []);
+    return (kinds[2 * ROLES.indexOf(role) + Number(given)] ??= new Outsider(this, owner, given, role));
   }
 
   global(path: string): Thing {
-    return entry(this.outsiders, path, () =>
+    return entry(this.globals, path, () =>
       Global.knows(path.split('.')[0]!) ? new Global(this, path) : this.outsider(path, false),
     );
   }
@@ -88,7 +99,8 @@ export class World {
   }
 
   expose(value: Cell, exposure: Exposure): void {
-    value.each((thing) => thing.expose(exposure));
+    // Neither of these two ever changes, and nothing comes of exposing a primitive.
+    if (value !== this.scalar && value !== this.nothing) value.each((thing) => thing.expose(exposure));
   }
 
   apply(callee: Cell | undefined, args: Cell[], node: ts.Node): Cell {

@@ -1,4 +1,4 @@
-import type { ASTNode, Collection } from 'jscodeshift';
+import type { ASTNode } from 'jscodeshift';
 import MagicString from 'magic-string';
 import { j, searchable, spanOf, type Span } from './babel.js';
 
@@ -24,14 +24,22 @@ export interface Removal {
   specifiers: string[];
 }
 
-/** The names that some code uses. jscodeshift's own search passes over a few places, such as a parameter's decorators. */
-function namesUsedIn(node: unknown, found: string[] = []): string[] {
+interface Contents {
+  /** The names that the code uses. */
+  names: string[];
+  /** Those of the file and of its blocks. */
+  statements: ASTNode[];
+}
+
+/** jscodeshift's own search passes over a few places, such as a parameter's decorators, and runs out of stack early. */
+function contentsOf(node: unknown, found: Contents = { names: [], statements: [] }): Contents {
   if (typeof node !== 'object' || node === null) return found;
-  if (j.Identifier.check(node)) found.push(node.name);
-  const { computed } = node as { computed?: boolean };
+  const { type, name, body, computed } = node as { type?: string; name: string; body: ASTNode[]; computed?: boolean };
+  if (type === 'Identifier' || type === 'JSXIdentifier') found.names.push(name);
+  if (type === 'Program' || type === 'BlockStatement') found.statements.push(...body);
   for (const [key, part] of Object.entries(node))
     if (!/^(loc|tokens|extra)$/.test(key) && (computed || !/^(key|property|imported)$/.test(key)))
-      namesUsedIn(part, found);
+      contentsOf(part, found);
   return found;
 }
 
@@ -43,9 +51,10 @@ function originOf(node: ASTNode | null | undefined): { specifier?: ASTNode; vari
   return isRequire && j.StringLiteral.check(node.arguments[0]) ? { specifier: node.arguments[0] } : undefined;
 }
 
-function itemsOf(file: Collection): Item[] {
+function itemsOf(statements: ASTNode[]): Item[] {
   const items: Item[] = [];
-  file.find(j.ImportDeclaration).forEach(({ node }) => {
+  for (const node of statements) {
+    if (!j.ImportDeclaration.check(node)) continue;
     const statement: Statement = {
       name: '',
       node,
@@ -55,9 +64,9 @@ function itemsOf(file: Collection): Item[] {
     };
     for (const each of node.specifiers ?? [])
       items.push({ name: String(each.local!.name), node: each, siblings: node.specifiers!, parent: statement });
-  });
-  file.find(j.VariableDeclaration).forEach(({ node, parent }) => {
-    if (!j.Program.check(parent.node) && !j.BlockStatement.check(parent.node)) return;
+  }
+  for (const node of statements) {
+    if (!j.VariableDeclaration.check(node)) continue;
     for (const declarator of node.declarations) {
       const origin = j.VariableDeclarator.check(declarator) && originOf(declarator.init);
       // A `require` that shares its statement with other variables cannot be left there bare.
@@ -85,7 +94,7 @@ function itemsOf(file: Collection): Item[] {
       };
       addPattern(declarator.id, variable);
     }
-  });
+  }
   return items;
 }
 
@@ -137,11 +146,11 @@ export function removeUnusedImports(
   names: Set<string>,
   keeps: (specifier: string) => boolean,
 ): Removal {
-  const file = searchable(path, text);
-  const items = itemsOf(file);
+  const contents = contentsOf(searchable(path, text).nodes());
+  const items = itemsOf(contents.statements);
   const counts = new Map<string, number>();
   const count = (name: string, by: number): unknown => counts.set(name, (counts.get(name) ?? 0) + by);
-  for (const name of namesUsedIn(file.nodes())) count(name, 1);
+  for (const name of contents.names) count(name, 1);
   for (const { name } of items) count(name, -1);
 
   const gone = new Set<ASTNode>();
