@@ -23,6 +23,12 @@ export function reachable<T>(items: Iterable<T>, next: (item: T) => Iterable<T>)
   return found;
 }
 
+/** A function of one object that works out each answer once. */
+export function remembering<K extends object, V>(work: (key: K) => V): (key: K) => V {
+  const answers = new WeakMap<K, [V]>();
+  return (key) => entry(answers, key, (): [V] => [work(key)])[0];
+}
+
 export function unique<T>(items: Iterable<T>): T[] {
   return [...new Set(items)];
 }
