@@ -92,6 +92,8 @@ export interface Reload {
   variants: { loader: string; selection: Selection }[];
   /** The row keeps the values that are not read again. */
   merges: boolean;
+  /** The call names its includes, so it is where their rows come from. */
+  givesIncludes: boolean;
   /** The row may gain attributes. */
   widens: boolean;
 }
@@ -242,6 +244,8 @@ export type Value = { fits: boolean } & (
   | { kind: 'source'; node: ts.Expression }
   /** Another value, which the old ORM sent as a parameter for the database to convert. */
   | { kind: 'parameter'; as: 'text' | 'number'; value: Value }
+  /** A text whose wildcards are to match only themselves. */
+  | { kind: 'exactText'; node: ts.Expression }
   | { kind: 'constant'; value: string | number | boolean | null }
   /** With `of`, the object may also be a row of other models than these, which is an error. */
   | { kind: 'property'; object: ts.Expression; name: string; of?: string[]; isAsserted?: boolean }
@@ -330,6 +334,8 @@ export function selectionOf(query: Query): Selection | undefined {
     case 'findAndCount':
     case 'findOrCreate':
       return query.find.selection;
+    case 'reloadRow':
+      return query.givesIncludes ? query.selection : undefined;
     case 'findLinked':
       return query.include.selection;
     case 'create':

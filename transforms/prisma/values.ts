@@ -36,6 +36,8 @@ export function valueCode(value: Value, helpers: Helpers): Code {
         ts.isLeftHandSideExpression(value.object) ? source(value.object) : ['(', source(value.object), ')'],
         value.name,
       );
+    case 'exactText':
+      return call(helper('withoutWildcards'), source(value.node));
     case 'text':
       return textCode(value.parts);
     default: {

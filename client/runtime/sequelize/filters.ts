@@ -169,3 +169,6 @@ export function toCount(value: unknown, clause = 'LIMIT'): number | undefined {
 export function toOffset(value: unknown): number | undefined {
   return toCount(value, 'OFFSET');
 }
+
+/** Prisma's insensitive `equals` takes its value for a pattern. */
+export const withoutWildcards = (text: string): string => text.replace(/[%_\\]/g, '\\$&');

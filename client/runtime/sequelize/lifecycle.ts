@@ -181,7 +181,8 @@ export async function reloadModelRow<Row extends object>(
   const state = stateOf(row);
   for (const name of Object.keys(fresh.dataValues)) state.changed.delete(name);
   if (merges) fresh.dataValues = { ...(row as ModelRow).dataValues, ...fresh.dataValues };
-  Object.assign(state, { previous: stateOf(fresh).previous, unselected: stateOf(fresh).unselected });
+  const { previous, unselected, included } = stateOf(fresh);
+  Object.assign(state, { previous, unselected, included });
   return Object.assign(row, fresh);
 }
 

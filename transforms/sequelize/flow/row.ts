@@ -4,7 +4,7 @@ import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
-import { stringOf } from '../../../analysis/syntax.js';
+import { propertyOf, stringOf } from '../../../analysis/syntax.js';
 import {
   associationOf,
   fieldOf,
@@ -136,6 +136,7 @@ export class RowThing extends Thing {
       domain.findings.sites.set(node, { node, method: name, on: 'row' });
       if (accessor) return this.access(accessor.association, accessor.kind, call);
       domain.handOver(call);
+      if (name === 'reload' && propertyOf(node.arguments[0], 'include')) this.gainIncludes(node);
       if (name.startsWith('$')) result.add(this.world.outsider('sequelize', true));
       else if (name !== 'destroy' || model.behaviour.softDeletes || domain.origins.dataModel.provider !== 'postgresql')
         result.add(this);
@@ -159,6 +160,14 @@ export class RowThing extends Thing {
       domain.handOver(call);
       result.add(name === 'set' || name === 'setAttributes' ? this : this.world.outsider('sequelize', false));
     }
+  }
+
+  /** The rows that a reload includes come from that call, and are of one kind with the row that takes them. */
+  private gainIncludes(node: ts.CallExpression): void {
+    const fresh = this.domain.row(this.model, node, []);
+    fresh.note('operation', node, 'reload');
+    for (const { name } of this.model.associations)
+      this.values.extras.write({ name, node }, this.world.cell(fresh.related(name)!));
   }
 
   private view(name: string, node: ts.CallExpression, result: Cell): void {

@@ -8,10 +8,12 @@ import { leave } from '../../reasons.js';
 import { LibraryThing } from '../flow/library.js';
 import { movedIn } from './constants.js';
 import type { Context } from './context.js';
+import { readLowerCase } from './lower-case.js';
 import { match, OPERATORS, type Position } from './operators.js';
 import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
 import { isChoice, membersOf, pairsIn, piecesOf, type Pieces } from './built-filters.js';
 import { requireColumn, type Options } from './options.js';
+import { built } from './sql-builders.js';
 import { NULL, requireNoSql } from './values.js';
 
 function operatorOf(name: ts.PropertyName, context: Context): string | undefined {
@@ -52,6 +54,8 @@ class FilterReader {
   ) {}
 
   filter(node: ts.Expression, position: Position): Filter {
+    const lowered = readLowerCase(node, this.model, position, this.context);
+    if (lowered) return lowered;
     const items = itemsOf(node);
     if (items) return items.flatMap((item) => this.filter(item, { ...position, mayBeNothing: false }));
     const members = position.underOr || position.underNot ? undefined : membersOf(node, position.mayBeNothing);
@@ -79,7 +83,9 @@ class FilterReader {
         ],
         from: pair.value,
       };
-    const isOne = filter.length === 1 && (operator !== undefined || filter[0]!.kind === 'field');
+    const isOne =
+      filter.length === 1 &&
+      (operator !== undefined || (filter[0]!.kind === 'field' && !built(pair.value, 'where', this.context)));
     return isOne ? filter[0]! : leave('dynamic-filter', `${excerpt(pair.value)} takes several conditions in Prisma`);
   }
 
@@ -98,6 +104,9 @@ class FilterReader {
 
   pair({ name, value }: Pair, outer: Position): Clause[] {
     const [operator, position] = [operatorOf(name, this.context), { ...outer, mayBeNothing: false }];
+    // Under a key, `where(…)` takes the place of the whole condition.
+    const lowered = operator === undefined && readLowerCase(value, this.model, position, this.context);
+    if (lowered) return lowered;
     if (operator === undefined) return this.field(requireColumn(this.model, keyOf(name), name), value, position);
     if (operator === 'and') return this.filter(value, position);
     if (operator === 'not')

@@ -1,29 +1,18 @@
 import { ts } from 'ts-morph';
 import { lookUp } from '../../../analysis/collections.js';
-import { itemsOf, pairsOf } from '../../../analysis/literals.js';
+import { itemsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
-import { propertyOf, stringOf, unwrap } from '../../../analysis/syntax.js';
+import { propertyOf, stringOf } from '../../../analysis/syntax.js';
 import { keyFields, type Field, type Model } from '../../../schema-converters/data-model.js';
 import type { Group, Query, Summary } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { LibraryThing } from '../flow/library.js';
 import { requireCarried, requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readWhere } from './filters.js';
 import { Options, requireColumn, requireField } from './options.js';
 import { countValue } from './pages.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
-
-/** The arguments of `fn(…)`, `col(…)` or `literal(…)`. */
-export function built(node: ts.Expression | undefined, builder: string, context: Context): ts.Expression[] | undefined {
-  const call = node && unwrap(node);
-  const [thing, ...others] = call && ts.isCallExpression(call) ? context.thingsAt(call) : [];
-  const isBuilt = thing instanceof LibraryThing && thing.path === builder && others.length === 0;
-  return isBuilt ? [...(call as ts.CallExpression).arguments] : undefined;
-}
-
-export const columnName = (node: ts.Expression | undefined, context: Context): string | undefined =>
-  stringOf(built(node, 'col', context)?.[0]);
+import { aliasIn, built, columnName, comparisonIn, nameIn, SIGNS } from './sql-builders.js';
 
 /** `fn('COUNT', col('id'))` and the like. A count of a text, as in `fn('COUNT', '*')`, counts every row. */
 function readSummary(node: ts.Expression, model: Model, context: Context): Omit<Summary, 'as'> {
@@ -58,18 +47,6 @@ function summaryOf(
   return { operation, field, asText: isWide && provider !== 'sqlite' };
 }
 
-/** The name that a word in SQL text stands for. Without quotes, PostgreSQL looks for it in lower case. */
-function nameIn(word: string, { provider }: Context): string | undefined {
-  const [, quote, name] = /^(["`]?)(\w+)\1$/.exec(word) ?? [];
-  if (quote) return quote === (provider === 'postgresql' ? '"' : '`') ? name : undefined;
-  return provider === 'postgresql' ? name?.toLowerCase() : name;
-}
-
-/** The alias that `col(…)` or `literal(…)` names. */
-export const aliasIn = (node: ts.Expression, context: Context): string | undefined =>
-  columnName(node, context) ?? nameIn(stringOf(built(node, 'literal', context)?.[0]) ?? '', context);
-
-const SIGNS = { '=': 'equals', '<>': 'not', '!=': 'not', '>': 'gt', '>=': 'gte', '<': 'lt', '<=': 'lte' } as const;
 const OPERATORS = { eq: 'equals', ne: 'not', gt: 'gt', gte: 'gte', lt: 'lt', lte: 'lte' } as const;
 
 /** One comparison of a summary with an integer: `literal('COUNT(*) > 1')`, or `where(fn(…), Op.gt, 1)` in any of its forms. */
@@ -82,23 +59,15 @@ function readHaving(node: ts.Expression | undefined, model: Model, context: Cont
     const summary = summaryOf(name, column === '*' ? column : nameIn(column!, context), node, model, context);
     return {
       ...summary,
-      operator: lookUp(SIGNS, sign) ?? stop(),
+      operator: lookUp(OPERATORS, lookUp(SIGNS, sign)) ?? stop(),
       value: { kind: 'constant', value: Number(number), fits: true },
     };
   }
-  const [subject, second, third, ...rest] = built(node, 'where', context) ?? [];
-  const [pair, ...others] = (second && !third && pairsOf(second)) || [];
-  const [given, value] =
-    pair && ts.isComputedPropertyName(pair.name) ? [pair.name.expression, pair.value] : [second, third];
-  if (!subject || !given || !value || rest.length + others.length > 0) return stop();
-  const [thing, ...more] = context.thingsAt(given);
-  const operator =
-    thing instanceof LibraryThing && more.length === 0
-      ? lookUp(OPERATORS, thing.operator)
-      : lookUp(SIGNS, stringOf(given));
-  const known = context.known(value);
+  const given = built(node, 'where', context) ?? stop();
+  const { operator: name, value } = comparisonIn(given, context) ?? stop();
+  const [operator, known] = [lookUp(OPERATORS, name), context.known(value)];
   if (!operator || known?.type !== 'int' || known.nullable) return stop();
-  return { ...readSummary(subject, model, context), operator, value: { kind: 'source', node: value, fits: true } };
+  return { ...readSummary(given[0]!, model, context), operator, value: { kind: 'source', node: value, fits: true } };
 }
 
 function readOrder(

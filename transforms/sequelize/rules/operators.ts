@@ -92,7 +92,7 @@ const between =
       : [...bound('gte', low), ...bound('lte', high)];
   };
 
-function pattern(
+export function pattern(
   { field, node, context }: Operation,
   insensitive: boolean,
   negated: boolean,

@@ -9,7 +9,7 @@ import { requireNoSql } from './values.js';
 type Part = string | ts.Expression;
 
 /** The pieces of a template or of a chain of `+` that starts or ends with text. */
-function partsOf(expression: ts.Expression, context: Context): Part[] {
+export function patternParts(expression: ts.Expression, context: Context): Part[] {
   const node = unwrap(expression);
   if (ts.isStringLiteralLike(node)) return [node.text];
   if (ts.isTemplateExpression(node))
@@ -18,7 +18,7 @@ function partsOf(expression: ts.Expression, context: Context): Part[] {
     ts.isBinaryExpression(node) &&
     node.operatorToken.kind === ts.SyntaxKind.PlusToken &&
     context.known(node)?.type === 'text';
-  return isJoin ? [...partsOf(node.left, context), ...partsOf(node.right, context)] : [node];
+  return isJoin ? [...patternParts(node.left, context), ...patternParts(node.right, context)] : [node];
 }
 
 /** The text of a value, however it is given. */
@@ -41,7 +41,7 @@ export function likePattern(
   insensitive: boolean,
   context: Context,
 ): { pattern: Pattern; value: Value } {
-  const parts = partsOf(node, context).filter((part) => part !== '');
+  const parts = patternParts(node, context).filter((part) => part !== '');
   const strip = (index: number, wildcard: RegExp): boolean => {
     const part = parts.at(index);
     if (typeof part !== 'string' || !wildcard.test(part)) return false;

@@ -34,7 +34,7 @@ function namesOneRow(model: Model, filter: Filter): boolean {
 }
 
 /** Decides which row each hasOne without a unique key gives, in this statement and in those of separate includes. */
-function settleHasOnes(
+export function settleHasOnes(
   selection: Selection,
   isList: boolean,
   context: Context,

@@ -8,12 +8,12 @@ import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readWhere } from './filters.js';
-import { aliasIn, built, columnName } from './groups.js';
 import { readInclude, requirement } from './includes.js';
 import { Options } from './options.js';
 import { countValue, readOrdering } from './pages.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
 import { readAttributes } from './selections.js';
+import { aliasIn, built, columnName } from './sql-builders.js';
 
 /** The attribute `[fn(…), alias]` of a finder that has groups and includes. */
 export function countedItem(context: Context): ts.Expression | undefined {

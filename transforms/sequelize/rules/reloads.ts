@@ -1,11 +1,15 @@
+import { ts } from 'ts-morph';
 import { entry, unique } from '../../../analysis/collections.js';
+import { isTypeScriptPath } from '../../../analysis/files.js';
+import { propertyOf } from '../../../analysis/syntax.js';
 import { keyFields } from '../../../schema-converters/data-model.js';
 import { argumentsOf } from '../../arguments.js';
-import { selects, type Include, type Query, type Selection } from '../../query.js';
+import { selects, visibleIncludes, type Include, type Query, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requireCarried, requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readSelection } from './includes.js';
+import { settleHasOnes } from './reads.js';
 import { type Load, type Receiver, namedRow } from './rows.js';
 import { Options } from './options.js';
 import { liveRows, requireRowScopes } from './scopes.js';
@@ -65,7 +69,27 @@ function byIncludes(loads: Load[]): Load[][] {
   return sorted;
 }
 
-/** It reads the row with the includes that it was first loaded with. */
+const includeOf = (call: ts.Node): string | undefined =>
+  propertyOf((call as ts.CallExpression).arguments[0], 'include')?.getText();
+
+function requireOwnIncludes(asked: Selection, loaded: Selection[], { model, uses }: Receiver, { call }: Context): void {
+  if (includeOf(call) === undefined) leave('dynamic-options', 'its includes are not written out in the call');
+  const has = ({ includes }: Selection, { association }: Include): boolean =>
+    includes.some((each) => each.association === association && !each.hidden);
+  // An include that is not read again stays on an instance, but leaves its values.
+  const lost = loaded.flatMap(visibleIncludes).find((include) => !has(asked, include));
+  if (lost) leave('association', `it does not load ${lost.association.name} again`);
+  const other = uses?.find(({ name, node }) => name === 'reload' && includeOf(node) !== includeOf(call));
+  if (!uses || other) leave('association', 'another reload may find the row with these includes');
+  const gains = loaded.some((each) => visibleIncludes(asked).some((include) => !has(each, include)));
+  if (gains && isTypeScriptPath(call.getSourceFile().fileName) && !model.behaviour.decorated)
+    leave('row-typed', "the row's type lacks the includes that it gains");
+  // Only with includes is that a copy.
+  if (gains && uses.some(({ kind, node }) => kind === 'view' && /\bplain\b/.test(node.getText())))
+    leave('row-needs-instance', 'the row gains includes, and `get({ plain: true })` is used on it');
+}
+
+/** It reads the row with the includes that it names, or else with those that the row was first loaded with. */
 export function reload(receiver: Receiver, context: Context): Query {
   const { model } = receiver;
   const options = new Options(argumentsOf(context, 1)[0], 'attributes include', context);
@@ -83,29 +107,31 @@ export function reload(receiver: Receiver, context: Context): Query {
   const loaded = loads.map(
     ({ selection }) => selection ?? leave('row-stays', 'what the row was loaded with is not known'),
   );
-  const groups = byIncludes(loads);
-  const asked = readSelection(options, model, context).selection;
-  if (options.get('include') && loaded.some((each) => includesText(each) !== includesText(asked)))
-    leave('association', 'it loads other includes than the row has');
+  const { selection: asked, required } = readSelection(options, model, context);
   const widens = loaded.some((each) => fieldsText(each) !== fieldsText(asked));
   if (widens && asked.fields) leave('row-needs-instance', 'it reads other attributes than the row was loaded with');
   for (const field of widens ? model.fields : []) requireCarried(model, field, context, true);
-  const selectionFor = ([load]: Load[]): Selection => {
-    const { includes } = options.get('include') ? load!.selection! : usedAgain(load!.selection!);
-    return { ...asked, includes: includes.map((each) => ({ ...each, order: each.separate ? each.order : [] })) };
+  const row = namedRow(receiver, context);
+  const common = {
+    kind: 'reloadRow' as const,
+    row: { ...row, filter: [...row.filter, ...liveRows(model, options), ...required] },
+    merges: asked.fields !== undefined,
+    widens,
   };
+  if (options.get('include')) {
+    requireOwnIncludes(asked, loaded, receiver, context);
+    settleHasOnes(asked, false, context);
+    return { ...common, selection: asked, variants: [], givesIncludes: true };
+  }
+  const selectionFor = ([load]: Load[]): Selection => ({
+    ...asked,
+    includes: usedAgain(load!.selection!).includes.map((each) => ({ ...each, order: each.separate ? each.order : [] })),
+  });
+  const groups = byIncludes(loads);
   const variants = groups
     .slice(0, -1)
     .flatMap((group) =>
       unique(group.map(({ name }) => name!)).map((loader) => ({ loader, selection: selectionFor(group) })),
     );
-  const row = namedRow(receiver, context);
-  return {
-    kind: 'reloadRow',
-    row: { ...row, filter: [...row.filter, ...liveRows(model, options)] },
-    selection: selectionFor(groups.at(-1)!),
-    variants,
-    merges: asked.fields !== undefined,
-    widens,
-  };
+  return { ...common, selection: selectionFor(groups.at(-1)!), variants, givesIncludes: false };
 }

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { Data, List, PlainObject } from '../../../analysis/flow/objects.js';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
@@ -78,7 +79,9 @@ export function operand(node: ts.Expression, field: Field, allowNull: boolean, c
     .thingsAt(node)
     .flatMap((thing) => (thing.constructor === List ? (thing as List).contents : thing));
   const isBuilt = (thing: Thing): boolean =>
-    thing instanceof RowThing || (thing instanceof PlainObject && !(thing instanceof Data || thing instanceof List));
+    thing instanceof RowThing ||
+    (thing instanceof PlainObject &&
+      !(thing instanceof Data || thing instanceof List || thing instanceof FunctionThing));
   if (things.some(isBuilt) || mentions(node, context, ({ operator }) => operator))
     leave('dynamic-filter', `${excerpt(node)} may be an object`);
   return { kind: 'source', node, fits: fits(context.known(node), field, allowNull) };

@@ -162,6 +162,7 @@ export const incrementing =
 export function findOrCreate(model: Model, context: Context): Query {
   const options = new Options(argumentsOf(context, 1)[0], 'where defaults', context);
   const where = options.get('where') ?? leave('unknown-option', 'it has no `where`, which Sequelize refuses');
+  requireNoSql(where, context);
   const find = readFind(model, options, false, context);
   const fromFilter = (pairsOf(where) ?? leave('dynamic-filter', `${excerpt(where)} is not a plain object literal`)).map(
     ({ name, value }) => {
