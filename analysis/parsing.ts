@@ -4,7 +4,7 @@ import { isTypeScriptPath } from './files.js';
 import { withoutFlow } from './flow-annotations.js';
 
 /** How many levels a syntax tree may have. The analysis recurses over it. */
-export const MAX_DEPTH = 500;
+export const MAX_DEPTH = 400;
 
 const savedTexts = new WeakMap<ts.SourceFile, string>();
 const refusals = new WeakMap<ts.SourceFile, Diagnostic>();

@@ -6,11 +6,12 @@ import type { Source } from '../analysis/source.js';
 import { accessedName, isAccess, unwrap, walk } from '../analysis/syntax.js';
 import { droppedBy } from '../transforms/carried-code.js';
 import type { Replacement } from '../transforms/edits/code.js';
-import { reasonText, type Leave, type Reason } from '../transforms/reasons.js';
+import { reasonText, type Reason } from '../transforms/reasons.js';
 import { isLeft, type Step } from '../transforms/units.js';
+import { siteName } from './wording.js';
 
 export const TODO = '// TODO(orm-to-prisma): ';
-const TODO_LINE = /(?<=^\uFEFF?)[ \t]*(\/\/ TODO\(orm-to-prisma\): (\S+ stays \([\w-]+\))\..*)\r?\n/gm;
+const TODO_LINE = /(?<=^\uFEFF?)[ \t]*(\/\/ TODO\(orm-to-prisma\): (\S+) stays\b.*)\r?\n/gm;
 
 /** These must stay right above the line that they are about. */
 const DIRECTIVES =
@@ -22,7 +23,7 @@ const UNMARKED = new Set<Reason>(['ignored', 'migration-file']);
 /** For the code that is copied into a generated file, where the call does not stay. */
 export const withoutTodos = (text: string): string => text.replace(TODO_LINE, '');
 
-/** The text without its to-do comments, and those by the site and the reason that they name. */
+/** The text without its to-do comments, and those by the site that they name. */
 function takeTodos(file: string, text: string): { bare: string; taken: Map<string, string[]> } {
   const taken = new Map<string, string[]>();
   const literals: ts.Node[] = [];
@@ -73,10 +74,6 @@ function lineAbove(call: ts.Node): { start: number; indentation: string } {
   };
 }
 
-function labelOf({ site, outcome }: Step & { outcome: Leave }): string {
-  return `${`${site!.model ? `${site!.model.name}.` : ''}${site!.method}`.replace(/\s/g, '_')} stays (${outcome.reason})`;
-}
-
 /**
  * The rewritten text of a file with one comment above each of its sites that stays. A comment that is there keeps its
  * words, and goes once its site has moved. Without `adds`, a site that has none gets none.
@@ -93,13 +90,12 @@ export function withTodos(source: Source, text: string, steps: Step[], adds: boo
   ];
   const edited = new MagicString(bare);
   for (const step of left.toSorted((a, b) => a.node.pos - b.node.pos || a.node.end - b.node.end)) {
-    const [key, label] = [callKey(step.node as ts.Expression), labelOf(step)];
+    const [key, { reason }] = [callKey(step.node as ts.Expression), step.outcome];
+    const name = siteName({ model: step.site!.model?.name ?? null, method: step.site!.method }).replace(/\s/g, '_');
     const call = after.get(key)?.[before.get(key)?.indexOf(step.node) ?? -1];
-    const isMarked =
-      adds ||
-      [...taken.keys()].some((each) => each.startsWith(`${label.split(' ')[0]} `) && taken.get(each)!.length > 0);
-    if (!call || !isMarked) continue;
-    const comment = taken.get(label)?.shift() ?? `${TODO}${label}. ${reasonText(step.outcome.reason).cause}`;
+    const comment =
+      taken.get(name)?.shift() ?? (adds && `${TODO}${name} stays (${reason}). ${reasonText(reason).cause}`);
+    if (!call || !comment) continue;
     const { start, indentation } = lineAbove(call);
     const lineEnd = /\r?\n/.exec(bare.slice(start))?.[0] ?? (bare.includes('\r\n') ? '\r\n' : '\n');
     edited.appendLeft(start, indentation + comment + lineEnd);

@@ -13,13 +13,19 @@ const WHERE = '{ where: { rank: 1 } }';
 const ORDER = "order: ['id']";
 const filter = (name, value) => `Post.findAll({ where: { title: { [Op.${name}]: ${value} } } })`;
 const operand = (name) =>
-  /^(in|notIn|between|notBetween)$/.test(name) ? "['a', 'b']" : /^(is|not)$/.test(name) ? 'null' : "'a'";
+  /^(in|notIn|between|notBetween)$/.test(name)
+    ? "['a', 'b']"
+    : /^(is|not)$/.test(name)
+      ? 'null'
+      : /like/i.test(name)
+        ? "'%a%'"
+        : "'a'";
 
 const SEQUELIZE = {
   models: `const { Sequelize, DataTypes } = require('sequelize');
 const sequelize = new Sequelize(process.env.URL);
 const User = sequelize.define('User', { name: DataTypes.STRING });
-const Tag = sequelize.define('Tag', { name: DataTypes.STRING });
+const Tag = sequelize.define('Tag', { name: DataTypes.STRING }, { tableName: 'tags' });
 const Post = sequelize.define('Post', { title: { type: DataTypes.STRING, unique: true }, rank: DataTypes.INTEGER }, { paranoid: true });
 Post.belongsTo(User);
 User.hasMany(Post);
@@ -72,7 +78,7 @@ module.exports = { sequelize, Post, Tag, User };`,
         'lock: true',
       ].map((options) => `Post.findAll({ ${options} })`),
       'sequelize.transaction((transaction) => Post.count({ transaction }))',
-      "sequelize.query('SELECT name FROM people', { type: QueryTypes.SELECT })",
+      "sequelize.query('SELECT count(*) AS n FROM tags', { type: QueryTypes.SELECT })",
     ],
   },
 };
@@ -83,7 +89,8 @@ const MONGOOSE = {
   models: `const { Schema, model } = require('mongoose');
 exports.User = model('User', new Schema({ name: String }));
 const post = new Schema({ title: String, rank: Number, tags: [String], user: { type: Schema.Types.ObjectId, ref: 'User' } });
-exports.Post = model('Post', post.plugin(require('mongoose-paginate-v2')));`,
+post.plugin(require('mongoose-paginate-v2'));
+exports.Post = model('Post', post);`,
   head: "const { Post } = require('./models');",
   row: 'await Post.findById(id)',
   sections: {
@@ -147,7 +154,11 @@ async function tables({ models, head, row, sections }, columns) {
   const lines = samples.map(
     (call) => `exports.f = async (id) => { ${call.startsWith('post.') ? `const post = ${row}; ` : ''}await ${call}; };`,
   );
-  const { root } = new TestProject({ 'models.js': models, 'route.js': [head, ...lines].join('\n') });
+  const { root } = new TestProject({
+    'package.json': '{ "dependencies": { "mongoose-paginate-v2": "1.9.1" } }',
+    'models.js': models,
+    'route.js': [head, ...lines].join('\n'),
+  });
   const reports = [];
   for (const provider of Object.values(columns)) reports.push(await plan({ root, provider }));
   const verdict = ({ sites }, call) => {

@@ -139,7 +139,7 @@ export class LastUses {
         (ts.isBlock(node.parent.parent) || ts.isSourceFile(node.parent.parent));
       return isSpent && isInList ? void this.uses.push({ node: node.parent, becomes }) : this.refuseUse(callee);
     }
-    if (!args || args.length > 2 || args.some(isFunction) || !isResultUnused(node))
+    if (!args || args.length > 2 || args.some(isFunction) || (becomes === 'connect' && !isResultUnused(node)))
       return this.refuse(node, 'takes a callback, or its result is used. Await it by itself');
     this.uses.push({ node, becomes });
   }
