@@ -28,6 +28,8 @@ const isOfOtherValue = (name: string): boolean =>
 export class RowThing extends Thing {
   /** `row.dataValues`. */
   readonly values: RowValues = new RowValues(this.world, this);
+  /** What each `reload` with includes of its own reads into these rows. */
+  readonly reloads = this.world.cell();
   private readonly seen = new Set<string>();
 
   constructor(
@@ -77,6 +79,7 @@ export class RowThing extends Thing {
     else if (field?.kind === 'json' || field?.list) into.add(this.world.dataAt(this.origin));
     else into.add(this.model.behaviour.getters.has(name) ? this.world.outside : this.world.primitive);
     this.values.extras.read({ name, node }, into);
+    if (related) this.reloads.each((fresh) => into.add(fresh instanceof RowThing ? fresh.related(name)! : fresh));
   }
 
   read(property: Property, into: Cell): void {
@@ -109,6 +112,7 @@ export class RowThing extends Thing {
     this.seen.add(key);
     this.note(how, node, undefined, to);
     this.values.extras.expose({ how, node, to });
+    if (how !== 'typed') this.world.expose(this.reloads, { how, node, to });
   }
 
   override copyInto(_target: Thing, node: ts.Node): void {
@@ -166,8 +170,7 @@ export class RowThing extends Thing {
   private gainIncludes(node: ts.CallExpression): void {
     const fresh = this.domain.row(this.model, node, []);
     fresh.note('operation', node, 'reload');
-    for (const { name } of this.model.associations)
-      this.values.extras.write({ name, node }, this.world.cell(fresh.related(name)!));
+    this.reloads.add(fresh);
   }
 
   private view(name: string, node: ts.CallExpression, result: Cell): void {
@@ -212,7 +215,11 @@ export class RowValues extends Thing {
   }
 
   private eachRelated(visit: (name: string, thing: Thing) => void): void {
-    for (const { name } of this.row.model.associations) visit(name, this.row.related(name)!);
+    const visitAll = (row: Thing): void => {
+      if (row instanceof RowThing) for (const { name } of row.model.associations) visit(name, row.related(name)!);
+    };
+    visitAll(this.row);
+    this.row.reloads.each(visitAll);
   }
 
   read(property: Property, into: Cell): void {
