@@ -18,8 +18,11 @@ export function readChild({ association, selection, filter }: Include, parent: M
   const seesChildren = validatesRows || [...hooks].some((hook) => ROW_HOOKS.create.test(hook));
   if (seesChildren || getters.has(sourceField.name) || target.behaviour.setters.size > 0)
     stop('and code of the models would run in another order');
-  if (parent.behaviour.setters.has(name) || target.code.followed.some(({ role }) => role === 'hook'))
-    stop('through a setter or a hook that makes queries');
+  if (
+    parent.behaviour.setters.has(name) ||
+    target.code.followed.some(({ role }) => role === 'hook' || role === 'validator')
+  )
+    stop('through a setter, or code that makes queries');
   if ([...contentsOf(context.thingsAt(context.call.arguments[0]!))].some((thing) => thing instanceof RowThing))
     stop('from rows');
   return { association, data: checkedData({ parts: [{ spread: context.call }] }, target, 'create', context) };
