@@ -35,9 +35,11 @@ export function importsOf(tree: ts.SourceFile): Import[] {
 
 const MENTION = /\b(?:from|import|require)\s*(?:\(\s*)?(?:\/\*[^*]*\*\/\s*)?['"`]([^'"`\n]{1,300})['"`]/g;
 
-/** The modules that a text may import, told without parsing it. Those in comments and those for types count too. */
-export function mentionedModules(text: string): string[] {
-  return [...text.matchAll(MENTION)].map((match) => match[1]!);
+const TYPE_IMPORT = /^(?:import|export) type [\w\s{},*$]+ from ['"].*/gm;
+
+/** The modules that a text may import, told without parsing it. Those in comments count too. */
+export function mentionedModules(text: string, withTypes = true): string[] {
+  return [...(withTypes ? text : text.replace(TYPE_IMPORT, '')).matchAll(MENTION)].map((match) => match[1]!);
 }
 
 /** Each variable that an import declares, with the export it takes. `undefined` stands for the whole module. */

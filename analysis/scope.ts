@@ -10,6 +10,9 @@ type Scopes = Map<ts.Node, Map<string, Binding>>;
 const scopesByFile = new WeakMap<ts.SourceFile, Scopes>();
 const referencesByFile = new WeakMap<ts.SourceFile, Map<Binding, ts.Identifier[]>>();
 
+/** The kinds of node that have been seen to hold variables. Most have none, and need no look-up. */
+const MAY_BE_SCOPE = new Uint8Array(ts.SyntaxKind.Count);
+
 const isFunctionScope = (node: ts.Node): boolean => isFunction(node) || ts.isSourceFile(node) || ts.isModuleBlock(node);
 
 const isBlockScope = (node: ts.Node): boolean =>
@@ -57,6 +60,7 @@ function scopesOf(tree: ts.SourceFile): Scopes {
       if (!ts.isIdentifier(node)) return;
       const scope = scopeDeclaredIn(node);
       if (!scope) return;
+      MAY_BE_SCOPE[scope.kind] = 1;
       const names = entry(scopes, scope, () => new Map<string, Binding>());
       if (!names.has(node.text)) names.set(node.text, node);
     });
@@ -68,7 +72,7 @@ function scopesOf(tree: ts.SourceFile): Scopes {
 function bindingAt(place: ts.Node, name: string): Binding | undefined {
   const scopes = scopesOf(place.getSourceFile());
   for (let node: ts.Node | undefined = place; node; node = node.parent) {
-    const found = scopes.get(node)?.get(name);
+    const found = MAY_BE_SCOPE[node.kind] && scopes.get(node)?.get(name);
     if (found) return found;
   }
   return undefined;

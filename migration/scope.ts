@@ -1,7 +1,7 @@
 import path from 'node:path/posix';
 import { entry, reachable } from '../analysis/collections.js';
 import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
-import { familyOf, packageOf } from '../analysis/imports.js';
+import { familyOf, mentionedModules, packageOf } from '../analysis/imports.js';
 import { syntaxError } from '../analysis/parsing.js';
 import type { Project } from '../analysis/project.js';
 import type { Source } from '../analysis/source.js';
@@ -32,6 +32,13 @@ class Mentions {
     return reachable(sources, (source) => this.targets.get(source)!);
   }
 
+  /** Without the files that only give types. */
+  withLoaded(sources: Iterable<Source>): Set<Source> {
+    return reachable(sources, (source) =>
+      mentionedModules(source.text, false).flatMap((specifier) => this.project.resolve(source, specifier) ?? []),
+    );
+  }
+
   withDependents(sources: Iterable<Source>): Set<Source> {
     return reachable(sources, (source) => this.importers.get(source) ?? []);
   }
@@ -51,7 +58,7 @@ export function narrow(project: Project, orm: Orm): Diagnostic[] {
   const users = all.filter(
     (source) => named.test(source.text) || mentions.packagesOf(source).some((name) => familyOf(name) === orm),
   );
-  const linked = mentions.withDependencies(mentions.withDependents(users));
+  const linked = mentions.withLoaded(mentions.withDependents(users));
   const manifestOf = (source: Source): object => project.manifest(path.dirname(source.path));
   const packages = new Set(users.map(manifestOf));
   const others = all.filter(
@@ -63,7 +70,9 @@ export function narrow(project: Project, orm: Orm): Diagnostic[] {
   const views = others.filter(isView);
   const ofInterface = mentions.withDependencies(mentions.withDependents(views));
   const serving = others.filter((source) => !ofInterface.has(source) || SERVES.test(source.text));
-  const kept = mentions.withDependencies([...linked, ...serving]);
+  const loaded = mentions.withLoaded([...linked, ...serving]);
+  const giveTypes = [...mentions.withDependencies(loaded)].filter((source) => !ofInterface.has(source));
+  const kept = mentions.withLoaded([...loaded, ...giveTypes]);
 
   return all.flatMap((source) => {
     const error = kept.has(source) ? syntaxError(source.tree) : undefined;

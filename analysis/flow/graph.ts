@@ -87,7 +87,9 @@ export class FlowGraph {
 
   /** Adds an expression to the graph, once. */
   value(node: ts.Expression): Cell {
-    return entry(this.cells, node, () => visitExpression(this, node));
+    let cell = this.cells.get(node);
+    if (!cell) this.cells.set(node, (cell = visitExpression(this, node)));
+    return cell;
   }
 
   visit(node: ts.Node): void {

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry } from '../collections.js';
+import { entry, remembering } from '../collections.js';
 import { exportedNames, importedNames, packageOf, specifierOf, usesModuleSyntax } from '../imports.js';
 import { bindingOf } from '../scope.js';
 import type { Source } from '../source.js';
@@ -7,7 +7,7 @@ import type { Cell } from './cell.js';
 import type { FlowGraph } from './graph.js';
 import { PlainObject } from './objects.js';
 
-const REPLACES_EXPORTS = /\bmodule\.exports\s*=(?!=)|^export\s*=/m;
+const replacesExports = remembering(({ text }: Source) => /\bmodule\.exports\s*=(?!=)|^export\s*=/m.test(text));
 
 /** Joins each import to what the other file exports. */
 export class ModuleLinks {
@@ -19,7 +19,7 @@ export class ModuleLinks {
   moduleOf(source: Source): PlainObject {
     return entry(this.modules, source, () => {
       const module = new PlainObject(this.graph.world);
-      if (!REPLACES_EXPORTS.test(source.text)) module.slot('exports').add(new PlainObject(this.graph.world));
+      if (!replacesExports(source)) module.slot('exports').add(new PlainObject(this.graph.world));
       return module;
     });
   }
@@ -59,7 +59,7 @@ export class ModuleLinks {
   private imported(node: ts.Node, module: Cell, name: string | undefined): Cell {
     if (name === undefined) return module;
     const [target] = this.targetsOf(node);
-    const isModule = target && usesModuleSyntax(target.tree) && !REPLACES_EXPORTS.test(target.text);
+    const isModule = target && usesModuleSyntax(target.tree) && !replacesExports(target);
     return name === 'default' && !isModule ? module : this.graph.world.read(module, { name, node });
   }
 
