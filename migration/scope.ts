@@ -8,8 +8,9 @@ import type { Source } from '../analysis/source.js';
 import type { Orm } from './orms/index.js';
 
 const VIEW_PACKAGES = /^(react|preact|vue|solid-js|svelte|@angular\/core)$/;
-/** A file that no import links to the models gets its rows from a request, if at all. */
-const SERVES = /\breq\.[a-z]|\bres\.(locals|send|json|render)\b|\b(ctx|request)\.(state|user|app|db|models?)\b/;
+/** A file that no import links to the models gets them, or its rows, from a request or a global, if at all. */
+const SERVES =
+  /\breq\.[a-z]|\bres\.(locals|send|json|render)\b|\b(ctx|request|socket|global|globalThis)\.(state|user|app|db|models?)\b|\b[A-Z]\w*\.(find(All|One|By|Or|And)\w*|bulkCreate|countDocuments)\(/;
 
 /** How files may import each other, told from their text alone. It has every import, and some that are none. */
 class Mentions {
