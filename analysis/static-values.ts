@@ -9,7 +9,7 @@ import { calledName, keyOf, propertyOf, receiverOf, unwrap } from './syntax.js';
 const DEEPEST = 10;
 
 /** The expression that a constant, an enum's member or a field that is never assigned holds, in whichever file. */
-export function fixedValue(graph: FlowGraph, node: ts.Expression): ts.Expression | undefined {
+function fixedValue(graph: FlowGraph, node: ts.Expression): ts.Expression | undefined {
   const declared = (name: ts.Expression): ts.Identifier | undefined => {
     const binding = ts.isIdentifier(name) ? bindingOf(name) : undefined;
     return binding && (exportedBinding(graph.project, binding) ?? binding);
@@ -33,7 +33,7 @@ export function fixedValue(graph: FlowGraph, node: ts.Expression): ts.Expression
 }
 
 /** The texts in a list that nothing adds to or reorders. */
-export function staticTexts(graph: FlowGraph, given: ts.Expression, depth = 0): string[] | undefined {
+function staticTexts(graph: FlowGraph, given: ts.Expression, depth = 0): string[] | undefined {
   const node = unwrap(given);
   const fixed = depth < DEEPEST ? fixedValue(graph, node) : undefined;
   if (fixed) return staticTexts(graph, fixed, depth + 1);

@@ -31,7 +31,7 @@ export const stagedPath = (file: string): string => `${file}.orm-to-prisma-new`;
 
 export const digest = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
 
-export function digestOf(file: string): string | undefined {
+function digestOf(file: string): string | undefined {
   return fs.existsSync(file) && fs.statSync(file).isFile() ? digest(fs.readFileSync(file)) : undefined;
 }
 

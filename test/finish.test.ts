@@ -133,6 +133,16 @@ describe('changes nothing, and says what still needs the old ORM', () => {
       { 'env.js': `require('dotenv').config();`, 'models.js': `const env = require('./env');\n${MODELS}` },
       /route\.js:1 +other-work/,
     ],
+    [
+      'a handler beside the models',
+      { 'models.js': `${MODELS}module.exports.handler = () => User.count();\n` },
+      /models\.js:\d +other-work: .*also exports/,
+    ],
+    [
+      'a handler that stays',
+      { 'models.js': `${MODELS}module.exports.GET = () => User.findAll({ lock: true });\n` },
+      /models\.js:7 +other-work/,
+    ],
     ['a mock', { 'a.test.js': `jest.mock('./models');` }, /a\.test\.js:1 .*loads something that would go/],
     [
       'a declaration file',

@@ -1,8 +1,11 @@
 import { isBuiltin } from 'node:module';
 import { ts } from 'ts-morph';
+import { unique } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { isMigrationPath, isTestPath } from '../../analysis/files.js';
+import { FunctionThing } from '../../analysis/flow/functions.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
+import { PlainObject } from '../../analysis/flow/objects.js';
 import { familyOf, isImportCall, packageOf } from '../../analysis/imports.js';
 import { bindingOf } from '../../analysis/scope.js';
 import { diagnostic, excerpt, type Source } from '../../analysis/source.js';
@@ -20,7 +23,7 @@ export class OldFiles {
   constructor(
     private readonly graph: FlowGraph,
     private readonly ending: Ending,
-    defining: Set<Source>,
+    private readonly defining: Set<Source>,
   ) {
     this.all = new Set(defining);
     const others = [...graph.sources].filter(({ path }) => !isTestPath(path) && !isMigrationPath(path));
@@ -110,6 +113,18 @@ export class OldFiles {
     return found;
   }
 
+  /** The exported functions that nothing in the project calls. A framework may: they can be its handlers. */
+  private entryFunctions(source: Source): ts.Node[] {
+    const exported = [...this.graph.links.exportsOf(source).things].flatMap((thing) =>
+      thing.constructor === PlainObject ? (thing as PlainObject).contents : thing,
+    );
+    return unique(exported).flatMap((thing) =>
+      thing instanceof FunctionThing && thing.callers.size === 0 && thing.node.getSourceFile() === source.tree
+        ? thing.node
+        : [],
+    );
+  }
+
   /** What would be lost with these files. */
   problems(): Diagnostic[] {
     const { methods, advice } = this.ending.setUp;
@@ -117,6 +132,10 @@ export class OldFiles {
       const found = this.otherWork(source).map((node) =>
         diagnostic('other-work', node, `this file would go, but also runs ${excerpt(node)}. Move that to another file`),
       );
+      for (const node of this.defining.has(source) ? this.entryFunctions(source) : [])
+        found.push(
+          diagnostic('other-work', node, `this file would go, but also exports ${excerpt(node)}. Move or remove that`),
+        );
       walk(source.tree, (node) => {
         if (ts.isCallExpression(node) && node.arguments.length < 2 && methods.has(calledName(node) ?? ''))
           found.push(diagnostic('set-up', node, `${excerpt(node)} ${advice}`));

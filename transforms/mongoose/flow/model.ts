@@ -17,7 +17,7 @@ const UPKEEP_METHODS = words(
   'init createIndexes ensureIndexes syncIndexes createCollection listIndexes on once hasOwnProperty',
 );
 
-export function isLean(call: ts.CallExpression): boolean {
+function isLean(call: ts.CallExpression): boolean {
   const byChain = chainOf(call).some((link) => calledName(link) === 'lean' && booleanOf(link.arguments[0]) !== false);
   return byChain || call.arguments.slice(1).some((argument) => booleanOf(propertyOf(argument, 'lean')));
 }

@@ -20,7 +20,7 @@ import type { Context } from './context.js';
 import { fits, objectsAt } from './values.js';
 
 /** The keys that an object of values may have, if they are all known. */
-export function keysAt(given: ts.Expression, context: Context): string[] | undefined {
+function keysAt(given: ts.Expression, context: Context): string[] | undefined {
   const node = unwrap(given);
   if (!ts.isObjectLiteralExpression(node)) return undefined;
   const keys = node.properties.map((property) =>

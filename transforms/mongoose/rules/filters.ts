@@ -84,7 +84,7 @@ function compositeClauses(
   });
 }
 
-export function fieldClauses(shape: Shape, path: string, node: ts.Expression, context: Context): Clause[] {
+function fieldClauses(shape: Shape, path: string, node: ts.Expression, context: Context): Clause[] {
   const fields = requirePath(shape, path);
   const [outer, field] = [fields.slice(0, -1), fields.at(-1)!];
   if (field.shape) return compositeClauses(outer, field, node, context);
