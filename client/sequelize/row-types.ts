@@ -36,7 +36,7 @@ interface Behaviour<Row> {
   methods?: object;
 }`;
 
-const TYPES: Partial<Record<ValueKind, string>> = {
+export const PLAIN_TYPES: Partial<Record<ValueKind, string>> = {
   int: 'number',
   float: 'number',
   text: 'string',
@@ -48,7 +48,9 @@ const TYPES: Partial<Record<ValueKind, string>> = {
 /** The type that the class declares. Else a column is read as never null, and takes whatever its model may take. */
 function fieldMember({ behaviour, code }: Model, field: Field): string {
   const [name, declared] = [keyCode(field.name), code.types.get(field.name)];
-  const type = behaviour.getters.has(field.name) ? 'any' : (TYPES[field.kind] ?? 'any') + (field.list ? '[]' : '');
+  const type = behaviour.getters.has(field.name)
+    ? 'any'
+    : (PLAIN_TYPES[field.kind] ?? 'any') + (field.list ? '[]' : '');
   const isWider = (field.nullable || behaviour.setters.has(field.name)) && type !== 'any';
   return isWider && !declared ? `get ${name}(): ${type};\nset ${name}(value: any);` : `${name}: ${declared ?? type};`;
 }

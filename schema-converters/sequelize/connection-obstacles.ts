@@ -13,7 +13,7 @@ const CONNECTION_HOOKS = words(
 /** The usual ways to make BIGINT, DECIMAL or dates come back as something else. */
 const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.parse\s*=|\.[A-Z]+\.prototype\._\w+\s*=/;
 
-export function versionOf(project: Project, { node }: Connection): number {
+export function majorVersionOf(project: Project, { node }: Connection): number {
   const folder = `${locate(node).file}/..`;
   const range = project.dependsOn('@sequelize/core', folder) ? '7' : project.versionOf('sequelize', folder);
   return Number(/^[~^=v]*(\d+)/.exec(range ?? '')?.[1] ?? 6);
@@ -22,7 +22,7 @@ export function versionOf(project: Project, { node }: Connection): number {
 /** What makes the whole connection behave otherwise than the rules assume. */
 export function connectionObstacles(project: Project, connection: Connection, provider: Provider): Obstacle[] {
   const { real, node, inMemory } = connection;
-  const version = versionOf(project, connection);
+  const version = majorVersionOf(project, connection);
   const isImportable = version === 6 || project.manifest(`${locate(node).file}/..`).type !== 'module';
   const details = [
     ...hookNames(real.options.hooks).flatMap((name) =>

@@ -10,7 +10,7 @@ import type { ReadOptions } from '../read-options.js';
 import { startingPoints } from '../starting-points.js';
 import type { Bodies } from './carrier.js';
 import { carryModels } from './carry.js';
-import { connectionObstacles, versionOf } from './connection-obstacles.js';
+import { connectionObstacles, majorVersionOf } from './connection-obstacles.js';
 import { DEFINING, evaluateDefinitions, missedDefinitions } from './discovery.js';
 import { dialectOf, quietly, Utils, type RealModel } from './internals.js';
 import { readModel } from './model.js';
@@ -76,7 +76,7 @@ function readAll(
     diagnostics.push(
       diagnostic('connection-ssl', connection.node, 'this connection uses SSL; give DATABASE_URL a matching sslmode'),
     );
-  const ormVersion = versionOf(project, connection);
+  const ormVersion = majorVersionOf(project, connection);
   const context = {
     ormVersion,
     provider: chosen ?? inferProvider(project, connection, diagnostics),

@@ -42,7 +42,7 @@ function isConnectedSocket(node: ts.Node): boolean {
 }
 
 /** The one decorator of a parameter or a field, as a call. */
-export function decoratorOf(node: ts.ParameterDeclaration | ts.PropertyDeclaration): ts.CallExpression | undefined {
+function decoratorOf(node: ts.ParameterDeclaration | ts.PropertyDeclaration): ts.CallExpression | undefined {
   const [only, ...others] = ts.getDecorators(node) ?? [];
   return only && others.length === 0 && ts.isCallExpression(only.expression) ? only.expression : undefined;
 }

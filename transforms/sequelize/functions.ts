@@ -4,7 +4,7 @@ import { FlowGraph } from '../../analysis/flow/graph.js';
 import { isImportCall } from '../../analysis/imports.js';
 import type { Project } from '../../analysis/project.js';
 import { bindingOf, referencesTo } from '../../analysis/scope.js';
-import { where } from '../../analysis/source.js';
+import { where, type Source } from '../../analysis/source.js';
 import { contains, isFunction, isWithin, unwrap, walk } from '../../analysis/syntax.js';
 import type { Layout } from '../../client/layout.js';
 import { Helpers } from '../../client/sequelize/helpers.js';
@@ -70,6 +70,18 @@ function requireOwnQueries({ node }: Followed, { reader }: Rewriter): void {
       leave('model-code', `it calls a function that makes the query at ${where(site)}`);
 }
 
+/** The files that the models load: those that lead to Sequelize, and two imports on. What lies beyond is unknown code. */
+function nearModels(project: Project, homes: Source[]): Source[] {
+  const loaded = [...project.withDependencies(homes)];
+  const linked = project.withDependents([...homes, ...loaded.filter((each) => project.importOf(each, 'sequelize'))]);
+  const onward = (sources: Source[]): Source[] => [
+    ...sources,
+    ...sources.flatMap((each) => project.dependenciesOf(each)),
+  ];
+  const near = new Set(onward(onward(loaded.filter((each) => linked.has(each)))));
+  return loaded.filter((each) => near.has(each));
+}
+
 /** Tries each function that is not carried over yet. Says whether any now has a body. */
 function carryRound(
   project: Project,
@@ -89,10 +101,7 @@ function carryRound(
   const homes = [...models.replayed, ...own.map(({ followed }) => followed.node)].map((node) => project.sourceOf(node));
   const generated = new Set([layout.path('client'), layout.path('helpers')]);
   const isGenerated = (file: string): boolean => file.startsWith(layout.path('client').replace(/[^/]+$/, ''));
-  const graph = new FlowGraph(
-    project,
-    new Set([...project.withDependencies(homes)].filter(({ path }) => !isGenerated(path))),
-  );
+  const graph = new FlowGraph(project, new Set(nearModels(project, homes).filter(({ path }) => !isGenerated(path))));
   const domain = new SequelizeDomain(graph, models, generated);
   for (const { followed, model } of own) {
     domain.follow(followed, model);

@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { unique } from '../../analysis/collections.js';
+import { entry, remembering, unique } from '../../analysis/collections.js';
 import { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';
 import { Thing } from '../../analysis/flow/thing.js';
@@ -23,7 +23,7 @@ import { SequelizeDomain } from './flow/domain.js';
 import type { RowUse } from './flow/findings.js';
 import { ConnectionThing } from './flow/library.js';
 import { ModelThing } from './flow/model.js';
-import type { TransactionThing } from './flow/transaction.js';
+import { TransactionThing } from './flow/transaction.js';
 import { rewriteFunction } from './functions.js';
 import { JoinUses } from './join-uses.js';
 import { changesRow } from './model-rows.js';
@@ -75,7 +75,8 @@ class Planner {
     for (const { node, followed, reason } of users.all())
       copies.use(this.stepAt(node), copies.holding(followed.node)[0]!, reason);
     for (const origin of findings.uses.keys()) this.join(origin);
-    for (const transaction of findings.transactions.values()) this.tieTransaction(transaction);
+    const given = this.sitesByTransaction();
+    for (const transaction of findings.transactions.values()) this.tieTransaction(transaction, given.get(transaction));
     this.addConstructions();
 
     for (const join of this.input.models.dataModel.models) if (join.implicit) this.tieLinks(join);
@@ -109,16 +110,26 @@ class Planner {
     );
   }
 
-  /** One transaction is never split between the two ORMs. */
-  private tieTransaction(transaction: TransactionThing): void {
+  /** The sites that each transaction is given to, by their option or inside another argument. */
+  private sitesByTransaction(): Map<Thing, ts.Node[]> {
     const { graph, joined, findings } = this.reader;
-    const taking = [...joined].flatMap(([site, option]) => (graph.thingsAt(option).includes(transaction) ? site : []));
-    const holds = (thing: Thing): boolean => thing instanceof PlainObject && thing.contents.includes(transaction);
-    const given = [...findings.sites.values()].flatMap(({ node }) =>
-      node.arguments.some((each) => !isFunction(each) && graph.thingsAt(each).some(holds)) ? node : [],
+    const found = new Map<Thing, ts.Node[]>();
+    const note = (things: Thing[], site: ts.Node): void => {
+      for (const thing of things) if (thing instanceof TransactionThing) entry(found, thing, () => []).push(site);
+    };
+    const heldBy = remembering((thing: Thing) =>
+      thing instanceof PlainObject ? thing.contents.filter((each) => each instanceof TransactionThing) : [],
     );
-    const sites = [transaction.origin, ...taking, ...given, ...transaction.calls].filter((node) =>
-      findings.sites.has(node),
+    for (const [site, option] of joined) note(graph.thingsAt(option), site);
+    for (const { node } of findings.sites.values())
+      for (const each of node.arguments) if (!isFunction(each)) note(graph.thingsAt(each).flatMap(heldBy), node);
+    return found;
+  }
+
+  /** One transaction is never split between the two ORMs. */
+  private tieTransaction(transaction: TransactionThing, given: ts.Node[] = []): void {
+    const sites = [transaction.origin, ...given, ...transaction.calls].filter((node) =>
+      this.reader.findings.sites.has(node),
     );
     const types = [...transaction.types].map((node) => this.add(node, () => transactionType(node, this.reader)));
     tie([...sites.map((node) => this.stepAt(node)), ...types], 'transaction');
@@ -186,10 +197,11 @@ class Planner {
   private join(origin: ts.Node): void {
     const { findings } = this.reader;
     const loader = this.stepAt(origin);
-    if (this.rewriter.rowUses.of(origin).some(({ kind }) => kind === 'typed')) this.types.add(origin, loader);
+    const uses = this.rewriter.rowUses.of(origin);
+    if (uses.some(({ kind }) => kind === 'typed')) this.types.add(origin, loader);
     // What a spy returns may only look like a row.
     const mayBeFake = this.rewriter.spyOn(findings.sites.get(origin)) !== undefined;
-    for (const use of this.rewriter.rowUses.of(origin)) {
+    for (const use of uses) {
       const step = this.stepOf(use);
       if (!step || step === loader) continue;
       const needsLoader =

@@ -2,18 +2,10 @@ import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../../analysis/files.js';
 import type { Project } from '../../analysis/project.js';
 import { isAccess } from '../../analysis/syntax.js';
+import { PLAIN_TYPES } from '../../client/sequelize/row-types.js';
 import { associationOf, fieldOf, isToMany } from '../../schema-converters/data-model.js';
 import { selects, visibleIncludes, type Selection } from '../query.js';
 import type { RowUse } from './flow/findings.js';
-
-const PLAIN_TYPES: Record<string, string> = {
-  int: 'number',
-  float: 'number',
-  text: 'string',
-  uuid: 'string',
-  boolean: 'boolean',
-  date: 'Date',
-};
 
 /**
  * Whether a use compiles against what a decorated class declares, and may not against the type that Prisma infers. The

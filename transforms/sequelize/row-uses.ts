@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { remembering } from '../../analysis/collections.js';
 import { where } from '../../analysis/source.js';
 import { isAccess, isWithin, isWrapper } from '../../analysis/syntax.js';
 import { Templates } from '../../analysis/templates.js';
@@ -38,13 +39,15 @@ export class RowUses {
   /** The uses of the rows that a call really gives: `post.author` is no row unless it was included. */
   of(origin: ts.Node): RowUse[] {
     const uses = this.reader.findings.usesOf(origin);
-    return uses.filter((use) => this.reader.selectionAt(use.row) !== null && !this.isDropped(use));
+    const isGiven = remembering((row: RowUse['row']) => this.reader.selectionAt(row) !== null);
+    return uses.filter((use) => isGiven(use.row) && !this.isDropped(use));
   }
 
   /** A copied function loses the types of its row and of its result, and the `constructor` by which it names its model. */
   private isDropped({ kind, name, node, row }: RowUse): boolean {
     const { findings } = this.reader;
-    const followed = findings.followedAround(node);
+    const mayBe = kind === 'typed' || name === 'constructor' || name === 'sequelize';
+    const followed = mayBe && findings.followedAround(node);
     if (!followed) return false;
     if (kind === 'typed')
       return node === followed.node.type || (followed.role === 'hook' && node === followed.node.parameters[0]?.type);

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry, lookUp, words } from '../../analysis/collections.js';
+import { entry, lookUp, remembering, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
@@ -41,13 +41,22 @@ function looksLikeModelCall(name: string, node: ts.CallExpression, models: Model
   return TELLING_STATICS.has(name) || isNamed || node.arguments.some((argument) => propertyOf(argument, 'where'));
 }
 
+/** The methods and accessors of all the models' rows. */
+const ownMembers = remembering(
+  (models: Model[]) =>
+    new Set(
+      models.flatMap(({ associations, behaviour }) => [
+        ...associations.flatMap(({ accessors }) => [...accessors.keys()]),
+        ...[...behaviour.methods.keys()].filter((name) => !isBuiltInMember(name)),
+      ]),
+    ),
+);
+
 function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolean {
   const { name, receiver, node, called } = use;
   const owner = ownerOf(use);
   if (receiver && (!receiver.given || receiver.isAccountedFor)) return false;
-  const isOwn = (model: Model): boolean =>
-    accessorOf(model, name) !== undefined || (model.behaviour.methods.has(name) && !isBuiltInMember(name));
-  if (TELLING_MEMBERS.has(name) || NAMED_ACCESSORS.has(name) || models.some(isOwn))
+  if (TELLING_MEMBERS.has(name) || NAMED_ACCESSORS.has(name) || ownMembers(models).has(name))
     return receiver !== undefined || owner === undefined || owner.kind !== ts.SyntaxKind.ThisKeyword;
   if (!receiver || NEVER_ROWS.has(receiver.owner) || !called || !owner || !ts.isCallExpression(node)) return false;
   if (name === 'get') return propertyOf(node.arguments[0], 'plain') !== undefined;

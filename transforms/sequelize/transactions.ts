@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
+import { grouped, remembering } from '../../analysis/collections.js';
 import { isPath } from '../../analysis/effects.js';
 import { pairsOf } from '../../analysis/literals.js';
-import type { Project } from '../../analysis/project.js';
+import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { awaitOf, declarationOf } from '../../analysis/promises.js';
 import { bindingOf, constantValue, isReassigned } from '../../analysis/scope.js';
 import { excerpt, where } from '../../analysis/source.js';
@@ -64,30 +65,34 @@ export function clientIn(node: ts.Expression, site: ts.Node, reader: SiteReader)
 }
 
 /** A file that may give the connection a default for its transactions. */
-function fileWithDefaults(project: Project, reader: SiteReader): string | undefined {
-  const starts = [...reader.findings.transactions.values()].map(({ origin }) => origin);
+const fileWithDefaults = remembering(({ graph, findings }: SiteReader): string | undefined => {
+  const { project } = graph;
+  const starts = grouped(
+    [...findings.transactions.values()].map(({ origin }) => origin),
+    (start) => project.sourceOf(start).path,
+  );
   const count = (text: string): number => text.match(/\b(isolationLevel|transactionType)\b/g)?.length ?? 0;
   const inCalls = (file: string): string =>
-    starts
-      .flatMap((start) =>
-        project.sourceOf(start).path === file && start.arguments[0] && pairsOf(start.arguments[0])
-          ? start.arguments[0].getText()
-          : [],
-      )
+    (starts.get(file) ?? [])
+      .flatMap(({ arguments: [options] }) => (options && pairsOf(options) ? options.getText() : []))
       .join();
   const files = [
-    ...[...reader.graph.sources].map(({ path }) => path),
+    ...[...graph.sources].map(({ path }) => path),
     ...project.paths.filter((file) => /config.*\.(json|ya?ml)$/.test(file)),
   ];
   // Prisma's own levels are those of an earlier run.
   const own = (file: string): string =>
     (project.read(file) ?? '').replace(/isolationLevel: .(ReadCommitted|RepeatableRead)/g, '');
   return files.find((file) => count(own(file)) > count(inCalls(file)));
-}
+});
+
+const fileWithNamespace = remembering(({ sources }: FlowGraph) =>
+  [...sources].find(({ text }) => /\b(useCLS|_cls)\b/.test(text)),
+);
 
 /** With a namespace, a call is in the transaction without saying so. */
 function requireOrdinaryConnection({ graph }: SiteReader): void {
-  const implicit = [...graph.sources].find(({ text }) => /\b(useCLS|_cls)\b/.test(text));
+  const implicit = fileWithNamespace(graph);
   if (implicit) leave('transaction', `${implicit.path} passes transactions on through a namespace`);
   const spy = findSpies(graph).find(({ method }) => method === 'transaction');
   if (spy) leave('model-handed-over', `transaction is spied on at ${where(spy.node)}`);
@@ -139,7 +144,7 @@ export function startCode(
   if (calls.size === 0) leave('transaction', 'no call that could be followed is given it');
   if (stranger) leave('transaction', `it is given to a call without a rule at ${where(stranger)}`);
   requireOrdinaryConnection(reader);
-  const configured = fileWithDefaults(reader.graph.project, reader);
+  const configured = fileWithDefaults(reader);
   if (configured) leave('transaction', `${configured} may set an isolation level for the connection`);
   const options = optionsCode(given[0], reader);
   if (!body) return [{ node, code: call(helper('beginTransaction'), CLIENT, ...options) }];

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { words } from '../../../analysis/collections.js';
+import { remembering, words } from '../../../analysis/collections.js';
 import { calledName, stringOf } from '../../../analysis/syntax.js';
 import type { Association, AccessorKind, Model } from '../../../schema-converters/data-model.js';
 import { upperFirst } from '../../../schema-converters/names.js';
@@ -43,10 +43,20 @@ export const ROW_METHODS = new Set([
 /** What gives a row's values without reaching the database. */
 export const VIEW_METHODS = words('toJSON get getDataValue');
 
-export function accessorOf(model: Model, name: string): { association: Association; kind: AccessorKind } | undefined {
-  const association = model.associations.find(({ accessors }) => accessors.has(name));
-  return association && { association, kind: association.accessors.get(name)! };
-}
+type Accessor = { association: Association; kind: AccessorKind };
+
+const accessorsOf = remembering(
+  ({ associations }: Model) =>
+    new Map(
+      associations
+        .toReversed()
+        .flatMap((association) =>
+          [...association.accessors].map(([name, kind]): [string, Accessor] => [name, { association, kind }]),
+        ),
+    ),
+);
+
+export const accessorOf = (model: Model, name: string): Accessor | undefined => accessorsOf(model).get(name);
 
 /** Whether a Sequelize instance has a member that a plain row lacks. */
 export function isInstanceMember(model: Model, name: string): boolean {

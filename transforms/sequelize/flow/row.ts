@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { entry } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
@@ -31,6 +32,7 @@ export class RowThing extends Thing {
   /** What each `reload` with includes of its own reads into these rows. */
   readonly reloads = this.world.cell();
   private readonly seen = new Set<string>();
+  private readonly relatives = new Map<string, Thing | null>();
 
   constructor(
     private readonly domain: SequelizeDomain,
@@ -58,6 +60,10 @@ export class RowThing extends Thing {
 
   /** The included rows, or the join row, under a name. */
   related(name: string): Thing | undefined {
+    return entry(this.relatives, name, () => this.findRelated(name) ?? null) ?? undefined;
+  }
+
+  private findRelated(name: string): Thing | undefined {
     const association = associationOf(this.model, name);
     const model = association?.target ?? this.domain.joinModelOf(this.model, name);
     if (!model) return undefined;
@@ -107,7 +113,7 @@ export class RowThing extends Thing {
   }
 
   override expose({ how, node, to }: Exposure): void {
-    const key = `${how} ${to}`;
+    const key = to === undefined ? how : `${how} ${to}`;
     if (this.seen.has(key)) return;
     this.seen.add(key);
     this.note(how, node, undefined, to);
