@@ -3,7 +3,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { MigrationError, UsageError } from '../analysis/diagnostics.js';
 import { withoutPasswords } from '../analysis/secrets.js';
 import type { Options } from '../migration/options.js';
-import { ORM_NAMES } from '../migration/orms/index.js';
+import { ORIGIN_NAMES } from '../migration/origins.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
 import { annotations } from './annotations.js';
 import { explanation } from './explain.js';
@@ -64,8 +64,13 @@ function flags(): [Option, CommandName[]][] {
     [new Option('--todos', 'put a TODO(orm-to-prisma) comment at each site that stays'), ['convert', 'rewrite']],
     [new Option('--update', 'write the baseline that later checks compare with'), ['check']],
     [new Option('--github', 'print the problems as annotations for GitHub Actions').conflicts('json'), ['check']],
-    [new Option('--from <orm>', 'the ORM to move from, in a project that has both').choices(ORM_NAMES), all],
-    [new Option('--provider <name>', 'for Sequelize: the database, where the code does not tell'), all],
+    [
+      new Option('--from <orm>', 'the ORM or the older Prisma to move from, where the project does not tell').choices(
+        ORIGIN_NAMES,
+      ),
+      all,
+    ],
+    [new Option('--provider <name>', 'for Sequelize and Prisma 1: the database, where the code does not tell'), all],
     [new Option('--introspected <file>', 'take the structure from this output of `prisma db pull`'), all],
     [new Option('--implicit-m2m', 'make plain join tables implicit many-to-many relations'), all],
     [new Option('--camel-case', "name the fields by Prisma's convention"), all],
@@ -96,7 +101,7 @@ async function run(
 function program(output: Output, exit: (code: number) => void): Command {
   const { version } = createRequire(import.meta.url)('orm-to-prisma/package.json') as { version: string };
   const root = new Command('orm-to-prisma')
-    .description('Moves an application from Sequelize or Mongoose to Prisma.')
+    .description('Moves an application from Sequelize or Mongoose to Prisma, or from an older Prisma to Prisma 7.')
     .version(version)
     .exitOverride()
     .configureOutput({ writeOut: output.out, writeErr: output.err })

@@ -1,6 +1,6 @@
 import { unique } from '../analysis/collections.js';
 import type { Diagnostic } from '../analysis/diagnostics.js';
-import { ORMS } from '../migration/orms/index.js';
+import { isOrm, ORIGINS } from '../migration/origins.js';
 import type { LeftSite, Report } from '../migration/report.js';
 import { counted, leftByReason, share, siteName } from '../migration/wording.js';
 import { reasonText, type Reason } from '../transforms/reasons.js';
@@ -39,7 +39,7 @@ function reasonLines(reason: Reason, sites: LeftSite[], most: number): string[] 
 
 const leftLines = ({ sites, orm }: Report, most: number): string[] =>
   headed(
-    `Left on ${ORMS[orm].title}, and still working (\`orm-to-prisma explain CODE\` says more):`,
+    `${isOrm(orm) ? `Left on ${ORIGINS[orm].title}, and still working` : 'Left, to be converted before Prisma 7 is installed'} (\`orm-to-prisma explain CODE\` says more):`,
     leftByReason(sites).flatMap(([reason, each]) => reasonLines(reason, each, most)),
   );
 
@@ -73,16 +73,25 @@ function fileLines({ files, written }: Report): string[] {
   ];
 }
 
-function totalLines(command: CommandName, { sites, models, provider, written }: Report): string[] {
+function totalLines(command: CommandName, { sites, models, provider, written, orm }: Report): string[] {
   const read = `Read ${counted(models.length, 'model')} for ${provider}.`;
-  return [command === 'schema' ? read : `${read} ${written ? 'Converted' : 'Would convert'} ${share(sites)}.`];
+  return [
+    command === 'schema' || (!isOrm(orm) && sites.length === 0)
+      ? read
+      : `${read} ${written ? 'Converted' : 'Would convert'} ${share(sites)}.`,
+  ];
 }
 
 function nextLines(command: CommandName, { next, written, provider, orm }: Report): string[] {
   if (!written) return command === 'plan' ? ['Next, to take it all at once:', '  orm-to-prisma convert'] : [];
+  const steps = headed('Next:', [
+    ...next,
+    ...(command === 'schema' && orm !== 'prisma1' ? ['orm-to-prisma rewrite'] : []),
+  ]);
+  if (!isOrm(orm) && orm !== 'prisma1') return steps;
   return [
-    ...headed('Next:', [...next, ...(command === 'schema' ? ['orm-to-prisma rewrite'] : [])]),
-    `Wherever the app runs, set DATABASE_URL to the database that ${ORMS[orm].title} uses (${EXAMPLE_URLS[provider]}).`,
+    ...steps,
+    `Wherever the app runs, set DATABASE_URL to the database that ${ORIGINS[orm].title} uses (${EXAMPLE_URLS[provider]}).`,
     ...(provider === 'mongodb'
       ? ['Prisma writes in transactions, so the server must be a replica set. One node is enough.']
       : []),
@@ -100,7 +109,7 @@ function checkSections(report: Report): string[][] {
     written ? fileLines(report) : [],
     headed('Notes:', diagnostics.filter(({ code }) => code === 'baseline-behind').map(noteLine)),
     problems.map(noteLine),
-    [`${verdict} ${counted(sites.length, 'site is', 'sites are')} on ${ORMS[orm].title}.`],
+    [`${verdict} ${counted(sites.length, 'site is', 'sites are')} on ${ORIGINS[orm].title}.`],
   ];
 }
 
@@ -110,7 +119,7 @@ function finishSections(report: Report): string[][] {
   if (problems.length === 0) return [fileLines(report), notes, written ? headed('Next:', next) : []];
   return [
     notes,
-    headed(`Nothing was changed, since these still need ${ORMS[orm].title}:`, problems.map(noteLine)),
+    headed(`Nothing was changed, since these still need ${ORIGINS[orm].title}:`, problems.map(noteLine)),
     handOverLines(report),
   ];
 }

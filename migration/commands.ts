@@ -1,23 +1,34 @@
+import { prismaSchema } from '../schema-converters/prisma/schema.js';
 import { batchesOf } from './batches.js';
 import { blockersOf } from './blockers.js';
+import type { Change } from './changes.js';
 import { configChanges } from './config.js';
-import { takeIn } from './intake.js';
+import { hasOrm, openProject } from './intake.js';
 import { handOver, nextCommands } from './next-steps.js';
 import type { Options } from './options.js';
 import type { Report } from './report.js';
-import { Reviews } from './review/reviews.js';
+import { Reviews, type Review } from './review/reviews.js';
 import { Run } from './run.js';
 import { requireCurrentSchema } from './schema-files.js';
+import { runUpgrade } from './upgrades/run-upgrade.js';
+import type { Parts } from './upgrades/upgrade.js';
 
 export { check } from './check.js';
 export { finish } from './finish.js';
 
-async function write(options: Options, gather: (run: Run) => Promise<void>): Promise<Report> {
-  const intake = takeIn(options, !options.dryRun);
+function reviewOf({ project, options, migration }: Run, report: Report, changes: Change[]): Review {
+  const [schema, helpers] = [(): string => prismaSchema(migration.dataModel), migration.layout.path('helpers')];
+  return { project, options, report, changes, schema, helpers };
+}
+
+async function write(options: Options, parts: Parts): Promise<Report> {
+  const intake = openProject(options, !options.dryRun);
+  if (!hasOrm(intake)) return runUpgrade(intake, parts, true);
   const reviews = new Reviews(intake.project, options);
   const run = await Run.start(intake);
   const { project, migration, changes } = run;
-  await gather(run);
+  await (parts.schema ? run.writeSchema() : requireCurrentSchema(project, migration));
+  await (parts.sites ? run.rewriteSites() : run.writeHelpers());
   changes.push(...configChanges(project, run.options));
   const report = {
     ...run.report(),
@@ -25,41 +36,33 @@ async function write(options: Options, gather: (run: Run) => Promise<void>): Pro
     handOver: handOver(project, migration),
     ...run.apply(reviews.insideRoot),
   };
-  await reviews.write(run, report, changes);
+  await reviews.write(reviewOf(run, report, changes));
   return report;
 }
 
 /** Writes the schema and the client, and rewrites the call sites. */
 export function convert(options: Options = {}): Promise<Report> {
-  return write(options, async (run) => {
-    await run.writeSchema();
-    await run.rewriteSites();
-  });
+  return write(options, { schema: true, sites: true });
 }
 
 /** Writes prisma/schema.prisma, Prisma's config and the client module. */
 export function schema(options: Omit<Options, 'paths' | 'models' | 'accept' | 'todos'> = {}): Promise<Report> {
-  return write(options, async (run) => {
-    await run.writeSchema();
-    await run.writeHelpers();
-  });
+  return write(options, { schema: true, sites: false });
 }
 
 /** Rewrites call sites against the client that `schema` has written. */
 export function rewrite(options: Options = {}): Promise<Report> {
-  return write(options, async (run) => {
-    await requireCurrentSchema(run.project, run.migration);
-    await run.rewriteSites();
-  });
+  return write(options, { schema: false, sites: true });
 }
 
 /** Changes nothing. Reports what would move and in what order, and what would stay and why. */
 export async function plan(options: Omit<Options, 'dryRun' | 'force' | 'todos'> = {}): Promise<Report> {
-  const intake = takeIn(options, false);
+  const intake = openProject(options, false);
+  if (!hasOrm(intake)) return runUpgrade(intake, { schema: true, sites: true }, false);
   const reviews = new Reviews(intake.project, options);
   const run = await Run.start(intake);
   const { steps, changes } = run.draft();
   const report = { ...run.report(), batches: batchesOf(steps), blockers: blockersOf(run.sites) };
-  await reviews.write(run, report, changes);
+  await reviews.write(reviewOf(run, report, changes));
   return report;
 }

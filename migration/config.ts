@@ -6,7 +6,7 @@ import type { Project } from '../analysis/project.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
 import type { Change } from './changes.js';
 import type { Options } from './options.js';
-import { ORM_NAMES } from './orms/index.js';
+import { ORIGIN_NAMES } from './origins.js';
 import { readStored } from './stored.js';
 
 export const CONFIG_FILE = 'orm-to-prisma.json';
@@ -19,7 +19,7 @@ const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 
 /** Each option that is remembered, with a test of its value and the words for what passes. */
 const KEYS: Record<keyof Remembered, [(value: unknown) => boolean, string]> = {
-  from: [(value) => ORM_NAMES.includes(value as never), ORM_NAMES.join(' or ')],
+  from: [(value) => ORIGIN_NAMES.includes(value as never), `one of ${ORIGIN_NAMES.join(', ')}`],
   provider: [isText, 'the name of a database'],
   accept: [
     (value) => Array.isArray(value) && value.every((code) => ACCEPTABLE.includes(code)),

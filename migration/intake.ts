@@ -6,12 +6,15 @@ import { locate, where } from '../analysis/source.js';
 import { withRemembered } from './config.js';
 import { leftJournal, recover } from './journal.js';
 import type { Options } from './options.js';
+import { isOrm, ORIGIN_NAMES, ORIGINS, type Origin } from './origins.js';
 import { ORM_NAMES, ORMS, type Orm } from './orms/index.js';
+import { olderPrismaOf } from './upgrades/detection.js';
+import type { OlderPrisma } from './upgrades/index.js';
 
-/** The ORM to move from: the one that is named, or else the only one that the project imports. */
-function chooseOrm(project: Project, { from }: Options): Orm {
-  if (from !== undefined && !ORM_NAMES.includes(from))
-    throw new UsageError(`--from takes ${ORM_NAMES.join(' or ')}, not "${String(from)}"`);
+/** What to move from: what is named, or else the only ORM that the project has, or else its older Prisma. */
+function chooseOrigin(project: Project, { from }: Options): Origin {
+  if (from !== undefined && !ORIGIN_NAMES.includes(from))
+    throw new UsageError(`--from takes one of ${ORIGIN_NAMES.join(', ')}, not "${String(from)}"`);
   const own = [...project.sources.values()].filter(
     (source) => !isTestPath(source.path) && !isMigrationPath(source.path),
   );
@@ -27,15 +30,15 @@ function chooseOrm(project: Project, { from }: Options): Orm {
       locate(first.node),
     );
   }
-  return from ?? first?.orm ?? ORM_NAMES.find((orm) => project.dependsOn(orm)) ?? 'sequelize';
+  return from ?? first?.orm ?? ORM_NAMES.find((orm) => project.dependsOn(orm)) ?? olderPrismaOf(project) ?? 'sequelize';
 }
 
 /** What is known of a project before its models are read. */
-export interface Intake {
+export interface Intake<From extends Origin = Orm> {
   project: Project;
   /** Those given, over those that earlier runs have stored. */
   options: Options;
-  orm: Orm;
+  orm: From;
   diagnostics: Diagnostic[];
 }
 
@@ -59,11 +62,23 @@ function linkNotes(project: Project): Diagnostic[] {
 }
 
 /** Opens a project. A run that `writes` first deals with one that was interrupted. */
-export function takeIn(given: Options, writes: boolean): Intake {
+export function openProject(given: Options, writes: boolean): Intake | Intake<OlderPrisma> {
   const root = given.root ?? process.cwd();
   given.onProgress?.('Reading the files');
   const interrupted = fs.existsSync(root) ? interruptionNotes(fs.realpathSync(root), writes) : [];
   const project = new Project(root);
   const options = withRemembered(project, given);
-  return { project, options, orm: chooseOrm(project, options), diagnostics: [...interrupted, ...linkNotes(project)] };
+  const opened = { project, options, diagnostics: [...interrupted, ...linkNotes(project)] };
+  return { ...opened, orm: chooseOrigin(project, options) } as Intake | Intake<OlderPrisma>;
+}
+
+export const hasOrm = (intake: Intake<Origin>): intake is Intake => isOrm(intake.orm);
+
+/** Opens a project for a command that is about another ORM beside Prisma. */
+export function takeIn(given: Options, writes: boolean): Intake {
+  const intake = openProject(given, writes);
+  if (hasOrm(intake)) return intake;
+  throw new UsageError(
+    `this command is for a move from another ORM, and this project is on ${ORIGINS[intake.orm].title}. \`orm-to-prisma plan\` lists what is left to do.`,
+  );
 }

@@ -1,4 +1,5 @@
 import path from 'node:path/posix';
+import type { Diagnostic } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
 import { shellWord } from './command-text.js';
 import type { Migration } from './orms/orm.js';
@@ -15,17 +16,13 @@ function managerOf(project: Project, home: string): (typeof MANAGERS)[number] {
 }
 
 /** The steps that put the tables under Prisma Migrate. None of them changes a table unread, or resets a database. */
-export function handOver(project: Project, { layout, dataModel }: Migration): string[] {
-  const prisma = `${managerOf(project, layout.home).run} prisma`;
-  if (dataModel.provider === 'mongodb')
-    return [
-      '# Mongoose makes the indexes for as long as its models are loaded. `prisma db push` drops every index that the schema lacks.',
-    ];
-  if (project.paths.some((file) => file.startsWith(path.join(layout.home, 'prisma/migrations/')))) return [];
+export function baselineSteps(project: Project, home: string, opening: string): string[] {
+  const prisma = `${managerOf(project, home).run} prisma`;
+  if (project.paths.some((file) => file.startsWith(path.join(home, 'prisma/migrations/')))) return [];
   const diff = (name: string, sides: string): string =>
     `${prisma} migrate diff ${sides} --script --output prisma/migrations/${name}/migration.sql`;
   return [
-    '# Stop calling sync(), and run the last of the old migrations. Then record the database as it is:',
+    `# ${opening}`,
     diff('0_init', '--from-empty --to-config-datasource'),
     `${prisma} migrate resolve --applied 0_init`,
     '# Write the defaults that the schema adds. Read the file, and take out whatever drops a table, a column or an index:',
@@ -33,6 +30,18 @@ export function handOver(project: Project, { layout, dataModel }: Migration): st
     `${prisma} migrate deploy`,
     '# On each other database, run only the resolve and the deploy.',
   ];
+}
+
+export function handOver(project: Project, { layout, dataModel }: Migration): string[] {
+  if (dataModel.provider === 'mongodb')
+    return [
+      '# Mongoose makes the indexes for as long as its models are loaded. `prisma db push` drops every index that the schema lacks.',
+    ];
+  return baselineSteps(
+    project,
+    layout.home,
+    'Stop calling sync(), and run the last of the old migrations. Then record the database as it is:',
+  );
 }
 
 const enter = (home: string): string[] => (home === '.' ? [] : [`cd ${shellWord(home)}`]);
@@ -43,19 +52,27 @@ export function installCommands(project: Project, { layout }: Migration): string
 }
 
 /** The commands that make a converted project run. Versions are pinned: Prisma 8 has another query API. */
-export function nextCommands(project: Project, { layout, prisma, diagnostics }: Migration): string[] {
-  const { add, dev, run } = managerOf(project, layout.home);
+export function setUpCommands(
+  project: Project,
+  home: string,
+  prisma: Migration['prisma'],
+  diagnostics: Diagnostic[] = [],
+): string[] {
+  const { add, dev, run } = managerOf(project, home);
   const missing = (...names: string[]): string =>
     names
-      .filter((name) => project.versionOf(name, layout.home) !== prisma.version)
+      .filter((name) => project.versionOf(name, home) !== prisma.version)
       .map((name) => `${name}@${prisma.version}`)
       .join(' ');
   const [runtime, tool] = [missing(...prisma.packages), missing('prisma')];
   return [
-    ...enter(layout.home),
+    ...enter(home),
     ...(runtime ? [`${add} ${runtime}`] : []),
     ...(tool ? [`${add} ${dev} ${tool}`] : []),
     ...(diagnostics.some(({ code }) => code === 'typescript-version') ? [`${add} ${dev} typescript@5.9.3`] : []),
     `${run} prisma generate`,
   ];
 }
+
+export const nextCommands = (project: Project, { layout, prisma, diagnostics }: Migration): string[] =>
+  setUpCommands(project, layout.home, prisma, diagnostics);

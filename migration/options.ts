@@ -5,14 +5,14 @@ import { UsageError } from '../analysis/diagnostics.js';
 import { isInside, isSourcePath, relativePath } from '../analysis/files.js';
 import type { Project } from '../analysis/project.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
-import type { Orm } from './orms/index.js';
+import type { Origin } from './origins.js';
 
 /** How a project is read. Every command takes these. */
 export interface ProjectOptions {
   /** The project's folder. Default: the current one. */
   root?: string;
-  /** The ORM to move from, where a project has more than one. */
-  from?: Orm;
+  /** The ORM or the older Prisma to move from, where the project does not tell. */
+  from?: Origin;
   /** The database, where it cannot be told from the code. */
   provider?: string;
   /** The output of `prisma db pull`, relative to the root. The schema takes its structure from it. */

@@ -11,7 +11,7 @@ import type { Batch } from './batches.js';
 import type { Blocker } from './blockers.js';
 import type { Action } from './changes.js';
 import { rewriteCommand } from './command-text.js';
-import type { Orm } from './orms/index.js';
+import type { Origin } from './origins.js';
 import { helpersIn, replacementsOf } from './rewrites.js';
 
 interface SiteBase {
@@ -41,7 +41,7 @@ export type SiteReport = ConvertedSite | LeftSite;
 /** What a run did, or would do. Paths are relative to the root. Later releases may add keys. */
 export interface Report {
   version: 1;
-  orm: Orm;
+  orm: Origin;
   provider: Provider | 'mongodb';
   models: { name: string; table: string; file: string }[];
   sites: SiteReport[];
@@ -91,3 +91,22 @@ export function inOrder(sites: Step[]): Step[] {
 }
 
 export const siteReports = (sites: Step[]): SiteReport[] => inOrder(sites).map(siteReport);
+
+/** The report on what has been decided, before anything is written. */
+export function newReport(
+  subject: Pick<Report, 'orm' | 'provider' | 'models'>,
+  sites: Step[],
+  diagnostics: Diagnostic[],
+): Report {
+  const notes = diagnostics.map((each) => ({ ...each, message: withoutPasswords(each.message) }));
+  return {
+    version: 1,
+    ...subject,
+    sites: siteReports(sites),
+    diagnostics: [...new Map(notes.map((each) => [JSON.stringify(each), each])).values()].sort(byPlace),
+    files: [],
+    written: false,
+    next: [],
+    handOver: [],
+  };
+}

@@ -1,24 +1,22 @@
 import type { ts } from 'ts-morph';
-import { byPlace, MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
+import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
 import { isIgnoredFile } from '../analysis/ignore-comments.js';
 import type { Project } from '../analysis/project.js';
-import { withoutPasswords } from '../analysis/secrets.js';
 import { Pulled } from '../schema-converters/introspection/pulled.js';
 import type { Plan } from '../transforms/planning.js';
 import type { Leave } from '../transforms/reasons.js';
 import type { Step } from '../transforms/units.js';
-import { actionOf, unifiedDiff, type Change } from './changes.js';
+import { applyChanges, type Applied } from './applying.js';
+import type { Change } from './changes.js';
 import { ownershipOf } from './generated.js';
-import { requireCleanTree } from './git.js';
 import type { Intake } from './intake.js';
 import { acceptedCodes, selectedModels, selection, type Options } from './options.js';
 import { ORMS, type Orm } from './orms/index.js';
 import type { Migration, Reader } from './orms/orm.js';
-import { siteReports, type Report } from './report.js';
+import { newReport, type Report } from './report.js';
 import { FaultyCode, helperChanges, replacementsOf, sourceChanges } from './rewrites.js';
 import { schemaChanges } from './schema-files.js';
 import { narrow, relatedSources } from './scope.js';
-import { writeAll } from './writing.js';
 
 /** One run over one project. It gathers changes in memory, and writes them all at the end or not at all. */
 export class Run {
@@ -122,34 +120,12 @@ export class Run {
   /** Says what has been decided. */
   report(): Report {
     const { provider, models } = this.migration.dataModel;
-    const notes = [...this.diagnostics, ...this.notes].map((each) => ({
-      ...each,
-      message: withoutPasswords(each.message),
-    }));
-    return {
-      version: 1,
-      orm: this.orm,
-      provider,
-      models: models.map(({ name, table, location }) => ({ name, table, file: location.file })),
-      sites: siteReports(this.sites),
-      diagnostics: [...new Map(notes.map((each) => [JSON.stringify(each), each])).values()].sort(byPlace),
-      files: [],
-      written: false,
-      next: [],
-      handOver: [],
-    };
+    const named = models.map(({ name, table, location }) => ({ name, table, file: location.file }));
+    return newReport({ orm: this.orm, provider, models: named }, this.sites, [...this.diagnostics, ...this.notes]);
   }
 
   /** Writes the changes, unless this is a dry run. The `exempt` files may have uncommitted changes. */
-  apply(exempt: string[] = []): Pick<Report, 'files' | 'written' | 'diff'> {
-    const { project, changes, options } = this;
-    if (!options.dryRun && changes.length > 0 && !options.force) requireCleanTree(project.root, exempt);
-    if (!options.dryRun) writeAll(project.root, changes);
-    const sorted = changes.toSorted((a, b) => (a.path < b.path ? -1 : 1));
-    return {
-      files: sorted.map((change) => ({ path: change.path, action: actionOf(change) })),
-      written: !options.dryRun,
-      ...(options.dryRun && { diff: unifiedDiff(project.root, sorted) }),
-    };
+  apply(exempt: string[] = []): Applied {
+    return applyChanges(this.project, this.changes, this.options, exempt);
   }
 }

@@ -1,6 +1,7 @@
 import path from 'node:path/posix';
 import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
+import type { Layout } from '../client/layout.js';
 import { mismatches } from '../schema-converters/prisma/mismatches.js';
 import { prismaSchema } from '../schema-converters/prisma/schema.js';
 import type { Change } from './changes.js';
@@ -8,9 +9,10 @@ import { isBlankSchema, isUpToDate, ownershipOf, regenerate, stamped } from './g
 import type { Migration } from './orms/orm.js';
 
 /** A config that exists is never replaced. */
-async function configChanges(
+export async function prismaConfigChanges(
   project: Project,
-  { layout, config }: Migration,
+  layout: Pick<Layout, 'home' | 'schema' | 'config'>,
+  config: (() => string | Promise<string>) | undefined,
   diagnostics: Diagnostic[],
 ): Promise<Change[]> {
   const existing = ['ts', 'js', 'mjs', 'cjs', 'mts', 'cts']
@@ -25,7 +27,7 @@ async function configChanges(
 }
 
 /** A script has its fingerprint in an SQL comment. One that the user has edited is theirs. */
-function scriptChanges(project: Project, { scripts = {} }: Migration): Change[] {
+export function scriptChanges(project: Project, scripts: Record<string, string> = {}): Change[] {
   return Object.entries(scripts).flatMap(([file, text]): Change[] => {
     const before = project.read(file);
     const existing = before?.replace(/^--/, '//');
@@ -47,7 +49,8 @@ export async function schemaChanges(
     if (file !== layout.path('client') || ownershipOf(project.read(file)) !== 'edited')
       changes.push(...regenerate(project, file, text));
   }
-  return [...changes, ...scriptChanges(project, migration), ...(await configChanges(project, migration, diagnostics))];
+  const config = await prismaConfigChanges(project, layout, migration.config, diagnostics);
+  return [...changes, ...scriptChanges(project, migration.scripts), ...config];
 }
 
 const isWritten = (project: Project, file: string): boolean =>

@@ -226,6 +226,29 @@ export const BY_HAND: Record<Reason, Guide> = {
     'user = await prisma.user.update({ where: { id: user.id }, data: { name } });',
   ],
   'other-files': ['Nothing needs doing by hand. The report gives the command that takes the files together.'],
+  'middleware-action': [
+    'Replace the method in a model extension. Going through its context keeps the new call in the transaction of the old one. Only the extensions that were applied to the client see the new call, under its new name.',
+    "prisma.$use((params, next) =>\n  params.model === 'Post' && params.action === 'delete'\n    ? next({ ...params, action: 'update', args: { ...params.args, data: { deleted: true } } })\n    : next(params),\n);",
+    'const prisma = new PrismaClient({ adapter }).$extends({\n  model: {\n    post: {\n      delete(args) {\n        return Prisma.getExtensionContext(this).update({ ...args, data: { deleted: true } });\n      },\n    },\n  },\n});',
+  ],
+  'middleware-params': [
+    'An extension gets model, operation, args and query. It has no dataPath and no runInTransaction, its args are {} where the call has none, and a raw query has the name of its method, such as $queryRaw.',
+    'prisma.$use((params, next) => {\n  audit(params);\n  return next(params);\n});',
+    'const prisma = new PrismaClient({ adapter }).$extends({\n  query: {\n    $allOperations({ model, operation, args, query }) {\n      audit({ model, action: operation, args });\n      return query(args);\n    },\n  },\n});',
+  ],
+  'middleware-function': [
+    'For middleware from a package, look for its extension. Make your own into one with Prisma.defineExtension, and apply them in the order of the $use calls.',
+    'prisma.$use(timing);',
+    'const prisma = new PrismaClient({ adapter }).$extends(timing);',
+  ],
+  'middleware-client': [
+    '$extends gives a new client, and leaves the old one as it is. Hand the new one to every user. A class that extends PrismaClient becomes a factory, and a condition moves into the callback.',
+    'if (verbose) prisma.$use(logQuery);',
+    'const prisma = new PrismaClient({ adapter }).$extends({\n  query: { $allOperations: (call) => (verbose ? logQuery(call) : call.query(call.args)) },\n});',
+  ],
+  'middleware-chain': [
+    'An extended client has no $use and no $on. Convert the $use that the detail names together with this one, or move the $on beside `new PrismaClient()` and run again.',
+  ],
   ignored: [`Remove the comment and run again. Or: ${SAME_CALL}`],
   'internal-error': [SAME_CALL],
 };

@@ -196,6 +196,28 @@ export const REASONS = {
     next: 'Name those too.',
   },
 
+  // Prisma's middleware
+  'middleware-action': {
+    cause: 'The middleware changes the action or the model, which a query extension cannot.',
+    next: 'Override that method in a model extension.',
+  },
+  'middleware-params': {
+    cause: 'The middleware uses `params` or `next` in a way that a query extension does not match.',
+    next: 'Use only `params.model`, `params.action`, `params.args` and `await next(params)`, and run again.',
+  },
+  'middleware-function': {
+    cause: 'The middleware is not a function that only this `$use` has, in the same file.',
+    next: 'Write the function into the call, and run again.',
+  },
+  'middleware-client': {
+    cause: 'The extended client cannot take the place of the one that `$use` is called on.',
+    next: 'Call `$use` right after `const prisma = new PrismaClient()`, or extend the client by hand.',
+  },
+  'middleware-chain': {
+    cause: 'Another `$use` or a `$on` needs the plain client.',
+    next: 'Deal with that call first.',
+  },
+
   // The run itself
   ignored: { cause: 'An ignore comment keeps the call out.', next: 'Remove the comment when the call may move.' },
   'internal-error': {

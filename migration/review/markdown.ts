@@ -2,7 +2,7 @@ import { grouped, unique } from '../../analysis/collections.js';
 import { reasonText } from '../../transforms/reasons.js';
 import { actionOf } from '../changes.js';
 import { ownershipOf } from '../generated.js';
-import { ORMS } from '../orms/index.js';
+import { isOrm, moveOf, ORIGINS, siteMeaning } from '../origins.js';
 import type { LeftSite, Report } from '../report.js';
 import { counted, leftByReason, share, siteName } from '../wording.js';
 import type { Review } from './reviews.js';
@@ -47,10 +47,10 @@ function leftLines({ sites }: Report): string[] {
   return groups.flat().slice(0, -1);
 }
 
-function reviewLines({ run, report, changes }: Review): string[] {
+function reviewLines({ options, report, changes, helpers: helpersFile = '' }: Review): string[] {
   const generated = changes.filter(({ after }) => ownershipOf(after) !== 'foreign');
   const helpers = unique(report.sites.flatMap((site) => (site.status === 'converted' ? site.helpers : []))).sort();
-  const { accept = [] } = run.options;
+  const { accept = [] } = options;
   const files = generated.slice(0, 12).map((change) => `${code(change.path)} (${actionOf(change)})`);
   return [
     ...(files.length > 0
@@ -58,7 +58,7 @@ function reviewLines({ run, report, changes }: Review): string[] {
       : []),
     ...(helpers.length > 0
       ? [
-          `- The new calls keep the old behaviour through these helpers of ${code(run.migration.layout.path('helpers'))}: ${helpers.map(code).join(', ')}.`,
+          `- The new calls keep the old behaviour through these helpers of ${code(helpersFile)}: ${helpers.map(code).join(', ')}.`,
         ]
       : []),
     ...accept.map(
@@ -75,13 +75,16 @@ function reviewLines({ run, report, changes }: Review): string[] {
 /** A description for the pull request. */
 export function render(review: Review): string {
   const { report } = review;
-  const { title } = ORMS[report.orm];
+  const { title } = ORIGINS[report.orm];
+  const staying = isOrm(report.orm)
+    ? `Those that stay go on working, since ${title} and Prisma share one database.`
+    : 'Those that stay must be converted by hand before Prisma 7 is installed.';
   const files = unique(report.sites.flatMap(({ file, status }) => (status === 'converted' ? file : [])));
   const setUp = report.next.map((line) => `1. ${code(line)}`);
   return [
-    `# Move ${counted(files.length, 'file')} from ${title} to Prisma`,
+    `# Move ${isOrm(report.orm) ? `${counted(files.length, 'file')} ` : ''}from ${moveOf(report.orm)}`,
     '',
-    `${report.written ? 'Converted' : 'Would convert'} ${share(report.sites)}. A site is a call that reaches the database. Those that stay go on working, since ${title} and Prisma share one database.`,
+    `${report.written ? 'Converted' : 'Would convert'} ${share(report.sites)}. ${siteMeaning(report.orm)} ${staying}`,
     '',
     ...section('What moved', movedLines(report)),
     ...section(`What stays on ${title}, and why`, leftLines(report)),

@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path/posix';
 import { grouped, unique } from '../../analysis/collections.js';
-import { prismaSchema } from '../../schema-converters/prisma/schema.js';
 import { reasonText } from '../../transforms/reasons.js';
 import { ownershipOf } from '../generated.js';
-import { ORMS } from '../orms/index.js';
+import { moveOf, siteMeaning } from '../origins.js';
 import type { SiteReport } from '../report.js';
 import { countConverted, counted, leftByReason, share } from '../wording.js';
 import { diagram } from './diagram.js';
@@ -32,18 +31,18 @@ function filter({ report }: Review): Markup {
 }
 
 /** The user's files come first, and the generated ones are folded. */
-function files({ run, report, changes }: Review): Markup[] {
+function files({ project, report, changes }: Review): Markup[] {
   const sitesIn = grouped(report.sites, ({ file }) => file);
   const changeOf = new Map(changes.map((change) => [change.path, change]));
   const isGenerated = (file: string): boolean =>
-    !run.project.sources.has(file) || ownershipOf(run.project.read(file)) !== 'foreign';
+    !project.sources.has(file) || ownershipOf(project.read(file)) !== 'foreign';
   const paths = unique([...sitesIn.keys(), ...changeOf.keys()]).sort();
   return [...paths.filter((file) => !isGenerated(file)), ...paths.filter(isGenerated)].map((file) => {
     const [change, sites = []] = [changeOf.get(file), sitesIn.get(file)];
     const pieces = [
       ...changedPieces(change?.before ?? '', change?.after ?? '', isGenerated(file) ? 'generated' : 'converted'),
       ...leftPieces(
-        run.project.sources.get(file)?.text ?? '',
+        project.sources.get(file)?.text ?? '',
         sites.filter((site) => site.status === 'left'),
       ),
     ].sort((a, b) => a.line - b.line);
@@ -53,8 +52,8 @@ function files({ run, report, changes }: Review): Markup[] {
 
 /** One page that needs no other file and no network. */
 export function render(review: Review): string {
-  const { run, report } = review;
-  const title = `${path.basename(run.project.root)}: ${ORMS[report.orm].title} to Prisma`;
+  const { project, report } = review;
+  const title = `${path.basename(project.root)}: ${moveOf(report.orm)}`;
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(SCRIPT).digest('base64')}'`;
   const notes = report.diagnostics.map(
     ({ file, line, code, message }) => markup`<li><code>${file}:${line}</code> <b>${code}</b>: ${message}</li>`,
@@ -64,10 +63,10 @@ export function render(review: Review): string {
 <meta http-equiv="Content-Security-Policy" content="${policy}">
 <title>${title}</title><style>${new Markup(STYLE)}</style>
 <h1>${title}</h1>
-<p>${report.written ? 'Converted' : 'Would convert'} ${share(report.sites)}, with ${counted(report.models.length, 'model')} on ${report.provider}. A site is a call that reaches the database.</p>
+<p>${report.written ? 'Converted' : 'Would convert'} ${share(report.sites)}, with ${counted(report.models.length, 'model')} on ${report.provider}. ${siteMeaning(report.orm)}</p>
 <div class="columns">${progress('By folder', report.sites, ({ file }) => path.dirname(file))}${progress('By model', report.sites, ({ model }) => model ?? '(no single model)')}</div>
 ${notes.length > 0 && markup`<h2>Notes</h2><ul class="scroll">${notes}</ul>`}
-<h2>Schema</h2><div class="diagram">${diagram(prismaSchema(run.migration.dataModel))}</div>
+<h2>Schema</h2><div class="diagram">${diagram(review.schema())}</div>
 <h2>Files</h2>${filter(review)}
 ${files(review)}
 <script>${new Markup(SCRIPT)}</script></html>`.text;

@@ -7,13 +7,17 @@ import type { Change } from '../changes.js';
 import { requireInside } from '../journal.js';
 import type { Options } from '../options.js';
 import type { Report } from '../report.js';
-import type { Run } from '../run.js';
 
 /** What a report for reviewers is made from. */
 export interface Review {
-  run: Run;
+  project: Project;
+  options: Options;
   report: Report;
   changes: Change[];
+  /** The text of schema.prisma. */
+  schema(): string;
+  /** The file of the helpers, where converted sites may have any. */
+  helpers?: string;
 }
 
 /** By this a later run knows that it may replace the file. */
@@ -48,17 +52,17 @@ export class Reviews {
       .map((file) => relativePath(project.root, file));
   }
 
-  async write(run: Run, report: Report, changes: Change[]): Promise<void> {
+  async write(review: Review): Promise<void> {
     for (const file of this.files) {
       const { render } = await FORMATS[path.extname(file)]!();
-      const [text, staged] = [`${render({ run, report, changes })}\n${MARK}\n`, `${file}.${process.pid}`];
+      const [text, staged] = [`${render(review)}\n${MARK}\n`, `${file}.${process.pid}`];
       try {
         fs.mkdirSync(path.dirname(file), { recursive: true });
         fs.writeFileSync(staged, text, { flag: 'wx' });
         fs.renameSync(staged, file);
       } catch (error) {
         if (fs.existsSync(staged)) fs.rmSync(staged);
-        const rest = report.written ? ' The run itself has made its changes.' : '';
+        const rest = review.report.written ? ' The run itself has made its changes.' : '';
         throw new MigrationError(
           'write-failed',
           `the report ${file} could not be written (${(error as Error).message}).${rest}`,

@@ -13,6 +13,8 @@ export interface Line {
 
 export interface Block {
   number: number;
+  /** The line of its closing brace. */
+  end: number;
   kind: string;
   name: string;
   comments: string[];
@@ -45,6 +47,11 @@ function readLine(text: string, number: number, above: string[]): Line {
   };
 }
 
+const withoutBlockComments = (text: string): string =>
+  text.replace(/"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[^]*?\*\//g, (token) =>
+    token.startsWith('/*') ? token.replace(/[^\r\n]/g, '') : token,
+  );
+
 /** The blocks of a Prisma schema. It reads the form of the text, and leaves its meaning to Prisma's validator. */
 export function parseSchema(text: string, file: string): Block[] {
   const blocks: Block[] = [];
@@ -52,7 +59,7 @@ export function parseSchema(text: string, file: string): Block[] {
   const fail = (line: number, message: string): never => {
     throw new MigrationError('parse-error', `this is not a Prisma schema: ${message}`, { file, line });
   };
-  for (const [index, line] of text
+  for (const [index, line] of withoutBlockComments(text)
     .split(/\r\n|\r|\n/)
     .map((each) => each.trim())
     .entries()) {
@@ -62,13 +69,14 @@ export function parseSchema(text: string, file: string): Block[] {
     if (!open) {
       blocks.push({
         number: index + 1,
+        end: index + 1,
         kind: kind ?? fail(index + 1, 'a block should start here'),
         name: name!,
         comments,
         lines: [],
       });
       open = closed ? undefined : blocks.at(-1);
-    } else if (line.startsWith('}')) open = undefined;
+    } else if (line.startsWith('}')) [open.end, open] = [index + 1, undefined];
     else if (kind) fail(index + 1, `${open.name} is not closed`);
     else open.lines.push(readLine(line, index + 1, comments));
     comments = [];

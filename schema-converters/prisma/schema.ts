@@ -1,43 +1,27 @@
-import { createRequire } from 'node:module';
-import { stripVTControlCharacters } from 'node:util';
-import type * as Validator from '@prisma/prisma-schema-wasm';
-import { MigrationError } from '../../analysis/diagnostics.js';
+import { MigrationError, type Location } from '../../analysis/diagnostics.js';
 import type { DataModel } from '../data-model.js';
 import type { DocumentModel } from '../document-model.js';
 import { printDocumentSchema } from './print-documents.js';
 import { printSchema } from './print.js';
+import { formattedSchema, refusalOf } from './validator.js';
 
-const FILE = 'schema.prisma';
+/** A printed schema, checked and formatted. An error points at the model's definition, since the schema is not written. */
+export function checkedSchema(text: string, provider: string, models: { name: string; location: Location }[]): string {
+  const refusal = refusalOf([['schema.prisma', text]], provider);
+  if (!refusal) return formattedSchema(text, provider);
+  const header = text
+    .split('\n')
+    .slice(0, refusal.line)
+    .findLast((each) => each.startsWith('model '));
+  throw new MigrationError(
+    'invalid-schema',
+    `Prisma refuses the schema made from the models.\n${refusal.message}`,
+    models.find(({ name }) => header === `model ${name} {`)?.location,
+  );
+}
 
 /** The text of schema.prisma, checked and formatted by Prisma's own validator. */
 export function prismaSchema(dataModel: DataModel | DocumentModel): string {
-  const [validatorPackage, text] =
-    dataModel.provider === 'mongodb'
-      ? ['prisma-6-schema-wasm', printDocumentSchema(dataModel)]
-      : ['@prisma/prisma-schema-wasm', printSchema(dataModel)];
-  const validator = createRequire(import.meta.url)(validatorPackage) as typeof Validator;
-  try {
-    validator.validate(JSON.stringify({ prismaSchema: [[FILE, text]], noColor: true }));
-  } catch (error) {
-    throw refusal(dataModel, text, (error as Error).message);
-  }
-  const options = { textDocument: { uri: `file:///${FILE}` }, options: { tabSize: 2, insertSpaces: true } };
-  const files = JSON.parse(validator.format(JSON.stringify([[FILE, text]]), JSON.stringify(options))) as string[][];
-  return files[0]![1]!;
-}
-
-/** Points at the definition of the model that Prisma refused, since the schema is not written. */
-function refusal(dataModel: DataModel | DocumentModel, text: string, report: string): MigrationError {
-  const message = stripVTControlCharacters(report.startsWith('{') ? (JSON.parse(report) as Error).message : report);
-  const line = Number(/schema\.prisma:(\d+)/.exec(message)?.[1] ?? 0);
-  const header = text
-    .split('\n')
-    .slice(0, line)
-    .findLast((each) => each.startsWith('model '));
-  const model = dataModel.models.find(({ name }) => header === `model ${name} {`);
-  return new MigrationError(
-    'invalid-schema',
-    `Prisma refuses the schema made from the models.\n${message}`,
-    model?.location,
-  );
+  const text = dataModel.provider === 'mongodb' ? printDocumentSchema(dataModel) : printSchema(dataModel);
+  return checkedSchema(text, dataModel.provider, dataModel.models);
 }

@@ -1,0 +1,51 @@
+import MagicString from 'magic-string';
+import type { ts } from 'ts-morph';
+import { unique } from '../../analysis/collections.js';
+import { MigrationError } from '../../analysis/diagnostics.js';
+import { parse, syntaxError } from '../../analysis/parsing.js';
+import type { Project } from '../../analysis/project.js';
+import { styleOf } from '../../analysis/style.js';
+import type { Provider } from '../../schema-converters/data-model.js';
+import { namesIn } from '../../transforms/edits/splice.js';
+import { addAdapter } from '../../transforms/middleware/adapter.js';
+import type { Chain } from '../../transforms/middleware/chain.js';
+import { ChainWriter } from '../../transforms/middleware/write.js';
+import type { Step } from '../../transforms/units.js';
+import type { Change } from '../changes.js';
+import { withTodos } from '../todos.js';
+
+/** The clients that get a driver adapter, and the code for its URL. */
+export interface Connection {
+  clients: ts.NewExpression[];
+  provider: Provider;
+  url: string;
+}
+
+/** The changes to the user's own files. Only the chains in the files of these sites are written. */
+export function codeChanges(
+  project: Project,
+  sites: Step[],
+  chains: Chain[],
+  todos: boolean,
+  connection?: Connection,
+): Change[] {
+  const nodes = [...sites.map(({ node }) => node), ...(connection?.clients ?? [])];
+  return unique(nodes.map((node) => project.sourceOf(node))).flatMap((source) => {
+    const { path, text, tree, encoding } = source;
+    const isOwn = (node: ts.Node): boolean => node.getSourceFile() === tree;
+    const [edited, style, names] = [new MagicString(text), styleOf(source), namesIn(tree)];
+    const [steps, clients] = [sites.filter(({ node }) => isOwn(node)), connection?.clients.filter(isOwn) ?? []];
+    if (clients.length > 0) addAdapter(edited, clients, connection!.provider, connection!.url, style, names);
+    const writer = new ChainWriter(edited, style, names);
+    for (const chain of chains) if (steps.length > 0 && isOwn(chain.statement)) writer.write(chain);
+    const after = steps.length > 0 ? withTodos(source, edited.toString(), steps, todos) : edited.toString();
+    const error = syntaxError(parse(path, after));
+    if (error)
+      throw new MigrationError(
+        'internal-error',
+        `the new file ${error.message}. This is a fault in orm-to-prisma. Nothing was written.`,
+        { file: path, line: 1 },
+      );
+    return after === text ? [] : { path, before: text, after, encoding };
+  });
+}
