@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { explain } from '../index.js';
 import { LEGACY_ROWS, LEGACY_TOUR, Upgraded } from './support/older-prisma.js';
 import { databaseWith, runSql } from './support/schemas.js';
 
@@ -159,4 +160,26 @@ test('a chain of two middlewares runs in its order on the exported client', asyn
     raw: [[{ email: 'ann@example.com' }, { email: 'bob@example.com' }], trace('undefined.$queryRaw', 'undefined')],
   });
   await upgraded.workspace.typeCheck(upgraded.workspace.after);
+});
+
+test('the soft deletion that `explain` shows stays in its transaction', async () => {
+  const upgraded = await Upgraded.from('middleware');
+  const example = explain('middleware-action').example!.after.replace(
+    /prisma = new PrismaClient\(.*?\)/,
+    'soft = prisma',
+  );
+  const seen = await upgraded.query(
+    'src/db.ts',
+    {
+      DATABASE_URL: await databaseWith(
+        `${upgraded.tables()} INSERT INTO "User" VALUES (1, 'a'); INSERT INTO "Post" VALUES (1, 'Hello', false, 1);`,
+      ),
+    },
+    `const { Prisma } = await import('@prisma/client');
+    ${example}
+    const one = { where: { id: 1 }, select: { deleted: true } };
+    await soft.$transaction(async (tx) => { throw await tx.post.delete(one); }).catch(String);
+    return [await soft.post.findUnique(one), await soft.post.delete(one), await soft.post.count()];`,
+  );
+  expect(seen).toEqual([{ deleted: false }, { deleted: true }, 1]);
 });

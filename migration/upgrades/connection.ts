@@ -3,12 +3,12 @@ import { ts } from 'ts-morph';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, once } from '../../analysis/source.js';
-import { ADAPTER_PACKAGES } from '../../client/sequelize/client-module.js';
-import { ADAPTERS, variable } from '../../client/upgrade/modules.js';
+import { variable } from '../../client/upgrade/modules.js';
 import type { Provider } from '../../schema-converters/data-model.js';
 import { hasAdapter, takesAdapter } from '../../transforms/middleware/adapter.js';
 import { isNewClient, namesClientClass } from '../../transforms/middleware/clients.js';
 import { nodesIn } from '../../transforms/middleware/search.js';
+import { adapterAdvice } from './set-up.js';
 import type { Connection } from './user-code.js';
 
 /** Whether an adapter would reach other tables than Prisma's engine did, given the same URL. */
@@ -40,10 +40,7 @@ export function planConnection(
     ts.isHeritageClause(node) &&
     namesClientClass(node.types[0]!.expression) &&
     !/\badapter\b/.test(node.parent.getText());
-  const { name, settings } = ADAPTERS[provider];
-  const schemaHint =
-    provider === 'postgresql' ? '. A schema other than public goes in a second argument, { schema }' : '';
-  const advice = `Prisma 7 needs a driver adapter here: { adapter: new ${name}(${settings(url)}) }, from ${ADAPTER_PACKAGES[provider]}${schemaHint}`;
+  const advice = adapterAdvice(provider, url);
   const byHand = [
     ...lacking.filter((client) => !clients.includes(client)),
     ...nodesIn(project, 'PrismaClient', isSubclass),

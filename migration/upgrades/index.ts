@@ -7,7 +7,7 @@ export const UPGRADES = {
     title: 'the Prisma 2 preview',
     load: async (): Promise<Upgrader> => (await import('./prisma.js')).fromPreview,
   },
-  prisma: { title: 'Prisma 2 to 6', load: async (): Promise<Upgrader> => (await import('./prisma.js')).fromPrisma },
+  prisma: { title: 'an earlier Prisma', load: async (): Promise<Upgrader> => (await import('./prisma.js')).fromPrisma },
 };
 
 export type OlderPrisma = keyof typeof UPGRADES;

@@ -14,6 +14,7 @@ import { upgradePreviewSchema } from '../../schema-converters/prisma2-preview/up
 import { planMiddleware } from '../../transforms/middleware/plan.js';
 import { nodesIn } from '../../transforms/middleware/search.js';
 import type { Change } from '../changes.js';
+import { baselineSteps } from '../next-steps.js';
 import { selection, type Options } from '../options.js';
 import { prismaConfigChanges } from '../schema-files.js';
 import { planConnection } from './connection.js';
@@ -160,7 +161,7 @@ async function upgrade(project: Project, options: Options, parts: Parts, isPrevi
     sites,
     diagnostics,
     next,
-    handOver: [],
+    handOver: isPreview && parts.schema ? baselineSteps(project, home, 'Record the database as it is:') : [],
   };
 }
 

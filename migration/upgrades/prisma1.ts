@@ -13,14 +13,19 @@ import type { Change } from '../changes.js';
 import { isBlankSchema, ownershipOf, regenerate } from '../generated.js';
 import { baselineSteps } from '../next-steps.js';
 import { prismaConfigChanges, scriptChanges } from '../schema-files.js';
-import { homeOf, installPrisma7 } from './set-up.js';
+import { adapterAdvice, homeOf, installPrisma7 } from './set-up.js';
 import type { Upgrader } from './upgrade.js';
 
 const SCHEMA = 'prisma/schema.prisma';
 const SCRIPT = 'prisma/from-prisma1.sql';
 
 /** The client follows a file of the application, so a project without one gets none. */
-async function clientChanges(project: Project, home: string, { dialect, namespace }: Service): Promise<Change[]> {
+async function clientChanges(
+  project: Project,
+  home: string,
+  { dialect, namespace, location }: Service,
+  diagnostics: Diagnostic[],
+): Promise<Change[]> {
   const own = [...project.sources.values()].filter(
     ({ path: file, text }) =>
       homeOf(project, file) === home &&
@@ -29,6 +34,12 @@ async function clientChanges(project: Project, home: string, { dialect, namespac
       !/(^|\/)generated\//.test(file),
   );
   const example = own.find(({ text }) => /prisma-(client|binding)/.test(text)) ?? own[0];
+  if (!example)
+    diagnostics.push({
+      code: 'driver-adapter',
+      ...location,
+      message: `there is no code to write a client beside. ${adapterAdvice(dialect, variable('DATABASE_URL'))}`,
+    });
   if (!example) return [];
   const layout = new Layout(project, example);
   const file = layout.path('client');
@@ -78,7 +89,7 @@ export const fromPrisma1: Upgrader = async (project, { provider, paths = [] }, p
     ...regenerate(project, files.schema, schema, isBlankSchema),
     ...scriptChanges(project, script ? { [path.join(home, SCRIPT)]: script } : {}),
     ...(await prismaConfigChanges(project, files, () => config, diagnostics)),
-    ...(await clientChanges(project, home, service)),
+    ...(await clientChanges(project, home, service, diagnostics)),
   ];
   return {
     provider: dialect,

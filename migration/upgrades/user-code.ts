@@ -7,6 +7,7 @@ import type { Project } from '../../analysis/project.js';
 import { styleOf } from '../../analysis/style.js';
 import type { Provider } from '../../schema-converters/data-model.js';
 import { namesIn } from '../../transforms/edits/splice.js';
+import { removeUnusedImports } from '../../transforms/edits/unused-imports.js';
 import { addAdapter } from '../../transforms/middleware/adapter.js';
 import type { Chain } from '../../transforms/middleware/chain.js';
 import { ChainWriter } from '../../transforms/middleware/write.js';
@@ -38,7 +39,11 @@ export function codeChanges(
     if (clients.length > 0) addAdapter(edited, clients, connection!.provider, connection!.url, style, names);
     const writer = new ChainWriter(edited, style, names);
     for (const chain of chains) if (steps.length > 0 && isOwn(chain.statement)) writer.write(chain);
-    const after = steps.length > 0 ? withTodos(source, edited.toString(), steps, todos) : edited.toString();
+    // Prisma.Middleware may have been the last use of that namespace.
+    const tidied = /\bPrisma\.Middleware/.test(text)
+      ? removeUnusedImports(path, edited.toString(), new Set(['Prisma']), () => true).text
+      : edited.toString();
+    const after = steps.length > 0 ? withTodos(source, tidied, steps, todos) : tidied;
     const error = syntaxError(parse(path, after));
     if (error)
       throw new MigrationError(

@@ -15,6 +15,9 @@ export function upgradePreviewSchema(schema: EditedSchema): Diagnostic[] {
     const setting = settingOf(block, 'provider');
     const renamed = RENAMED_PROVIDERS.get(textIn(setting?.value) ?? '');
     if (renamed) schema.replace(setting!.number, `provider = "${renamed}"`);
+    // These chose among several datasources.
+    for (const flag of block.kind === 'datasource' ? [settingOf(block, 'default'), settingOf(block, 'enabled')] : [])
+      if (flag?.value === 'true') schema.replace(flag.number, '');
   }
   const bareIds = schema.blocks
     .flatMap(fieldsOf)

@@ -37,18 +37,26 @@ export class Upgraded {
       await expect(this.read(file)).toMatchFileSnapshot(path.join(this.folder, name, file));
   }
 
-  /** Runs the body of a function, which has the exports of `module` as `db` and its client as `prisma`. */
-  async query(module: string, env: Record<string, string>, body: string): Promise<unknown> {
-    const { workspace } = this;
-    await workspace.generateClient();
-    const script = `import * as loaded from './${module}';
+  query(module: string, env: Record<string, string>, body: string): Promise<unknown> {
+    return queryClient(this.workspace, module, env, body);
+  }
+}
+
+/** Runs the body of a function, which has the exports of `module` as `db` and its client as `prisma`. */
+export async function queryClient(
+  workspace: Workspace,
+  module: string,
+  env: Record<string, string>,
+  body: string,
+): Promise<unknown> {
+  await workspace.generateClient();
+  const script = `import * as loaded from './${module}';
       const db = { ...loaded.default, ...loaded }, { prisma } = db;
       console.log(JSON.stringify(await (async () => { ${body} })().finally(() => prisma.$disconnect())));`;
-    fs.writeFileSync(path.join(workspace.after, 'query.mjs'), script);
-    return JSON.parse(
-      await workspace.node(workspace.after, [...(module.endsWith('.ts') ? ['--import', 'tsx'] : []), 'query.mjs'], env),
-    );
-  }
+  fs.writeFileSync(path.join(workspace.after, 'query.mjs'), script);
+  return JSON.parse(
+    await workspace.node(workspace.after, [...(module.endsWith('.ts') ? ['--import', 'tsx'] : []), 'query.mjs'], env),
+  );
 }
 
 /** Reads the legacy fixture, then deletes a customer. */

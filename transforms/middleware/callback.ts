@@ -17,7 +17,7 @@ import {
 import { Names } from '../../schema-converters/names.js';
 import { withLine } from '../edits/unused-imports.js';
 import { leave } from '../reasons.js';
-import { dependsOnMissingArguments, isTakenUp, mayRepeat } from './differences.js';
+import { dependsOnMissingArguments, isLastStep, isTakenUp, mayRepeat } from './differences.js';
 
 type Key = 'model' | 'operation' | 'args' | 'query';
 
@@ -28,6 +28,10 @@ const KEYS: Record<string, Key> = { model: 'model', action: 'operation', args: '
 export class Callback {
   /** Whether it may run the query more than once. */
   repeats = false;
+  /** The places that take up the arguments, other than to hand them to `next`. */
+  readonly argumentUses: ts.Node[] = [];
+  /** Where the first `next` ends after which it goes on. */
+  private resumesAt = Infinity;
   private readonly locals = new Map<Key, string>();
   private readonly edits: ((text: MagicString) => void)[] = [];
   private readonly names: Names;
@@ -44,8 +48,12 @@ export class Callback {
     );
     const isOwnContext = (each: ts.Node): boolean =>
       each.kind === ts.SyntaxKind.ThisKeyword || (ts.isIdentifier(each) && each.text === 'arguments');
-    if (extra || node.asteriskToken || contains(node, isOwnContext))
-      leave('middleware-function', 'it depends on how it is called, through `this`, `arguments` or its signature');
+    const callsItself = ts.isFunctionExpression(node) && node.name && referencesTo(node.name).length > 0;
+    if (extra || callsItself || node.asteriskToken || contains(node, isOwnContext))
+      leave(
+        'middleware-function',
+        'it depends on how it is called, through `this`, `arguments`, its own name or its signature',
+      );
     const taken: string[] = [];
     walk(
       node.body!,
@@ -61,6 +69,13 @@ export class Callback {
 
   reads(key: Key): boolean {
     return this.locals.has(key);
+  }
+
+  /** Whether it may look at the arguments once the query has run, directly or through a variable. */
+  get readsArgumentsLate(): boolean {
+    const isKept = (use: ts.Node): boolean =>
+      ts.isVariableDeclaration(ts.findAncestor(use.parent, (each) => !isAccess(each))!);
+    return this.resumesAt < Infinity && this.argumentUses.some((use) => use.pos >= this.resumesAt || isKept(use));
   }
 
   /** The items of its parameter's pattern. */
@@ -109,7 +124,7 @@ export class Callback {
         referencesTo(name).some(isWritten)
       )
         leave('middleware-params', `it takes ${excerpt(element)} from params`);
-      if (key === 'args') referencesTo(name).forEach((each) => this.requireArguments(each));
+      if (key === 'args') referencesTo(name).forEach((each) => this.readArguments(each));
       this.locals.set(key, name.text);
     }
     const { text } = use.getSourceFile();
@@ -133,6 +148,7 @@ export class Callback {
         'middleware-params',
         `${excerpt(call)} is neither awaited nor returned, and the query of an extension only starts then`,
       );
+    if (!isLastStep(call, this.node)) this.resumesAt = Math.min(this.resumesAt, call.end);
     this.repeats ||= mayRepeat(call, this.node);
     this.replace(use.getStart(), use.end, this.local('query'));
     const given = call.arguments[0]!;
@@ -151,7 +167,8 @@ export class Callback {
     this.replace(value.end, given.end, '');
   }
 
-  private requireArguments(node: ts.Node): void {
+  private readArguments(node: ts.Node): void {
+    this.argumentUses.push(node);
     if (dependsOnMissingArguments(node))
       leave('middleware-params', `it asks whether the call has arguments, and an extension gets {} for none`);
   }
@@ -166,7 +183,7 @@ export class Callback {
       leave('middleware-action', `it has ${excerpt((changed?.parent ?? access).parent)}`);
     if (!key || ts.isDeleteExpression(access.parent))
       leave('middleware-params', `it uses params in ${excerpt(access)}`);
-    if (key === 'args') this.requireArguments(access);
+    if (key === 'args') this.readArguments(access);
     const [local, { parent }] = [this.local(key), access];
     const isShorthand = ts.isPropertyAssignment(parent) && parent.name.getText() === local;
     this.replace((isShorthand ? parent : access).getStart(), access.end, local);

@@ -109,6 +109,21 @@ function requireNoEarlyUse({ client, statement, links, baseUses }: Chain): void 
   check(client.binding, new Set());
 }
 
+/** Middleware shared one `params` and one place in the chain. Each extension has its own. */
+function requireIndependence(links: Link[]): void {
+  for (const [index, { callback, statement }] of links.slice(0, -1).entries()) {
+    const subject = `the middleware at ${where(statement)}`;
+    if (callback.repeats)
+      leave('middleware-params', `${subject} may call next twice, which would now run the later ones twice`);
+    const changing = links.slice(index + 1).find((later) => later.callback.argumentUses.length > 0);
+    if (changing && callback.readsArgumentsLate)
+      leave(
+        'middleware-params',
+        `${subject} reads the arguments after next, and would no longer see what ${where(changing.statement)} does to them`,
+      );
+  }
+}
+
 export function readChain(client: Client, links: Link[]): Chain {
   const statement = client.declaration.parent.parent;
   if (
@@ -124,13 +139,8 @@ export function readChain(client: Client, links: Link[]): Chain {
   if (statement.parent !== tree && isTypeScriptPath(tree.fileName) && contains(tree, isClientType))
     leave('middleware-client', 'this file may give it the type PrismaClient, which an extended client does not have');
   if (holdsIgnored(statement)) leave('ignored', `an ignore comment covers the client at ${where(statement)}`);
+  requireIndependence(links);
   const last = links.at(-1)!;
-  const repeating = links.find((link) => link !== last && link.callback.repeats);
-  if (repeating)
-    leave(
-      'middleware-params',
-      `the middleware at ${where(repeating.statement)} may call next twice, which would now run the later ones twice`,
-    );
   const baseUses = referencesTo(client.binding).filter(
     (use) =>
       memberRead(use) === '$on' ||

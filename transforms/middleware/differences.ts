@@ -1,5 +1,13 @@
 import { ts } from 'ts-morph';
-import { accessedName, enclosingFunction, isAccess, withWrappers, type FunctionNode } from '../../analysis/syntax.js';
+import {
+  accessedName,
+  enclosingFunction,
+  isAccess,
+  isWithin,
+  isWrapper,
+  withWrappers,
+  type FunctionNode,
+} from '../../analysis/syntax.js';
 
 /** `next` starts the query at once, and `query` only when its result is asked for. */
 export function isTakenUp(call: ts.Expression): boolean {
@@ -19,13 +27,23 @@ export function mayRepeat(call: ts.CallExpression, owner: FunctionNode): boolean
   const callsAgain = (node: ts.Node): boolean =>
     (ts.isCallExpression(node) && node.expression.getText() === call.expression.getText()) ||
     Boolean(ts.forEachChild(node, callsAgain));
-  for (let node: ts.Node | undefined = statement; node && node !== owner; node = node.parent) {
+  for (let node: ts.Node | undefined = statement; node && isWithin(node, owner.body!); node = node.parent) {
     if (ts.isReturnStatement(node)) return false;
     const later = ts.isBlock(node.parent) ? node.parent.statements.filter(({ pos }) => pos >= node.end) : [];
     if (later.some(callsAgain)) return true;
     if (later.some(ts.isReturnStatement)) return false;
   }
   return false;
+}
+
+/** Whether nothing of the function runs after this call. */
+export function isLastStep(call: ts.CallExpression, owner: FunctionNode): boolean {
+  const result = ts.findAncestor(
+    call.parent,
+    (node) => !ts.isAwaitExpression(node) && !ts.isConditionalExpression(node) && !isWrapper(node),
+  );
+  const isGuarded = ts.findAncestor(call, (node) => (node === owner ? 'quit' : ts.isTryStatement(node)));
+  return enclosingFunction(call) === owner && (result === owner || ts.isReturnStatement(result!)) && !isGuarded;
 }
 
 const fillsIn = (statement: ts.Statement, subject: ts.Node): boolean =>
