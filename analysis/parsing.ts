@@ -7,6 +7,7 @@ import { withoutFlow } from './flow-annotations.js';
 export const MAX_DEPTH = 400;
 
 const savedTexts = new WeakMap<ts.SourceFile, string>();
+const nodeLists = new WeakMap<ts.Node, ts.Node[]>();
 const refusals = new WeakMap<ts.SourceFile, Diagnostic>();
 
 const OPTIONS = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
@@ -14,13 +15,15 @@ const OPTIONS = { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.
 const firstError = (tree: ts.SourceFile): ts.DiagnosticWithLocation | undefined =>
   (tree as { parseDiagnostics?: ts.DiagnosticWithLocation[] }).parseDiagnostics?.[0];
 
-/** Gives each node its parent. Returns a node that lies too deep, if there is one. */
+/** Gives each node its parent, and lists them all. Returns a node that lies too deep, if there is one. */
 function link(tree: ts.SourceFile): ts.Node | undefined {
   let parent: ts.Node = tree;
   let depth = 0;
+  const nodes: ts.Node[] = [tree];
+  nodeLists.set(tree, nodes);
   const visit = (node: ts.Node): ts.Node | undefined => {
     const outer = ((node as { parent: ts.Node }).parent = parent);
-    parent = node;
+    nodes.push((parent = node));
     const found = ++depth > MAX_DEPTH ? node : ts.forEachChild(node, visit);
     parent = outer;
     depth--;
@@ -58,6 +61,9 @@ export function parse(file: string, text: string): ts.SourceFile {
   }
   return refused({ code: 'too-deep', file, line, message: `is nested more than ${MAX_DEPTH} levels deep` });
 }
+
+/** All the nodes of a file, each before its children. A list is gone through much faster than a tree. */
+export const nodesOf = (tree: ts.SourceFile): readonly ts.Node[] | undefined => nodeLists.get(tree);
 
 /** A file's text as it is saved. The tree's own lacks Flow's annotations, and has the same offsets. */
 export const savedText = (tree: ts.SourceFile): string => savedTexts.get(tree) ?? tree.text;

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { nodesOf } from './parsing.js';
 
 export type FunctionNode = ts.FunctionLikeDeclaration;
 export type Access = ts.PropertyAccessExpression | ts.ElementAccessExpression;
@@ -115,7 +116,9 @@ export function walk(node: ts.Node, visit: (node: ts.Node) => void): void {
     visit(each);
     ts.forEachChild(each, step);
   };
-  step(node);
+  const listed = ts.isSourceFile(node) && nodesOf(node);
+  if (listed) for (const each of listed) visit(each);
+  else step(node);
 }
 
 export function contains(node: ts.Node, test: (node: ts.Node) => boolean): boolean {

@@ -135,7 +135,8 @@ export class Carrier {
     const { model, models } = this;
     const rows = new RowCode(models, this.hasMethod);
     const queries = (part: ts.Node): boolean => {
-      const name = isAccess(part) && ts.isCallExpression(part.parent) ? (accessedName(part) ?? '') : '';
+      const name = isAccess(part) && ts.isCallExpression(part.parent) && accessedName(part);
+      if (!name) return false;
       return (
         QUERYING.has(name) ||
         NAMED_ACCESSORS.has(name) ||

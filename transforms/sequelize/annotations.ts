@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry, words } from '../../analysis/collections.js';
+import { entry, remembering, words } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';
 import type { Thing } from '../../analysis/flow/thing.js';
@@ -102,7 +102,7 @@ export class Annotations {
   }
 
   /** The classes that a type names. Undefined if it has a part that cannot be followed. */
-  referencesIn(type: ts.Node): ClassReference[] | undefined {
+  readonly referencesIn = remembering((type: ts.Node): ClassReference[] | undefined => {
     const [found, roots] = [[] as ClassReference[], new Set([type])];
     let isKnown = true;
     for (const root of roots)
@@ -118,7 +118,7 @@ export class Annotations {
         else if (!(thing instanceof HelpersThing) && !isForeign(node)) isKnown = false;
       });
     return isKnown ? found : undefined;
-  }
+  });
 
   private typings(origin: ts.Node): { type: ts.TypeNode; named: ClassReference[] }[] {
     return (this.typed.get(origin) ?? []).flatMap((thing) =>

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry, unique } from '../../analysis/collections.js';
+import { entry, grouped, remembering, unique } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { hasEffect, isPath } from '../../analysis/effects.js';
 import { argumentsFor } from '../../analysis/flow/callers.js';
@@ -85,14 +85,14 @@ export class SiteReader {
   }
 
   /** The models that a site's receiver may be, or be a row of. */
-  modelsOf({ node }: FoundSite): Model[] {
+  readonly modelsOf = remembering(({ node }: FoundSite): Model[] => {
     const things = this.thingsAt(receiverOf(node) ?? node).map((thing) =>
       thing instanceof ScopedModel ? thing.unscoped : thing,
     );
     return unique(
       things.flatMap((thing) => (thing instanceof ModelThing || thing instanceof RowThing ? (thing.model ?? []) : [])),
     );
-  }
+  });
 
   /** A query is undefined while it is being read, which a loop in the flow of rows may come back to. */
   queryAt(node: ts.Node): Query | Leave | undefined {
@@ -193,12 +193,16 @@ export class SiteReader {
     return this.thingsAt(receiver ?? site).some((thing) => thing instanceof ScopedModel);
   }
 
+  private readonly usesByRow = remembering((origin: ts.Node) =>
+    grouped(this.findings.usesOf(origin), ({ row }) => row),
+  );
+
   private receiverAt(node: ts.Expression, model: Model): Receiver {
     const { findings } = this;
     // On a string or a number the old call threw, and so does the new one.
     const rows = this.rowsAt(node, true);
     const isGiven = ({ origin }: RowThing): boolean => findings.followed.has(origin);
-    const uses = rows.flatMap((row) => findings.usesOf(row.origin).filter((use) => use.row === row));
+    const uses = rows.flatMap((row) => this.usesByRow(row.origin).get(row) ?? []);
     return {
       model,
       node,
