@@ -245,7 +245,7 @@ exports.c = () => User.findAll(optionsFor(${url}, 'Server=x;Password=hunter2;'))
     await project.run('finish'),
   );
   expect(project.read('prisma/models/User.js')).toContain('// As on');
-  const { 'models.js': _models, 'route.js': route, ...written } = project.contents();
+  const { 'route.js': route, ...written } = { ...project.contents(), 'models.js': '' };
   expect(JSON.stringify([shown, written, route.match(/TODO.*/g)])).not.toMatch(/hunter|p@ss/);
 });
 
