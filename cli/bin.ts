@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { Progress } from './progress.js';
 import type { Message } from './worker.js';
@@ -11,9 +12,11 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 const isTerminal = process.stderr.isTTY && process.env.TERM !== 'dumb';
 const progress = isTerminal ? new Progress((text) => process.stderr.write(text)) : undefined;
 
-// The work has a thread of its own, so that this one can show progress. That also lets us size its young heap:
-// with the default, a third of a large run goes to collecting garbage.
-const worker = new Worker(new URL('./worker.js', import.meta.url), {
+// The work has a thread of its own, so that this one can show progress. That also lets us size its heap: nearly all that
+// it makes lives to the end, and with the defaults a third of a large run goes to looking for garbage.
+setFlagsFromString('--initial-old-space-size=1000');
+// The build bundles the worker, since loading its modules one by one would take a quarter of a small run.
+const worker = new Worker(new URL('./worker.cjs', import.meta.url), {
   argv: process.argv.slice(2),
   resourceLimits: { maxYoungGenerationSizeMb: 192, maxOldGenerationSizeMb: 8192 },
 });

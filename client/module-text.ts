@@ -1,24 +1,14 @@
 import { format } from 'prettier/standalone';
 import * as estree from 'prettier/plugins/estree';
 import * as babel from 'prettier/plugins/babel';
-import { ts } from 'ts-morph';
+import { transform } from 'sucrase';
 import { entry, unique } from '../analysis/collections.js';
 import type { Layout } from './layout.js';
 import type { Library } from './library.js';
 
-/** Parts the declarations, which are compiled together because each compilation has a price. */
-const DIVIDER = '__nextDeclaration__;';
-
-function withoutTypes(texts: string[]): string[] {
-  const compilerOptions = {
-    target: ts.ScriptTarget.ESNext,
-    module: ts.ModuleKind.Preserve,
-    alwaysStrict: false,
-    ignoreDeprecations: '6.0',
-  };
-  const { outputText } = ts.transpileModule(texts.join(`\n${DIVIDER}\n`), { compilerOptions });
-  return outputText.replace(/^"use strict";\s*/, '').split(`${DIVIDER}\n`);
-}
+/** Sucrase starts many times faster than TypeScript's own emitter. */
+const withoutTypes = (text: string): string =>
+  transform(text, { transforms: ['typescript'], disableESTransforms: true }).code;
 
 export function formatted(text: string, { style }: Layout): Promise<string> {
   return format(text, {
@@ -66,10 +56,8 @@ export function moduleText(
         ? `import ${first} = require('${from}');`
         : `import ${taken} from '${from}';`;
     });
-  const texts = declarations.map(({ text }) => text);
-  const codes = layout.typescript ? texts : withoutTypes(texts);
-  const body = declarations.map(({ name }, index) => {
-    const code = codes[index]!;
+  const body = declarations.map(({ name, text }) => {
+    const code = layout.typescript ? text : withoutTypes(text);
     return layout.modules && exported.includes(name)
       ? code.replace(/^(?=const |function |async |interface |type |class )/m, 'export ')
       : code;

@@ -244,11 +244,11 @@ export function leave(reason: Reason, detail: string): never {
   throw new Leave(reason, detail);
 }
 
-/** A fault in a rule, with the place in orm-to-prisma where it arose. */
+/** A fault in a rule, with the function in which it arose. */
 export function fault(error: unknown): Leave {
   if (error instanceof Leave) return error;
   const { message = String(error), stack = '' } = Object(error) as Partial<Error>;
-  const place = /\b(?:transforms|client|schema-converters|analysis)\/[\w/-]+\.[jt]s:\d+/.exec(stack)?.[0];
+  const place = /^\s+at (?:async )?([\w.$]+) \(/m.exec(stack)?.[1];
   return new Leave('internal-error', place ? `${place} failed: ${message}` : message);
 }
 

@@ -1,4 +1,4 @@
-import MagicString from 'magic-string';
+import { MagicString } from 'magic-string';
 import type { ts } from 'ts-morph';
 import { unique } from '../../analysis/collections.js';
 import { MigrationError } from '../../analysis/diagnostics.js';

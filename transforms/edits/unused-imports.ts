@@ -1,5 +1,5 @@
 import type { ASTNode } from 'jscodeshift';
-import MagicString from 'magic-string';
+import { MagicString } from 'magic-string';
 import { j, searchable, spanOf, type Span } from './babel.js';
 
 /** A declaration in a list, such as one name of an import or one variable of a `const`. */

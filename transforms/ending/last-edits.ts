@@ -1,4 +1,4 @@
-import MagicString from 'magic-string';
+import { MagicString } from 'magic-string';
 import { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
 import { parse } from '../../analysis/parsing.js';

@@ -1,4 +1,4 @@
-import type MagicString from 'magic-string';
+import type { MagicString } from 'magic-string';
 import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../../analysis/files.js';
 import { holdsIgnored } from '../../analysis/ignore-comments.js';

@@ -1,4 +1,4 @@
-import type MagicString from 'magic-string';
+import type { MagicString } from 'magic-string';
 import { ts } from 'ts-morph';
 import { lookUp } from '../../analysis/collections.js';
 import { bindingOf, isReference, isWritten, referencesTo } from '../../analysis/scope.js';

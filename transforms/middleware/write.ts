@@ -1,4 +1,4 @@
-import type MagicString from 'magic-string';
+import type { MagicString } from 'magic-string';
 import { ts } from 'ts-morph';
 import type { Style } from '../../analysis/style.js';
 import { hasModifier, walk } from '../../analysis/syntax.js';
