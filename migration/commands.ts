@@ -62,7 +62,7 @@ export async function plan(options: Omit<Options, 'dryRun' | 'force' | 'todos'> 
   const reviews = new Reviews(intake.project, options);
   const run = await Run.start(intake);
   const { steps, changes } = run.draft();
-  const report = { ...run.report(), batches: batchesOf(steps), blockers: blockersOf(run.sites) };
+  const report = { ...run.report(), batches: batchesOf(steps, options.accept), blockers: blockersOf(run.sites) };
   await reviews.write(reviewOf(run, report, changes));
   return report;
 }

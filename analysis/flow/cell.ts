@@ -4,7 +4,7 @@ import type { Thing } from './thing.js';
  * Helpers that are given everything make the graph quadratic. So once it holds this many things an expression on average, a
  * cell with more than a few objects treats further ones as if they had been handed to unknown code.
  */
-const CROWDED = 3;
+const CROWDED = 1.5;
 const SMALL_GRAPH = 100_000;
 
 /** Is told of each thing in a cell. Another cell simply takes it. */

@@ -5,16 +5,8 @@ import { staticsName } from '../../schema-converters/sequelize/carry.js';
 import type { Layout } from '../layout.js';
 import { extensionNames } from './extensions.js';
 import { sequelizeRuntime } from './runtime.js';
-import { formatted, moduleText } from '../module-text.js';
-
-export const PRISMA_VERSION = '7.10.1';
-
-export const ADAPTER_PACKAGES: Record<Provider, string> = {
-  postgresql: '@prisma/adapter-pg',
-  mysql: '@prisma/adapter-mariadb',
-  sqlite: '@prisma/adapter-better-sqlite3',
-  sqlserver: '@prisma/adapter-mssql',
-};
+import { moduleText } from '../module-text.js';
+import { ADAPTER_PACKAGES } from '../prisma-7.js';
 
 function mysqlAdapter({ timezone, wholeSeconds }: MysqlSettings): string {
   const offset = (Number(timezone.slice(1, 3)) * 60 + Number(timezone.slice(4))) * (timezone.startsWith('-') ? -1 : 1);
@@ -97,15 +89,4 @@ ${mysql ? mysqlAdapter(mysql) : ADAPTERS[provider]}
     [],
     loadsHelpers ? `import '${layout.specifier('helpers', file)}';` : '',
   );
-}
-
-/** Prisma's own `env()` throws when the variable is unset, even for `prisma generate`. */
-export function configModule(layout: Layout, loadsDotenv: boolean): Promise<string> {
-  const text = `${loadsDotenv ? "import 'dotenv/config';\n" : ''}import { defineConfig } from 'prisma/config';
-
-export default defineConfig({
-  schema: 'prisma/schema.prisma',
-  datasource: { url: process.env.DATABASE_URL },
-});`;
-  return formatted(text, layout);
 }

@@ -2,10 +2,7 @@ import type { Provider } from '../../schema-converters/data-model.js';
 import type { Dialect } from '../../schema-converters/prisma1/service.js';
 import type { Layout } from '../layout.js';
 import { formatted } from '../module-text.js';
-import { ADAPTER_PACKAGES } from '../sequelize/client-module.js';
-
-/** Any text as a string in JavaScript. */
-export const literal = (text: string): string => (/^[\w$@:./ -]*$/.test(text) ? `'${text}'` : JSON.stringify(text));
+import { ADAPTER_PACKAGES, literal } from '../prisma-7.js';
 
 export const variable = (name: string): string =>
   `process.env${/^[A-Za-z_]\w*$/.test(name) ? `.${name}` : `[${literal(name)}]`}`;
@@ -18,33 +15,6 @@ export const ADAPTERS: Record<Provider, { name: string; settings(url: string): s
   // Earlier releases stored a time as a number.
   sqlite: { name: 'PrismaBetterSqlite3', settings: (url) => `{ url: ${url} }, { timestampFormat: 'unixepoch-ms' }` },
 };
-
-export interface Config {
-  /** Relative to the config. */
-  schema: string;
-  /** The code for each URL, by its key. */
-  urls: Record<string, string>;
-  seed?: string;
-  loadsDotenv: boolean;
-}
-
-export const objectCode = (codes: Record<string, string>): string =>
-  `{ ${Object.entries(codes)
-    .map(([key, code]) => `${key}: ${code}`)
-    .join(', ')} }`;
-
-export function configText({ schema, urls, seed, loadsDotenv }: Config): string {
-  return [
-    ...(loadsDotenv ? ["import 'dotenv/config';"] : []),
-    "import { defineConfig } from 'prisma/config';",
-    '',
-    'export default defineConfig({',
-    `  schema: ${literal(schema)},`,
-    ...(seed === undefined ? [] : [`  migrations: { seed: ${literal(seed)} },`]),
-    `  datasource: ${objectCode(urls)},`,
-    '});\n',
-  ].join('\n');
-}
 
 /** The client for a database that Prisma 1 has laid out. On PostgreSQL each stage has a schema of its own. */
 export function prisma1Client(layout: Layout, dialect: Dialect, namespace = 'default$default'): Promise<string> {

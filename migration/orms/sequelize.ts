@@ -1,6 +1,8 @@
 import type { Project } from '../../analysis/project.js';
 import { Layout } from '../../client/layout.js';
-import { ADAPTER_PACKAGES, clientModule, configModule, PRISMA_VERSION } from '../../client/sequelize/client-module.js';
+import { formatted } from '../../client/module-text.js';
+import { ADAPTER_PACKAGES, configText, PRISMA_VERSION } from '../../client/prisma-7.js';
+import { clientModule } from '../../client/sequelize/client-module.js';
 import { extensionsModule } from '../../client/sequelize/extensions.js';
 import { Helpers } from '../../client/sequelize/helpers.js';
 import { modelModules } from '../../client/sequelize/models-module.js';
@@ -16,6 +18,9 @@ import { EarlierRun } from './earlier-run.js';
 import { JoinTables, joinTableScripts } from './join-tables.js';
 import type { Reader, ReaderOptions } from './orm.js';
 import { typescriptNotes } from './typescript-version.js';
+
+// Prisma's own `env()` would throw where the variable is not set, even for `generate`.
+const CONFIG = { schema: 'prisma/schema.prisma', urls: { url: 'process.env.DATABASE_URL' } };
 
 interface Reading {
   models: SequelizeModels;
@@ -74,7 +79,7 @@ export const read: Reader = (project, options) => {
       ...(await modelModules(dataModel, layout)),
     }),
     scripts: joinTableScripts(dataModel, layout),
-    config: () => configModule(layout, project.dependsOn('dotenv', layout.home)),
+    config: () => formatted(configText({ ...CONFIG, loadsDotenv: project.dependsOn('dotenv', layout.home) }), layout),
     plan: (input) => planSequelize({ ...input, models, helpers }),
   };
 };

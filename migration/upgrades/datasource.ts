@@ -1,7 +1,8 @@
 import path from 'node:path/posix';
 import { MigrationError, type Diagnostic } from '../../analysis/diagnostics.js';
 import { hasConnectionPassword } from '../../analysis/secrets.js';
-import { literal, variable } from '../../client/upgrade/modules.js';
+import { literal } from '../../client/prisma-7.js';
+import { variable } from '../../client/upgrade/modules.js';
 import { PROVIDERS } from '../../schema-converters/data-model.js';
 import type { EditedSchema } from '../../schema-converters/prisma/edited-schema.js';
 import { argumentsOf, textIn, type Block } from '../../schema-converters/prisma/parse.js';

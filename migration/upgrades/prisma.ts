@@ -6,7 +6,7 @@ import { encodingOf } from '../../analysis/encodings.js';
 import type { Project } from '../../analysis/project.js';
 import { once } from '../../analysis/source.js';
 import { calledName } from '../../analysis/syntax.js';
-import { configText, objectCode } from '../../client/upgrade/modules.js';
+import { configText, objectCode } from '../../client/prisma-7.js';
 import { EditedSchema } from '../../schema-converters/prisma/edited-schema.js';
 import { parseSchema, tableOf } from '../../schema-converters/prisma/parse.js';
 import { formattedSchema, refusalOf } from '../../schema-converters/prisma/validator.js';

@@ -1,6 +1,6 @@
 import path from 'node:path/posix';
 import type { Project } from '../../analysis/project.js';
-import { ADAPTER_PACKAGES, PRISMA_VERSION } from '../../client/sequelize/client-module.js';
+import { ADAPTER_PACKAGES, PRISMA_VERSION } from '../../client/prisma-7.js';
 import { ADAPTERS } from '../../client/upgrade/modules.js';
 import type { Provider } from '../../schema-converters/data-model.js';
 import { setUpCommands } from '../next-steps.js';

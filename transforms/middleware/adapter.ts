@@ -5,7 +5,7 @@ import { holdsIgnored } from '../../analysis/ignore-comments.js';
 import { bindingOf } from '../../analysis/scope.js';
 import type { Style } from '../../analysis/style.js';
 import { keyOf, propertyOf, rootOf } from '../../analysis/syntax.js';
-import { ADAPTER_PACKAGES } from '../../client/sequelize/client-module.js';
+import { ADAPTER_PACKAGES } from '../../client/prisma-7.js';
 import { ADAPTERS } from '../../client/upgrade/modules.js';
 import type { Provider } from '../../schema-converters/data-model.js';
 import type { Names } from '../../schema-converters/names.js';
