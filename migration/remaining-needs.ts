@@ -1,9 +1,11 @@
 import path from 'node:path/posix';
 import type { Diagnostic } from '../analysis/diagnostics.js';
 import { isMigrationPath, isSourcePath } from '../analysis/files.js';
+import { isIgnoredFile } from '../analysis/ignore-comments.js';
 import { mentionedModules } from '../analysis/imports.js';
-import type { Source } from '../analysis/source.js';
+import { diagnostic, type Source } from '../analysis/source.js';
 import { importsToKeep } from '../transforms/edits/load-order.js';
+import type { LastUse } from '../transforms/ending/last-uses.js';
 import type { OldFiles } from '../transforms/ending/old-files.js';
 import { rewriteCommand } from './command-text.js';
 import { ORMS } from './orms/index.js';
@@ -14,11 +16,15 @@ import { counted, siteName } from './wording.js';
 const lineOf = (text: string, part: string): number =>
   text.slice(0, Math.max(text.indexOf(part), 0)).split('\n').length;
 
-/** The calls that are still on the old ORM. Those in the old files go with them, since nothing else may use those. */
+/**
+ * The calls that are still on the old ORM. Those in the old files go with them, since nothing else may use those. An
+ * ignore comment on a call of no known model says that it only looks like one.
+ */
 export function siteNeeds({ sites }: Run, oldFiles: OldFiles): Diagnostic[] {
   const old = new Set([...oldFiles.all].map((source) => source.path));
   return siteReports(sites)
     .filter(({ file }) => !old.has(file) && !isMigrationPath(file))
+    .filter((site) => site.status !== 'left' || site.reason !== 'ignored' || site.model !== null)
     .map((site) => ({
       code: 'site',
       file: site.file,
@@ -90,9 +96,21 @@ function loadingNeeds({ project }: Run, oldFiles: OldFiles, staying: Iterable<So
   );
 }
 
-/** What needs the old ORM without naming anything of it in code. */
-export function outsideNeeds(run: Run, oldFiles: OldFiles, staying: Map<Source, unknown>): Diagnostic[] {
+/** The files whose last uses could be replaced, if they might be changed and could load what replaces them. */
+function editingNeeds({ migration: { layout } }: Run, staying: Map<Source, LastUse[]>): Diagnostic[] {
+  return [...staying].flatMap(([source, uses]) => {
+    const isCutOff = uses.some(({ becomes }) => becomes !== 'drop') && !layout.isReachableFrom(source);
+    const why = isIgnoredFile(source.tree)
+      ? 'an ignore comment keeps it out'
+      : isCutOff && `it cannot import ${layout.path('client')}`;
+    return why ? diagnostic('still-needed', uses[0]!.node, `this file would have to change, but ${why}`) : [];
+  });
+}
+
+/** What needs the old ORM beyond the sites, and beyond the uses that have no successor. */
+export function outsideNeeds(run: Run, oldFiles: OldFiles, staying: Map<Source, LastUse[]>): Diagnostic[] {
   return [
+    ...editingNeeds(run, staying),
     ...migrationNeeds(run),
     ...manifestNeeds(run, oldFiles),
     ...unreadNeeds(run, oldFiles),

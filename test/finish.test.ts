@@ -56,6 +56,14 @@ test('removes the models, their index, the packages and its own files', async ()
   expect((await project.run('check')).code).toBe(0);
 });
 
+test('a call that only looks like a site holds it up until it is ignored', async () => {
+  const call = 'exports.all = (cache) => cache.findAll({ where: {} });';
+  const project = await converted({ 'cache.js': call });
+  expect((await finish({ root: project.root })).problems).toMatchObject([{ code: 'site', file: 'cache.js' }]);
+  project.write('cache.js', `${call} // orm-to-prisma-ignore`);
+  expect((await finish({ root: project.root })).problems).toEqual([]);
+});
+
 test('its dry run is a diff that git takes, and it refuses a dirty tree', async () => {
   const [patched, finished] = [(await converted()).commit(), await converted()];
   patched.git(['apply'], (await patched.run('finish', '--dry-run')).out);
@@ -142,6 +150,11 @@ describe('changes nothing, and says what still needs the old ORM', () => {
       'a handler that stays',
       { 'models.js': `${MODELS}module.exports.GET = () => User.findAll({ lock: true });\n` },
       /models\.js:7 +other-work/,
+    ],
+    [
+      'an ignored file',
+      { 'a.js': `// orm-to-prisma-ignore-file\nrequire('./models');` },
+      /a\.js:2 .*an ignore comment keeps it out/,
     ],
     ['a mock', { 'a.test.js': `jest.mock('./models');` }, /a\.test\.js:1 .*loads something that would go/],
     [
