@@ -18,7 +18,7 @@ setFlagsFromString('--initial-old-space-size=1000');
 // The build bundles the worker, since loading its modules one by one would take a quarter of a small run.
 const worker = new Worker(new URL('./worker.cjs', import.meta.url), {
   argv: process.argv.slice(2),
-  resourceLimits: { maxYoungGenerationSizeMb: 192, maxOldGenerationSizeMb: 8192 },
+  resourceLimits: { maxYoungGenerationSizeMb: 96, maxOldGenerationSizeMb: 8192 },
 });
 
 worker.on('message', ([kind, text]: Message) => {
