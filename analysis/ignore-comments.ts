@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry } from './collections.js';
+import { remembering } from './collections.js';
 import { walk } from './syntax.js';
 
 const MARK = 'orm-to-prisma-ignore';
@@ -9,8 +9,6 @@ interface Span {
   start: number;
   end: number;
 }
-
-const spansByFile = new WeakMap<ts.SourceFile, Span[]>();
 
 /** A comment above some code covers that statement, member or argument. One behind code covers its line. */
 function ignoredSpans(tree: ts.SourceFile): Span[] {
@@ -37,7 +35,7 @@ function ignoredSpans(tree: ts.SourceFile): Span[] {
   return spans;
 }
 
-const spansIn = (tree: ts.SourceFile): Span[] => entry(spansByFile, tree, () => ignoredSpans(tree));
+const spansIn = remembering(ignoredSpans);
 
 export const isIgnoredFile = (tree: ts.SourceFile): boolean => spansIn(tree).some(({ end }) => end === Infinity);
 

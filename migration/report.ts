@@ -6,13 +6,13 @@ import { locate } from '../analysis/source.js';
 import { unwrap } from '../analysis/syntax.js';
 import type { Provider } from '../schema-converters/data-model.js';
 import type { Reason } from '../transforms/reasons.js';
-import { isLeft, withNeeds, type Step } from '../transforms/units.js';
+import { isLeft, withNeeds, replacementsOf, type Step } from '../transforms/units.js';
 import type { Batch } from './batches.js';
 import type { Blocker } from './blockers.js';
 import type { Action } from './changes.js';
 import { rewriteCommand } from './command-text.js';
 import type { Origin } from './origins.js';
-import { helpersIn, replacementsOf } from './rewrites.js';
+import { helpersIn } from './rewrites.js';
 
 interface SiteBase {
   file: string;

@@ -15,7 +15,7 @@ import { importsToKeep, type Definitions, type Removals } from '../transforms/ed
 import { existingImport, splice } from '../transforms/edits/splice.js';
 import { removeUnusedImports, type Removal } from '../transforms/edits/unused-imports.js';
 import { attempt, fault, Leave } from '../transforms/reasons.js';
-import type { Step } from '../transforms/units.js';
+import { replacementsOf, type Step } from '../transforms/units.js';
 import type { Change } from './changes.js';
 import { ownershipOf, regenerate } from './generated.js';
 import type { HelperLibrary } from './orms/orm.js';
@@ -42,9 +42,6 @@ function replacedNames(graph: FlowGraph, replacements: Replacement[]): Set<strin
     });
   return names;
 }
-
-export const replacementsOf = (steps: Step[]): Replacement[] =>
-  steps.flatMap(({ outcome }) => (Array.isArray(outcome) ? outcome : []));
 
 /** The new code of some steps cannot be printed, or does not parse. */
 export class FaultyCode extends Error {

@@ -5,7 +5,7 @@ import type { Project } from '../analysis/project.js';
 import { Pulled } from '../schema-converters/introspection/pulled.js';
 import type { Plan } from '../transforms/planning.js';
 import type { Leave } from '../transforms/reasons.js';
-import type { Step } from '../transforms/units.js';
+import { replacementsOf, type Step } from '../transforms/units.js';
 import { applyChanges, type Applied } from './applying.js';
 import type { Change } from './changes.js';
 import { ownershipOf } from './generated.js';
@@ -14,7 +14,7 @@ import { acceptedCodes, selectedModels, selection, type Options } from './option
 import { ORMS, type Orm } from './orms/index.js';
 import type { Migration, Reader } from './orms/orm.js';
 import { newReport, type Report } from './report.js';
-import { FaultyCode, helperChanges, replacementsOf, sourceChanges } from './rewrites.js';
+import { FaultyCode, helperChanges, sourceChanges } from './rewrites.js';
 import { schemaChanges } from './schema-files.js';
 import { narrow, relatedSources } from './scope.js';
 

@@ -5,9 +5,8 @@ import { parse } from '../analysis/parsing.js';
 import type { Source } from '../analysis/source.js';
 import { accessedName, isAccess, unwrap, walk } from '../analysis/syntax.js';
 import { droppedBy } from '../transforms/carried-code.js';
-import type { Replacement } from '../transforms/edits/code.js';
 import { reasonText, type Reason } from '../transforms/reasons.js';
-import { isLeft, type Step } from '../transforms/units.js';
+import { isLeft, replacementsOf, type Step } from '../transforms/units.js';
 import { siteName } from './wording.js';
 
 export const TODO = '// TODO(orm-to-prisma): ';
@@ -82,7 +81,7 @@ export function withTodos(source: Source, text: string, steps: Step[], adds: boo
   const { bare, taken } = takeTodos(source.path, text);
   const left = steps.filter(isLeft).filter(({ site, outcome }) => site && !UNMARKED.has(outcome.reason));
   if (left.length === 0 || (!adds && taken.size === 0)) return bare;
-  const isDropped = droppedBy(steps.flatMap((step) => (isLeft(step) ? [] : (step.outcome as Replacement[]))));
+  const isDropped = droppedBy(replacementsOf(steps));
   // A call that stays is the same in the new text, and so is its turn among those of its name.
   const [before, after] = [
     callsIn(source.tree, (node) => !isDropped(node)),

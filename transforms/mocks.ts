@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry, unique } from '../analysis/collections.js';
+import { entry, remembering, unique } from '../analysis/collections.js';
 import { byPlace, type Diagnostic, type Location } from '../analysis/diagnostics.js';
 import { isTestPath } from '../analysis/files.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
@@ -37,19 +37,14 @@ export function spyAt(node: ts.Node): Spy | undefined {
     : { node, target: unwrap((node as ts.PropertyAccessExpression).expression), method };
 }
 
-const spiesOf = new WeakMap<FlowGraph, Spy[]>();
-
 /** The tests are walked once, however many sites ask. */
-export function findSpies(graph: FlowGraph): Spy[] {
-  const known = spiesOf.get(graph);
-  if (known) return known;
+export const findSpies = remembering((graph: FlowGraph): Spy[] => {
   const spies: Spy[] = [];
-  spiesOf.set(graph, spies);
   for (const { tree, text, path } of graph.sources)
     if (isTestPath(path) || /spyOn|sinon|mock\.method/.test(text))
       walk(tree, (node) => void spies.push(...[spyAt(node) ?? []].flat()));
   return spies;
-}
+});
 
 /** Tells the user which sites a mock or a spy keeps on the old ORM. */
 export function watchedNote(node: ts.Node, what: string, sites: ts.Node[]): Diagnostic[] {

@@ -30,6 +30,10 @@ export function withNeeds(steps: Iterable<Step>): Set<Step> {
 
 export const isLeft = (step: Step): step is Step & { outcome: Leave } => step.outcome instanceof Leave;
 
+/** The edits of those steps that move. */
+export const replacementsOf = (steps: Step[]): Replacement[] =>
+  steps.flatMap(({ outcome }) => (Array.isArray(outcome) ? outcome : []));
+
 /** Leaves every step that needs one that is left, until each unit moves whole or not at all. */
 export function settle(steps: Step[]): void {
   const dependents = new Map<Step, Step['needs']>(steps.map((step) => [step, []]));

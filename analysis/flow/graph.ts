@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry } from '../collections.js';
+import { entry, remembering } from '../collections.js';
 import type { Project } from '../project.js';
 import { bindingOf, type Binding } from '../scope.js';
 import type { Source } from '../source.js';
@@ -32,22 +32,18 @@ interface Assigned {
   variables: ts.Identifier[];
 }
 
-const assignedByFile = new WeakMap<ts.SourceFile, Assigned>();
-
 /** What a file assigns to. */
-function assignedIn(tree: ts.SourceFile): Assigned {
-  return entry(assignedByFile, tree, () => {
-    const assigned: Assigned = { properties: new Set(), variables: [] };
-    walk(tree, (node) => {
-      if (!isAssignment(node)) return;
-      const target = unwrap(node.left);
-      const name = isAccess(target) && accessedName(target);
-      if (name) assigned.properties.add(name);
-      if (ts.isIdentifier(node.left)) assigned.variables.push(node.left);
-    });
-    return assigned;
+const assignedIn = remembering((tree: ts.SourceFile): Assigned => {
+  const assigned: Assigned = { properties: new Set(), variables: [] };
+  walk(tree, (node) => {
+    if (!isAssignment(node)) return;
+    const target = unwrap(node.left);
+    const name = isAccess(target) && accessedName(target);
+    if (name) assigned.properties.add(name);
+    if (ts.isIdentifier(node.left)) assigned.variables.push(node.left);
   });
-}
+  return assigned;
+});
 
 /**
  * Where objects travel in a project: through variables, calls, returns, containers and properties. It ignores the

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry } from '../collections.js';
+import { entry, remembering } from '../collections.js';
 import { isImportCall, specifierOf } from '../imports.js';
 import type { Source } from '../source.js';
 import {
@@ -44,20 +44,16 @@ function nameOf(node: ts.Node): string | undefined {
   return ts.getNameOfDeclaration(node as ts.Declaration)?.getText();
 }
 
-const callees = new WeakMap<FlowGraph, Map<ts.Node, ts.Node[]>>();
-
 /** The functions that each call may run. */
-function calleesOf(graph: FlowGraph): Map<ts.Node, ts.Node[]> {
-  return entry(callees, graph, () => {
-    const found = new Map<ts.Node, ts.Node[]>();
-    for (const { tree } of graph.sources)
-      walk(tree, (node) => {
-        for (const caller of isFunction(node) && node.body ? graph.functionAt(node).callers : [])
-          entry(found, caller, () => []).push(node);
-      });
-    return found;
-  });
-}
+const calleesOf = remembering((graph: FlowGraph): Map<ts.Node, ts.Node[]> => {
+  const found = new Map<ts.Node, ts.Node[]>();
+  for (const { tree } of graph.sources)
+    walk(tree, (node) => {
+      for (const caller of isFunction(node) && node.body ? graph.functionAt(node).callers : [])
+        entry(found, caller, () => []).push(node);
+    });
+  return found;
+});
 
 /**
  * The code that may run once some files are loaded. A function counts as soon as code that runs takes its value, hands

@@ -1,13 +1,12 @@
 import { ts } from 'ts-morph';
 import { referencesTo } from '../../analysis/scope.js';
 import { droppedBy } from '../carried-code.js';
-import type { Replacement } from '../edits/code.js';
-import { isLeft, type Step } from '../units.js';
+import { replacementsOf, type Step } from '../units.js';
 import type { Extender } from './flow/extenders.js';
 
 /** The steps that remove the extenders whose calls have all been written into converted queries. */
 export function deadExtenders(extenders: Iterable<Extender>, steps: Step[]): Step[] {
-  const isDropped = droppedBy(steps.flatMap((step) => (isLeft(step) ? [] : (step.outcome as Replacement[]))));
+  const isDropped = droppedBy(replacementsOf(steps));
   return [...extenders].flatMap(({ name, statement: node }): Step[] => {
     const isAlone = !ts.isVariableStatement(node) || node.declarationList.declarations.length === 1;
     if (!isAlone || !referencesTo(name).every(isDropped)) return [];

@@ -18,7 +18,7 @@ import {
 import { droppedBy } from '../carried-code.js';
 import { helper, mapParts, partsOf, source, type Part, type Replacement } from '../edits/code.js';
 import type { PlanInput } from '../planning.js';
-import { isLeft, type Step } from '../units.js';
+import { replacementsOf, type Step } from '../units.js';
 
 const isClient = (part: Part): boolean => part.kind === 'imported' && part.from === 'client';
 
@@ -61,7 +61,7 @@ class Services {
     steps: Step[],
     private readonly isOfOrm: (thing: Thing) => boolean,
   ) {
-    this.all = steps.flatMap((step) => (isLeft(step) ? [] : (step.outcome as Replacement[])));
+    this.all = replacementsOf(steps);
   }
 
   /** The `imports` of each module that provides a class. None if the class may be made in any other way. */

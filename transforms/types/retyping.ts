@@ -7,7 +7,7 @@ import type { Thing } from '../../analysis/flow/thing.js';
 import { droppedBy } from '../carried-code.js';
 import { helperType, source, type Code, type Replacement } from '../edits/code.js';
 import type { Steps } from '../planning.js';
-import { isLeft, type Step } from '../units.js';
+import { isLeft, replacementsOf, type Step } from '../units.js';
 import { RowTypes, type TypedRow, type Typing } from './row-types.js';
 
 /** Gives the generated types to the annotations that converted rows reach. */
@@ -53,7 +53,7 @@ export class Retyping {
 
   /** Writes the new types, once it is settled which calls move. Where rows of both kinds arrive, both types are named. */
   finish(all: Step[], stepsAt: (origin: ts.Node) => Step[]): void {
-    const isDropped = droppedBy(all.flatMap((step) => (isLeft(step) ? [] : (step.outcome as Replacement[]))));
+    const isDropped = droppedBy(replacementsOf(all));
     const moves = ({ origin }: TypedRow): boolean => stepsAt(origin).some((step) => !isLeft(step));
     for (const { step, type, rows, isShared } of this.places) {
       const names = unique(rows.filter(moves).map(({ typeName }) => typeName)).sort();
