@@ -7,6 +7,9 @@ export interface Location {
 export const byPlace = (a: Location, b: Location): number =>
   a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1;
 
+/** The line of an offset in a text. What a search has not found is on the first. */
+export const lineAt = (text: string, offset: number): number => text.slice(0, Math.max(offset, 0)).split('\n').length;
+
 /** Something the user should know that does not stop the run. */
 export interface Diagnostic extends Location {
   code: string;
@@ -32,5 +35,12 @@ export class UsageError extends MigrationError {
 
   constructor(message: string) {
     super('usage', message);
+  }
+}
+
+/** The tool has made code that it cannot stand behind. */
+export class InternalError extends MigrationError {
+  constructor(cause: string, location: Location) {
+    super('internal-error', `${cause}. This is a fault in orm-to-prisma. Nothing was written.`, location);
   }
 }

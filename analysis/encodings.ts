@@ -20,3 +20,5 @@ export function decode(bytes: Buffer, encoding = encodingOf(bytes)): string {
 export function encode(text: string, encoding: Encoding): Buffer {
   return encoding === 'utf16be' ? Buffer.from(text, 'utf16le').swap16() : Buffer.from(text, encoding);
 }
+
+export const withoutBom = (text: string): string => text.replace(/^\uFEFF/, '');

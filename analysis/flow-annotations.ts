@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type * as Babel from '@babel/parser';
+import { parse } from '@babel/parser';
 
 interface BabelNode {
   type: string;
@@ -34,8 +33,6 @@ function typeSpans(node: unknown, text: string, spans: [number, number][]): void
  * Nothing if it is not Flow either.
  */
 export function withoutFlow(text: string): string | undefined {
-  // Few projects have Flow, and the parser takes a while to load.
-  const { parse } = createRequire(import.meta.url)('@babel/parser') as typeof Babel;
   const spans: [number, number][] = [];
   try {
     const options = { sourceType: 'unambiguous', allowReturnOutsideFunction: true, attachComment: false } as const;

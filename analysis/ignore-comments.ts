@@ -1,14 +1,9 @@
 import { ts } from 'ts-morph';
 import { remembering } from './collections.js';
-import { walk } from './syntax.js';
+import { walk, type Span } from './syntax.js';
 
 const MARK = 'orm-to-prisma-ignore';
 const COMMENT = /^\/[/*][\s*]*orm-to-prisma-ignore(-file)?(?![\w-])/;
-
-interface Span {
-  start: number;
-  end: number;
-}
 
 /** A comment above some code covers that statement, member or argument. One behind code covers its line. */
 function ignoredSpans(tree: ts.SourceFile): Span[] {

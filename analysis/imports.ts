@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { lookUp } from './collections.js';
 import { enclosingFunction, hasModifier, stringOf, walk } from './syntax.js';
 
 export interface Import {
@@ -53,9 +54,10 @@ export function importedNames(node: ts.ImportDeclaration): { local: ts.Identifie
   return name ? [{ local: name, imported: 'default' }, ...named] : named;
 }
 
-function namesIn(name: ts.BindingName): ts.Identifier[] {
+/** The variables that a name or a pattern declares. */
+export function boundBy(name: ts.BindingName): ts.Identifier[] {
   if (ts.isIdentifier(name)) return [name];
-  return name.elements.flatMap((element) => (ts.isBindingElement(element) ? namesIn(element.name) : []));
+  return name.elements.flatMap((element) => (ts.isBindingElement(element) ? boundBy(element.name) : []));
 }
 
 /** The variables that a statement exports: `export const`, `export class`, or `export { a as b }` with no `from`. */
@@ -68,7 +70,7 @@ export function exportedNames(node: ts.Statement): { local: ts.Identifier; expor
   }
   if (!hasModifier(node, ts.SyntaxKind.ExportKeyword) || isDefaultExport(node)) return [];
   const names = ts.isVariableStatement(node)
-    ? node.declarationList.declarations.flatMap(({ name }) => namesIn(name))
+    ? node.declarationList.declarations.flatMap(({ name }) => boundBy(name))
     : (ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) || ts.isEnumDeclaration(node)) && node.name
       ? [node.name]
       : [];
@@ -98,4 +100,4 @@ const FAMILIES: Record<string, string> = {
 };
 
 /** The ORM that a package builds on, or else the package itself. */
-export const familyOf = (name: string): string => (Object.hasOwn(FAMILIES, name) ? FAMILIES[name]! : name);
+export const familyOf = (name: string): string => lookUp(FAMILIES, name) ?? name;

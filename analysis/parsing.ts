@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { Diagnostic } from './diagnostics.js';
+import { MigrationError, type Diagnostic } from './diagnostics.js';
 import { isTypeScriptPath } from './files.js';
 import { withoutFlow } from './flow-annotations.js';
 
@@ -78,4 +78,9 @@ export function syntaxError(tree: ts.SourceFile): Diagnostic | undefined {
     line: tree.getLineAndCharacterOfPosition(first.start).line + 1,
     message: `does not parse: ${ts.flattenDiagnosticMessageText(first.messageText, ' ')}`,
   };
+}
+
+export function requireParsed(tree: ts.SourceFile): void {
+  const error = syntaxError(tree);
+  if (error) throw new MigrationError(error.code, `this file ${error.message}`, { file: error.file, line: error.line });
 }

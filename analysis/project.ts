@@ -6,7 +6,7 @@ import { MigrationError, UsageError } from './diagnostics.js';
 import { isInside, isSourcePath, listFiles, relativePath } from './files.js';
 import { familyOf, importsOf, mentionedModules, packageOf, type Import } from './imports.js';
 import { Resolver } from './resolution.js';
-import { decode } from './encodings.js';
+import { decode, withoutBom } from './encodings.js';
 import { Source } from './source.js';
 
 export interface Manifest {
@@ -22,7 +22,7 @@ export interface Manifest {
 function readManifest(root: string, file: string): Manifest | undefined {
   if (!fs.existsSync(file)) return undefined;
   try {
-    return JSON.parse(decode(fs.readFileSync(file)).replace(/^\uFEFF/, '')) as Manifest;
+    return JSON.parse(withoutBom(decode(fs.readFileSync(file)))) as Manifest;
   } catch (error) {
     const location = { file: relativePath(root, file), line: 1 };
     throw new MigrationError('parse-error', `this is not valid JSON: ${(error as Error).message}`, location);
@@ -45,6 +45,7 @@ export class Project {
   private readonly dependencies = new Map<Source, Source[]>();
   private importers?: Map<Source, Source[]>;
   private readonly resolved = new Map<string, Source | null>();
+  private readonly homes = new Map<string, string>();
   private readonly manifests = new Map<string, Manifest>();
 
   constructor(root: string) {
@@ -95,6 +96,14 @@ export class Project {
       () =>
         readManifest(this.root, path.join(absolute, 'package.json')) ??
         (parent === absolute ? {} : this.manifest(parent)),
+    );
+  }
+
+  /** The folder of the package.json that a file belongs to, or else the root. */
+  homeOf(file: string): string {
+    const folder = path.posix.dirname(file);
+    return entry(this.homes, folder, () =>
+      folder === '.' || this.read(`${folder}/package.json`) !== undefined ? folder : this.homeOf(folder),
     );
   }
 

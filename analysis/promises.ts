@@ -1,9 +1,10 @@
 import { ts } from 'ts-morph';
-import { directCallsOf } from './call-arguments.js';
+import { directCallsOf } from './flow/callers.js';
 import type { FlowGraph } from './flow/graph.js';
 import { isGlobal, referencesTo } from './scope.js';
 import {
   calledName,
+  contains,
   enclosingFunction,
   hasModifier,
   isFunction,
@@ -18,6 +19,9 @@ export function awaitOf(call: ts.Node): ts.AwaitExpression | undefined {
   return ts.isAwaitExpression(parent) ? parent : undefined;
 }
 
+const takesNothing = (node: ts.Node): boolean =>
+  isFunction(node) && node.parameters.length === 0 && !contains(node, (part) => isGlobal(part, 'arguments'));
+
 /** Whether anything looks at what a call's promise resolves to. */
 export function isResultUsed(call: ts.Node): boolean {
   const node = withWrappers(awaitOf(call) ?? call);
@@ -25,8 +29,7 @@ export function isResultUsed(call: ts.Node): boolean {
   if (ts.isPropertyAccessExpression(parent) && ts.isCallExpression(parent.parent)) {
     const [callback] = parent.parent.arguments;
     if (parent.name.text === 'catch' || parent.name.text === 'finally') return isResultUsed(parent.parent);
-    if (parent.name.text === 'then')
-      return !(callback && ts.isArrowFunction(callback) && callback.parameters.length === 0);
+    if (parent.name.text === 'then') return !callback || !takesNothing(callback);
   }
   if (ts.isArrayLiteralExpression(parent) && isPromiseAll(parent.parent)) return isResultUsed(parent.parent);
   return !ts.isExpressionStatement(parent) && !ts.isVoidExpression(parent);

@@ -29,7 +29,6 @@ export class Resolver {
     { options: ts.CompilerOptions; cache: ts.ModuleResolutionCache }
   >();
   private readonly manifests = new Map<string, boolean>();
-  private readonly homes = new Map<string, string>();
   private readonly named = new Map<string, Source | null>();
   private packages?: Map<string, string>;
 
@@ -52,7 +51,7 @@ export class Resolver {
     return (
       entry(
         this.named,
-        `${this.homeOf(from)}\0${configured}\0${specifier}`,
+        `${this.project.homeOf(from.path)}\0${configured}\0${specifier}`,
         () => this.byName(from, specifier) ?? null,
       ) ?? undefined
     );
@@ -92,20 +91,10 @@ export class Resolver {
     return found && known(found.resolvedFileName);
   }
 
-  private homeOf(from: Source): string {
-    const find = (folder: string): string =>
-      entry(this.homes, folder, () =>
-        folder === '.' || this.project.read(`${folder}/package.json`) !== undefined
-          ? folder
-          : find(path.posix.dirname(folder)),
-      );
-    return find(path.posix.dirname(from.path));
-  }
-
   /** These packages put the project's own folder on Node's search path, behind node_modules. */
   private fromHome(from: Source, specifier: string): string[] {
     const { project } = this;
-    const home = this.homeOf(from);
+    const home = this.project.homeOf(from.path);
     const isSearched = ['rootpath', 'app-module-path'].some((name) => project.dependsOn(name, home));
     const isOwn = isSearched && !isBuiltin(specifier) && !project.dependsOn(packageOf(specifier), home);
     return isOwn ? [path.join(home, specifier)] : [];
@@ -113,7 +102,7 @@ export class Resolver {
 
   /** The aliases of the package module-alias. */
   private aliased(from: Source, specifier: string): string[] {
-    const home = this.homeOf(from);
+    const home = this.project.homeOf(from.path);
     return Object.entries(this.project.manifest(home)._moduleAliases ?? {}).flatMap(([alias, target]) =>
       `${specifier}/`.startsWith(`${alias}/`) ? path.join(home, target, specifier.slice(alias.length)) : [],
     );

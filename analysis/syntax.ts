@@ -4,6 +4,12 @@ import { nodesOf } from './parsing.js';
 export type FunctionNode = ts.FunctionLikeDeclaration;
 export type Access = ts.PropertyAccessExpression | ts.ElementAccessExpression;
 
+/** A stretch of a file's text. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
 type Wrapper =
   ts.ParenthesizedExpression | ts.AsExpression | ts.TypeAssertion | ts.NonNullExpression | ts.SatisfiesExpression;
 
@@ -37,6 +43,25 @@ export function isFunction(node: ts.Node): node is FunctionNode {
 export function enclosingFunction(node: ts.Node): FunctionNode | undefined {
   return ts.findAncestor(node.parent, isFunction);
 }
+
+/** The function or the class member that gives `this` its meaning at a place. */
+export function ownerOfThis(node: ts.Node): ts.Node | undefined {
+  return ts.findAncestor(node, (each) => (isFunction(each) && !ts.isArrowFunction(each)) || ts.isClassElement(each));
+}
+
+/** The expressions that a function returns. */
+export function returnedBy(owner: FunctionNode): ts.Expression[] {
+  if (!ts.isBlock(owner.body!)) return [owner.body!];
+  const results: ts.Expression[] = [];
+  walk(owner.body, (node) => {
+    if (ts.isReturnStatement(node) && node.expression && enclosingFunction(node) === owner)
+      results.push(node.expression);
+  });
+  return results;
+}
+
+export const decoratorsOf = (node: ts.Node): readonly ts.Decorator[] =>
+  (ts.canHaveDecorators(node) && ts.getDecorators(node)) || [];
 
 export function hasModifier(node: ts.Node, kind: ts.SyntaxKind): boolean {
   return ts.canHaveModifiers(node) && (node.modifiers?.some((modifier) => modifier.kind === kind) ?? false);

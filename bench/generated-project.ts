@@ -60,7 +60,7 @@ const library = (): string =>
     )
     .join('\n');
 
-/** A Sequelize application with four files and six sites for each model. */
+/** A Sequelize application with four files and seven sites for each model. */
 export function generatedProject(size: number): Record<string, string> {
   const names = Array.from({ length: size }, (_, index) => `Item${index}`);
   const files = names.flatMap((name, index) => [

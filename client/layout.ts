@@ -8,15 +8,31 @@ import { styleOf, type Style } from '../analysis/style.js';
 
 export type ClientFile = 'client' | 'extensions' | 'helpers' | 'models' | 'errors' | 'values';
 
+/** Where Prisma's own files are. */
+export interface PrismaFiles {
+  /** The folder with the application's package.json. */
+  home: string;
+  schema: string;
+  config: string;
+}
+
+export const SCHEMA_FILE = 'prisma/schema.prisma';
+
+export const prismaFilesIn = (home: string): PrismaFiles => ({
+  home,
+  schema: path.join(home, SCHEMA_FILE),
+  // A .ts config would be swept up by a tsconfig.json that has no `include`, and move its rootDir.
+  config: path.join(home, 'prisma.config.mjs'),
+});
+
 /** Where the generated files go, and the language that they are written in. */
-export class Layout {
+export class Layout implements PrismaFiles {
   readonly schema: string;
   readonly config: string;
   readonly typescript: boolean;
   /** `import` and `export`, as opposed to `require`. */
   readonly modules: boolean;
   readonly style: Style;
-  /** The folder with the application's package.json. */
   readonly home: string;
   private readonly folder: string;
   private readonly extension: string;
@@ -26,17 +42,13 @@ export class Layout {
     private readonly project: Project,
     private readonly example: Source,
   ) {
-    let home = path.dirname(example.path);
-    while (home !== '.' && !project.paths.includes(`${home}/package.json`)) home = path.dirname(home);
-    this.home = home;
-    this.schema = path.join(home, 'prisma/schema.prisma');
+    const home = project.homeOf(example.path);
+    ({ home: this.home, schema: this.schema, config: this.config } = prismaFilesIn(home));
     this.typescript = isTypeScriptPath(example.path);
     this.modules = this.typescript || usesModuleSyntax(example.tree);
     this.style = styleOf(example);
     this.folder = path.join(home, path.relative(home, example.path).startsWith('src/') ? 'src/prisma' : 'prisma');
     this.extension = path.extname(example.path).replace(/x$/, '');
-    // A .ts config would be swept up by a tsconfig.json that has no `include`, and move its rootDir.
-    this.config = path.join(home, 'prisma.config.mjs');
   }
 
   /** The generated code uses built-ins that Prisma's own Node.js has, but that the project's types may lack. */

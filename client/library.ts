@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { ts } from 'ts-morph';
-import { entry } from '../analysis/collections.js';
-import { importedNames, specifierOf } from '../analysis/imports.js';
+import { entry, reachable } from '../analysis/collections.js';
+import { importedNames } from '../analysis/imports.js';
 import { bindingOf, isReference } from '../analysis/scope.js';
 import { parse } from '../analysis/parsing.js';
-import { walk } from '../analysis/syntax.js';
+import { isWithin, walk } from '../analysis/syntax.js';
 
 /** One top-level function, constant or type that a generated file may need. */
 export interface Declaration {
@@ -33,7 +33,7 @@ export class Library {
     const tree = parse('library.ts', text);
     for (const statement of tree.statements) {
       if (ts.isImportDeclaration(statement)) {
-        const from = specifierOf(statement) ?? (statement.moduleSpecifier as ts.StringLiteral).text;
+        const from = (statement.moduleSpecifier as ts.StringLiteral).text;
         if (from.startsWith('.')) continue;
         for (const { local, imported } of importedNames(statement))
           this.packages.set(local.text, {
@@ -50,7 +50,7 @@ export class Library {
       walk(statement, (node) => {
         if (!ts.isIdentifier(node) || !isReference(node)) return;
         const binding = bindingOf(node);
-        if (!binding || !ts.findAncestor(binding, (each) => each === statement)) uses.add(node.text);
+        if (!binding || !isWithin(binding, statement)) uses.add(node.text);
       });
       const isType = ts.isInterfaceDeclaration(statement) || ts.isTypeAliasDeclaration(statement);
       this.declarations.set(name, {
@@ -83,8 +83,7 @@ export class Library {
 
   /** The named declarations and all that they use, in the order they were added. */
   closure(names: Iterable<string>): Declaration[] {
-    const needed = new Set(names);
-    for (const name of needed) for (const used of this.declarations.get(name)?.uses ?? []) needed.add(used);
+    const needed = reachable(names, (name) => this.declarations.get(name)?.uses ?? []);
     return [...this.declarations.values()].filter(({ name }) => needed.has(name));
   }
 }

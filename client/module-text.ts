@@ -3,6 +3,7 @@ import * as estree from 'prettier/plugins/estree';
 import * as babel from 'prettier/plugins/babel';
 import { transform } from 'sucrase';
 import { entry, unique } from '../analysis/collections.js';
+import { importItem } from './imports.js';
 import type { Layout } from './layout.js';
 import type { Library } from './library.js';
 
@@ -38,7 +39,7 @@ export function moduleText(
   const passedOn = exported.filter((name) => library.packages.get(name)?.isType);
   for (const name of unique([...declarations.flatMap(({ uses }) => uses), ...passedOn]).sort()) {
     const source = library.packages.get(name);
-    const taken = source?.exported ? `${source.exported}${layout.modules ? ' as' : ':'} ${name}` : name;
+    const taken = importItem(source?.exported ?? name, name, layout.modules);
     if (source && (layout.typescript || !source.isType))
       entry(imports, source.from, () => []).push(source.isType ? `type ${taken}` : taken);
   }

@@ -4,7 +4,7 @@ import type { Location } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
 import { isLeft, type Step } from '../transforms/units.js';
 import type { Change } from './changes.js';
-import { inOrder, placeOf } from './report.js';
+import { inOrder, placeOf, subjectOf } from './report.js';
 import { readStored } from './stored.js';
 import { withoutTodos } from './todos.js';
 import { siteName } from './wording.js';
@@ -26,7 +26,7 @@ export function usesOf(sites: Step[]): (Use & Location)[] {
     .filter((step) => !isLeft(step) || step.outcome.reason !== 'ignored')
     .map((step) => {
       const text = withoutTodos(step.node.getText()).replace(/[\s'",;]/g, '');
-      const name = siteName({ model: step.site!.model?.name ?? null, method: step.site!.method });
+      const name = siteName(subjectOf(step));
       // Short enough to give away nothing of the text.
       return { ...placeOf(step), name, digest: createHash('sha256').update(text).digest('hex').slice(0, 4) };
     });

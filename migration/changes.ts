@@ -1,8 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { formatPatch, OMIT_HEADERS, structuredPatch } from 'diff';
+import { InternalError } from '../analysis/diagnostics.js';
 import type { Encoding } from '../analysis/encodings.js';
+import { parse, syntaxError } from '../analysis/parsing.js';
 import { hasConnectionPassword } from '../analysis/secrets.js';
+import type { Source } from '../analysis/source.js';
 import { gitPrefix } from './git.js';
 
 /** The new text of one file. */
@@ -14,6 +17,13 @@ export interface Change {
   /** Absent for a file that is removed. */
   after?: string;
   encoding: Encoding;
+}
+
+/** The change that gives one of the user's files a new text, which must parse. */
+export function changeTo({ path, text, encoding }: Source, after: string): Change[] {
+  const error = syntaxError(parse(path, after));
+  if (error) throw new InternalError(`the new file ${error.message}`, { file: path, line: error.line });
+  return after === text ? [] : [{ path, before: text, after, encoding }];
 }
 
 export type Action = 'created' | 'modified' | 'removed';

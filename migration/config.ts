@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { unique } from '../analysis/collections.js';
+import { lookUp, unique } from '../analysis/collections.js';
 import { UsageError } from '../analysis/diagnostics.js';
 import { isInside, relativePath } from '../analysis/files.js';
 import type { Project } from '../analysis/project.js';
@@ -33,7 +33,7 @@ const KEYS: Record<keyof Remembered, [(value: unknown) => boolean, string]> = {
 function readConfig(project: Project): Remembered {
   const stored = readStored(project, CONFIG_FILE, VERSION, 'bad-config');
   for (const [key, value] of Object.entries(stored?.values ?? {})) {
-    const [passes, wanted] = Object.hasOwn(KEYS, key) ? KEYS[key as keyof Remembered] : [];
+    const [passes, wanted] = lookUp(KEYS, key) ?? [];
     if (!passes) stored!.fail(`"${key}" is no option. There are ${Object.keys(KEYS).join(', ')}`, key);
     if (!passes!(value)) stored!.fail(`"${key}" must be ${wanted}`, key);
   }

@@ -1,17 +1,16 @@
 import path from 'node:path/posix';
 import { grouped, unique } from '../analysis/collections.js';
-import { byPlace, MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
-import { parse, syntaxError } from '../analysis/parsing.js';
+import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
 import type { Source } from '../analysis/source.js';
 import { standaloneModule } from '../client/standalone.js';
 import { withoutOldOrm } from '../transforms/ending/last-edits.js';
 import { LastUses, type LastUse } from '../transforms/ending/last-uses.js';
 import { OldFiles } from '../transforms/ending/old-files.js';
 import { BASELINE_FILE } from './baseline.js';
-import type { Change } from './changes.js';
+import { changeTo, type Change } from './changes.js';
 import { CONFIG_FILE } from './config.js';
 import { finishedReport } from './finished.js';
-import { ownershipOf, regenerate } from './generated.js';
+import { isOurs, regenerate } from './generated.js';
 import { takeIn } from './intake.js';
 import { manifestChanges } from './manifest-changes.js';
 import { handOver, installCommands } from './next-steps.js';
@@ -34,20 +33,6 @@ async function successorChanges({ project, migration: { ending, layout } }: Run,
     changes.push(...regenerate(project, layout.path(file), text));
   }
   return changes;
-}
-
-function sourceChanges({ project, migration: { layout } }: Run, staying: Staying): Change[] {
-  return [...staying].map(([source, uses]) => {
-    const after = withoutOldOrm(project, layout, source, uses);
-    const error = syntaxError(parse(source.path, after));
-    if (error)
-      throw new MigrationError(
-        'internal-error',
-        `the new file ${error.message}. This is a fault in orm-to-prisma. Nothing was written.`,
-        error,
-      );
-    return { path: source.path, before: source.text, after, encoding: source.encoding };
-  });
 }
 
 /** In an order in which the application works after each. */
@@ -73,7 +58,10 @@ async function endingChanges(run: Run, oldFiles: OldFiles, staying: Staying): Pr
       return before === undefined ? [] : [{ path: file, before, encoding: 'utf8' }];
     },
   );
-  return [...successors, ...sourceChanges(run, staying), ...manifest, ...removed];
+  const edited = [...staying].flatMap(([source, uses]) =>
+    changeTo(source, withoutOldOrm(project, layout, source, uses)),
+  );
+  return [...successors, ...edited, ...manifest, ...removed];
 }
 
 /**
@@ -92,8 +80,7 @@ export async function finish(options: ProjectOptions & WritingOptions = {}): Pro
   const oldFiles = new OldFiles(graph, ending, definitions.all);
   const others = [...project.sources.values()].filter((source) => !oldFiles.all.has(source));
   const found = others.map(
-    (source) =>
-      [source, new LastUses(graph, ending, oldFiles, source, ownershipOf(source.text) !== 'foreign')] as const,
+    (source) => [source, new LastUses(graph, ending, oldFiles, source, isOurs(source.text))] as const,
   );
   const staying: Staying = new Map(found.flatMap(([source, { uses }]) => (uses.length > 0 ? [[source, uses]] : [])));
 

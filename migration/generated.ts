@@ -29,7 +29,7 @@ export function stamped(given: string): string {
   return `// Written by orm-to-prisma (${fingerprint(text)}). It is not rewritten once edited.${lineEnd}${text}`;
 }
 
-export type Ownership = 'absent' | 'generated' | 'edited' | 'foreign';
+type Ownership = 'absent' | 'generated' | 'edited' | 'foreign';
 
 export function ownershipOf(text: string | undefined): Ownership {
   if (text === undefined) return 'absent';
@@ -37,6 +37,9 @@ export function ownershipOf(text: string | undefined): Ownership {
   if (!stamp) return 'foreign';
   return stamp[1] === fingerprint(text.slice(stamp[0].length)) ? 'generated' : 'edited';
 }
+
+/** Whether a run has written this file, edited since or not. */
+export const isOurs = (text: string | undefined): boolean => STAMP.test(text ?? '');
 
 /** Whether a file was made from the same text as this one, whatever has been done to it since. */
 export function isUpToDate(existing: string | undefined, text: string): boolean {

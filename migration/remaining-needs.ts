@@ -1,5 +1,5 @@
 import path from 'node:path/posix';
-import type { Diagnostic } from '../analysis/diagnostics.js';
+import { lineAt, type Diagnostic } from '../analysis/diagnostics.js';
 import { isMigrationPath, isSourcePath } from '../analysis/files.js';
 import { isIgnoredFile } from '../analysis/ignore-comments.js';
 import { mentionedModules } from '../analysis/imports.js';
@@ -13,8 +13,7 @@ import { siteReports } from './report.js';
 import type { Run } from './run.js';
 import { counted, siteName } from './wording.js';
 
-const lineOf = (text: string, part: string): number =>
-  text.slice(0, Math.max(text.indexOf(part), 0)).split('\n').length;
+const lineOf = (text: string, part: string): number => lineAt(text, text.indexOf(part));
 
 /**
  * The calls that are still on the old ORM. Those in the old files go with them, since nothing else may use those. An

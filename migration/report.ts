@@ -71,8 +71,13 @@ export function placeOf({ node }: Step): Location {
 
 export const helpersOf = (step: Step): string[] => helpersIn(replacementsOf([step]));
 
+export const subjectOf = ({ site }: Step): Pick<SiteBase, 'model' | 'method'> => ({
+  model: site!.model?.name ?? null,
+  method: site!.method,
+});
+
 function siteReport(step: Step): SiteReport {
-  const base = { ...placeOf(step), model: step.site!.model?.name ?? null, method: step.site!.method };
+  const base = { ...placeOf(step), ...subjectOf(step) };
   if (!isLeft(step)) return { ...base, status: 'converted', helpers: helpersOf(step) };
   const { reason, detail } = step.outcome;
   const left = { ...base, status: 'left', reason, detail: withoutPasswords(detail) } as const;

@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
+import { InternalError, type Diagnostic } from '../analysis/diagnostics.js';
 import { isIgnoredFile } from '../analysis/ignore-comments.js';
 import type { Project } from '../analysis/project.js';
 import { Pulled } from '../schema-converters/introspection/pulled.js';
@@ -8,7 +8,6 @@ import type { Leave } from '../transforms/reasons.js';
 import { replacementsOf, type Step } from '../transforms/units.js';
 import { applyChanges, type Applied } from './applying.js';
 import type { Change } from './changes.js';
-import { ownershipOf } from './generated.js';
 import type { Intake } from './intake.js';
 import { acceptedCodes, selectedModels, selection, type Options } from './options.js';
 import { ORMS, type Orm } from './orms/index.js';
@@ -73,7 +72,6 @@ export class Run {
     const { project, migration, accepted, isSelected, options } = this;
     const models = selectedModels(migration.dataModel.models, options);
     const sources = relatedSources(project, this.orm);
-    for (const source of sources) if (ownershipOf(source.text) !== 'foreign') sources.delete(source);
     options.onProgress?.(`Following rows through ${sources.size} files`);
     const selected = { isSelected, selectedModels: models, eachFileAlone: this.eachFileAlone };
     const plan = migration.plan({ project, layout: migration.layout, sources, accepted, faults, ...selected });
@@ -101,11 +99,7 @@ export class Run {
     } catch (error) {
       if (!(error instanceof FaultyCode)) throw error;
       if ([...error.faults.keys()].every((node) => faults.has(node)))
-        throw new MigrationError(
-          'internal-error',
-          `${error.message}. This is a fault in orm-to-prisma. Nothing was written.`,
-          error.location,
-        );
+        throw new InternalError(error.message, error.location);
       return this.draft(new Map([...faults, ...error.faults]));
     }
   }

@@ -1,17 +1,17 @@
 import path from 'node:path/posix';
 import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
-import type { Layout } from '../client/layout.js';
+import type { Layout, PrismaFiles } from '../client/layout.js';
 import { mismatches } from '../schema-converters/prisma/mismatches.js';
 import { prismaSchema } from '../schema-converters/prisma/schema.js';
 import type { Change } from './changes.js';
-import { isBlankSchema, isUpToDate, ownershipOf, regenerate, stamped } from './generated.js';
+import { isBlankSchema, isOurs, isUpToDate, ownershipOf, regenerate, stamped } from './generated.js';
 import type { Migration } from './orms/orm.js';
 
 /** A config that exists is never replaced. */
 export async function prismaConfigChanges(
   project: Project,
-  layout: Pick<Layout, 'home' | 'schema' | 'config'>,
+  layout: PrismaFiles,
   config: (() => string | Promise<string>) | undefined,
   diagnostics: Diagnostic[],
 ): Promise<Change[]> {
@@ -21,8 +21,7 @@ export async function prismaConfigChanges(
   if (existing === undefined)
     return config ? [{ path: layout.config, after: stamped(await config()), encoding: 'utf8' }] : [];
   const message = `this config was kept; check that it points at ${layout.schema}`;
-  if (ownershipOf(project.read(existing)) === 'foreign')
-    diagnostics.push({ code: 'config-kept', file: existing, line: 1, message });
+  if (!isOurs(project.read(existing))) diagnostics.push({ code: 'config-kept', file: existing, line: 1, message });
   return [];
 }
 
@@ -53,8 +52,9 @@ export async function schemaChanges(
   return [...changes, ...scriptChanges(project, migration.scripts), ...config];
 }
 
-const isWritten = (project: Project, file: string): boolean =>
-  !['absent', 'foreign'].includes(ownershipOf(project.read(file)));
+/** The first of the two files that every converted call needs, if no run has written it yet. */
+export const unwrittenFile = (project: Project, layout: Layout): string | undefined =>
+  [layout.schema, layout.path('client')].find((file) => !isOurs(project.read(file)));
 
 /** The generated files that were made from other models than today's. */
 async function staleFiles(project: Project, { layout, dataModel, modules }: Migration): Promise<string[]> {
@@ -67,8 +67,7 @@ const STALE = 'the models have changed since this was written. Run `orm-to-prism
 
 /** Rewritten calls rely on the generated client, so that must have been made from today's models. */
 export async function requireCurrentSchema(project: Project, migration: Migration): Promise<void> {
-  const { layout } = migration;
-  const missing = [layout.schema, layout.path('client')].find((file) => !isWritten(project, file));
+  const missing = unwrittenFile(project, migration.layout);
   if (missing)
     throw new MigrationError(
       'no-schema',
@@ -81,7 +80,7 @@ export async function requireCurrentSchema(project: Project, migration: Migratio
 /** Where the schema and the models have parted, by a change to either. None before the schema is first written. */
 export async function schemaProblems(project: Project, migration: Migration): Promise<Diagnostic[]> {
   const { layout, dataModel } = migration;
-  if (![layout.schema, layout.path('client')].some((file) => isWritten(project, file))) return [];
+  if (![layout.schema, layout.path('client')].some((file) => isOurs(project.read(file)))) return [];
   const file = layout.schema;
   const lacking = mismatches(prismaSchema(dataModel), project.read(file) ?? '', file);
   return [

@@ -1,16 +1,21 @@
-import path from 'node:path/posix';
 import { entry, reachable } from '../analysis/collections.js';
-import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
+import type { Diagnostic } from '../analysis/diagnostics.js';
 import { familyOf, mentionedModules, packageOf } from '../analysis/imports.js';
-import { syntaxError } from '../analysis/parsing.js';
+import { requireParsed, syntaxError } from '../analysis/parsing.js';
 import type { Project } from '../analysis/project.js';
 import type { Source } from '../analysis/source.js';
+import { isOurs } from './generated.js';
 import type { Orm } from './orms/index.js';
 
 const VIEW_PACKAGES = /^(react|preact|vue|solid-js|svelte|@angular\/core)$/;
 /** A file that no import links to the models gets them, or its rows, from a request or a global, if at all. */
 const SERVES =
   /\breq\.[a-z]|\bres\.(locals|send|json|render)\b|\b(ctx|request|socket|global|globalThis)\.(state|user|app|db|models?)\b|\b[A-Z]\w*\.(find(All|One|By|Or|And)\w*|bulkCreate|countDocuments)\(/;
+
+function inPackagesOf(project: Project, sources: Source[]): (source: Source) => boolean {
+  const homes = new Set(sources.map(({ path }) => project.homeOf(path)));
+  return ({ path }) => homes.has(project.homeOf(path));
+}
 
 /** How files may import each other, told from their text alone. It has every import, and some that are none. */
 class Mentions {
@@ -60,11 +65,8 @@ export function narrow(project: Project, orm: Orm): Diagnostic[] {
     (source) => named.test(source.text) || mentions.packagesOf(source).some((name) => familyOf(name) === orm),
   );
   const linked = mentions.withLoaded(mentions.withDependents(users));
-  const manifestOf = (source: Source): object => project.manifest(path.dirname(source.path));
-  const packages = new Set(users.map(manifestOf));
-  const others = all.filter(
-    (source) => !linked.has(source) && (users.length === 0 || packages.has(manifestOf(source))),
-  );
+  const isBesideUsers = inPackagesOf(project, users);
+  const others = all.filter((source) => !linked.has(source) && (users.length === 0 || isBesideUsers(source)));
 
   const isView = (source: Source): boolean =>
     source.path.endsWith('x') || mentions.packagesOf(source).some((name) => VIEW_PACKAGES.test(name));
@@ -76,20 +78,19 @@ export function narrow(project: Project, orm: Orm): Diagnostic[] {
   const kept = mentions.withLoaded([...loaded, ...giveTypes]);
 
   return all.flatMap((source) => {
+    if (linked.has(source)) requireParsed(source.tree);
     const error = kept.has(source) ? syntaxError(source.tree) : undefined;
-    if (error && linked.has(source))
-      throw new MigrationError(error.code, `this file ${error.message}`, { file: error.file, line: error.line });
     if (error || !kept.has(source)) project.leaveOut(source);
     return error ? { ...error, message: `this file was skipped, since it ${error.message}` } : [];
   });
 }
 
-/** The files in which a model or a row may turn up: those of the packages that use the ORM, and those linked to them. */
+/** The user's files in which a row may turn up: those of the packages that import the ORM, and those linked to them. */
 export function relatedSources(project: Project, orm: Orm): Set<Source> {
   const all = [...project.sources.values()];
-  const manifestOf = (source: Source): object => project.manifest(path.dirname(source.path));
   const users = all.filter((source) => project.importOf(source, orm));
-  const packages = new Set(users.map(manifestOf));
+  const isBesideUsers = inPackagesOf(project, users);
   const linked = project.withDependencies(project.withDependents(users));
-  return project.withDependencies(all.filter((source) => linked.has(source) || packages.has(manifestOf(source))));
+  const related = project.withDependencies(all.filter((source) => linked.has(source) || isBesideUsers(source)));
+  return new Set([...related].filter(({ text }) => !isOurs(text)));
 }

@@ -1,4 +1,5 @@
-import { MigrationError } from '../analysis/diagnostics.js';
+import { lineAt, MigrationError } from '../analysis/diagnostics.js';
+import { withoutBom } from '../analysis/encodings.js';
 import type { Project } from '../analysis/project.js';
 
 export interface Stored {
@@ -10,10 +11,11 @@ export interface Stored {
 
 /** Reads a JSON file of ours that has a format version. `code` names the errors about it. */
 export function readStored(project: Project, file: string, format: number, code: string): Stored | undefined {
-  const text = project.read(file)?.replace(/^\uFEFF/, '');
-  if (text === undefined) return undefined;
+  const saved = project.read(file);
+  if (saved === undefined) return undefined;
+  const text = withoutBom(saved);
   const failAt = (message: string, at: number): never => {
-    throw new MigrationError(code, message, { file, line: text.slice(0, Math.max(at, 0)).split('\n').length });
+    throw new MigrationError(code, message, { file, line: lineAt(text, at) });
   };
   const fail = (message: string, key: string): never => failAt(message, text.indexOf(JSON.stringify(key)));
   let parsed: unknown;

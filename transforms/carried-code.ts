@@ -3,9 +3,9 @@ import { entry } from '../analysis/collections.js';
 import type { GeneratedImport, IsDropped } from '../analysis/portable-code.js';
 import { bindingsIn } from '../analysis/scope.js';
 import { isWithin, type FunctionNode } from '../analysis/syntax.js';
-import { importStatements } from '../client/imports.js';
+import { importStatements, localNames } from '../client/imports.js';
 import type { Layout } from '../client/layout.js';
-import { Names, upperFirst } from '../schema-converters/names.js';
+import { Names } from '../schema-converters/names.js';
 import { namedImport } from './edits/add-imports.js';
 import { partsOf, source, sourcesIn, type Code, type Replacement } from './edits/code.js';
 import { Printer } from './edits/printer.js';
@@ -23,8 +23,7 @@ function importsOf(code: Code, taken: Names): GeneratedImport[] {
   for (const part of partsOf(code)) {
     if (part.kind !== 'imported') continue;
     const { from, name, isType } = part;
-    const other = from === 'client' ? 'prismaClient' : `prisma${upperFirst(name)}`;
-    entry(imports, name, () => ({ from, name, isType, local: taken.take(name, other) }));
+    entry(imports, name, () => ({ from, name, isType, local: taken.take(...localNames(part)) }));
   }
   return [...imports.values()];
 }

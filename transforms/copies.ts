@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { entry } from '../analysis/collections.js';
+import { entry, reachable } from '../analysis/collections.js';
 import { holdsIgnored } from '../analysis/ignore-comments.js';
 import { where } from '../analysis/source.js';
 import { isWithin } from '../analysis/syntax.js';
@@ -50,9 +50,7 @@ export class Copies {
 
   /** The steps outside any copy that may run this one. */
   private rootsOf(copy: Step): Step[] {
-    const all = new Set(this.users.get(copy));
-    for (const user of all) for (const next of this.users.get(user) ?? []) all.add(next);
-    return [...all].filter((user) => !this.steps.includes(user));
+    return [...reachable([copy], (step) => this.users.get(step) ?? [])].filter((user) => !this.steps.includes(user));
   }
 
   /**

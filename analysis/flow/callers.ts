@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { calledName, isFunction, receiverOf } from '../syntax.js';
 import { declaredParameters, FunctionThing } from './functions.js';
-import { FlowGraph } from './graph.js';
+import type { FlowGraph } from './graph.js';
 import { PlainObject } from './objects.js';
 import type { Thing } from './thing.js';
 
@@ -32,4 +32,27 @@ export function argumentsFor(
   const calls = [...thing.callers].filter((call) => callsOnly(graph, call, thing));
   if (thing.calledFromOutside || thing.usesArguments || calls.length < thing.callers.size) return undefined;
   return calls.map((call) => call.arguments[declaredParameters(node).indexOf(parameter)]);
+}
+
+/** What some calls give for a parameter, unless a spread hides it. */
+export function argumentsIn(
+  calls: ts.CallExpression[],
+  parameter: ts.ParameterDeclaration,
+): ts.Expression[] | undefined {
+  if (!isFunction(parameter.parent) || parameter.dotDotDotToken) return undefined;
+  const index = declaredParameters(parameter.parent).indexOf(parameter);
+  if (calls.some((call) => call.arguments.some(ts.isSpreadElement))) return undefined;
+  return calls.flatMap((call) => call.arguments[index] ?? []);
+}
+
+/** The calls of a function, if they are all known and all pass their own arguments. */
+export function directCallsOf(graph: FlowGraph, node: ts.Node): ts.CallExpression[] | undefined {
+  if (!isFunction(node)) return undefined;
+  const thing = graph.functionAt(node);
+  const isDirect = (caller: ts.Node): caller is ts.CallExpression =>
+    ts.isCallExpression(caller) &&
+    !/^(call|apply|bind)$/.test(calledName(caller) ?? '') &&
+    !caller.arguments.some((argument) => graph.thingsAt(argument).includes(thing));
+  const callers = [...thing.callers];
+  return !thing.calledFromOutside && callers.every(isDirect) ? callers : undefined;
 }

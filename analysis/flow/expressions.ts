@@ -10,6 +10,7 @@ import {
   isIncrement,
   isWrapper,
   keyOf,
+  ownerOfThis,
   unwrap,
   type Access,
 } from '../syntax.js';
@@ -112,10 +113,7 @@ const isStatic = (member: ts.Node): boolean =>
   hasModifier(member, K.StaticKeyword) || ts.isClassStaticBlockDeclaration(member);
 
 function self(graph: FlowGraph, node: ts.Node): Cell {
-  const owner = ts.findAncestor(
-    node,
-    (each) => (isFunction(each) && !ts.isArrowFunction(each)) || ts.isClassElement(each),
-  );
+  const owner = ownerOfThis(node);
   if (!owner) return graph.links.exportsOf(graph.project.sourceOf(node));
   if (isFunction(owner)) return graph.functionAt(owner).ownSelf ?? graph.functionAt(owner).self;
   const thing = graph.classes.get(owner.parent)!;

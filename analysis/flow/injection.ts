@@ -1,13 +1,10 @@
 import { ts } from 'ts-morph';
 import { bindingOf } from '../scope.js';
-import { calledName, propertyOf, stringOf, unwrap, walk } from '../syntax.js';
+import { calledName, decoratorsOf, propertyOf, stringOf, unwrap, walk } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { ClassThing, declaredParameters, type FunctionThing } from './functions.js';
 import type { FlowGraph } from './graph.js';
 import type { Thing } from './thing.js';
-
-const decoratorsOf = (node: ts.Node): readonly ts.Decorator[] =>
-  (ts.canHaveDecorators(node) && ts.getDecorators(node)) || [];
 
 /** A token by its text, or by the name that it goes under in every file. */
 const tokenOf = (node: ts.Expression): string => stringOf(node) ?? unwrap(node).getText();

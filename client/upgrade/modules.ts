@@ -1,5 +1,6 @@
 import type { Provider } from '../../schema-converters/data-model.js';
 import type { Dialect } from '../../schema-converters/prisma1/service.js';
+import { importLine } from '../imports.js';
 import type { Layout } from '../layout.js';
 import { formatted } from '../module-text.js';
 import { ADAPTER_PACKAGES, literal } from '../prisma-7.js';
@@ -19,8 +20,7 @@ export const ADAPTERS: Record<Provider, { name: string; settings(url: string): s
 /** The client for a database that Prisma 1 has laid out. On PostgreSQL each stage has a schema of its own. */
 export function prisma1Client(layout: Layout, dialect: Dialect, namespace = 'default$default'): Promise<string> {
   const { name, settings } = ADAPTERS[dialect];
-  const load = (imported: string, from: string): string =>
-    layout.modules ? `import { ${imported} } from '${from}';` : `const { ${imported} } = require('${from}');`;
+  const load = (imported: string, from: string): string => `${importLine([imported], literal(from), layout.modules)};`;
   const hasSchema = dialect === 'postgresql';
   const text = `${load(name, ADAPTER_PACKAGES[dialect])}
 ${load('PrismaClient', '@prisma/client')}

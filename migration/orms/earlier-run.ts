@@ -2,7 +2,7 @@ import type { Project } from '../../analysis/project.js';
 import type { Source } from '../../analysis/source.js';
 import type { Layout } from '../../client/layout.js';
 import { existingImport } from '../../transforms/edits/splice.js';
-import { ownershipOf } from '../generated.js';
+import { isOurs } from '../generated.js';
 
 /** The schema that is there already, and the user's code that has come to rely on it. */
 export class EarlierRun {
@@ -11,8 +11,7 @@ export class EarlierRun {
 
   constructor(project: Project, layout: Layout) {
     this.users = [...project.sources.values()].filter(
-      (source) =>
-        ownershipOf(source.text) === 'foreign' && existingImport(project, layout, source, 'client').locals.size > 0,
+      (source) => !isOurs(source.text) && existingImport(project, layout, source, 'client').locals.size > 0,
     );
     this.schema = (this.users.length > 0 && project.read(layout.schema)) || '';
   }

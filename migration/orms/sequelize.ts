@@ -1,5 +1,5 @@
 import type { Project } from '../../analysis/project.js';
-import { Layout } from '../../client/layout.js';
+import { Layout, SCHEMA_FILE } from '../../client/layout.js';
 import { formatted } from '../../client/module-text.js';
 import { ADAPTER_PACKAGES, configText, PRISMA_VERSION } from '../../client/prisma-7.js';
 import { clientModule } from '../../client/sequelize/client-module.js';
@@ -12,7 +12,6 @@ import { readSequelizeModels, type SequelizeModels } from '../../schema-converte
 import { sequelizeEnding } from '../../transforms/sequelize/ending.js';
 import { carryFunctions } from '../../transforms/sequelize/functions.js';
 import { planSequelize } from '../../transforms/sequelize/plan.js';
-import { ownershipOf } from '../generated.js';
 import { relatedSources } from '../scope.js';
 import { EarlierRun } from './earlier-run.js';
 import { JoinTables, joinTableScripts } from './join-tables.js';
@@ -20,7 +19,7 @@ import type { Reader, ReaderOptions } from './orm.js';
 import { typescriptNotes } from './typescript-version.js';
 
 // Prisma's own `env()` would throw where the variable is not set, even for `generate`.
-const CONFIG = { schema: 'prisma/schema.prisma', urls: { url: 'process.env.DATABASE_URL' } };
+const CONFIG = { schema: SCHEMA_FILE, urls: { url: 'process.env.DATABASE_URL' } };
 
 interface Reading {
   models: SequelizeModels;
@@ -41,9 +40,7 @@ function readModels(project: Project, options: ReaderOptions, joinTables?: JoinT
   const helpers = new Helpers(dataModel);
   if (joinTables && dataModel.models.some(({ implicit }) => implicit)) {
     // Whichever files this run is for, the schema is for the whole project.
-    const sources = new Set(
-      [...relatedSources(project, 'sequelize')].filter(({ text }) => ownershipOf(text) === 'foreign'),
-    );
+    const sources = relatedSources(project, 'sequelize');
     const plan = planSequelize({
       project,
       layout,

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import path from 'node:path/posix';
 import { grouped, unique } from '../../analysis/collections.js';
 import { reasonText } from '../../transforms/reasons.js';
-import { ownershipOf } from '../generated.js';
+import { isOurs } from '../generated.js';
 import { moveOf, siteMeaning } from '../origins.js';
 import type { SiteReport } from '../report.js';
 import { countConverted, counted, leftByReason, share } from '../wording.js';
@@ -34,8 +34,7 @@ function filter({ report }: Review): Markup {
 function files({ project, report, changes }: Review): Markup[] {
   const sitesIn = grouped(report.sites, ({ file }) => file);
   const changeOf = new Map(changes.map((change) => [change.path, change]));
-  const isGenerated = (file: string): boolean =>
-    !project.sources.has(file) || ownershipOf(project.read(file)) !== 'foreign';
+  const isGenerated = (file: string): boolean => !project.sources.has(file) || isOurs(project.read(file));
   const paths = unique([...sitesIn.keys(), ...changeOf.keys()]).sort();
   return [...paths.filter((file) => !isGenerated(file)), ...paths.filter(isGenerated)].map((file) => {
     const [change, sites = []] = [changeOf.get(file), sitesIn.get(file)];

@@ -1,4 +1,5 @@
 import { structuredPatch } from 'diff';
+import { withoutBom } from '../../analysis/encodings.js';
 import { withoutPasswords } from '../../analysis/secrets.js';
 import type { LeftSite } from '../report.js';
 import { siteName } from '../wording.js';
@@ -18,7 +19,7 @@ export interface Piece {
   markup: Markup;
 }
 
-const shown = (text: string): string => withoutPasswords(text.replace(/^\uFEFF/, '').replaceAll('\r\n', '\n'));
+const shown = (text: string): string => withoutPasswords(withoutBom(text).replaceAll('\r\n', '\n'));
 
 const cells = (line: Line | undefined): Markup =>
   line

@@ -6,7 +6,7 @@ import { variable } from '../../client/upgrade/modules.js';
 import { PROVIDERS } from '../../schema-converters/data-model.js';
 import type { EditedSchema } from '../../schema-converters/prisma/edited-schema.js';
 import { argumentsOf, textIn, type Block } from '../../schema-converters/prisma/parse.js';
-import { settingOf } from '../../schema-converters/prisma/settings.js';
+import { providerOf, settingOf } from '../../schema-converters/prisma/settings.js';
 import type { Report } from '../report.js';
 
 /** The datasource of a user's schema. Prisma 7 wants its URLs in the config. */
@@ -21,7 +21,7 @@ export class Datasource {
     private readonly home: string,
   ) {
     const block = schema.blocks.find(({ kind }) => kind === 'datasource');
-    const name = textIn(block && settingOf(block, 'provider')?.value)?.replace(/^postgres$/, 'postgresql');
+    const name = providerOf(schema.blocks)?.replace(/^postgres$/, 'postgresql');
     const provider = [...PROVIDERS, 'mongodb' as const].find((each) => each === name);
     if (!block || !provider)
       throw new MigrationError(

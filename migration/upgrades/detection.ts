@@ -1,13 +1,13 @@
 import type { Project } from '../../analysis/project.js';
 import { serviceFiles } from '../../schema-converters/prisma1/service.js';
-import { ownershipOf } from '../generated.js';
+import { isOurs } from '../generated.js';
 import type { OlderPrisma } from './index.js';
 
 /** The user's own schemas. Migrations and generated clients hold copies. */
 export const schemaFiles = (project: Project): string[] =>
   project.paths.filter((file) => {
     const text = file.endsWith('.prisma') && !/(^|\/)(migrations|generated)\//.test(file) ? project.read(file)! : '';
-    return /^\s*datasource\s+\w+\s*\{/m.test(text) && ownershipOf(text) === 'foreign';
+    return /^\s*datasource\s+\w+\s*\{/m.test(text) && !isOurs(text);
   });
 
 /** For a project that has no other ORM. A preview-era schema is only taken for one when the user says so. */

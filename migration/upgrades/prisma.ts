@@ -6,6 +6,7 @@ import { encodingOf } from '../../analysis/encodings.js';
 import type { Project } from '../../analysis/project.js';
 import { once } from '../../analysis/source.js';
 import { calledName } from '../../analysis/syntax.js';
+import { prismaFilesIn } from '../../client/layout.js';
 import { configText, objectCode } from '../../client/prisma-7.js';
 import { EditedSchema } from '../../schema-converters/prisma/edited-schema.js';
 import { parseSchema, tableOf } from '../../schema-converters/prisma/parse.js';
@@ -20,7 +21,7 @@ import { prismaConfigChanges } from '../schema-files.js';
 import { planConnection } from './connection.js';
 import { Datasource } from './datasource.js';
 import { schemaFiles } from './detection.js';
-import { homeOf, installPrisma7 } from './set-up.js';
+import { installPrisma7 } from './set-up.js';
 import type { Parts, Upgrade, Upgrader } from './upgrade.js';
 import { codeChanges } from './user-code.js';
 
@@ -97,7 +98,7 @@ async function upgrade(project: Project, options: Options, parts: Parts, isPrevi
   const isNamed = selection(project, options);
   const schema = openSchema(project);
   const { file, original } = schema;
-  const [home, others] = [homeOf(project, file), otherFilesOf(project, schema)];
+  const [home, others] = [project.homeOf(file), otherFilesOf(project, schema)];
   const datasource = new Datasource(schema, home);
   const { provider } = datasource;
   const plan = parts.sites ? planMiddleware(project) : { steps: [], chains: [], diagnostics: [] };
@@ -132,7 +133,7 @@ async function upgrade(project: Project, options: Options, parts: Parts, isPrevi
       seed: typeof seed === 'string' ? seed : undefined,
       loadsDotenv: project.dependsOn('dotenv', home),
     });
-    const files = { home, schema: file, config: path.join(home, 'prisma.config.mjs') };
+    const files = { ...prismaFilesIn(home), schema: file };
     const written = await prismaConfigChanges(project, files, () => config, diagnostics);
     changes.push(...written);
     if (written.length === 0 && datasource.urls.size > 0)

@@ -2,7 +2,7 @@ import path from 'node:path/posix';
 import { UsageError, type Diagnostic } from '../../analysis/diagnostics.js';
 import { isTestPath } from '../../analysis/files.js';
 import type { Project } from '../../analysis/project.js';
-import { Layout } from '../../client/layout.js';
+import { Layout, prismaFilesIn, SCHEMA_FILE } from '../../client/layout.js';
 import { configText } from '../../client/prisma-7.js';
 import { prisma1Client, variable } from '../../client/upgrade/modules.js';
 import { readDatamodel } from '../../schema-converters/prisma1/datamodel.js';
@@ -11,13 +11,12 @@ import { readRelations } from '../../schema-converters/prisma1/relations.js';
 import { ScriptPrinter } from '../../schema-converters/prisma1/script.js';
 import { readService, type Service } from '../../schema-converters/prisma1/service.js';
 import type { Change } from '../changes.js';
-import { isBlankSchema, ownershipOf, regenerate } from '../generated.js';
+import { isBlankSchema, isOurs, regenerate } from '../generated.js';
 import { baselineSteps } from '../next-steps.js';
 import { prismaConfigChanges, scriptChanges } from '../schema-files.js';
-import { adapterAdvice, homeOf, installPrisma7 } from './set-up.js';
+import { adapterAdvice, installPrisma7 } from './set-up.js';
 import type { Upgrader } from './upgrade.js';
 
-const SCHEMA = 'prisma/schema.prisma';
 const SCRIPT = 'prisma/from-prisma1.sql';
 
 /** The client follows a file of the application, so a project without one gets none. */
@@ -29,10 +28,7 @@ async function clientChanges(
 ): Promise<Change[]> {
   const own = [...project.sources.values()].filter(
     ({ path: file, text }) =>
-      homeOf(project, file) === home &&
-      ownershipOf(text) === 'foreign' &&
-      !isTestPath(file) &&
-      !/(^|\/)generated\//.test(file),
+      project.homeOf(file) === home && !isOurs(text) && !isTestPath(file) && !/(^|\/)generated\//.test(file),
   );
   const example = own.find(({ text }) => /prisma-(client|binding)/.test(text)) ?? own[0];
   if (!example)
@@ -44,8 +40,8 @@ async function clientChanges(
   if (!example) return [];
   const layout = new Layout(project, example);
   const file = layout.path('client');
-  const exists = ['js', 'ts', 'mjs', 'cjs', 'mts', 'cts'].some(
-    (extension) => !['absent', 'foreign'].includes(ownershipOf(project.read(file.replace(/\w+$/, extension)))),
+  const exists = ['js', 'ts', 'mjs', 'cjs', 'mts', 'cts'].some((extension) =>
+    isOurs(project.read(file.replace(/\w+$/, extension))),
   );
   return exists ? [] : regenerate(project, file, await prisma1Client(layout, dialect, namespace));
 }
@@ -74,18 +70,18 @@ export const fromPrisma1: Upgrader = async (project, { provider, paths = [] }, p
     );
   const service = readService(project, provider);
   const { dialect } = service;
-  const home = homeOf(project, service.location.file);
+  const home = project.homeOf(service.location.file);
   const datamodel = readDatamodel(service.datamodel);
   const relations = readRelations(datamodel);
   const schema = new SchemaPrinter(datamodel, relations, dialect).print();
   const script = new ScriptPrinter(datamodel, relations, dialect).print();
   const diagnostics = [...serviceNotes(service), ...datamodel.diagnostics];
   const config = configText({
-    schema: SCHEMA,
+    schema: SCHEMA_FILE,
     urls: { url: variable('DATABASE_URL') },
     loadsDotenv: project.dependsOn('dotenv', home),
   });
-  const files = { home, schema: path.join(home, SCHEMA), config: path.join(home, 'prisma.config.mjs') };
+  const files = prismaFilesIn(home);
   const changes = [
     ...regenerate(project, files.schema, schema, isBlankSchema),
     ...scriptChanges(project, script ? { [path.join(home, SCRIPT)]: script } : {}),

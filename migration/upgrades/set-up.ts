@@ -1,15 +1,8 @@
-import path from 'node:path/posix';
 import type { Project } from '../../analysis/project.js';
 import { ADAPTER_PACKAGES, PRISMA_VERSION } from '../../client/prisma-7.js';
 import { ADAPTERS } from '../../client/upgrade/modules.js';
 import type { Provider } from '../../schema-converters/data-model.js';
 import { setUpCommands } from '../next-steps.js';
-
-/** The folder of the package.json that a file belongs to. */
-export function homeOf(project: Project, file: string): string {
-  const folder = path.dirname(file);
-  return folder === '.' || project.paths.includes(`${folder}/package.json`) ? folder : homeOf(project, folder);
-}
 
 export const installPrisma7 = (project: Project, home: string, provider: Provider): string[] =>
   setUpCommands(project, home, { version: PRISMA_VERSION, packages: ['@prisma/client', ADAPTER_PACKAGES[provider]] });

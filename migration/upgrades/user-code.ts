@@ -1,8 +1,6 @@
 import { MagicString } from 'magic-string';
 import type { ts } from 'ts-morph';
 import { unique } from '../../analysis/collections.js';
-import { MigrationError } from '../../analysis/diagnostics.js';
-import { parse, syntaxError } from '../../analysis/parsing.js';
 import type { Project } from '../../analysis/project.js';
 import { styleOf } from '../../analysis/style.js';
 import type { Provider } from '../../schema-converters/data-model.js';
@@ -12,7 +10,7 @@ import { addAdapter } from '../../transforms/middleware/adapter.js';
 import type { Chain } from '../../transforms/middleware/chain.js';
 import { ChainWriter } from '../../transforms/middleware/write.js';
 import type { Step } from '../../transforms/units.js';
-import type { Change } from '../changes.js';
+import { changeTo, type Change } from '../changes.js';
 import { withTodos } from '../todos.js';
 
 /** The clients that get a driver adapter, and the code for its URL. */
@@ -32,7 +30,7 @@ export function codeChanges(
 ): Change[] {
   const nodes = [...sites.map(({ node }) => node), ...(connection?.clients ?? [])];
   return unique(nodes.map((node) => project.sourceOf(node))).flatMap((source) => {
-    const { path, text, tree, encoding } = source;
+    const { path, text, tree } = source;
     const isOwn = (node: ts.Node): boolean => node.getSourceFile() === tree;
     const [edited, style, names] = [new MagicString(text), styleOf(source), namesIn(tree)];
     const [steps, clients] = [sites.filter(({ node }) => isOwn(node)), connection?.clients.filter(isOwn) ?? []];
@@ -43,14 +41,6 @@ export function codeChanges(
     const tidied = /\bPrisma\.Middleware/.test(text)
       ? removeUnusedImports(path, edited.toString(), new Set(['Prisma']), () => true).text
       : edited.toString();
-    const after = steps.length > 0 ? withTodos(source, tidied, steps, todos) : tidied;
-    const error = syntaxError(parse(path, after));
-    if (error)
-      throw new MigrationError(
-        'internal-error',
-        `the new file ${error.message}. This is a fault in orm-to-prisma. Nothing was written.`,
-        { file: path, line: 1 },
-      );
-    return after === text ? [] : { path, before: text, after, encoding };
+    return changeTo(source, steps.length > 0 ? withTodos(source, tidied, steps, todos) : tidied);
   });
 }

@@ -1,7 +1,9 @@
 import { MigrationError, type Diagnostic } from '../../analysis/diagnostics.js';
+import { withoutBom } from '../../analysis/encodings.js';
 import type { Project } from '../../analysis/project.js';
 import type { Names } from '../names.js';
-import { baseTypeOf, blockText, parseSchema, textIn, type Block, type Line } from '../prisma/parse.js';
+import { baseTypeOf, blockText, parseSchema, type Block, type Line } from '../prisma/parse.js';
+import { providerOf } from '../prisma/settings.js';
 
 /** The output of `prisma db pull`: the database as it really is. */
 export class Pulled {
@@ -18,11 +20,8 @@ export class Pulled {
     const text = project.read(file);
     if (text === undefined)
       throw new MigrationError('no-file', 'this file, which --introspected names, does not exist', { file, line: 1 });
-    this.blocks = parseSchema(text.replace(/^\uFEFF/, ''), file);
-    const setting = this.ofKind('datasource')[0]
-      ?.lines.map(({ words }) => words.join(''))
-      .find((each) => each.startsWith('provider='));
-    this.provider = textIn(setting?.slice('provider='.length)) ?? '';
+    this.blocks = parseSchema(withoutBom(text), file);
+    this.provider = providerOf(this.blocks) ?? '';
     if (!this.provider || this.ofKind('model').length === 0)
       throw new MigrationError(
         'parse-error',

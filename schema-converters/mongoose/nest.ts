@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import { partial } from '../../analysis/evaluate/builtins.js';
-import { decorationsOf, decorator, designTypeOf, lineageOf } from '../../analysis/evaluate/decorators.js';
+import { decorationsOf, decorator, lineageOf } from '../../analysis/evaluate/decorators.js';
+import { designTypeOf } from '../../analysis/evaluate/design-types.js';
 import { Class, Closure, Native, Obj, UNKNOWN, type Invocation, type Value } from '../../analysis/evaluate/values.js';
 import { copyOf, isValueClass, UNCAST } from './definitions.js';
 import type { Replay } from './replay.js';

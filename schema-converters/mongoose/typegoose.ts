@@ -1,13 +1,8 @@
 import type { ts } from 'ts-morph';
 import { entry, words } from '../../analysis/collections.js';
 import { partial } from '../../analysis/evaluate/builtins.js';
-import {
-  decorationsOf,
-  decorator,
-  designTypeOf,
-  lineageOf,
-  type Decoration,
-} from '../../analysis/evaluate/decorators.js';
+import { decorationsOf, decorator, lineageOf, type Decoration } from '../../analysis/evaluate/decorators.js';
+import { designTypeOf } from '../../analysis/evaluate/design-types.js';
 import { Class, Closure, Native, Obj, UNKNOWN, Unknown, type Value } from '../../analysis/evaluate/values.js';
 import { copyOf, schemaType } from './definitions.js';
 import type { Replay } from './replay.js';

@@ -1,4 +1,4 @@
-import type { Block } from './parse.js';
+import { textIn, type Block } from './parse.js';
 
 /** One `key = value` line of a datasource or a generator. */
 export interface Setting {
@@ -13,4 +13,10 @@ export function settingOf({ lines }: Block, key: string): Setting | undefined {
     if (name === key) return { number, value: value! };
   }
   return undefined;
+}
+
+/** The database that a schema's datasource names. */
+export function providerOf(blocks: Block[]): string | undefined {
+  const datasource = blocks.find(({ kind }) => kind === 'datasource');
+  return textIn(datasource && settingOf(datasource, 'provider')?.value);
 }

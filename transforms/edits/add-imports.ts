@@ -5,6 +5,7 @@ import { specifierOf, usesModuleSyntax } from '../../analysis/imports.js';
 import type { Source } from '../../analysis/source.js';
 import type { Style } from '../../analysis/style.js';
 import { contains } from '../../analysis/syntax.js';
+import { importItem } from '../../client/imports.js';
 import { object, string, type Code } from './code.js';
 import type { Printer } from './printer.js';
 
@@ -46,10 +47,7 @@ export function namedImport(statement: ts.Statement): ImportedNames | undefined 
 function importCode({ specifier, locals, types }: ImportedNames, modules: boolean): Code {
   const names = [...locals]
     .sort(([a], [b]) => Number(types.has(a)) - Number(types.has(b)) || a.localeCompare(b))
-    .map(
-      ([name, local]) =>
-        (types.has(name) ? 'type ' : '') + (name === local ? name : `${name}${modules ? ' as' : ':'} ${local}`),
-    );
+    .map(([name, local]) => (types.has(name) ? 'type ' : '') + importItem(name, local, modules));
   const list = object(names.map((name) => ({ key: name, value: name })));
   return modules
     ? ['import ', list, ' from ', string(specifier)]

@@ -1,6 +1,7 @@
 import { parse, type ParserPlugin } from '@babel/parser';
 import jscodeshift, { type Collection } from 'jscodeshift';
 import { isTypeScriptPath } from '../../analysis/files.js';
+import type { Span } from '../../analysis/syntax.js';
 
 export const j = jscodeshift;
 
@@ -20,11 +21,6 @@ export function searchable(file: string, text: string): Collection {
     plugins: [...language, 'decorators-legacy'],
   });
   return j(tree as never);
-}
-
-export interface Span {
-  start: number;
-  end: number;
 }
 
 export const spanOf = (node: object): Span => node as Span;

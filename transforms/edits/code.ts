@@ -1,4 +1,5 @@
 import type { ts } from 'ts-morph';
+import type { Span } from '../../analysis/syntax.js';
 
 /** New code, before it is laid out. A string is printed as it is. */
 export type Code =
@@ -27,7 +28,7 @@ export interface Replacement {
   node: ts.Node;
   code: Code;
   /** The text that it takes the place of, where that is not the node's. */
-  span?: { start: number; end: number };
+  span?: Span;
 }
 
 export const source = (node: ts.Node): Code => ({ kind: 'source', node });

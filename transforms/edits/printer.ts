@@ -6,6 +6,7 @@ import type { Style } from '../../analysis/style.js';
 import { contains, isFunction, isWithin } from '../../analysis/syntax.js';
 import { isIdentifierName, type Code, type Property, type Replacement } from './code.js';
 import { placeComments, type PlacedComments } from './comments.js';
+import { indentationAt, lineStart } from './lines.js';
 
 type Doc = Builders.Doc;
 const { breakParent, group, hardline, ifBreak, indent, join, line, lineSuffix, softline } = builders;
@@ -21,9 +22,6 @@ function quoted(value: string, { quote }: Style): string {
   return text.replace(/[\u2028\u2029]/g, (separator) => `\\u${separator.charCodeAt(0).toString(16)}`);
 }
 
-const lineStart = (text: string, position: number): number => text.lastIndexOf('\n', position - 1) + 1;
-const indentationAt = (text: string, position: number): string =>
-  /^[ \t]*/.exec(text.slice(lineStart(text, position), position))![0];
 const widthOf = (text: string): number => text.replaceAll('\t', ' '.repeat(TAB_WIDTH)).length;
 
 const indented = (by: string, doc: Doc): Doc =>

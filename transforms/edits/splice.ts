@@ -5,12 +5,13 @@ import type { Source } from '../../analysis/source.js';
 import { styleOf } from '../../analysis/style.js';
 import { walk } from '../../analysis/syntax.js';
 import { bindingsIn, isReference, bindingOf } from '../../analysis/scope.js';
+import { localNames } from '../../client/imports.js';
 import type { ClientFile, Layout } from '../../client/layout.js';
-import { Names, upperFirst } from '../../schema-converters/names.js';
+import { Names } from '../../schema-converters/names.js';
 import { addImports, namedImport, type ImportedNames } from './add-imports.js';
 import { partsOf, type Replacement } from './code.js';
+import { withLine } from './lines.js';
 import { outermost, Printer } from './printer.js';
-import { withLine } from './unused-imports.js';
 
 /** What a file already imports from one of the generated modules. */
 export function existingImport(project: Project, layout: Layout, source: Source, file: ClientFile): ImportedNames {
@@ -46,10 +47,7 @@ export function splice(project: Project, layout: Layout, source: Source, replace
     if (part.kind !== 'imported' || part.isInjected || locals.has(part.name)) continue;
     const known = imports[part.from].locals.get(part.name);
     const isShadowed = declared.filter((name) => name === known).length > 1;
-    const local =
-      known !== undefined && !isShadowed
-        ? known
-        : taken.take(part.name, part.from === 'client' ? 'prismaClient' : `prisma${upperFirst(part.name)}`);
+    const local = known !== undefined && !isShadowed ? known : taken.take(...localNames(part));
     if (isShadowed)
       imports[part.from] = { specifier: imports[part.from].specifier, locals: new Map(), types: new Set() };
     locals.set(part.name, local);

@@ -1,6 +1,7 @@
 import type { ASTNode } from 'jscodeshift';
 import { MagicString } from 'magic-string';
-import { j, searchable, spanOf, type Span } from './babel.js';
+import { j, searchable, spanOf } from './babel.js';
+import { closeGaps, GAP, withLine } from './lines.js';
 
 /** A declaration in a list, such as one name of an import or one variable of a `const`. */
 interface Item {
@@ -98,14 +99,6 @@ function itemsOf(statements: ASTNode[]): Item[] {
   return items;
 }
 
-/** The span with its line, if it has the line to itself. */
-export function withLine(text: string, { start, end }: Span): Span {
-  const before = /[ \t]*$/.exec(text.slice(0, start))![0];
-  const after = /^[ \t]*\r?\n/.exec(text.slice(end))?.[0];
-  const startsLine = /(^\uFEFF?|\n)$/.test(text.slice(0, start - before.length));
-  return startsLine && after ? { start: start - before.length, end: end + after.length } : { start, end };
-}
-
 /** Removes some items of a comma-separated list. The comments between them stay. */
 function removeFromList(edited: MagicString, siblings: ASTNode[], gone: Set<ASTNode>): void {
   const text = edited.original;
@@ -187,12 +180,4 @@ export function removeUnusedImports(
     if (from !== undefined) specifiers.push(from);
   }
   return { text: closeGaps(edited.toString()), specifiers };
-}
-
-/** Marks where a statement was removed. It is a private-use character, which source code has no use for. */
-export const GAP = '\uE002';
-
-/** Drops the marks, and one of two blank lines that a removal has brought together. */
-export function closeGaps(text: string): string {
-  return text.replace(new RegExp(`(^\\uFEFF?|\\n\\r?\\n|\\{\\r?\\n)(${GAP}+\\r?\\n)+`, 'g'), '$1').replaceAll(GAP, '');
 }

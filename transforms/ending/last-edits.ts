@@ -9,9 +9,9 @@ import { isAccess, walk } from '../../analysis/syntax.js';
 import type { ClientFile, Layout } from '../../client/layout.js';
 import { upperFirst } from '../../schema-converters/names.js';
 import { addImports, type ImportedNames } from '../edits/add-imports.js';
+import { closeGaps, GAP, withLine } from '../edits/lines.js';
 import { Printer } from '../edits/printer.js';
 import { existingImport, namesIn } from '../edits/splice.js';
-import { closeGaps, GAP, withLine } from '../edits/unused-imports.js';
 import type { ConnectionCall } from './ending.js';
 import type { LastUse } from './last-uses.js';
 

@@ -2,10 +2,11 @@ import { ts } from 'ts-morph';
 import { lookUp } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
-import { familyOf, packageOf } from '../../analysis/imports.js';
+import { boundBy, familyOf, packageOf } from '../../analysis/imports.js';
+import { isResultUsed } from '../../analysis/promises.js';
 import { isReference } from '../../analysis/scope.js';
 import { diagnostic, excerpt, type Source } from '../../analysis/source.js';
-import { calledName, isAccess, isAssignment, isFunction, stringOf, withWrappers } from '../../analysis/syntax.js';
+import { isAccess, isAssignment, isFunction, stringOf, withWrappers } from '../../analysis/syntax.js';
 import type { ConnectionCall, Ending, Successor } from './ending.js';
 import type { OldFiles } from './old-files.js';
 import { moduleNamedBy, originOf, pathsFrom, type Origin } from './origins.js';
@@ -15,20 +16,6 @@ export interface LastUse {
   node: ts.Node;
   becomes: Successor | ConnectionCall;
 }
-
-/** Whether nothing looks at what a call resolves to. */
-function isResultUnused(call: ts.Node): boolean {
-  const { parent } = withWrappers(call);
-  if (ts.isAwaitExpression(parent)) return isResultUnused(parent);
-  if (!isAccess(parent) || !ts.isCallExpression(parent.parent)) return ts.isExpressionStatement(parent);
-  const [name, next] = [calledName(parent.parent), parent.parent.arguments[0]];
-  return name === 'then' ? !!next && isFunction(next) && next.parameters.length === 0 : isResultUnused(parent.parent);
-}
-
-const boundBy = (name: ts.BindingName): ts.Identifier[] =>
-  ts.isIdentifier(name)
-    ? [name]
-    : name.elements.flatMap((each) => (ts.isBindingElement(each) ? boundBy(each.name) : []));
 
 /** The settings that only shape queries and connections, of which there are none left. */
 const SPENT_SETTINGS = /^(strict\w*|debug|use\w+|autoIndex|bufferCommands)$/;
@@ -139,7 +126,7 @@ export class LastUses {
         (ts.isBlock(node.parent.parent) || ts.isSourceFile(node.parent.parent));
       return isSpent && isInList ? void this.uses.push({ node: node.parent, becomes }) : this.refuseUse(callee);
     }
-    if (!args || args.length > 2 || args.some(isFunction) || (becomes === 'connect' && !isResultUnused(node)))
+    if (!args || args.length > 2 || args.some(isFunction) || (becomes === 'connect' && isResultUsed(node)))
       return this.refuse(node, 'takes a callback, or its result is used. Await it by itself');
     this.uses.push({ node, becomes });
   }

@@ -5,6 +5,7 @@ import { holdsIgnored } from '../../analysis/ignore-comments.js';
 import { bindingOf } from '../../analysis/scope.js';
 import type { Style } from '../../analysis/style.js';
 import { keyOf, propertyOf, rootOf } from '../../analysis/syntax.js';
+import { importItem, importLine } from '../../client/imports.js';
 import { ADAPTER_PACKAGES } from '../../client/prisma-7.js';
 import { ADAPTERS } from '../../client/upgrade/modules.js';
 import type { Provider } from '../../schema-converters/data-model.js';
@@ -62,8 +63,7 @@ export function addAdapter(
   const [local, loader] = [names.take(name), loaderOf(clients[0]!)!];
   const from = style.quote + ADAPTER_PACKAGES[provider] + style.quote;
   const isImport = ts.isImportDeclaration(loader);
-  const taken = local === name ? name : `${name}${isImport ? ' as' : ':'} ${local}`;
-  const load = isImport ? `import { ${taken} } from ${from}` : `const { ${taken} } = require(${from})`;
+  const load = importLine([importItem(name, local, isImport)], from, isImport);
   edited.appendLeft(loader.getStart(), load + (style.semicolons ? ';' : '') + style.lineEnd);
   const mayLack = isTypeScriptPath(loader.getSourceFile().fileName) && provider !== 'postgresql';
   const adapter = `adapter: new ${local}(${settings(mayLack ? `${url}!` : url)})`;

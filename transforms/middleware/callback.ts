@@ -15,7 +15,7 @@ import {
   type FunctionNode,
 } from '../../analysis/syntax.js';
 import { Names } from '../../schema-converters/names.js';
-import { withLine } from '../edits/unused-imports.js';
+import { withLine } from '../edits/lines.js';
 import { leave } from '../reasons.js';
 import { dependsOnMissingArguments, isLastStep, isTakenUp, mayRepeat } from './differences.js';
 

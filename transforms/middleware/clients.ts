@@ -2,12 +2,11 @@ import { ts } from 'ts-morph';
 import { bindingOf, isWritten, referencesTo, type Binding } from '../../analysis/scope.js';
 import {
   accessedName,
-  enclosingFunction,
   isAccess,
   isFunction,
+  returnedBy,
   rootOf,
   unwrap,
-  walk,
   type Access,
   type FunctionNode,
 } from '../../analysis/syntax.js';
@@ -41,16 +40,6 @@ export function functionNamed(name: ts.Expression): FunctionNode | undefined {
   return isFunction(value) ? value : undefined;
 }
 
-function resultsOf(owner: FunctionNode): ts.Expression[] {
-  if (!owner.body || !ts.isBlock(owner.body)) return owner.body ? [owner.body] : [];
-  const results: ts.Expression[] = [];
-  walk(owner.body, (node) => {
-    if (ts.isReturnStatement(node) && node.expression && enclosingFunction(node) === owner)
-      results.push(node.expression);
-  });
-  return results;
-}
-
 /** The expressions of which one gives the value. */
 function alternativesOf(expression: ts.Expression): ts.Expression[] {
   const node = unwrap(expression);
@@ -58,7 +47,7 @@ function alternativesOf(expression: ts.Expression): ts.Expression[] {
   if (isFallback) return [node.left, node.right].flatMap(alternativesOf);
   if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse].flatMap(alternativesOf);
   const factory = ts.isCallExpression(node) ? functionNamed(node.expression) : undefined;
-  return factory ? resultsOf(factory).map(unwrap) : [node];
+  return factory ? returnedBy(factory).map(unwrap) : [node];
 }
 
 export function clientAt(receiver: ts.Expression): Client | undefined {

@@ -1,12 +1,11 @@
 import type { ts } from 'ts-morph';
-import { MigrationError } from '../../analysis/diagnostics.js';
-import { syntaxError } from '../../analysis/parsing.js';
+import { requireParsed } from '../../analysis/parsing.js';
 import type { Project } from '../../analysis/project.js';
 import type { Source } from '../../analysis/source.js';
 import { walk } from '../../analysis/syntax.js';
 
 /** The user's files that have a word in them. A client that Prisma has generated into the project is not theirs. */
-export const sourcesWith = (project: Project, word: string): Source[] =>
+const sourcesWith = (project: Project, word: string): Source[] =>
   [...project.sources.values()].filter(({ path, text }) => text.includes(word) && !/(^|\/)generated\//.test(path));
 
 /** Only the files that have the word are parsed. */
@@ -17,9 +16,7 @@ export function nodesIn<Found extends ts.Node>(
 ): Found[] {
   const found: Found[] = [];
   for (const { tree, text } of sourcesWith(project, word)) {
-    const error = /\$use\b/.test(text) ? syntaxError(tree) : undefined;
-    if (error)
-      throw new MigrationError(error.code, `this file ${error.message}`, { file: error.file, line: error.line });
+    if (/\$use\b/.test(text)) requireParsed(tree);
     walk(tree, (node) => void (test(node) && found.push(node)));
   }
   return found;

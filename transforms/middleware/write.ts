@@ -1,14 +1,10 @@
 import type { MagicString } from 'magic-string';
 import { ts } from 'ts-morph';
 import type { Style } from '../../analysis/style.js';
-import { hasModifier, walk } from '../../analysis/syntax.js';
+import { hasModifier, walk, type Span } from '../../analysis/syntax.js';
 import { upperFirst, type Names } from '../../schema-converters/names.js';
+import { indentationAt } from '../edits/lines.js';
 import type { Chain, Link } from './chain.js';
-
-function indentationAt(node: ts.Node): string {
-  const { text } = node.getSourceFile();
-  return /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', node.getStart()) + 1))![0];
-}
 
 /** The comments of a statement that lie outside of the function's body, which is carried over whole. */
 function commentsAround(statement: ts.Statement, body: ts.Node): ts.CommentRange[] {
@@ -31,7 +27,7 @@ function commentsAround(statement: ts.Statement, body: ts.Node): ts.CommentRange
 }
 
 /** A statement with its comments. One that opens the file may be about the file, and stays. */
-function spanOf(statement: ts.Statement): { start: number; end: number } {
+function spanOf(statement: ts.Statement): Span {
   const { text } = statement.getSourceFile();
   const leading = statement.pos > 0 ? ts.getLeadingCommentRanges(text, statement.pos) : undefined;
   return {
@@ -52,7 +48,7 @@ export class ChainWriter {
   write(chain: Chain): void {
     const { client, statement, links, baseUses } = chain;
     const { edited, style } = this;
-    const margin = indentationAt(statement);
+    const margin = indentationAt(edited.original, statement.getStart());
     const calls = links.map((link) => this.extension(link, links.length > 1 ? margin + style.indent : margin));
     const extended = calls
       .map((call) => (links.length > 1 ? style.lineEnd + margin + style.indent : '') + call)
@@ -95,7 +91,7 @@ export class ChainWriter {
     const { edited } = this;
     const { original } = edited;
     const body = callback.node.body!;
-    const old = indentationAt(callback.node);
+    const old = indentationAt(original, callback.node.getStart());
     const literals: ts.Node[] = [];
     walk(
       body,

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { argumentsIn, directCallsOf } from '../../analysis/call-arguments.js';
+import { argumentsIn, directCallsOf } from '../../analysis/flow/callers.js';
 import { FunctionThing } from '../../analysis/flow/functions.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';

@@ -1,10 +1,11 @@
 import { ts } from 'ts-morph';
-import { argumentsIn, directCallsOf, isPickOfInput } from '../../analysis/call-arguments.js';
 import { lookUp, unique } from '../../analysis/collections.js';
+import { argumentsIn, directCallsOf } from '../../analysis/flow/callers.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
+import { isPickOfInput } from '../../analysis/picks.js';
 import { isOnlyWaitedFor, isResultEverUsed, isResultUsed } from '../../analysis/promises.js';
 import { excerpt } from '../../analysis/source.js';
 import { staticText } from '../../analysis/static-values.js';

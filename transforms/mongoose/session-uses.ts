@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
-import { directCallsOf } from '../../analysis/call-arguments.js';
 import { unique } from '../../analysis/collections.js';
 import { isPath } from '../../analysis/effects.js';
+import { directCallsOf } from '../../analysis/flow/callers.js';
 import { declaredParameters } from '../../analysis/flow/functions.js';
 import { bindingOf, constantValue, isReassigned } from '../../analysis/scope.js';
 import { excerpt, where } from '../../analysis/source.js';

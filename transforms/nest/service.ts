@@ -12,6 +12,7 @@ import {
   isAccess,
   isFunction,
   keyOf,
+  ownerOfThis,
   propertyOf,
   walk,
 } from '../../analysis/syntax.js';
@@ -24,10 +25,7 @@ const isClient = (part: Part): boolean => part.kind === 'imported' && part.from 
 
 /** The class whose instance `this` is at a place, once its constructor has run. */
 function ownerAt(node: ts.Node): ts.Node | undefined {
-  const member = ts.findAncestor(
-    node,
-    (each) => (isFunction(each) && !ts.isArrowFunction(each)) || ts.isClassElement(each),
-  );
+  const member = ownerOfThis(node);
   return member && isFunction(member) && !hasModifier(member, ts.SyntaxKind.StaticKeyword) ? member.parent : undefined;
 }
 

@@ -1,5 +1,6 @@
 import { lookUp, words } from '../../../analysis/collections.js';
-import { decorationsOf, designTypeOf, lineageOf, type Decoration } from '../../../analysis/evaluate/decorators.js';
+import { decorationsOf, lineageOf, type Decoration } from '../../../analysis/evaluate/decorators.js';
+import { designTypeOf } from '../../../analysis/evaluate/design-types.js';
 import type { Evaluator } from '../../../analysis/evaluate/evaluator.js';
 import { Closure, Native, Obj, UNKNOWN, type Class, type Value } from '../../../analysis/evaluate/values.js';
 import { lowerFirst } from '../../names.js';

@@ -1,34 +1,11 @@
 import { ts } from 'ts-morph';
 import { Evaluator } from './evaluate/evaluator.js';
 import { candidatesOf, Closure, Frame, Obj, Unknown } from './evaluate/values.js';
-import { declaredParameters, FunctionThing } from './flow/functions.js';
+import { FunctionThing } from './flow/functions.js';
 import type { FlowGraph } from './flow/graph.js';
 import { Outsider } from './flow/outside.js';
 import { itemsOf } from './literals.js';
-import { calledName, isFunction, receiverOf, stringOf } from './syntax.js';
-
-/** What some calls give for a parameter, unless a spread hides it. */
-export function argumentsIn(
-  calls: ts.CallExpression[],
-  parameter: ts.ParameterDeclaration,
-): ts.Expression[] | undefined {
-  if (!isFunction(parameter.parent) || parameter.dotDotDotToken) return undefined;
-  const index = declaredParameters(parameter.parent).indexOf(parameter);
-  if (calls.some((call) => call.arguments.some(ts.isSpreadElement))) return undefined;
-  return calls.flatMap((call) => call.arguments[index] ?? []);
-}
-
-/** The calls of a function, if they are all known and all pass their own arguments. */
-export function directCallsOf(graph: FlowGraph, node: ts.Node): ts.CallExpression[] | undefined {
-  if (!isFunction(node)) return undefined;
-  const thing = graph.functionAt(node);
-  const isDirect = (caller: ts.Node): caller is ts.CallExpression =>
-    ts.isCallExpression(caller) &&
-    !/^(call|apply|bind)$/.test(calledName(caller) ?? '') &&
-    !caller.arguments.some((argument) => graph.thingsAt(argument).includes(thing));
-  const callers = [...thing.callers];
-  return !thing.calledFromOutside && callers.every(isDirect) ? callers : undefined;
-}
+import { calledName, receiverOf, stringOf } from './syntax.js';
 
 /** Interprets a function of the project's on an object with these keys, to see that it only copies them. */
 function onlyCopies(graph: FlowGraph, { node }: FunctionThing, call: ts.CallExpression, keys: string[]): boolean {

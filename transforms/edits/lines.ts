@@ -1,0 +1,23 @@
+import type { Span } from '../../analysis/syntax.js';
+
+export const lineStart = (text: string, position: number): number => text.lastIndexOf('\n', position - 1) + 1;
+
+/** The indentation of the line that a position is on. */
+export const indentationAt = (text: string, position: number): string =>
+  /^[ \t]*/.exec(text.slice(lineStart(text, position), position))![0];
+
+/** The span with its line, if it has the line to itself. */
+export function withLine(text: string, { start, end }: Span): Span {
+  const before = /[ \t]*$/.exec(text.slice(0, start))![0];
+  const after = /^[ \t]*\r?\n/.exec(text.slice(end))?.[0];
+  const startsLine = /(^\uFEFF?|\n)$/.test(text.slice(0, start - before.length));
+  return startsLine && after ? { start: start - before.length, end: end + after.length } : { start, end };
+}
+
+/** Marks where a statement was removed. It is a private-use character, which source code has no use for. */
+export const GAP = '\uE002';
+
+/** Drops the marks, and one of two blank lines that a removal has brought together. */
+export function closeGaps(text: string): string {
+  return text.replace(new RegExp(`(^\\uFEFF?|\\n\\r?\\n|\\{\\r?\\n)(${GAP}+\\r?\\n)+`, 'g'), '$1').replaceAll(GAP, '');
+}
