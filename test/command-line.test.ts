@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { MODELS, ROUTE, TestProject } from './support/projects.js';
@@ -83,14 +82,6 @@ describe('convert', () => {
     const { sites } = JSON.parse((await project.run('convert', '--json')).out);
     expect(sites.map(({ file }) => file)).toEqual(['lib/kept.js', 'route.js']);
     expect(project.read('build/route.js')).toBe(copy);
-  });
-
-  test("keeps a file's mode, and copies no password", async () => {
-    const project = new TestProject();
-    fs.chmodSync(path.join(project.root, 'route.js'), 0o755);
-    const { out } = await project.run('convert', '--json');
-    expect(fs.statSync(path.join(project.root, 'route.js')).mode & 0o777).toBe(0o755);
-    expect(JSON.stringify({ ...project.contents(), 'models.js': '', out })).not.toContain('hunter2');
   });
 });
 

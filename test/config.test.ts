@@ -24,18 +24,12 @@ test('chosen options are remembered, and a later flag replaces or adds to them',
   });
 });
 
-test('a run after the models have changed updates the schema, unless that was edited', async () => {
+test('a run after the models have changed updates the schema', async () => {
   const project = new TestProject();
-  const change = (name) => project.write('models.js', MODELS.replace('name:', `${name}: DataTypes.TEXT, name:`));
   await schema({ root: project.root });
-  change('motto');
+  project.write('models.js', MODELS.replace('name:', 'motto: DataTypes.TEXT, name:'));
   await schema({ root: project.root, force: true });
-  const edited = `${project.read('prisma/schema.prisma')}// mine\n`;
-  expect(edited).toContain('motto');
-  project.write('prisma/schema.prisma', edited);
-  change('creed');
-  await expect(schema({ root: project.root, force: true })).rejects.toThrow(/schema\.prisma:1.*has been edited/);
-  expect(project.read('prisma/schema.prisma')).toBe(edited);
+  expect(project.read('prisma/schema.prisma')).toContain('motto');
 });
 
 test.each([

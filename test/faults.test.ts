@@ -7,10 +7,9 @@ import { MAX_SIZE } from '../analysis/source.js';
 import { check, convert, finish, plan } from '../index.js';
 import { Printer } from '../transforms/edits/printer.js';
 import { Rewriter } from '../transforms/sequelize/rewriter.js';
-import { MODELS, ROUTE, TestProject } from './support/projects.js';
+import { IMPORT, MODELS, ROUTE, TestProject } from './support/projects.js';
 import { REPOSITORY } from './support/repository.js';
 
-const IMPORT = `const { User } = require('./models');\n`;
 const FILES = { 'lib/count.js': `${IMPORT.replace('./', '../')}exports.n = () => User.count();\n` };
 
 afterEach(() => vi.restoreAllMocks());

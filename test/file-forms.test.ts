@@ -2,9 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { convert } from '../index.js';
-import { MODELS, ROUTE, TestProject } from './support/projects.js';
+import { IMPORT, MODELS, ROUTE, TestProject } from './support/projects.js';
 
-const IMPORT = `const { User } = require('./models');\n`;
 const CLIENT = `const { prisma } = require('./prisma/client');\n`;
 const COUNT = 'prisma.user.count()';
 

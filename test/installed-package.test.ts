@@ -4,7 +4,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { convert, schema } from '../index.js';
-import { ROUTE, TestProject } from './support/projects.js';
+import { IMPORT, ROUTE, TestProject } from './support/projects.js';
 import { link, PACKAGES, REPOSITORY, temporaryFolder } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
@@ -56,7 +56,6 @@ const jscodeshift = ({ root }, ...args) =>
     ...args,
   );
 
-const IMPORT = `const { User } = require('./models');\n`;
 const FILES = { 'name.js': `\uFEFF${IMPORT}exports.n = (name) => User.count({ where: { name } });\r\n` };
 
 test(`jscodeshift's workers give what rewrite gives`, async () => {

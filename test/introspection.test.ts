@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { plan, schema } from '../index.js';
 import { driftBeyondDefaults, migrationSql, pull } from './support/drift.js';
-import { databaseWith, runSql, writeSchema } from './support/schemas.js';
+import { runSql } from './support/postgres.js';
+import { databaseWith, writeSchema } from './support/schemas.js';
 
 const MODELS = `const { Sequelize, DataTypes: T } = require('sequelize');
 const sequelize = new Sequelize('postgres://localhost/app', { define: { underscored: true } });

@@ -1,7 +1,7 @@
 // The parts of NestJS that the fixture cannot run.
 import { expect, test } from 'vitest';
 import { convert } from '../index.js';
-import { TestProject } from './support/projects.js';
+import { outcomesOf, projectOf, TestProject } from './support/projects.js';
 
 const SCHEMA = `import { MongooseModule, Prop, Schema, SchemaFactory } from '@nestjs/mongoose';
 import { Document, Types } from 'mongoose';
@@ -9,9 +9,7 @@ import { Document, Types } from 'mongoose';
 export const feature = MongooseModule.forFeature([{ name: Player.name, schema: SchemaFactory.createForClass(Player) }]);`;
 
 const gateway = (members: string, transport = 'socket.io', typescript = '^5.4.0'): TestProject =>
-  new TestProject({
-    'models.js': undefined,
-    'route.js': undefined,
+  projectOf({
     'package.json': JSON.stringify({ dependencies: { mongoose: '^8.0.0', typescript } }),
     'schema.ts': SCHEMA,
     'gateway.ts': `import { ExecutionContext } from '@nestjs/common';
@@ -28,8 +26,7 @@ const gateway = (members: string, transport = 'socket.io', typescript = '^5.4.0'
   });
 
 async function outcomes({ root }: TestProject, accept: string[] = []): Promise<string[]> {
-  const { sites } = await convert({ root, accept, dryRun: true });
-  return sites.map((site) => (site.status === 'left' ? site.reason : site.status));
+  return outcomesOf(await convert({ root, accept, dryRun: true }));
 }
 
 test('Socket.IO sends a document as JSON, and the emit of ws does not', async () => {

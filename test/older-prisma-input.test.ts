@@ -1,16 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { convert, plan, rewrite, type Options } from '../index.js';
-import { TestProject } from './support/projects.js';
+import { projectOf, TestProject } from './support/projects.js';
 
 const DATASOURCE = 'datasource db {\n  provider = "postgresql"\n  url      = env("DATABASE_URL")\n}\n';
 const SCHEMA = `${DATASOURCE}\nmodel User {\n  id Int @id\n}\n`;
 const CLIENT = "const { PrismaClient } = require('@prisma/client');\nconst prisma = new PrismaClient();\n";
 const PASS = 'prisma.$use((params, next) => next(params));\n';
 
-const projectWith = (files: Record<string, string>): TestProject =>
-  new TestProject({ 'models.js': undefined, 'route.js': undefined, ...files });
 const withClient = (code: string, files = {}): TestProject =>
-  projectWith({ 'prisma/schema.prisma': SCHEMA, 'db.js': CLIENT + code, ...files });
+  projectOf({ 'prisma/schema.prisma': SCHEMA, 'db.js': CLIENT + code, ...files });
 const using = (body: string): string => `prisma.$use(async (params, next) => { ${body} });\n`;
 
 describe('middleware that stays', () => {
@@ -106,7 +104,7 @@ basePrisma.$on("warn", console.warn)
 
 export default prisma
 `;
-  const project = projectWith({ 'prisma/schema.prisma': SCHEMA, 'db.ts': before.replaceAll('\n', '\r\n') });
+  const project = projectOf({ 'prisma/schema.prisma': SCHEMA, 'db.ts': before.replaceAll('\n', '\r\n') });
   await rewrite({ root: project.root });
   expect(project.read('db.ts')).toBe(after.replaceAll('\n', '\r\n'));
 });
@@ -185,7 +183,7 @@ describe('bad input', () => {
   ];
 
   test.each(cases)('%s', async (message, [files, options]) => {
-    const project = projectWith(files);
+    const project = projectOf(files);
     const before = project.contents();
     await expect(convert({ ...options, root: project.root })).rejects.toThrow(message);
     expect(project.contents()).toEqual(before);

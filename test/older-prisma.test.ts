@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { explain } from '../index.js';
 import { LEGACY_ROWS, LEGACY_TOUR, Upgraded } from './support/older-prisma.js';
-import { databaseWith, runSql } from './support/schemas.js';
+import { runSql } from './support/postgres.js';
+import { databaseWith } from './support/schemas.js';
 
 /** A database with Prisma 1's tables in the schema of a service, after the written script. */
 async function upgradedDatabase(upgraded: Upgraded, schema: string, more = ''): Promise<string> {

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { convert } from '../index.js';
 import { queryClient } from './support/older-prisma.js';
-import { writeFiles } from './support/repository.js';
+import { SEED, writeFiles } from './support/repository.js';
 import { databaseWith } from './support/schemas.js';
 import { Workspace } from './support/workspace.js';
 
@@ -26,7 +26,7 @@ test('the link of a random Prisma 1 relation leads the same way afterwards', asy
     (type) => `CREATE TABLE "${type}" (id varchar(25) PRIMARY KEY); INSERT INTO "${type}" VALUES ('1'), ('2');`,
   );
   const expected: Record<string, string[]> = {};
-  const samples = fc.sample(relation, { seed: Number(process.env.SEED ?? 1), numRuns: 60 });
+  const samples = fc.sample(relation, { seed: SEED, numRuns: 60 });
   for (const [index, { near, far, isOneSided, inTable, nearSortsFirst }] of samples.entries()) {
     const [nearName, farName] = nearSortsFirst ? [`a${index}`, `b${index}`] : [`b${index}`, `a${index}`];
     const isInline = !inTable && !near.isList;

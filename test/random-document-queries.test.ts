@@ -2,12 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { convertAndCompare } from './support/differential.js';
 import { WHY_NO_MONGODB } from './support/mongodb/rig.js';
-import { writeFiles } from './support/repository.js';
+import { SEED, writeFiles } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
 type Text = fc.Arbitrary<string>;
 
-const SEED = Number(process.env.SEED ?? 1);
 const id = (digits: number): string => String(digits).padStart(24, '0');
 
 const APP = `const { model, Schema } = require('mongoose');

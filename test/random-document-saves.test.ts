@@ -1,10 +1,8 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { convertAndCompare } from './support/differential.js';
 import { WHY_NO_MONGODB } from './support/mongodb/rig.js';
-import { REPOSITORY, writeFiles } from './support/repository.js';
+import { SEED } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
 const id = (number) => `'${String(number).padStart(24, '0')}'`;
@@ -53,13 +51,12 @@ const sequence = fc.constantFrom('Account', 'Cart').chain((model) => {
 
 test.skipIf(WHY_NO_MONGODB)('random sequences of load, change and save store the same documents', async () => {
   const cases = fc
-    .sample(sequence, { seed: Number(process.env.SEED ?? 1), numRuns: 150 })
+    .sample(sequence, { seed: SEED, numRuns: 150 })
     .map((body, index) => `exports.sequence${index} = async () => {\n${body};\n};`);
-  const workspace = new Workspace((root) => {
-    const filter = (file) => !file.endsWith('cases');
-    fs.cpSync(path.join(REPOSITORY, 'fixtures/mongodb/behaviour/input'), root, { recursive: true, filter });
-    writeFiles(root, { 'cases/random.js': ["const { Account, Cart } = require('../app');", ...cases].join('\n') });
-  });
+  const workspace = Workspace.withCases('mongodb/behaviour', [
+    "const { Account, Cart } = require('../app');",
+    ...cases,
+  ]);
   const { sites } = await convertAndCompare(workspace);
   expect(sites.filter(({ status }) => status === 'left')).toEqual([]);
 });

@@ -2,10 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { convertAndCompare } from './support/differential.js';
 import { WHY_NO_MONGODB } from './support/mongodb/rig.js';
-import { writeFiles } from './support/repository.js';
+import { SEED, writeFiles } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
-const SEED = Number(process.env.SEED ?? 1);
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: SEED, numRuns });
 const id = (number) => String(number).padStart(24, '0');
 const converted = ({ sites }) => sites.filter(({ status }) => status === 'converted').length;

@@ -5,10 +5,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { convert } from '../index.js';
 import { expectSameBehaviour, runCases } from './support/differential.js';
 import { driftBeyondDefaults } from './support/drift.js';
-import { writeFiles } from './support/repository.js';
+import { SEED, writeFiles } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
-const SEED = Number(process.env.SEED ?? 1);
 const MODELS = 30;
 
 /** Text that would end a string or a comment, were it written into generated code as it is. */

@@ -1,12 +1,9 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { convertAndCompare } from './support/differential.js';
-import { REPOSITORY, writeFiles } from './support/repository.js';
+import { SEED } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
-const SEED = Number(process.env.SEED ?? 1);
 const QUERIES = 400;
 
 /** Values near those in the fixture's rows. */
@@ -170,13 +167,7 @@ test('random filters, orders, updates and includes give the same rows, or stay',
     .sample(query, { seed: SEED, numRuns: QUERIES })
     .map((text, index) => `exports.failsOrNot${index} = () => ${text}.then(show);`);
   const text = `const { Op } = require('sequelize');\nconst { Post, User } = require('../models');\n${SORTED}\n${cases.join('\n')}\n`;
-  const workspace = new Workspace((root) => {
-    fs.cpSync(path.join(REPOSITORY, 'fixtures/postgresql/queries/input'), root, {
-      recursive: true,
-      filter: (file) => !file.endsWith('cases'),
-    });
-    writeFiles(root, { 'cases/random.js': text });
-  });
+  const workspace = Workspace.withCases('postgresql/queries', [text]);
   const { sites } = await convertAndCompare(workspace);
   expect(sites).toHaveLength(QUERIES);
   expect(sites.filter(({ status }) => status === 'converted').length).toBeGreaterThan(QUERIES / 3);

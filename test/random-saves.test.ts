@@ -1,10 +1,8 @@
 // Rows of models with hooks, setters and validators are loaded, changed and saved in random orders, on both ORMs.
-import fs from 'node:fs';
-import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { convertAndCompare } from './support/differential.js';
-import { REPOSITORY, writeFiles } from './support/repository.js';
+import { SEED } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
 const attempted = (call) =>
@@ -80,14 +78,10 @@ const sequence = fc.constantFrom(...Object.values(MODELS)).chain(({ starts, step
 
 test('random sequences of load, change and save run the same hooks and store the same rows', async () => {
   const cases = fc
-    .sample(sequence, { seed: Number(process.env.SEED ?? 1), numRuns: 150 })
+    .sample(sequence, { seed: SEED, numRuns: 150 })
     .map((body, index) => `exports.sequence${index} = async () => {\n${body};\n};`);
   const head = "const { Member, Note } = require('../models');\nconst { taken } = require('../lib/journal');";
-  const workspace = new Workspace((root) => {
-    const filter = (file) => !file.endsWith('cases');
-    fs.cpSync(path.join(REPOSITORY, 'fixtures/postgresql/behaviour/input'), root, { recursive: true, filter });
-    writeFiles(root, { 'cases/random.js': [head, ...cases].join('\n') });
-  });
+  const workspace = Workspace.withCases('postgresql/behaviour', [head, ...cases]);
   const { sites } = await convertAndCompare(workspace);
   expect(sites.length).toBeGreaterThan(300);
   expect(sites.filter(({ status }) => status === 'left')).toEqual([]);

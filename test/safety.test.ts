@@ -1,25 +1,19 @@
 // Sites that stay because of something outside the files that a fixture can run.
 import { expect, test } from 'vitest';
 import { plan } from '../index.js';
-import { MODELS, TestProject } from './support/projects.js';
+import { IMPORT, MODELS, outcomesOf, TestProject } from './support/projects.js';
 
 const RUNS_ROUTE = `require('app').use(require('./route'));`;
-const HEAD = `const { User } = require('./models');\n`;
 const connection = (options) => ({ 'models.js': MODELS.replace("app')", `app', ${options})`) });
 const model = (code) => ({ 'models.js': MODELS.replace('module.exports', `${code}\nmodule.exports`) });
-const route = (code) => ({ 'route.js': HEAD + code });
+const route = (code) => ({ 'route.js': IMPORT + code });
 const render = route(`exports.show = async (req, res) => res.render('user', { user: await User.findByPk(1) });`);
-const logIn = (user) => `${HEAD}require('passport').deserializeUser(async (id, done) => done(null, ${user}));`;
+const logIn = (user) => `${IMPORT}require('passport').deserializeUser(async (id, done) => done(null, ${user}));`;
 const READS_USER = `require('express')().get('/', (req, res) => res.json(req.user.dataValues.name));`;
 
 const CHOICE = `const config = require('./config')[process.env.NODE_ENV];
 const sequelize = config.url ? new Sequelize(config.url, config) : new Sequelize('app', 'app', null, config);`;
 const cliProject = (files) => ({ ...files, 'models.js': MODELS.replace(/const sequelize = .*/, CHOICE) });
-
-async function outcomes(files) {
-  const { sites } = await plan({ root: new TestProject(files).root });
-  return sites.map((site) => site.reason ?? site.status);
-}
 
 test.each([
   [
@@ -61,8 +55,8 @@ test.each([
     ['unreadable-model'],
   ],
   ['an association under a condition', model(`if (process.env.X) User.hasMany(User);`), ['unreadable-model']],
-  ['a spy in a test', { 'a.test.js': `${HEAD}jest.spyOn(User, 'findByPk');${RUNS_ROUTE}` }, ['model-handed-over']],
-  ['a stub in a test', { 'a.test.js': `${HEAD}User.findByPk = jest.fn();${RUNS_ROUTE}` }, ['model-handed-over']],
+  ['a spy in a test', { 'a.test.js': `${IMPORT}jest.spyOn(User, 'findByPk');${RUNS_ROUTE}` }, ['model-handed-over']],
+  ['a stub in a test', { 'a.test.js': `${IMPORT}User.findByPk = jest.fn();${RUNS_ROUTE}` }, ['model-handed-over']],
   ['a mocked module', { 'a.test.js': `jest.mock('./models');` }, ['model-handed-over']],
   ['a seeder', { 'seeders/1.js': `require('../models').User.count();` }, ['converted', 'migration-file']],
   ['a receiver from elsewhere', route(`exports.all = (db) => db.Thing.findAll();`), ['unresolved-receiver']],
@@ -86,7 +80,7 @@ test.each([
     ['row-needs-instance'],
   ],
 ])('%s', async (_, files, expected) => {
-  expect(await outcomes(files)).toEqual(expected);
+  expect(outcomesOf(await plan({ root: new TestProject(files).root }))).toEqual(expected);
 });
 
 test('an import that loads the environment for an entry point stays, for its effects', async () => {

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { grouped, unique } from '../analysis/collections.js';
 import { standaloneModule } from '../client/standalone.js';
 import { convert } from '../index.js';
-import { ownershipOf } from '../migration/generated.js';
+import { isOurs } from '../migration/generated.js';
 import { takeIn } from '../migration/intake.js';
 import { Run } from '../migration/run.js';
 import { withoutOldOrm } from '../transforms/ending/last-edits.js';
@@ -20,7 +20,7 @@ import { Workspace } from './support/workspace.js';
 async function detachClient(root) {
   const run = await Run.start(takeIn({ root }, false));
   const [{ graph }, { ending, layout }] = [run.decide(), run.migration];
-  const generated = [...run.project.sources.values()].filter(({ text }) => ownershipOf(text) !== 'foreign');
+  const generated = [...run.project.sources.values()].filter(({ text }) => isOurs(text));
   const successors = generated.flatMap((source) => {
     const { uses, problems } = new LastUses(graph, ending, new OldFiles(graph, ending, new Set()), source, true);
     const text = withoutOldOrm(run.project, layout, source, uses);

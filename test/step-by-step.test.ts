@@ -1,21 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, inject, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { listFiles } from '../analysis/files.js';
 import { EXAMPLES } from '../demo/examples.js';
 import { tour } from '../demo/tour.js';
 import { check, finish, rewrite, schema } from '../index.js';
-import { WHY_NO_MONGODB, withNewDatabase } from './support/mongodb/rig.js';
-import { createDatabase } from './support/postgres.js';
+import { newDatabase } from './support/differential.js';
+import { WHY_NO_MONGODB } from './support/mongodb/rig.js';
 import { REPOSITORY } from './support/repository.js';
 import { Workspace } from './support/workspace.js';
 
 const shuffled = (items, seed) =>
   fc.sample(fc.shuffledSubarray(items, { minLength: items.length }), { seed, numRuns: 1 })[0];
-
-const newDatabase = async (orm) =>
-  orm === 'mongoose' ? withNewDatabase(inject('mongodb')) : { DATABASE_URL: await createDatabase(inject('postgres')) };
 
 /** What `finish` asks of the team: the tables and indexes are no longer made at start. */
 const HAND_OVER = { sequelize: ['sequelize.sync()', 'sequelize.authenticate()'], mongoose: [/.*Cook\.init.*\n/, ''] };
@@ -25,6 +22,7 @@ describe.each(Object.keys(EXAMPLES))('the %s example', (orm) => {
   const source = path.join(REPOSITORY, 'examples', name);
   const files = listFiles(source).files.filter((file) => file.endsWith('.js'));
   const orders = [1, 2, 5].map((seed) => shuffled(files, seed));
+  const provider = orm === 'mongoose' ? 'mongodb' : 'postgresql';
   const isSkipped = orm === 'mongoose' && WHY_NO_MONGODB;
 
   async function start() {
@@ -34,12 +32,12 @@ describe.each(Object.keys(EXAMPLES))('the %s example', (orm) => {
     const { models } = await schema({ root });
     await check({ root, update: true });
     const [expected] = await Promise.all([
-      tour(workspace.before, await newDatabase(orm), requests),
+      tour(workspace.before, await newDatabase(provider), requests),
       workspace.generateClient(packages),
     ]);
     const step = async (options) => {
       const report = await rewrite({ root, ...options });
-      if (report.files.length > 0) expect(await tour(root, await newDatabase(orm), requests)).toEqual(expected);
+      if (report.files.length > 0) expect(await tour(root, await newDatabase(provider), requests)).toEqual(expected);
       expect((await check({ root })).problems).toEqual([]);
       return report;
     };
@@ -68,7 +66,7 @@ describe.each(Object.keys(EXAMPLES))('the %s example', (orm) => {
       expect(fs.existsSync(path.join(root, 'models'))).toBe(false);
       expect(fs.readFileSync(path.join(root, 'package.json'), 'utf8')).not.toContain(orm);
 
-      const database = await newDatabase(orm);
+      const database = await newDatabase(provider);
       await tour(workspace.before, database, []);
       workspace.uninstall(orm);
       await expect(workspace.node(root, ['-e', `require('${orm}')`])).rejects.toThrow('Cannot find module');

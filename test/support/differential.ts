@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
@@ -7,6 +6,7 @@ import { convert, type Options, type Report } from '../../index.js';
 import { MONGODB_PACKAGES } from './mongodb/install.js';
 import { withNewDatabase } from './mongodb/rig.js';
 import { createDatabase } from './postgres.js';
+import { newDatabaseName } from './repository.js';
 import type { Workspace } from './workspace.js';
 
 export interface Outcome {
@@ -26,12 +26,13 @@ export interface Side {
 }
 
 function createMariaDb(server: string): Record<'DATABASE_URL' | 'DATABASE_PORT' | 'DATABASE_NAME', string> {
-  const [name, { hostname, port }] = [`test_${randomUUID().replaceAll('-', '')}`, new URL(server)];
+  const [name, { hostname, port }] = [newDatabaseName(), new URL(server)];
   execFileSync('mariadb', ['--no-defaults', '-uroot', `-h${hostname}`, `-P${port}`, `-eCREATE DATABASE ${name}`]);
   return { DATABASE_URL: `${server}/${name}`, DATABASE_PORT: port, DATABASE_NAME: name };
 }
 
-async function newDatabase(provider: string, root: string): Promise<{ DATABASE_URL: string }> {
+/** The environment for an empty database. On SQLite that is a file beside `root`. */
+export async function newDatabase(provider: string, root = ''): Promise<{ DATABASE_URL: string }> {
   if (provider === 'mongodb') return withNewDatabase(inject('mongodb')!);
   if (provider === 'mysql') return createMariaDb(inject('mariadb'));
   return {

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { onTestFinished } from 'vitest';
 import { listFiles } from '../../analysis/files.js';
 import { main } from '../../cli/program.js';
+import type { Report } from '../../index.js';
 import { temporaryFolder, writeFiles } from './repository.js';
 
 export const MODELS = `const { Sequelize, DataTypes } = require('sequelize');
@@ -14,8 +15,9 @@ const User = sequelize.define('User', { name: DataTypes.STRING });
 module.exports = { sequelize, User };
 `;
 
-export const ROUTE = `const { User } = require('./models');
+export const IMPORT = `const { User } = require('./models');\n`;
 
+export const ROUTE = `${IMPORT}
 exports.show = (id) => User.findByPk(id);
 `;
 
@@ -66,3 +68,11 @@ export class TestProject {
     return result;
   }
 }
+
+/** A project without the default model and route. */
+export const projectOf = (files: Record<string, string | Buffer | undefined>): TestProject =>
+  new TestProject({ 'models.js': undefined, 'route.js': undefined, ...files });
+
+/** For each site, its reason or that it is converted. */
+export const outcomesOf = ({ sites }: Report): string[] =>
+  sites.map((site) => (site.status === 'left' ? site.reason : site.status));

@@ -1,8 +1,7 @@
-import pg from 'pg';
 import { inject } from 'vitest';
 import { schema, type Options, type Report } from '../../index.js';
-import { createDatabase } from './postgres.js';
-import { TestProject } from './projects.js';
+import { createDatabase, runSql } from './postgres.js';
+import { projectOf, TestProject } from './projects.js';
 
 export interface Written {
   project: TestProject;
@@ -15,7 +14,7 @@ export interface Written {
 
 /** Runs `schema` on a project of just these files. */
 export async function writeSchema(files: Record<string, string>, options: Options = {}): Promise<Written> {
-  const project = new TestProject({ 'models.js': undefined, 'route.js': undefined, ...files });
+  const project = projectOf(files);
   const report = await schema({ ...options, root: project.root });
   const text = project.read(report.files.find(({ path }) => path.endsWith('schema.prisma'))!.path);
   return {
@@ -27,12 +26,6 @@ export async function writeSchema(files: Record<string, string>, options: Option
         .filter(Boolean),
     notes: (code) => report.diagnostics.flatMap((each) => (each.code === code ? each.message : [])),
   };
-}
-
-export async function runSql(url: string, sql: string): Promise<void> {
-  const client = new pg.Client(url);
-  await client.connect();
-  await client.query(sql).finally(() => client.end());
 }
 
 /** Gives the URL of a new PostgreSQL database in which this SQL has run. */

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { link, PACKAGES, temporaryFolder } from './repository.js';
+import { link, PACKAGES, REPOSITORY, temporaryFolder, writeFiles } from './repository.js';
 
 /** Keeps Prisma's CLI from downloading engines and from reporting usage. */
 const OFFLINE = {
@@ -31,6 +31,15 @@ export class Workspace {
 
   static copyOf(application: string, packages?: Record<string, string>): Workspace {
     return new Workspace((root) => fs.cpSync(application, root, { recursive: true }), packages);
+  }
+
+  /** The application of a fixture, with these cases in place of its own. */
+  static withCases(fixture: string, cases: string[]): Workspace {
+    return new Workspace((root) => {
+      const filter = (file: string): boolean => !file.endsWith('cases');
+      fs.cpSync(path.join(REPOSITORY, 'fixtures', fixture, 'input'), root, { recursive: true, filter });
+      writeFiles(root, { 'cases/random.js': cases.join('\n') });
+    });
   }
 
   async node(root: string, args: string[], env: Record<string, string> = {}): Promise<string> {

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import path from 'node:path';
+import { newDatabaseName } from '../repository.js';
 import { compilePreload, installOldEngine, installPackages, ownEngine } from './install.js';
 import { startStandIn } from './server.js';
 
@@ -31,6 +31,6 @@ export async function startRig(): Promise<{ rig: Rig; stop(): Promise<void> }> {
 
 /** The environment for an application that has a new database of its own. */
 export function withNewDatabase({ url, env }: Rig): Record<string, string> & { DATABASE_URL: string } {
-  const name = `test_${randomUUID().replaceAll('-', '')}`;
+  const name = newDatabaseName();
   return { ...env, DATABASE_URL: url.replace(/^([^/]+\/\/[^/?]+)[^?]*/, `$1/${name}`) };
 }
