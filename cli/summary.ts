@@ -1,6 +1,6 @@
 import { unique } from '../analysis/collections.js';
 import type { Diagnostic } from '../analysis/diagnostics.js';
-import { isOrm, ORIGINS } from '../migration/origins.js';
+import { isOrm, needsUrl, ORIGINS } from '../migration/origins.js';
 import type { LeftSite, Report } from '../migration/report.js';
 import { counted, leftByReason, share, siteName } from '../migration/wording.js';
 import { reasonText, type Reason } from '../transforms/reasons.js';
@@ -43,9 +43,9 @@ const leftLines = ({ sites, orm }: Report, most: number): string[] =>
     leftByReason(sites).flatMap(([reason, each]) => reasonLines(reason, each, most)),
   );
 
-const batchLines = ({ batches = [] }: Report): string[] =>
+const batchLines = ({ batches = [], next: [first] }: Report): string[] =>
   headed(
-    'Batches, one pull request each, the easiest first. Start with `orm-to-prisma schema`:',
+    `Batches, one pull request each, the easiest first${first ? `. Start with \`${first}\`` : ''}:`,
     batches.flatMap(({ files, sites, command }, index) =>
       headed(`${index + 1}. ${counted(sites, 'site')} in ${counted(files.length, 'file')}`, [` ${command}`]),
     ),
@@ -88,7 +88,7 @@ function nextLines(command: CommandName, { next, written, provider, orm }: Repor
     ...next,
     ...(command === 'schema' && orm !== 'prisma1' ? ['orm-to-prisma rewrite'] : []),
   ]);
-  if (!isOrm(orm) && orm !== 'prisma1') return steps;
+  if (!needsUrl(orm)) return steps;
   return [
     ...steps,
     `Wherever the app runs, set DATABASE_URL to the database that ${ORIGINS[orm].title} uses (${EXAMPLE_URLS[provider]}).`,

@@ -9,7 +9,7 @@ import type { Options } from './options.js';
 import type { Report } from './report.js';
 import { Reviews, type Review } from './review/reviews.js';
 import { Run } from './run.js';
-import { requireCurrentSchema } from './schema-files.js';
+import { requireCurrentSchema, unwrittenFile } from './schema-files.js';
 import { runUpgrade } from './upgrades/run-upgrade.js';
 import type { Parts } from './upgrades/upgrade.js';
 
@@ -62,7 +62,8 @@ export async function plan(options: Omit<Options, 'dryRun' | 'force' | 'todos'> 
   const reviews = new Reviews(intake.project, options);
   const run = await Run.start(intake);
   const { steps, changes } = run.draft();
-  const report = { ...run.report(), batches: batchesOf(steps, options.accept), blockers: blockersOf(run.sites) };
+  const next = unwrittenFile(run.project, run.migration.layout) ? ['orm-to-prisma schema'] : [];
+  const report = { ...run.report(), next, batches: batchesOf(steps, options.accept), blockers: blockersOf(run.sites) };
   await reviews.write(reviewOf(run, report, changes));
   return report;
 }

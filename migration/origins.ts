@@ -15,3 +15,6 @@ export const moveOf = (origin: Origin): string => `${ORIGINS[origin].title} to P
 
 export const siteMeaning = (origin: Origin): string =>
   `A site is a call ${isOrm(origin) ? 'that reaches the database' : 'of `$use`'}.`;
+
+/** Whether the client is new, and so has to be told of the database. */
+export const needsUrl = (origin: Origin): boolean => isOrm(origin) || origin === 'prisma1';

@@ -1,12 +1,13 @@
 import { MagicString } from 'magic-string';
 import { ts } from 'ts-morph';
-import { entry } from '../analysis/collections.js';
+import { entry, lookUp } from '../analysis/collections.js';
 import { parse } from '../analysis/parsing.js';
 import type { Source } from '../analysis/source.js';
 import { accessedName, isAccess, unwrap, walk } from '../analysis/syntax.js';
 import { droppedBy } from '../transforms/carried-code.js';
-import { reasonText, type Reason } from '../transforms/reasons.js';
+import { REASONS, reasonText, type Reason, type ReasonText } from '../transforms/reasons.js';
 import { isLeft, replacementsOf, type Step } from '../transforms/units.js';
+import { subjectOf } from './report.js';
 import { siteName } from './wording.js';
 
 export const TODO = '// TODO(orm-to-prisma): ';
@@ -37,6 +38,13 @@ function takeTodos(file: string, text: string): { bare: string; taken: Map<strin
     return '';
   });
   return { bare, taken };
+}
+
+/** A site may come to stay for another reason. What the user has added to its comment is kept. */
+function withReason(comment: string, reason: Reason): string {
+  const old = /stays \(([\w-]+)\)/.exec(comment)?.[1];
+  const cause = lookUp<ReasonText>(REASONS, old)?.cause;
+  return cause ? comment.replace(`(${old})`, `(${reason})`).replace(cause, () => reasonText(reason).cause) : comment;
 }
 
 /** A call without its arguments, as in `this.users.find().lean()`. */
@@ -90,10 +98,12 @@ export function withTodos(source: Source, text: string, steps: Step[], adds: boo
   const edited = new MagicString(bare);
   for (const step of left.toSorted((a, b) => a.node.pos - b.node.pos || a.node.end - b.node.end)) {
     const [key, { reason }] = [callKey(step.node as ts.Expression), step.outcome];
-    const name = siteName({ model: step.site!.model?.name ?? null, method: step.site!.method }).replace(/\s/g, '_');
+    const name = siteName(subjectOf(step)).replace(/\s/g, '_');
     const call = after.get(key)?.[before.get(key)?.indexOf(step.node) ?? -1];
-    const comment =
-      taken.get(name)?.shift() ?? (adds && `${TODO}${name} stays (${reason}). ${reasonText(reason).cause}`);
+    const earlier = taken.get(name)?.shift();
+    const comment = earlier
+      ? withReason(earlier, reason)
+      : adds && `${TODO}${name} stays (${reason}). ${reasonText(reason).cause}`;
     if (!call || !comment) continue;
     const { start, indentation } = lineAbove(call);
     const lineEnd = /\r?\n/.exec(bare.slice(start))?.[0] ?? (bare.includes('\r\n') ? '\r\n' : '\n');

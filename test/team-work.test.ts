@@ -2,9 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { main } from '../cli/program.js';
 import { convert, explain, plan, REASONS, rewrite, schema } from '../index.js';
 import { parse, syntaxError } from '../analysis/parsing.js';
-import { MODELS, ROUTE, TestProject } from './support/projects.js';
+import { IMPORT, MODELS, ROUTE, TestProject } from './support/projects.js';
 
-const IMPORT = `const { User } = require('./models');\n`;
 const LOCKED = 'User.findAll({ lock: true })';
 
 const changing = (call) =>
@@ -38,6 +37,13 @@ describe('plan', () => {
       expect(report.sites.filter(({ status }) => status === 'converted')).toHaveLength(sites);
     }
     expect((await plan({ root })).sites).toMatchObject([{ reason: 'row-lock' }]);
+  });
+
+  test('asks for the schema first, until that is written', async () => {
+    const project = new TestProject();
+    expect((await project.run('plan')).out).toContain('Start with `orm-to-prisma schema`');
+    await project.run('schema');
+    expect((await project.run('plan')).out).toContain('the easiest first:');
   });
 
   test('passes on to its commands what it was told to accept', async () => {
@@ -163,6 +169,12 @@ describe('--todos', () => {
     project.write('route.js', project.read('route.js').replace(LOCKED, 'User.count()'));
     await project.run('rewrite');
     expect(project.read('route.js')).not.toContain('TODO');
+  });
+
+  test('a comment follows a change of reason', async () => {
+    const project = new TestProject({ 'route.js': `${IMPORT}${TODO} Ask first.\nUser.findAll({ odd: 1 });\n` });
+    await project.run('convert');
+    expect(project.read('route.js')).toContain(`(unknown-option). ${REASONS['unknown-option'].cause} Ask first.\n`);
   });
 
   test("a comment in a model's function does not make the schema stale", async () => {

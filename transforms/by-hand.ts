@@ -88,9 +88,9 @@ export const BY_HAND: Record<Reason, Guide> = {
     'Store an empty array in the rows that hold NULL, and forbid NULL. Where the two must stay apart, use a raw query.',
   ],
   'absent-list': [
-    'Add a branch for the documents that lack the list.',
+    "No filter of Prisma's finds an absent list. Store an empty one in those documents, once, and then accept the code.",
     "await Post.find({ tags: { $ne: 'draft' } });",
-    "await prisma.post.findMany({ where: { OR: [{ NOT: { tags: { has: 'draft' } } }, { tags: { isSet: false } }] } });",
+    "await Post.updateMany({ tags: { $exists: false } }, { tags: [] }, { timestamps: false }); // once\nawait prisma.post.findMany({ where: { NOT: { tags: { has: 'draft' } } } });",
   ],
   'uncast-id': [
     'Convert the ids that are stored as text, then correct the type and run again.',

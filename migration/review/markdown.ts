@@ -1,8 +1,8 @@
 import { grouped, unique } from '../../analysis/collections.js';
 import { reasonText } from '../../transforms/reasons.js';
 import { actionOf } from '../changes.js';
-import { ownershipOf } from '../generated.js';
-import { isOrm, moveOf, ORIGINS, siteMeaning } from '../origins.js';
+import { isOurs } from '../generated.js';
+import { isOrm, moveOf, needsUrl, ORIGINS, siteMeaning } from '../origins.js';
 import type { LeftSite, Report } from '../report.js';
 import { counted, leftByReason, share, siteName } from '../wording.js';
 import type { Review } from './reviews.js';
@@ -48,7 +48,7 @@ function leftLines({ sites }: Report): string[] {
 }
 
 function reviewLines({ options, report, changes, helpers: helpersFile = '' }: Review): string[] {
-  const generated = changes.filter(({ after }) => ownershipOf(after) !== 'foreign');
+  const generated = changes.filter(({ after }) => isOurs(after));
   const helpers = unique(report.sites.flatMap((site) => (site.status === 'converted' ? site.helpers : []))).sort();
   const { accept = [] } = options;
   const files = generated.slice(0, 12).map((change) => `${code(change.path)} (${actionOf(change)})`);
@@ -81,6 +81,8 @@ export function render(review: Review): string {
     : 'Those that stay must be converted by hand before Prisma 7 is installed.';
   const files = unique(report.sites.flatMap(({ file, status }) => (status === 'converted' ? file : [])));
   const setUp = report.next.map((line) => `1. ${code(line)}`);
+  if (setUp.length > 0 && needsUrl(report.orm))
+    setUp.push(`1. Set \`DATABASE_URL\` to the database that ${title} uses.`);
   return [
     `# Move ${isOrm(report.orm) ? `${counted(files.length, 'file')} ` : ''}from ${moveOf(report.orm)}`,
     '',
@@ -89,9 +91,6 @@ export function render(review: Review): string {
     ...section('What moved', movedLines(report)),
     ...section(`What stays on ${title}, and why`, leftLines(report)),
     ...section('What to look at', reviewLines(review)),
-    ...section(
-      'To run it',
-      setUp.length > 0 ? [...setUp, `1. Set \`DATABASE_URL\` to the database that ${title} uses.`] : [],
-    ),
+    ...section('To run it', setUp),
   ].join('\n');
 }
