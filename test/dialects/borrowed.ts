@@ -22,7 +22,7 @@ export const packagesOf = (...names: string[]): Record<string, string> =>
   Object.fromEntries(names.map((name) => [name, path.join(import.meta.dirname, 'node_modules', name)]));
 
 /** Rewrites a copy of a PostgreSQL fixture for another database. */
-export function moveTo(dialect: Dialect, root: string): void {
+function moveTo(dialect: Dialect, root: string): void {
   for (const file of listFiles(root).files.map((each) => path.join(root, each))) {
     const text = fs.readFileSync(file, 'utf8');
     const moved = file.endsWith('.sql')
