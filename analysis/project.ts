@@ -14,6 +14,7 @@ export interface Manifest {
   type?: string;
   main?: string;
   scripts?: Record<string, string>;
+  prettier?: unknown;
   _moduleAliases?: Record<string, string>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;

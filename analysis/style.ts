@@ -1,4 +1,6 @@
 import { ts } from 'ts-morph';
+import { prettierOptionsOf } from './prettier-config.js';
+import type { Project } from './project.js';
 import type { Source } from './source.js';
 import { walk } from './syntax.js';
 
@@ -24,7 +26,7 @@ function indentOf(lines: string[]): string {
   return ['  ', '    ', '\t', '   '].reduce((best, step) => (count(step) > count(best) ? step : best));
 }
 
-export function styleOf({ text, tree }: Source): Style {
+export function styleOf(project: Project, { path, text, tree }: Source): Style {
   const votes = { single: 0, semicolons: 0, trailingCommas: 0, bracketSpacing: 0 };
   const vote = (name: keyof typeof votes, yes: boolean): number => (votes[name] += yes ? 1 : -1);
   walk(tree, (node) => {
@@ -55,6 +57,6 @@ export function styleOf({ text, tree }: Source): Style {
         : '\n',
     trailingCommas: votes.trailingCommas >= 0,
     bracketSpacing: votes.bracketSpacing >= 0,
-    width: longer(100) ? 120 : longer(80) ? 100 : 80,
+    width: prettierOptionsOf(project, path)?.printWidth ?? (longer(100) ? 120 : longer(80) ? 100 : 80),
   };
 }

@@ -1,7 +1,9 @@
 import path from 'node:path/posix';
+import type { Options } from 'prettier';
 import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../analysis/files.js';
 import { usesModuleSyntax } from '../analysis/imports.js';
+import { prettierOptionsOf } from '../analysis/prettier-config.js';
 import type { Project } from '../analysis/project.js';
 import type { Source } from '../analysis/source.js';
 import { styleOf, type Style } from '../analysis/style.js';
@@ -33,6 +35,8 @@ export class Layout implements PrismaFiles {
   /** `import` and `export`, as opposed to `require`. */
   readonly modules: boolean;
   readonly style: Style;
+  /** The options of the project's own Prettier, if it has one. */
+  readonly prettier?: Options;
   readonly home: string;
   private readonly folder: string;
   private readonly extension: string;
@@ -46,9 +50,10 @@ export class Layout implements PrismaFiles {
     ({ home: this.home, schema: this.schema, config: this.config } = prismaFilesIn(home));
     this.typescript = isTypeScriptPath(example.path);
     this.modules = this.typescript || usesModuleSyntax(example.tree);
-    this.style = styleOf(example);
+    this.style = styleOf(project, example);
     this.folder = path.join(home, path.relative(home, example.path).startsWith('src/') ? 'src/prisma' : 'prisma');
     this.extension = path.extname(example.path).replace(/x$/, '');
+    this.prettier = prettierOptionsOf(project, this.path('client'));
   }
 
   /** The generated code uses built-ins that Prisma's own Node.js has, but that the project's types may lack. */

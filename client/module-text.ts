@@ -1,8 +1,6 @@
-import { format } from 'prettier/standalone';
-import * as estree from 'prettier/plugins/estree';
-import * as babel from 'prettier/plugins/babel';
 import { transform } from 'sucrase';
 import { entry, unique } from '../analysis/collections.js';
+import { formatted } from './formatting.js';
 import { importItem } from './imports.js';
 import type { Layout } from './layout.js';
 import type { Library } from './library.js';
@@ -10,21 +8,6 @@ import type { Library } from './library.js';
 /** Sucrase starts many times faster than TypeScript's own emitter. */
 const withoutTypes = (text: string): string =>
   transform(text, { transforms: ['typescript'], disableESTransforms: true }).code;
-
-export function formatted(text: string, { style }: Layout): Promise<string> {
-  return format(text, {
-    parser: 'babel-ts',
-    plugins: [babel, estree],
-    singleQuote: style.quote === "'",
-    semi: style.semicolons,
-    useTabs: style.indent === '\t',
-    tabWidth: style.indent === '\t' ? 4 : style.indent.length,
-    trailingComma: style.trailingCommas ? 'all' : 'none',
-    bracketSpacing: style.bracketSpacing,
-    endOfLine: style.lineEnd === '\n' ? 'lf' : 'crlf',
-    printWidth: style.width,
-  });
-}
 
 /** A module that exports the named declarations, in the project's language, module system and style. */
 export function moduleText(

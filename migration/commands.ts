@@ -61,7 +61,7 @@ export async function plan(options: Omit<Options, 'dryRun' | 'force' | 'todos'> 
   if (!hasOrm(intake)) return runUpgrade(intake, { schema: true, sites: true }, false);
   const reviews = new Reviews(intake.project, options);
   const run = await Run.start(intake);
-  const { steps, changes } = run.draft();
+  const { steps, changes } = await run.draft();
   const next = unwrittenFile(run.project, run.migration.layout) ? ['orm-to-prisma schema'] : [];
   const report = { ...run.report(), next, batches: batchesOf(steps, options.accept), blockers: blockersOf(run.sites) };
   await reviews.write(reviewOf(run, report, changes));

@@ -2,6 +2,7 @@ import path from 'node:path/posix';
 import { grouped, unique } from '../analysis/collections.js';
 import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
 import type { Source } from '../analysis/source.js';
+import { keptFormatted } from '../client/formatting.js';
 import { standaloneModule } from '../client/standalone.js';
 import { withoutOldOrm } from '../transforms/ending/last-edits.js';
 import { LastUses, type LastUse } from '../transforms/ending/last-uses.js';
@@ -58,9 +59,11 @@ async function endingChanges(run: Run, oldFiles: OldFiles, staying: Staying): Pr
       return before === undefined ? [] : [{ path: file, before, encoding: 'utf8' }];
     },
   );
-  const edited = [...staying].flatMap(([source, uses]) =>
-    changeTo(source, withoutOldOrm(project, layout, source, uses)),
-  );
+  const edited: Change[] = [];
+  for (const [source, uses] of staying)
+    edited.push(
+      ...changeTo(source, await keptFormatted(project, source, withoutOldOrm(project, layout, source, uses))),
+    );
   return [...successors, ...edited, ...manifest, ...removed];
 }
 

@@ -9,6 +9,7 @@ import { parse, syntaxError } from '../analysis/parsing.js';
 import type { Project } from '../analysis/project.js';
 import type { Source } from '../analysis/source.js';
 import { rootOf, walk } from '../analysis/syntax.js';
+import { keptFormatted } from '../client/formatting.js';
 import type { Layout } from '../client/layout.js';
 import { partsOf, type Replacement } from '../transforms/edits/code.js';
 import { importsToKeep, type Definitions, type Removals } from '../transforms/edits/load-order.js';
@@ -109,9 +110,10 @@ function rewrittenTexts(rewriting: Rewriting, steps: Step[]): Map<Source, string
 }
 
 /** The changes to the user's own files. */
-export function sourceChanges(rewriting: Rewriting, steps: Step[]): Change[] {
+export async function sourceChanges(rewriting: Rewriting, steps: Step[]): Promise<Change[]> {
   const { graph, todos, isSelected } = rewriting;
   const texts = rewrittenTexts(rewriting, steps);
+  for (const [source, text] of texts) texts.set(source, await keptFormatted(graph.project, source, text));
   for (const [source, own] of grouped(steps, ({ node }) => graph.project.sourceOf(node)))
     if (isSelected(source.path) && (todos || source.text.includes(TODO)))
       texts.set(source, withTodos(source, texts.get(source) ?? source.text, own, todos));

@@ -86,7 +86,7 @@ export class Run {
   }
 
   /** Decides, and gives the new text of the user's files. A unit whose new code is faulty stays. */
-  draft(faults = new Map<ts.Node, Leave>()): { steps: Step[]; changes: Change[] } {
+  async draft(faults = new Map<ts.Node, Leave>()): Promise<{ steps: Step[]; changes: Change[] }> {
     const { steps, graph } = this.decide(faults);
     const { layout, definitions } = this.migration;
     const { todos = false, onProgress } = this.options;
@@ -94,7 +94,7 @@ export class Run {
     try {
       return {
         steps,
-        changes: sourceChanges({ graph, layout, definitions, todos, isSelected: this.isSelected }, steps),
+        changes: await sourceChanges({ graph, layout, definitions, todos, isSelected: this.isSelected }, steps),
       };
     } catch (error) {
       if (!(error instanceof FaultyCode)) throw error;
@@ -105,7 +105,7 @@ export class Run {
   }
 
   async rewriteSites(): Promise<void> {
-    const { steps, changes } = this.draft();
+    const { steps, changes } = await this.draft();
     // The helpers come first, so that the application works at every moment of the writing.
     await this.writeHelpers(steps);
     this.changes.push(...changes);

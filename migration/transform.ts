@@ -30,7 +30,7 @@ async function draftOf(root: string, { accept, todos }: Options): Promise<Draft>
   const codes = [accept ?? []].flat().flatMap((code) => String(code).split(','));
   const run = await Run.start(takeIn({ root, accept: codes, todos: Boolean(todos) }, false), { eachFileAlone: true });
   await requireCurrentSchema(run.project, run.migration);
-  const { steps, changes } = run.draft();
+  const { steps, changes } = await run.draft();
   return {
     run,
     steps: grouped(steps, ({ node }) => node.getSourceFile().fileName),

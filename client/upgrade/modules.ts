@@ -1,8 +1,8 @@
 import type { Provider } from '../../schema-converters/data-model.js';
 import type { Dialect } from '../../schema-converters/prisma1/service.js';
+import { formatted } from '../formatting.js';
 import { importLine } from '../imports.js';
 import type { Layout } from '../layout.js';
-import { formatted } from '../module-text.js';
 import { ADAPTER_PACKAGES, literal } from '../prisma-7.js';
 
 export const variable = (name: string): string =>

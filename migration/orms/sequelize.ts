@@ -1,6 +1,6 @@
 import type { Project } from '../../analysis/project.js';
+import { formatted } from '../../client/formatting.js';
 import { Layout, SCHEMA_FILE } from '../../client/layout.js';
-import { formatted } from '../../client/module-text.js';
 import { ADAPTER_PACKAGES, configText, PRISMA_VERSION } from '../../client/prisma-7.js';
 import { clientModule } from '../../client/sequelize/client-module.js';
 import { extensionsModule } from '../../client/sequelize/extensions.js';

@@ -153,7 +153,7 @@ async function upgrade(project: Project, options: Options, parts: Parts, isPrevi
       block.kind === 'model' ? { name: block.name, table: tableOf(block), file: each } : [],
     ),
   );
-  changes.push(...codeChanges(project, sites, plan.chains, options.todos ?? false, connection));
+  changes.push(...(await codeChanges(project, sites, plan.chains, options.todos ?? false, connection)));
   return {
     provider,
     models,

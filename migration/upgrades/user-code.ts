@@ -3,6 +3,7 @@ import type { ts } from 'ts-morph';
 import { unique } from '../../analysis/collections.js';
 import type { Project } from '../../analysis/project.js';
 import { styleOf } from '../../analysis/style.js';
+import { keptFormatted } from '../../client/formatting.js';
 import type { Provider } from '../../schema-converters/data-model.js';
 import { namesIn } from '../../transforms/edits/splice.js';
 import { removeUnusedImports } from '../../transforms/edits/unused-imports.js';
@@ -21,18 +22,18 @@ export interface Connection {
 }
 
 /** The changes to the user's own files. Only the chains in the files of these sites are written. */
-export function codeChanges(
+export async function codeChanges(
   project: Project,
   sites: Step[],
   chains: Chain[],
   todos: boolean,
   connection?: Connection,
-): Change[] {
+): Promise<Change[]> {
   const nodes = [...sites.map(({ node }) => node), ...(connection?.clients ?? [])];
-  return unique(nodes.map((node) => project.sourceOf(node))).flatMap((source) => {
+  const changes = unique(nodes.map((node) => project.sourceOf(node))).map(async (source) => {
     const { path, text, tree } = source;
     const isOwn = (node: ts.Node): boolean => node.getSourceFile() === tree;
-    const [edited, style, names] = [new MagicString(text), styleOf(source), namesIn(tree)];
+    const [edited, style, names] = [new MagicString(text), styleOf(project, source), namesIn(tree)];
     const [steps, clients] = [sites.filter(({ node }) => isOwn(node)), connection?.clients.filter(isOwn) ?? []];
     if (clients.length > 0) addAdapter(edited, clients, connection!.provider, connection!.url, style, names);
     const writer = new ChainWriter(edited, style, names);
@@ -41,6 +42,8 @@ export function codeChanges(
     const tidied = /\bPrisma\.Middleware/.test(text)
       ? removeUnusedImports(path, edited.toString(), new Set(['Prisma']), () => true).text
       : edited.toString();
-    return changeTo(source, steps.length > 0 ? withTodos(source, tidied, steps, todos) : tidied);
+    const after = await keptFormatted(project, source, tidied);
+    return changeTo(source, steps.length > 0 ? withTodos(source, after, steps, todos) : after);
   });
+  return (await Promise.all(changes)).flat();
 }

@@ -55,7 +55,7 @@ export function splice(project: Project, layout: Layout, source: Source, replace
     imports[part.from].locals.set(part.name, local);
   }
 
-  const style = styleOf(source);
+  const style = styleOf(project, source);
   const printer = new Printer(style, replacements, (name) => locals.get(name)!);
   const edited = new MagicString(source.text);
   const outer = outermost(replacements);

@@ -89,7 +89,7 @@ export function withoutOldOrm(project: Project, layout: Layout, source: Source, 
       /^\s*[,}]/.test(text.slice(index + whole.length));
     edited.update(index - (isShorthand ? local.length + 2 : 0), index + whole.length, local);
   }
-  const style = styleOf(source);
+  const style = styleOf(project, source);
   if (found.length > 0)
     addImports(edited, draft, [...imports.values()], found[0]!.index, new Printer(style, [], (name) => name), style);
   return edited.toString();
