@@ -53,18 +53,20 @@ async function endingChanges(run: Run, oldFiles: OldFiles, staying: Staying): Pr
     (name) => oldFiles.isOldPackage(name.replace(/^@types\//, '')),
     Object.fromEntries(missing),
   );
-  const removed = [...[...oldFiles.all].map((source) => source.path), CONFIG_FILE, BASELINE_FILE].flatMap(
-    (file): Change[] => {
-      const before = project.read(file);
-      return before === undefined ? [] : [{ path: file, before, encoding: 'utf8' }];
-    },
-  );
+  const removal = (file: string): Change[] => {
+    const before = project.read(file);
+    return before === undefined ? [] : [{ path: file, before, encoding: 'utf8' }];
+  };
+  const old = [...oldFiles.all].flatMap((source) => {
+    const rest = oldFiles.remnants.textOf(source);
+    return rest === undefined ? removal(source.path) : changeTo(source, rest);
+  });
   const edited: Change[] = [];
   for (const [source, uses] of staying)
     edited.push(
       ...changeTo(source, await keptFormatted(project, source, withoutOldOrm(project, layout, source, uses))),
     );
-  return [...successors, ...edited, ...manifest, ...removed];
+  return [...successors, ...edited, ...manifest, ...old, ...[CONFIG_FILE, BASELINE_FILE].flatMap(removal)];
 }
 
 /**

@@ -65,12 +65,12 @@ export class Workspace {
     await this.node(this.after, [path.join(packages, 'prisma/build/index.js'), 'generate', '--no-hints']);
   }
 
-  /** From here on, neither copy finds this package. */
-  uninstall(name: string): void {
+  /** From here on, neither copy finds these packages. */
+  uninstall(...names: string[]): void {
     const folder = path.join(this.folder, 'node_modules');
     fs.unlinkSync(folder);
     for (const other of fs.readdirSync(PACKAGES))
-      if (other !== name) link(path.join(PACKAGES, other), path.join(folder, other));
+      if (!names.includes(other)) link(path.join(PACKAGES, other), path.join(folder, other));
   }
 
   async typeCheck(root: string): Promise<void> {

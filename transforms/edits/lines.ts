@@ -1,3 +1,4 @@
+import type { ts } from 'ts-morph';
 import type { Span } from '../../analysis/syntax.js';
 
 export const lineStart = (text: string, position: number): number => text.lastIndexOf('\n', position - 1) + 1;
@@ -12,6 +13,17 @@ export function withLine(text: string, { start, end }: Span): Span {
   const after = /^[ \t]*\r?\n/.exec(text.slice(end))?.[0];
   const startsLine = /(^\uFEFF?|\n)$/.test(text.slice(0, start - before.length));
   return startsLine && after ? { start: start - before.length, end: end + after.length } : { start, end };
+}
+
+/** The text that goes with one item of a list: the item and one comma beside it. */
+export function itemSpan<Item extends ts.Node>(
+  list: ts.NodeArray<Item>,
+  item: Item,
+  isGone: (item: Item) => boolean,
+): Span {
+  const [index, lastKept] = [list.indexOf(item), list.findLastIndex((each) => !isGone(each))];
+  if (index < lastKept) return { start: item.getStart(), end: list[index + 1]!.getStart() };
+  return { start: list[index - 1]?.end ?? list.pos, end: lastKept < 0 && item === list.at(-1) ? list.end : item.end };
 }
 
 /** Marks where a statement was removed. It is a private-use character, which source code has no use for. */

@@ -73,3 +73,9 @@ function missedFile(before: Source[], after: Source[], { connections, all, spent
       .some((other) => !earlier.has(other) && other.text.includes('process.env'));
   });
 }
+
+/** Whether an import loads a file that does something which the rest of the program may count on. */
+export function mayHaveEffects(project: Project, from: Source, specifier: string): boolean {
+  const target = project.resolve(from, specifier);
+  return [...project.withDependencies(target ? [target] : [])].some(({ text }) => HAS_EFFECTS.test(text));
+}

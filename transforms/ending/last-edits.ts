@@ -9,11 +9,14 @@ import { isAccess, walk } from '../../analysis/syntax.js';
 import type { ClientFile, Layout } from '../../client/layout.js';
 import { upperFirst } from '../../schema-converters/names.js';
 import { addImports, type ImportedNames } from '../edits/add-imports.js';
-import { closeGaps, GAP, withLine } from '../edits/lines.js';
+import { closeGaps, GAP, itemSpan, withLine } from '../edits/lines.js';
+import { mayHaveEffects } from '../edits/load-order.js';
 import { Printer } from '../edits/printer.js';
 import { existingImport, namesIn } from '../edits/splice.js';
+import { removeUnusedImports } from '../edits/unused-imports.js';
 import type { ConnectionCall } from './ending.js';
 import type { LastUse } from './last-uses.js';
+import { isWiring } from './nest-modules.js';
 
 /** With a driver adapter, `$connect()` does not reach the database. */
 const CALLS: Record<Exclude<ConnectionCall, 'drop'>, string> = {
@@ -27,17 +30,22 @@ const placeholder = (file: ClientFile, name: string, isType = false): string =>
   `__ormToPrisma_${file}_${name}_${Number(isType)}`;
 const PLACEHOLDER = /__ormToPrisma_([a-z]+)_(\w+)_([01])/g;
 
-/** Takes out a statement, or one variable of several with its comma. */
+function listAround({ parent }: ts.Node): ts.NodeArray<ts.Node> | undefined {
+  if (ts.isVariableDeclarationList(parent)) return parent.declarations;
+  return ts.isArrayLiteralExpression(parent) || ts.isNamedImports(parent) ? parent.elements : undefined;
+}
+
+/** Takes out a statement, or one variable, name or item of several with its comma. */
 function drop(edited: MagicString, node: ts.Node, dropped: Set<ts.Node>): void {
-  const list = ts.isVariableDeclarationList(node.parent) ? node.parent.declarations : undefined;
-  const lastKept = list?.findLastIndex((each) => !dropped.has(each)) ?? -1;
-  if (list && lastKept >= 0) {
-    const index = list.indexOf(node as ts.VariableDeclaration);
-    if (index < lastKept) edited.remove(node.getStart(), list[index + 1]!.getStart());
-    else edited.remove(list[index - 1]!.end, node.end);
-    return;
+  const [{ parent }, list] = [node, listAround(node)];
+  if (ts.isImportClause(parent)) return void edited.remove(node.getStart(), parent.namedBindings!.getStart());
+  const isEmptied = list?.every((each) => dropped.has(each));
+  if (isEmptied && ts.isArrayLiteralExpression(parent)) return void edited.remove(list!.pos, parent.end - 1);
+  if (list && !isEmptied) {
+    const { start, end } = itemSpan(list, node, (each) => dropped.has(each));
+    return void edited.remove(start, end);
   }
-  const statement = list ? node.parent.parent : node;
+  const statement = list ? parent.parent : node;
   const { start, end } = withLine(edited.original, { start: statement.getStart(), end: statement.end });
   edited.update(start, end, GAP);
 }
@@ -71,7 +79,13 @@ export function withoutOldOrm(project: Project, layout: Layout, source: Source, 
   for (const { node, becomes } of uses)
     if (becomes === 'drop') drop(first, node, dropped);
     else replace(first, node, becomes);
-  const text = closeGaps(first.toString());
+  // What only the old ORM's wiring has used goes with it.
+  const spent = new Set<string>();
+  for (const node of dropped)
+    if (isWiring(node)) walk(node, (part) => void (ts.isIdentifier(part) && spent.add(part.text)));
+  const closed = closeGaps(first.toString());
+  const keeps = (specifier: string): boolean => mayHaveEffects(project, source, specifier);
+  const text = spent.size > 0 ? removeUnusedImports(source.path, closed, spent, keeps).text : closed;
 
   const draft = { path: source.path, text, tree: parse(source.path, text) } as Source;
   const taken = namesIn(draft.tree);

@@ -2,12 +2,13 @@ import { ts } from 'ts-morph';
 import { lookUp } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
-import { boundBy, familyOf, packageOf } from '../../analysis/imports.js';
+import { boundBy, familyOf, importedNames, packageOf } from '../../analysis/imports.js';
 import { isResultUsed } from '../../analysis/promises.js';
 import { isReference } from '../../analysis/scope.js';
 import { diagnostic, excerpt, type Source } from '../../analysis/source.js';
-import { isAccess, isAssignment, isFunction, stringOf, withWrappers } from '../../analysis/syntax.js';
+import { isAccess, isAssignment, isFunction, rootOf, stringOf, withWrappers } from '../../analysis/syntax.js';
 import type { ConnectionCall, Ending, Successor } from './ending.js';
+import { implicitSync, isWiring, setsUpOthers } from './nest-modules.js';
 import type { OldFiles } from './old-files.js';
 import { moduleNamedBy, originOf, pathsFrom, type Origin } from './origins.js';
 
@@ -33,15 +34,24 @@ export class LastUses {
     private readonly isGenerated: boolean,
   ) {
     this.visit(source.tree);
+    const syncing = implicitSync(source);
+    if (syncing)
+      this.refuse(syncing, 'makes the tables. Hand them over to Prisma Migrate, and set synchronize: false', 'set-up');
   }
 
   private oldOrigin(node: ts.Node): Origin | undefined {
     const origin = originOf(node);
-    return origin && this.oldFiles.isOld(this.source, origin.specifier) ? origin : undefined;
+    return origin && this.isLost(origin.specifier, origin.imported) ? origin : undefined;
+  }
+
+  /** Whether an export goes with the old ORM. One that need not is kept from here on. */
+  private isLost(specifier: string, name: string | undefined): boolean {
+    const { oldFiles, source } = this;
+    return oldFiles.isOld(source, specifier) && !oldFiles.remnants.keep(source, specifier, name);
   }
 
   private visit(node: ts.Node): void {
-    if (this.takeDeclaration(node)) return;
+    if (this.takeDeclaration(node) || this.takeWiring(node)) return;
     const isUse =
       (ts.isIdentifier(node) &&
         isReference(node) &&
@@ -56,7 +66,7 @@ export class LastUses {
     const loadsOld =
       specifier === undefined
         ? this.oldFiles.loadedBy(node).some((each) => this.oldFiles.all.has(each))
-        : this.oldFiles.isOld(this.source, specifier);
+        : this.isLost(specifier, ts.isImportTypeNode(node) ? node.qualifier?.getText().split('.')[0] : undefined);
     if (loadsOld) return this.refuse(node, 'loads something that would go');
     if (!ts.isImportDeclaration(node)) node.forEachChild((child) => this.visit(child));
   }
@@ -65,7 +75,7 @@ export class LastUses {
   private takeDeclaration(node: ts.Node): boolean {
     if (ts.isImportDeclaration(node) || ts.isImportEqualsDeclaration(node)) {
       const isOld = this.oldFiles.isOld(this.source, moduleNamedBy(node) ?? '.');
-      if (isOld) this.uses.push({ node, becomes: 'drop' });
+      if (isOld) this.takeImport(node);
       return isOld;
     }
     const successor =
@@ -76,6 +86,24 @@ export class LastUses {
     const isAlias = ts.isVariableStatement(node.parent.parent) && boundBy(node.name).every((name) => originOf(name));
     if (isAlias) this.uses.push({ node, becomes: 'drop' });
     return isAlias;
+  }
+
+  /** An item such as `MongooseModule.forFeature(…)` in a module of NestJS's. */
+  private takeWiring(node: ts.Node): boolean {
+    const specifier = isWiring(node) ? originOf(rootOf(node))?.specifier : undefined;
+    if (!specifier?.startsWith('@nestjs/') || !this.oldFiles.isOldPackage(specifier)) return false;
+    if (setsUpOthers(node)) this.refuse(node, 'also sets another module up. Import that one beside it', 'other-work');
+    else this.uses.push({ node, becomes: 'drop' });
+    return true;
+  }
+
+  private takeImport(node: ts.ImportDeclaration | ts.ImportEqualsDeclaration): void {
+    const names = ts.isImportDeclaration(node) ? importedNames(node) : [];
+    const lost = names.filter(({ imported }) => this.isLost(moduleNamedBy(node)!, imported));
+    if (lost.length === names.length) this.uses.push({ node, becomes: 'drop' });
+    else
+      for (const { local } of lost)
+        this.uses.push({ node: ts.isImportSpecifier(local.parent) ? local.parent : local, becomes: 'drop' });
   }
 
   /** The path of an expression within the library, if it has one. */

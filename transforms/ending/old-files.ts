@@ -8,10 +8,12 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { PlainObject } from '../../analysis/flow/objects.js';
 import { familyOf, isImportCall, packageOf } from '../../analysis/imports.js';
 import { bindingOf } from '../../analysis/scope.js';
-import { diagnostic, excerpt, type Source } from '../../analysis/source.js';
+import { diagnostic, excerpt, once, type Source } from '../../analysis/source.js';
 import { calledName, contains, isAccess, isAssignment, isFunction, unwrap, walk } from '../../analysis/syntax.js';
 import type { Ending } from './ending.js';
+import { isModuleFile } from './nest-modules.js';
 import { declaredFrom, moduleNamedBy, originOf } from './origins.js';
+import { Remnants } from './remnants.js';
 
 /** Using them changes nothing that outlasts the file. */
 const HARMLESS = /^(module|exports|Object|console|(node:)?(fs|path|url|module)(\/promises)?|reflect-metadata)$/;
@@ -19,14 +21,16 @@ const HARMLESS = /^(module|exports|Object|console|(node:)?(fs|path|url|module)(\
 /** The files that only define the models and make the connection, and so can go. */
 export class OldFiles {
   readonly all: Set<Source>;
+  readonly remnants: Remnants;
 
   constructor(
     private readonly graph: FlowGraph,
     private readonly ending: Ending,
     private readonly defining: Set<Source>,
   ) {
-    this.all = new Set(defining);
+    this.all = new Set([...defining].filter((source) => !isModuleFile(source)));
     const others = [...graph.sources].filter(({ path }) => !isTestPath(path) && !isMigrationPath(path));
+    this.remnants = new Remnants(graph.project, this);
     for (let size = 0; size < this.all.size;) {
       size = this.all.size;
       for (const source of others)
@@ -129,9 +133,10 @@ export class OldFiles {
   problems(): Diagnostic[] {
     const { methods, advice } = this.ending.setUp;
     return [...this.all].flatMap((source) => {
-      const found = this.otherWork(source).map((node) =>
-        diagnostic('other-work', node, `this file would go, but also runs ${excerpt(node)}. Move that to another file`),
-      );
+      const work = this.otherWork(source);
+      const found = work[0]
+        ? once('other-work', work, `this file would go, but also runs ${excerpt(work[0])}. Move that to another file`)
+        : [];
       for (const node of this.defining.has(source) ? this.entryFunctions(source) : [])
         found.push(
           diagnostic('other-work', node, `this file would go, but also exports ${excerpt(node)}. Move or remove that`),

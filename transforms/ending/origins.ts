@@ -7,6 +7,8 @@ import { accessedName, isAccess, isWrapper, keyOf, stringOf, unwrap } from '../.
 export interface Origin {
   specifier: string;
   path: string[];
+  /** The name that it starts from, if that is in the braces of an `import`. */
+  imported?: string;
 }
 
 /** The module that a declaration or a call names, if only for its types. */
@@ -41,7 +43,7 @@ function originOfBinding(binding: Binding, seen: Set<Binding>): Origin | undefin
   const statement = ts.findAncestor(binding, ts.isImportDeclaration);
   if (statement) {
     const { imported = 'default' } = importedNames(statement).find(({ local }) => local === binding)!;
-    return within({ specifier: moduleNamedBy(statement)!, path: [] }, imported);
+    return within({ specifier: moduleNamedBy(statement)!, path: [], imported }, imported);
   }
   const specifier = moduleNamedBy(binding.parent);
   if (specifier !== undefined) return { specifier, path: [] };

@@ -18,6 +18,7 @@ import {
 } from '../../analysis/syntax.js';
 import { droppedBy } from '../carried-code.js';
 import { helper, mapParts, partsOf, source, type Part, type Replacement } from '../edits/code.js';
+import { itemSpan } from '../edits/lines.js';
 import type { PlanInput } from '../planning.js';
 import { replacementsOf, type Step } from '../units.js';
 
@@ -33,18 +34,6 @@ function ownerAt(node: ts.Node): ts.Node | undefined {
 function separatorIn([first]: readonly ts.Node[]): string {
   const space = /\n[ \t]*$/.exec(first!.getFullText().slice(0, first!.getLeadingTriviaWidth()));
   return `,${space?.[0] ?? ' '}`;
-}
-
-/** Removes parameters with their commas. */
-function removed(gone: ts.ParameterDeclaration[], all: ts.NodeArray<ts.ParameterDeclaration>): Replacement[] {
-  const lastKept = all.findLastIndex((each) => !gone.includes(each));
-  return gone.map((node) => {
-    const index = all.indexOf(node);
-    const start = index < lastKept ? node.getStart() : (all[index - 1]?.end ?? all.pos);
-    const end =
-      index < lastKept ? all[index + 1]!.getStart() : lastKept < 0 && node === all.at(-1) ? all.end : node.end;
-    return { node, code: '', span: { start, end } };
-  });
 }
 
 /** Gives Prisma to the NestJS classes that had models injected, and takes away the models that they no longer use. */
@@ -146,7 +135,8 @@ class Services {
       );
       for (const list of lists) this.wire(list);
     }
-    this.added.push(...removed(dead, parameters));
+    for (const node of dead)
+      this.added.push({ node, code: '', span: itemSpan(parameters, node, (each) => dead.includes(each)) });
     for (const each of lists || earlier ? own : [])
       each.code = mapParts(each.code, (part) => (isClient(part) ? { ...part, isInjected: true } : part));
   }
