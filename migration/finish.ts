@@ -1,6 +1,7 @@
 import path from 'node:path/posix';
 import { grouped, unique } from '../analysis/collections.js';
 import { byPlace, type Diagnostic } from '../analysis/diagnostics.js';
+import { isMigrationPath } from '../analysis/files.js';
 import type { Source } from '../analysis/source.js';
 import { keptFormatted } from '../client/formatting.js';
 import { standaloneModule } from '../client/standalone.js';
@@ -91,17 +92,18 @@ export async function finish(options: ProjectOptions & WritingOptions = {}): Pro
 
   const report = run.report();
   const sites = siteNeeds(run, oldFiles);
-  // A file with a site needs the old ORM in many ways, and that one says it all.
-  const isExplained = new Set(sites.map(({ file }) => file));
   const rest: Diagnostic[] = [
     ...oldFiles.problems(),
     ...found.flatMap(([, { problems }]) => problems),
     ...outsideNeeds(run, oldFiles, staying),
   ];
-  const problems = [
-    ...sites,
-    ...rest.filter(({ file, code }) => code !== 'still-needed' || !isExplained.has(file)),
-  ].sort(byPlace);
+  // A site or a migration needs the old ORM in many ways, and naming it says it all.
+  const withSites = new Set(sites.map(({ file }) => file));
+  const hasMigrations = rest.some(({ code }) => code === 'migrations');
+  const isExplained = (file: string): boolean => withSites.has(file) || (hasMigrations && isMigrationPath(file));
+  const problems = [...sites, ...rest.filter(({ file, code }) => code !== 'still-needed' || !isExplained(file))].sort(
+    byPlace,
+  );
   const { diagnostics } = intake;
   if (problems.length > 0)
     return {

@@ -118,6 +118,20 @@ test.each([
   expect(problems).toContainEqual(expect.objectContaining({ code, file: 'src/app.module.ts' }));
 });
 
+test('a decorated class goes, though another file makes its schema', async () => {
+  const { project, problems } = await finished({
+    'package.json': '{ "dependencies": { "mongoose": "8" } }',
+    'cat.ts': "import { Prop, Schema } from '@nestjs/mongoose';\n@Schema() export class Cat { @Prop() name: string; }",
+    'cats.module.ts': `import { Module } from '@nestjs/common';
+import { MongooseModule, SchemaFactory } from '@nestjs/mongoose';
+import { Cat } from './cat';
+@Module({ imports: [MongooseModule.forFeature([{ name: 'Cat', schema: SchemaFactory.createForClass(Cat) }])] })
+export class CatsModule {}`,
+  });
+  expect([problems, project.contents()['cat.ts']]).toEqual([[], undefined]);
+  expect(project.read('cats.module.ts')).toContain('@Module({ imports: [] })');
+});
+
 const withExports = (exported, used) => ({
   'package.json': '{ "dependencies": { "mongoose": "8" } }',
   'names.ts': 'export const LONGEST = 9;\n',

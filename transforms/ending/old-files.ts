@@ -9,7 +9,17 @@ import { PlainObject } from '../../analysis/flow/objects.js';
 import { familyOf, isImportCall, packageOf } from '../../analysis/imports.js';
 import { bindingOf } from '../../analysis/scope.js';
 import { diagnostic, excerpt, once, type Source } from '../../analysis/source.js';
-import { calledName, contains, isAccess, isAssignment, isFunction, unwrap, walk } from '../../analysis/syntax.js';
+import {
+  calledName,
+  contains,
+  decoratorsOf,
+  isAccess,
+  isAssignment,
+  isFunction,
+  rootOf,
+  unwrap,
+  walk,
+} from '../../analysis/syntax.js';
 import type { Ending } from './ending.js';
 import { isModuleFile } from './nest-modules.js';
 import { declaredFrom, moduleNamedBy, originOf } from './origins.js';
@@ -31,6 +41,7 @@ export class OldFiles {
     this.all = new Set([...defining].filter((source) => !isModuleFile(source)));
     const others = [...graph.sources].filter(({ path }) => !isTestPath(path) && !isMigrationPath(path));
     this.remnants = new Remnants(graph.project, this);
+    for (const source of others) if (this.hasDecoratedModel(source)) this.all.add(source);
     for (let size = 0; size < this.all.size;) {
       size = this.all.size;
       for (const source of others)
@@ -56,6 +67,12 @@ export class OldFiles {
   isOld(from: Source, specifier: string): boolean {
     const target = this.graph.project.resolve(from, specifier);
     return target ? this.all.has(target) : this.isOldPackage(specifier);
+  }
+
+  /** Such a class may become a model in another file. */
+  private hasDecoratedModel({ tree }: Source): boolean {
+    const origins = tree.statements.flatMap(decoratorsOf).map(({ expression }) => originOf(rootOf(expression)));
+    return origins.some((origin) => origin?.specifier.startsWith('.') === false && this.isOldPackage(origin.specifier));
   }
 
   /** It gathers old files and hands them on, and has no function of its own to offer. */
