@@ -60,6 +60,24 @@ test.each([
   "exports.u = u; require('./a').u.validate();",
   'req.body.u = u; req.body.u._options;',
   'x.cache.u = u; x.cache.u.changed();',
+  '(await Promise.resolve(u).then(null, () => 1))._options;',
+  'await new Promise((resolve, reject) => reject(u)).catch((e) => e._options);',
+  'const d = JSON.parse(x); d.list.push(u); d.list[0]._options;',
+  'new Map().set(u, 1).forEach((v, k) => k._options);',
+  'for (const [k] of new Map([[u, 1]]).entries()) k._options;',
+  'for (const [k] of new Set([u]).entries()) k._options;',
+  'new Map([[1, u]]).values().next().value._options;',
+  '[...new Set().union(new Set([u]))][0]._options;',
+  '[1].forEach(function () { this._options; }, u);',
+  'new Array(1, u)[1]._options;',
+  'const [[, v]] = new Map([[1, u]]); v._options;',
+  '(await Promise.resolve(u).then(req.query.a && (() => 1)))._options;',
+  'const a = []; a.sort().push(u); a[0]._options;',
+  'const o = { __proto__: { u } }; o.u._options;',
+  'let a; ({ a = u } = {}); a._options;',
+  'JSON.stringify({ u }, function (k) { return this[k]._options; });',
+  'class A { constructor() { return u; } } new A()._options;',
+  '({ u }).valueOf().u._options;',
 ])('one row: %s', async (code) => {
   expect(await statuses(`${ROW} ${code}`)).toEqual(['left']);
 });
@@ -101,6 +119,26 @@ test.each([
   "const u = await User.findByPk(1); u.name = sequelize.literal('1'); await u.save();",
 ])('a result in a wrapper, or SQL in a value: %s', async (code) => {
   expect(await statuses(code)).toEqual(['left']);
+});
+
+test.each([
+  'await User.findOrCreate({ where: { name: x } }).spread((u) => res.json(u));',
+  'await User.findAll().then((us) => us).map((u) => u.id);',
+  'await User.count().catch(TypeError, () => 0);',
+  'const load = () => User.count(); load().tap(console.log);',
+  'let p; p = x ? User.count() : null; p.done();',
+  'const o = {}; o.ready = User.count(); o.ready.timeout(9);',
+  'const log = (p) => p.tap(console.log); log(User.count());',
+])("a promise that is used as Bluebird's: %s", async (code) => {
+  expect(await statuses(code)).toEqual(['left']);
+});
+
+test.each([
+  'res.json((await User.findAll()).map((u) => u.id));',
+  'await Promise.all([1].map((id) => User.findByPk(id)).filter(Boolean));',
+  'new Map([[1, await User.findByPk(1)]]).forEach((u, id) => res.write(`${id} ${u.name}`));',
+])('what only looks like those is converted: %s', async (code) => {
+  expect(await statuses(code)).toEqual(['converted']);
 });
 
 test('a helper that is given everything stops the sites whose rows and models pass through it, and no others', async () => {

@@ -127,6 +127,11 @@ export const BY_HAND: Record<Reason, Guide> = {
     'User.find({}, (error, users) => (error ? next(error) : res.json(users)));',
     'User.find({}).then((users) => res.json(users), next);',
   ],
+  bluebird: [
+    "Say the same with JavaScript's own methods, and run again. A `catch` that names a class must throw the other errors on.",
+    'User.findOrCreate({ where }).spread((user, created) => res.json({ user, created }));',
+    'User.findOrCreate({ where }).then(([user, created]) => res.json({ user, created }));',
+  ],
   'query-kept': [
     "Build Prisma's arguments in place of the query, and make the call at the end.",
     "const query = Post.find();\nif (newest) query.sort('-date');\nreturn query;",

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { bluebirdUse } from '../analysis/bluebird.js';
 import { entry } from '../analysis/collections.js';
 import type { Diagnostic } from '../analysis/diagnostics.js';
 import { isMigrationPath } from '../analysis/files.js';
@@ -6,7 +7,8 @@ import type { FlowGraph } from '../analysis/flow/graph.js';
 import { isIgnored } from '../analysis/ignore-comments.js';
 import type { Project } from '../analysis/project.js';
 import { isWaitedFor } from '../analysis/promises.js';
-import type { Source } from '../analysis/source.js';
+import { where, type Source } from '../analysis/source.js';
+import { calledName } from '../analysis/syntax.js';
 import type { Layout } from '../client/layout.js';
 import { call, type Code, type Replacement } from './edits/code.js';
 import { attempt, Leave, leave } from './reasons.js';
@@ -87,8 +89,13 @@ export class Steps {
   }
 
   /** `others` are settled with them. */
-  settled(others: Step[] = []): Step[] {
+  settled(graph: FlowGraph, others: Step[] = []): Step[] {
     const steps = [...this.steps.values()];
+    for (const step of steps) {
+      const givesPromise = step.site || step.needs.some((need) => others.includes(need.step));
+      const use = givesPromise && !isLeft(step) && bluebirdUse(graph, step.node);
+      if (use) step.outcome = new Leave('bluebird', `its promise gets .${calledName(use)}(…) at ${where(use)}`);
+    }
     // First as if all files were named, so that a site is only told to wait for others when that would help.
     settle([...steps, ...others]);
     for (const step of this.unnamed(steps)) step.outcome = new Leave('other-files', 'it was not named');

@@ -117,6 +117,10 @@ export const REASONS = {
     next: 'Convert it by hand, with `groupBy` or `aggregateRaw`.',
   },
   'callback-style': { cause: 'The call takes a callback.', next: 'Await it instead.' },
+  bluebird: {
+    cause: "The call's promise is used with a method of Bluebird's, which Prisma's promises lack.",
+    next: 'Use `then`, `catch` or `await` in its place.',
+  },
   'query-kept': {
     cause: 'The query is kept or passed on, so it may be extended later, or never run.',
     next: 'Chain everything in one place, and end with `.exec()` or `await`.',

@@ -147,8 +147,9 @@ export function visitDeclaration(graph: FlowGraph, node: ts.Node): boolean {
   } else if (ts.isReturnStatement(node) && node.expression) {
     const owner = enclosingFunction(node);
     graph.value(node.expression).into(owner ? graph.functionAt(owner).returned : world.cell());
-  } else if (ts.isThrowStatement(node)) {
+  } else if (ts.isThrowStatement(node) || ts.isWithStatement(node)) {
     world.expose(graph.value(node.expression), { how: 'escaped', node });
+    if (ts.isWithStatement(node)) graph.visit(node.statement);
   } else if (ts.isForOfStatement(node) || ts.isForInStatement(node)) {
     visitLoop(graph, node);
   } else if ((ts.isJsxExpression(node) || ts.isJsxSpreadAttribute(node)) && node.expression) {

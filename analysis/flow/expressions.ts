@@ -183,6 +183,7 @@ function visitObject(graph: FlowGraph, node: ts.ObjectLiteralExpression): Cell {
     const value = graph.value(
       ts.isPropertyAssignment(property) ? property.initializer : (property.name as ts.Identifier),
     );
+    if (keyOf(property.name) === '__proto__') graph.world.expose(value, { how: 'escaped', node: property });
     if (!writeResolved(graph, property, cell)) object.write({ name: keyOf(property.name), node: property }, value);
   }
   return cell;
@@ -252,6 +253,8 @@ export function assign(graph: FlowGraph, node: ts.Expression, value: Cell): void
         assign(graph, property.expression, world.cell(world.objectAt(property)));
       } else {
         const part = world.read(value, { name: keyOf(property.name), node: property });
+        if (ts.isShorthandPropertyAssignment(property) && property.objectAssignmentInitializer)
+          graph.value(property.objectAssignmentInitializer).into(part);
         assign(
           graph,
           ts.isPropertyAssignment(property) ? property.initializer : (property.name as ts.Identifier),

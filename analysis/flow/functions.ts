@@ -148,6 +148,7 @@ export class ClassThing extends PlainObject {
 
   override construct(call: Call): void {
     call.result.add(this.instance);
+    this.initialiser?.returned.into(call.result);
     this.call({ ...call, self: undefined });
   }
 }

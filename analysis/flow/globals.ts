@@ -1,5 +1,8 @@
+import { ts } from 'ts-morph';
 import { lookUp, words } from '../collections.js';
+import { contains } from '../syntax.js';
 import type { Cell } from './cell.js';
+import { FunctionThing } from './functions.js';
 import { Dictionary } from './objects.js';
 import { Thing, type Call, type Property } from './thing.js';
 import type { World } from './world.js';
@@ -19,7 +22,14 @@ const collects: Behaviour = ({ node, result }, first, world) => {
 const collectsPairs: Behaviour = ({ node, result }, first, world) => {
   const dictionary = new Dictionary(world, node);
   result.add(dictionary);
-  world.read(world.read(first, { node }), { node }).into(dictionary.unnamed);
+  const pairs = world.read(first, { node });
+  world.read(pairs, { node }).into(dictionary.unnamed);
+  world.read(pairs, { name: '0', node }).into(dictionary.keys);
+};
+
+const collectsOnce: Behaviour = (call, first, world) => {
+  collects(call, first, world);
+  world.listAt(call.node).keys = world.listAt(call.node).values;
 };
 
 const valuesOf = (call: Call, first: Cell, world: World): Cell => {
@@ -36,16 +46,25 @@ const BEHAVIOURS: Record<string, Behaviour> = {
     if (!call.args[1]) return collects(call, first, world);
     collects(call, world.nothing, world);
     world
-      .apply(call.args[1], [world.read(first, { node: call.node })], call.node)
+      .apply(call.args[1], [world.read(first, { node: call.node })], call.node, call.args[2])
       .into(world.listAt(call.node).unnamed);
   },
-  Array: collects,
-  Set: collects,
+  Array: (call, _, world) => {
+    collects(call, world.nothing, world);
+    for (const item of world.argumentsOf(call)) item.into(world.listAt(call.node).unnamed);
+  },
+  Set: collectsOnce,
   WeakSet: collects,
   Map: collectsPairs,
   WeakMap: collectsPairs,
   Boolean: ignores,
-  'JSON.stringify': ({ node }, first, world) => world.expose(first, { how: 'serialised', node }),
+  'JSON.stringify': ({ node, args: [, replacer] }, first, world) => {
+    world.expose(first, { how: 'serialised', node });
+    // A replacer's `this` holds the value as it was before its `toJSON`.
+    const usesThis = (thing: Thing): boolean =>
+      thing instanceof FunctionThing && contains(thing.node, ({ kind }) => kind === ts.SyntaxKind.ThisKeyword);
+    replacer?.each((thing) => usesThis(thing) && world.expose(first, { how: 'escaped', node }));
+  },
   'JSON.parse': ({ node, result }, _, world) => result.add(world.dataAt(node)),
   'Response.json': ({ node }, first, world) => world.expose(first, { how: 'serialised', node }),
   'Object.freeze': (call, first, world) => [inspects, returnsArgument].forEach((each) => each(call, first, world)),
@@ -72,8 +91,15 @@ const BEHAVIOURS: Record<string, Behaviour> = {
     for (const source of world.argumentsOf(call).slice(1))
       first.each((target) => source.each((thing) => thing.copyInto(target, call.node)));
   },
-  Promise: ({ node, result }, first, world) =>
-    void world.apply(first, [world.cell(new Sink(world, result)), world.cell(new Sink(world, world.cell()))], node),
+  Promise: ({ node, result }, first, world) => {
+    const thrown = world.cell();
+    world.expose(thrown, { how: 'escaped', node });
+    world.apply(
+      first,
+      [result, thrown].map((each) => world.cell(new Sink(world, each))),
+      node,
+    );
+  },
   'Promise.resolve': returnsArgument,
   'Promise.all': returnsArgument,
   'Promise.race': ({ node, result }, first, world) => world.read(first, { node }).into(result),

@@ -116,42 +116,52 @@ export class PlainObject extends Thing {
   }
 
   protected override callMissingMethod(name: string | undefined, call: Call): void {
-    if (name !== 'hasOwnProperty' && name !== 'toString') super.callMissingMethod(name, call);
+    if (name === 'valueOf') call.result.add(this);
+    else if (name !== 'hasOwnProperty' && name !== 'toString') super.callMissingMethod(name, call);
   }
 }
 
-const KEEPS_ITEMS = words('filter reverse slice sort splice toReversed toSorted toSpliced concat values fill with');
-const MOVES_ITEMS = words('reverse shift sort splice unshift');
+const KEEPS_ITEMS = words(`filter slice splice toReversed toSorted toSpliced concat values with
+  take drop toArray difference intersection symmetricDifference union`);
+const MOVES_ITEMS = words('copyWithin reverse shift sort splice unshift');
 const GIVES_SCALAR = words(
   'delete every findIndex findLastIndex has includes indexOf join lastIndexOf push some toString',
 );
+const GIVES_ITSELF = words('add copyWithin fill reverse set sort valueOf');
 const GIVES_ITEM = words('at find findLast get pop shift');
 const STORES_ARGUMENTS = words('add concat fill push set splice toSpliced unshift with');
 const VISITS = words('every filter find findIndex findLast findLastIndex flatMap forEach map some');
 
-/** An array or a Set. The positions of an array literal are told apart, so that tuples keep their parts. */
+const isElement = ({ name }: Property): boolean => name === undefined || /^\d+$/.test(name);
+
+/** An array or an iterator. The positions of an array literal are told apart, so that tuples keep their parts. */
 export class List extends PlainObject {
+  /** What `forEach` and `entries` give beside each item. */
+  keys = this.world.nothing;
+
   override read(property: Property, into: Cell): void {
-    if (property.name === undefined || /^\d+$/.test(property.name)) super.read(property, into);
+    if (isElement(property)) super.read(property, into);
     else if (property.name === 'length' || property.name === 'size') into.add(this.world.primitive);
-    else this.slot(property.name).into(into);
+    else this.slot(property.name!).into(into);
   }
 
   override callMethod(name: string | undefined, call: Call): void {
     const { world, values } = this;
     const { node, args, result } = call;
-    const apply = (...given: Cell[]): Cell => world.apply(args[0], given, node);
+    const apply = (...given: Cell[]): Cell => world.apply(args[0], given, node, args[1]);
     const fresh = (): List => {
       const list = world.listAt(node);
       result.add(list);
       return list;
     };
-    if (name === undefined) return super.callMethod(name, call);
+    // It may be `Symbol.iterator`.
+    if (name === undefined) return (result.add(this), super.callMethod(name, call));
 
-    const visited = VISITS.has(name) ? apply(values, world.nothing, world.cell(this)) : world.nothing;
+    const visited = VISITS.has(name) ? apply(values, this.keys, world.cell(this)) : world.nothing;
     if (KEEPS_ITEMS.has(name)) values.into(fresh().unnamed);
     if (MOVES_ITEMS.has(name)) values.into(this.unnamed);
     if (GIVES_SCALAR.has(name)) result.add(world.primitive);
+    if (GIVES_ITSELF.has(name)) result.add(this);
     if (GIVES_ITEM.has(name)) values.into(result);
     if (STORES_ARGUMENTS.has(name)) {
       const target = name === 'concat' ? fresh() : this;
@@ -168,10 +178,16 @@ export class List extends PlainObject {
       case 'entries':
       case 'keys': {
         const list = fresh();
-        if (name === 'entries') list.unnamed.add(world.tupleAt(node, [world.nothing, values]));
+        if (name === 'entries') list.unnamed.add(world.tupleAt(node, [this.keys, values]));
         else values.into(list.unnamed);
         return;
       }
+      case 'symmetricDifference':
+      case 'union':
+        return world.flatten(args[0] ?? world.nothing).into(fresh().unnamed);
+      case 'next':
+        result.add(world.objectAt(node));
+        return values.into(world.objectAt(node).slot('value'));
       case 'sort':
       case 'toSorted':
         return void apply(values, values);
@@ -183,16 +199,23 @@ export class List extends PlainObject {
       case 'toString':
         return world.expose(values, { how: 'inspected', node });
     }
-    if (!(name in Array.prototype || name in Map.prototype || name in Set.prototype)) super.callMethod(name, call);
+    if (!(KEEPS_ITEMS.has(name) || name in Array.prototype || name in Map.prototype || name in Set.prototype))
+      super.callMethod(name, call);
   }
 }
 
-/** A Map. Its keys and values are not told apart, and going through it gives pairs of them. */
+/** A Map. Its values include its keys, and going through it gives pairs of them. */
 export class Dictionary extends List {
+  override keys = this.world.cell();
   private readonly pair = new List(this.world);
 
+  override callMethod(name: string | undefined, call: Call): void {
+    if (name === 'set') call.args[0]?.into(this.keys);
+    super.callMethod(name, call);
+  }
+
   override read(property: Property, into: Cell): void {
-    if (property.name !== undefined) return super.read(property, into);
+    if (!isElement(property)) return super.read(property, into);
     this.values.into(this.pair.unnamed);
     into.add(this.pair);
   }
@@ -202,8 +225,8 @@ export class Dictionary extends List {
 export class Data extends List {
   override read(property: Property, into: Cell): void {
     into.add(this);
-    if (property.name === undefined) this.values.into(into);
-    else this.slot(property.name).into(into);
+    (property.name === undefined ? this.values : this.slot(property.name)).into(into);
+    this.unnamed.into(into);
   }
 
   override callMethod(name: string | undefined, call: Call): void {

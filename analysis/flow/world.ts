@@ -103,9 +103,9 @@ export class World {
     if (value !== this.scalar && value !== this.nothing) value.each((thing) => thing.expose(exposure));
   }
 
-  apply(callee: Cell | undefined, args: Cell[], node: ts.Node): Cell {
+  apply(callee: Cell | undefined, args: Cell[], node: ts.Node, self?: Cell): Cell {
     const result = this.cell();
-    callee?.each((thing) => thing.call({ node, args, result }));
+    callee?.each((thing) => thing.call({ node, args, self, result }));
     return result;
   }
 
@@ -123,11 +123,14 @@ export class World {
   }
 
   /** A promise is not told apart from its result, so `then` is handled where it is written, whatever the receiver. */
-  chainPromise(name: string | undefined, receiver: Cell, { node, args, result }: Call): boolean {
+  chainPromise(name: string | undefined, receiver: Cell, call: Call): boolean {
     if (name === undefined || !PROMISE_METHODS.has(name)) return false;
+    const [{ node, result }, args] = [call, this.argumentsOf(call)];
     const [onResult, onError] = name === 'then' ? args : [undefined, args[0]];
-    if (onResult) this.apply(onResult, [receiver], node).into(result);
+    if (onResult && onResult !== this.nothing) this.apply(onResult, [receiver], node).into(result);
     else receiver.into(result);
+    // As in `then(wanted && callback)`.
+    onResult?.each((thing) => thing === this.primitive && receiver.into(result));
     const handled = this.apply(onError, [this.cell(this.outsider('error', false))], node);
     if (name !== 'finally') handled.into(result);
     return true;

@@ -89,7 +89,7 @@ class Planner {
     const stepsAt = (node: ts.Node): Step[] => this.stepsAt(node);
     for (const session of this.reader.domain.sessions.values()) this.tieSession(session);
     for (const types of [this.retyping, this.sessionTypes]) types.addSteps(this.steps, stepsAt);
-    const steps = this.steps.settled(this.copies.steps);
+    const steps = this.steps.settled(this.reader.graph, this.copies.steps);
     for (const types of [this.retyping, this.sessionTypes]) types.finish(steps, stepsAt);
     const isWritten = this.input.project.read(this.input.layout.path('models')) !== undefined;
     const inCopies = sites.filter(({ node }) => !isOwn(node));

@@ -80,7 +80,7 @@ class Planner {
     this.addConstructions();
 
     for (const join of this.input.models.dataModel.models) if (join.implicit) this.tieLinks(join);
-    const steps = this.steps.settled(copies.steps);
+    const steps = this.steps.settled(this.reader.graph, copies.steps);
     this.types.finish();
     const inCopies = sites.flatMap((site) => {
       const followed = findings.followedAround(site.node);
