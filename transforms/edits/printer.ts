@@ -1,4 +1,4 @@
-import { builders, printer, type builders as Builders } from 'prettier/doc';
+import { builders, printer, utils, type builders as Builders } from 'prettier/doc';
 import * as recast from 'recast';
 import { ts } from 'ts-morph';
 import { savedText } from '../../analysis/parsing.js';
@@ -9,7 +9,7 @@ import { placeComments, type PlacedComments } from './comments.js';
 import { indentationAt, lineStart } from './lines.js';
 
 type Doc = Builders.Doc;
-const { breakParent, group, hardline, ifBreak, indent, join, line, lineSuffix, softline } = builders;
+const { breakParent, conditionalGroup, group, hardline, ifBreak, indent, join, line, lineSuffix, softline } = builders;
 
 const TAB_WIDTH = 4;
 /** Stands for the text around the new code, so that the lines are measured with it. */
@@ -160,12 +160,38 @@ export class Printer {
     if (
       last === undefined ||
       !hugs(last) ||
-      (args.length > 1 && args.slice(0, -1).some((arg) => kindOf(arg) === 'arrow'))
+      args.slice(0, -1).some((arg) => kindOf(arg) === 'arrow') ||
+      (args.length > 1 && kindOf(args.at(-2)!) === kindOf(last))
     )
       return this.list('(', args, ')');
-    const [lead, tail] = [args.slice(0, -1).map((arg) => [this.doc(arg), ', ']), this.doc(last)];
+    const docs = args.map((arg) => this.doc(arg));
+    const [lead, tail] = [docs.slice(0, -1).map((doc) => [doc, ', ']), docs.at(-1)!];
     const opensLine = typeof last === 'object' && 'body' in last && !staysOnLine(last.body);
-    return ['(', lead, opensLine ? group([tail, softline]) : tail, ')'];
+    const hugged = (shouldBreak: boolean): Doc => [
+      '(',
+      lead,
+      group([tail, opensLine ? softline : ''], { shouldBreak }),
+      ')',
+    ];
+    if (lead.length === 0) return hugged(false);
+    // The last argument only hugs where the others fit on the first line.
+    const spread = group(
+      [
+        '(',
+        indent([
+          softline,
+          join(
+            [',', line],
+            docs.map((doc) => group(doc)),
+          ),
+        ]),
+        softline,
+        ')',
+      ],
+      { shouldBreak: true },
+    );
+    if (utils.willBreak(lead)) return spread;
+    return [utils.willBreak(tail) ? breakParent : '', conditionalGroup([hugged(false), hugged(true), spread])];
   }
 
   private object(properties: Property[], from: ts.Node | undefined): Doc {
