@@ -182,6 +182,9 @@ export interface DocumentIndex {
   leftOut?: string;
 }
 
+/** Whether schema.prisma has it. */
+export const isInSchema = ({ foreign }: DocumentField): boolean => !foreign || foreign.prismaType !== undefined;
+
 export function fieldAt(shape: Shape, path: string | undefined): DocumentField | undefined {
   return shape.fields.find((field) => field.path === path);
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { convert, plan, rewrite, schema } from '../index.js';
-import { TestProject } from './support/projects.js';
+import { outcomesOf, TestProject } from './support/projects.js';
 import { REPOSITORY } from './support/repository.js';
 
 const MODELS = `const mongoose = require('mongoose');
@@ -32,7 +32,6 @@ const inTypeScript = (code) => ({
   'route.js': undefined,
   'route.ts': `import { User } from './models';\nexport const read = async () => ${code};`,
 });
-const outcomes = ({ sites }) => sites.map((site) => site.reason ?? site.status);
 
 describe('a query stays when', () => {
   test.each([
@@ -125,25 +124,25 @@ describe('a query stays when', () => {
       'row-needs-instance',
     ],
   ])('%s', async (_, files, reason) => {
-    expect(outcomes(await plan({ root: project(files).root }))).toEqual([reason]);
+    expect(outcomesOf(await plan({ root: project(files).root }))).toEqual([reason]);
   });
 
   test('the version of Mongoose is not one that is known', async () => {
-    expect(outcomes(await plan({ root: project({}, '^4.13.0').root }))).toEqual(['connection-options']);
+    expect(outcomesOf(await plan({ root: project({}, '^4.13.0').root }))).toEqual(['connection-options']);
   });
 
   test("Mongoose 5 would give the driver's raw result", async () => {
     const files = { 'route.js': ROUTE.replace('find()', 'deleteMany()') };
-    expect(outcomes(await plan({ root: project(files, '^5.13.0').root }))).toEqual(['unknown-option']);
+    expect(outcomesOf(await plan({ root: project(files, '^5.13.0').root }))).toEqual(['unknown-option']);
   });
 });
 
 test("a script's own model of the same name is not taken for the application's", async () => {
   const script = "const { model, Schema } = require('mongoose');\nmodel('User', new Schema()).find().lean().exec();";
   const alone = { 'script.js': script };
-  expect(outcomes(await plan({ root: project(alone).root }))).toEqual(['converted', 'unresolved-receiver']);
+  expect(outcomesOf(await plan({ root: project(alone).root }))).toEqual(['converted', 'unresolved-receiver']);
   const loaded = { ...alone, 'tool.js': "require('./script');" };
-  expect(outcomes(await plan({ root: project(loaded).root }))).not.toContain('converted');
+  expect(outcomesOf(await plan({ root: project(loaded).root }))).not.toContain('converted');
 });
 
 test.each([
@@ -154,7 +153,7 @@ test.each([
 ])("a document is followed through neverthrow's %s", async (chain, expected) => {
   const route = `const { ok, ResultAsync } = require('neverthrow');\nconst { User } = require('./models');
     exports.run = () => ResultAsync.fromPromise(User.findOne().exec(), (error) => error)${chain};`;
-  expect(outcomes(await plan({ root: project({ 'route.js': route }).root }))).toEqual(expected);
+  expect(outcomesOf(await plan({ root: project({ 'route.js': route }).root }))).toEqual(expected);
 });
 
 test.each([
@@ -162,12 +161,37 @@ test.each([
   ['', ['unresolved-receiver', 'row-needs-instance']],
 ])("req.session.save() is no document's after: %s", async (head, expected) => {
   const files = inAnotherFile(`${head} exports.logIn = (req) => req.session.save();`);
-  expect(outcomes(await plan({ root: project(files).root }))).toEqual(expected);
+  expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(expected);
+});
+
+test.each([
+  ['modifiedPaths()', 'row-needs-instance'],
+  ['$isDefault("name")', 'row-needs-instance'],
+  ['$locals', 'row-needs-instance'],
+  ['$set', 'converted'],
+])('a document that is stored in the input may be the one whose %s is used', async (member, expected) => {
+  const route = `const { User } = require('./models');
+    require('express')().get('/', async (req) => {
+      req.body.list = [await User.findOne()];
+      return req.body.list[0].${member};
+    });`;
+  expect(outcomesOf(await plan({ root: project({ 'route.js': route }).root }))).toEqual([expected]);
+});
+
+test('a spy keeps only the calls that its test may run', async () => {
+  const files = {
+    'route.js': `const { User } = require('./models');
+      const list = () => User.find().exec();
+      const other = () => User.find().exec();
+      module.exports = { list, other };`,
+    'a.test.js': `const { User } = require('./models');\njest.spyOn(User, 'find');\nconst { list } = require('./route');\nlist();`,
+  };
+  expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(['model-handed-over', 'converted']);
 });
 
 test('a doMock that comes after all the imports replaces nothing', async () => {
   const files = { 'a.test.js': "import './route';\njest.doMock('mongoose', () => ({}));" };
-  expect(outcomes(await plan({ root: project(files).root }))).toEqual(['converted']);
+  expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(['converted']);
 });
 
 test.each([
@@ -176,11 +200,11 @@ test.each([
   ['is listed if db may be set', inAnotherFile('global.db = { users: User };'), ['converted', 'unresolved-receiver']],
 ])('a call in a script for the mongo shell %s', async (_, files, expected) => {
   const shell = "const users = db.getCollection('users');\nusers.updateMany({}, { $set: { name: '' } });";
-  expect(outcomes(await plan({ root: project({ 'shell.js': shell, ...files }).root }))).toEqual(expected);
+  expect(outcomesOf(await plan({ root: project({ 'shell.js': shell, ...files }).root }))).toEqual(expected);
 });
 
 test('an option that Mongoose does not know changes nothing', async () => {
-  expect(outcomes(await plan({ root: project(withMore("userSchema.set('timestamp', true);")).root }))).toEqual([
+  expect(outcomesOf(await plan({ root: project(withMore("userSchema.set('timestamp', true);")).root }))).toEqual([
     'converted',
   ]);
 });
@@ -228,7 +252,7 @@ exports.getUser = (db) => {
 };`;
   const route =
     "const User = require('./models').getUser(require('mongoose'));\nexports.count = () => User.countDocuments().exec();";
-  expect(outcomes(await plan({ root: project({ 'models.js': models, 'route.js': route }).root }))).toEqual([
+  expect(outcomesOf(await plan({ root: project({ 'models.js': models, 'route.js': route }).root }))).toEqual([
     'converted',
   ]);
 });

@@ -113,7 +113,7 @@ export type Clause = Placed &
   );
 
 /** Where a field's conditions are, other than written out in the filter. */
-export type Held =
+type Held =
   /** In a constant, which is rewritten where it stands. */
   | { name: ts.Identifier; literal: ts.Expression }
   /** With those that the filter in this variable has already. */
@@ -128,8 +128,8 @@ export interface Assignment {
   isPart?: boolean;
 }
 
-export type ValueOperator = 'equals' | 'not' | 'gt' | 'gte' | 'lt' | 'lte' | 'has';
-export type ListOperator = 'in' | 'notIn' | 'hasSome' | 'hasEvery' | 'equalsList';
+type ValueOperator = 'equals' | 'not' | 'gt' | 'gte' | 'lt' | 'lte' | 'has';
+type ListOperator = 'in' | 'notIn' | 'hasSome' | 'hasEvery' | 'equalsList';
 
 export interface Condition extends Placed {
   operator: ValueOperator | ListOperator | 'contains' | 'notContains' | 'isSet' | 'isEmpty';

@@ -5,44 +5,18 @@ import type { FlowGraph } from './graph.js';
 import { PlainObject } from './objects.js';
 import type { Thing } from './thing.js';
 
-/** Whether a call names this function, and can run no other. */
-function callsOnly(graph: FlowGraph, call: ts.Node, thing: FunctionThing): call is ts.CallExpression {
-  if (!ts.isCallExpression(call) || call.arguments.some(ts.isSpreadElement)) return false;
-  const isIt = (things: Thing[]): boolean => things.length === 1 && things[0] === thing;
+/** The function that a call names, if it can run no other. */
+export function calleeOf(graph: FlowGraph, call: ts.CallExpression): FunctionThing | undefined {
   const [receiver, name] = [receiverOf(call), calledName(call)];
-  if (!receiver) return isIt(graph.thingsAt(call.expression));
-  return graph
-    .thingsAt(receiver)
-    .every(
-      (owner) =>
-        name !== undefined &&
-        owner instanceof PlainObject &&
-        isIt([...owner.slot(name).things, ...owner.unnamed.things]),
-    );
-}
-
-/** What each call of a function gives to a parameter, where all of its calls are known. `undefined` is a missing argument. */
-export function argumentsFor(
-  graph: FlowGraph,
-  parameter: ts.ParameterDeclaration,
-): (ts.Expression | undefined)[] | undefined {
-  const { parent: node } = parameter;
-  if (!isFunction(node) || !node.body || parameter.dotDotDotToken) return undefined;
-  const thing = graph.functionAt(node);
-  const calls = [...thing.callers].filter((call) => callsOnly(graph, call, thing));
-  if (thing.calledFromOutside || thing.usesArguments || calls.length < thing.callers.size) return undefined;
-  return calls.map((call) => call.arguments[declaredParameters(node).indexOf(parameter)]);
-}
-
-/** What some calls give for a parameter, unless a spread hides it. */
-export function argumentsIn(
-  calls: ts.CallExpression[],
-  parameter: ts.ParameterDeclaration,
-): ts.Expression[] | undefined {
-  if (!isFunction(parameter.parent) || parameter.dotDotDotToken) return undefined;
-  const index = declaredParameters(parameter.parent).indexOf(parameter);
-  if (calls.some((call) => call.arguments.some(ts.isSpreadElement))) return undefined;
-  return calls.flatMap((call) => call.arguments[index] ?? []);
+  const heldBy = (owner: Thing): (Thing | undefined)[] => {
+    const things =
+      name !== undefined && owner instanceof PlainObject ? [...owner.slot(name).things, ...owner.unnamed.things] : [];
+    return things.length > 0 ? things : [undefined];
+  };
+  const [only, ...others] = new Set(
+    receiver ? graph.thingsAt(receiver).flatMap(heldBy) : graph.thingsAt(call.expression),
+  );
+  return only instanceof FunctionThing && others.length === 0 && only.callers.has(call) ? only : undefined;
 }
 
 /** The calls of a function, if they are all known and all pass their own arguments. */
@@ -55,4 +29,27 @@ export function directCallsOf(graph: FlowGraph, node: ts.Node): ts.CallExpressio
     !caller.arguments.some((argument) => graph.thingsAt(argument).includes(thing));
   const callers = [...thing.callers];
   return !thing.calledFromOutside && callers.every(isDirect) ? callers : undefined;
+}
+
+/** What some calls give to a parameter, unless a spread hides it. `undefined` is a missing argument. */
+export function argumentsIn(
+  calls: ts.CallExpression[],
+  parameter: ts.ParameterDeclaration,
+): (ts.Expression | undefined)[] | undefined {
+  if (!isFunction(parameter.parent) || parameter.dotDotDotToken) return undefined;
+  const index = declaredParameters(parameter.parent).indexOf(parameter);
+  return calls.some((call) => call.arguments.some(ts.isSpreadElement))
+    ? undefined
+    : calls.map((call) => call.arguments[index]);
+}
+
+/** The same for all calls of its function, if no other function and no other name gets those values. */
+export function argumentsFor(
+  graph: FlowGraph,
+  parameter: ts.ParameterDeclaration,
+): (ts.Expression | undefined)[] | undefined {
+  const { parent: node } = parameter;
+  const calls = directCallsOf(graph, node);
+  if (!calls || !isFunction(node) || graph.functionAt(node).usesArguments) return undefined;
+  return calls.every((call) => calleeOf(graph, call)) ? argumentsIn(calls, parameter) : undefined;
 }

@@ -14,7 +14,7 @@ import { moduleText } from '../module-text.js';
 import { addNestModule } from '../nest.js';
 import { helperRuntime } from './runtime.js';
 
-export type DocumentRole =
+type DocumentRole =
   'build' | 'new' | 'newMany' | 'inserted' | 'changes' | 'checkedChanges' | 'where' | 'order' | 'after' | 'as';
 
 const OPERANDS: Partial<Record<DocumentField['type'], string>> = {
@@ -61,12 +61,12 @@ export class DocumentHelpers {
   private readonly models: Collection[];
 
   constructor(dataModel: DocumentModel, layout: Layout) {
-    const models = (this.models = dataModel.models);
+    this.models = dataModel.models;
     this.library = helperRuntime(layout, allShapes(dataModel).map(documentType));
     addNestModule(this.library, layout);
     this.library.add('type PrismaSession = SessionOn<typeof prisma>;');
     const taken = new Names(this.library.names);
-    const declarations = models.flatMap(withVariants).flatMap((model) =>
+    const declarations = this.models.flatMap(withVariants).flatMap((model) =>
       Object.entries(modelHelpers(model)).map(([role, [name, code]]) => {
         const free = taken.take(name);
         this.names.set(`${role} ${model.name}`, free);

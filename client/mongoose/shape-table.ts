@@ -3,6 +3,7 @@ import {
   documentType,
   hasCarried,
   isCollection,
+  isInSchema,
   type CarriedFunction,
   type Conversion,
   type DocumentField,
@@ -73,7 +74,7 @@ function fieldsEntry(shape: Shape): object {
     shape.variantOf && field === shape.discriminator
       ? { ...fieldEntry(field), set: keySetter(shape) }
       : fieldEntry(field);
-  const fields = shape.fields.filter(({ foreign }) => !foreign || foreign.prismaType);
+  const fields = shape.fields.filter(isInSchema);
   return Object.fromEntries(fields.map((field) => [field.path, entryOf(field)]));
 }
 

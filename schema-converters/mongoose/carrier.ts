@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { Closure, Getter, type Value } from '../../analysis/evaluate/values.js';
+import { declaredParameters } from '../../analysis/flow/functions.js';
 import type { IsDropped, Porter } from '../../analysis/portable-code.js';
 import { bindingOf, isWritten, referencesTo } from '../../analysis/scope.js';
 import {
@@ -23,7 +24,7 @@ import { capturesOf } from './captures.js';
 import { hasKeptOptions } from './conversions.js';
 import { ARRAY_MEMBERS, DOCUMENT_MEMBERS, isLostInside, KEPT_MEMBERS } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
-import { selfTypesIn, textWith } from './self-types.js';
+import { hasThis, selfTypesIn, textWith } from './self-types.js';
 
 export const functionCode = ({ isAsync, parameters, body }: CarriedFunction): string =>
   `${isAsync ? 'async ' : ''}function (${parameters.join(', ')}) ${body}`;
@@ -47,12 +48,9 @@ export interface Deferred {
   carry(rewritten: Rewritten): void;
 }
 
-const ownParameters = ({ parameters }: FunctionNode): ts.ParameterDeclaration[] =>
-  parameters.filter(({ name }) => name.getText() !== 'this');
-
 function isMovable(value: Value): value is Closure {
   if (!(value instanceof Closure) || value.node.asteriskToken) return false;
-  return !ts.isArrowFunction(value.node) || !contains(value.node, (part) => part.kind === ts.SyntaxKind.ThisKeyword);
+  return !ts.isArrowFunction(value.node) || !hasThis(value.node);
 }
 
 /** Decides which of the user's functions do the same on a converted document of one shape, and copies them. */
@@ -73,7 +71,7 @@ export class Carrier {
 
   private copy(value: Closure, rewritten?: Rewritten): CarriedFunction | undefined {
     const { node } = value;
-    const [parameters, body] = [ownParameters(node), node.body!];
+    const [parameters, body] = [declaredParameters(node), node.body!];
     const types = selfTypesIn(body);
     const isDropped: IsDropped = (part) => types.some((type) => isWithin(part, type)) || !!rewritten?.isDropped(part);
     if (!this.porter.admit(node, [...parameters, body], capturesOf(value, this.records), isDropped)) return undefined;
@@ -88,7 +86,7 @@ export class Carrier {
   /** `documentAt` is the parameter that the document is given in, besides `this`. */
   function(value: Value, documentAt?: number): CarriedFunction | undefined {
     if (!isMovable(value)) return undefined;
-    const given = ownParameters(value.node)[documentAt ?? -1]?.name;
+    const given = declaredParameters(value.node)[documentAt ?? -1]?.name;
     if (given && !ts.isIdentifier(given)) return undefined;
     // A plugin may pass the document on to a function that this schema has not given it.
     const isPassedToNothing = ({ parent }: ts.Node): boolean => {
@@ -188,11 +186,5 @@ export class Carrier {
 
 function isFunctionWithThis(name: ts.Identifier): boolean {
   const declaration = bindingOf(name)?.parent;
-  return (
-    declaration !== undefined &&
-    contains(
-      declaration,
-      (part) => isFunction(part) && contains(part, (each) => each.kind === ts.SyntaxKind.ThisKeyword),
-    )
-  );
+  return declaration !== undefined && contains(declaration, (part) => isFunction(part) && hasThis(part));
 }

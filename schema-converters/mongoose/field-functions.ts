@@ -4,8 +4,7 @@ import { functionCode, type Carrier } from './carrier.js';
 import { givenValues } from './definitions.js';
 import type { RealPath } from './internals.js';
 import { itemOf } from './paths.js';
-
-const usesThis = ({ node }: Closure): boolean => /\bthis\b/.test(node.getText());
+import { hasThis } from './self-types.js';
 
 /** Each field, and whether it is in a nested object. There Mongoose gives the document around it as `this`, and we do not. */
 export function fieldsIn(shape: Shape): [DocumentField, boolean][] {
@@ -31,7 +30,7 @@ export function carrySetter(carrier: Carrier, field: DocumentField, path: RealPa
     field.setters.length === 0 ||
     Object.keys(path.options).findLast((key) => /^(set|trim|\w+case)$/.test(key)) === 'set';
   // In an update or a filter, `this` is a query.
-  const carried = setter && isFirst && !usesThis(setter) ? carrier.function(setter) : undefined;
+  const carried = setter && isFirst && !hasThis(setter.node) ? carrier.function(setter) : undefined;
   if (carried) field.setter = functionCode(carried);
   else field.custom.add('set');
 }
@@ -42,7 +41,7 @@ export function carryGetter(carrier: Carrier, field: DocumentField, path: RealPa
   const getter = valueFunction(field, getterOf(path));
   const isPlain = /^(String|Number|Boolean|Date)$/.test(field.type) && field.path !== '_id' && !path.options.ref;
   const carried =
-    getter && isPlain && !(isNested && usesThis(getter)) && !path.options.transform && carrier.function(getter);
+    getter && isPlain && !(isNested && hasThis(getter.node)) && !path.options.transform && carrier.function(getter);
   if (!carried) return;
   field.getter = functionCode(carried);
   field.custom.delete('get');

@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import { words } from '../../analysis/collections.js';
 import { isArithmetic } from '../../analysis/constants.js';
 import { Closure, Obj } from '../../analysis/evaluate/values.js';
+import { declaredParameters } from '../../analysis/flow/functions.js';
 import { itemsOf, pairsOf } from '../../analysis/literals.js';
 import { isWritten } from '../../analysis/scope.js';
 import { calledName, contains, isNull, keyOf, receiverOf } from '../../analysis/syntax.js';
@@ -56,7 +57,7 @@ function chainOnThis(node: ts.Expression): ts.CallExpression[] | undefined {
 function statementsOf({ node }: Closure): ts.Statement[] | undefined {
   if (ts.isArrowFunction(node) || !ts.isBlock(node.body!)) return undefined;
   const statements = [...node.body.statements];
-  const next = node.parameters.find(({ name }) => name.getText() !== 'this')?.name.getText();
+  const next = declaredParameters(node)[0]?.name.getText();
   if (
     next &&
     statements
@@ -84,7 +85,7 @@ function readsNothing({ parent }: ts.Node, shape: Shape): boolean {
 /** The parameter in which a hook is given its document; `null` for a hook that is not carried over. */
 function documentParameter({ name, on, when }: Hook, { node }: Closure, shape: Shape): number | undefined | null {
   const isModel = shape.kind === 'model';
-  const count = node.parameters.filter((each) => each.name.getText() !== 'this').length;
+  const count = declaredParameters(node).length;
   if (when === 'error') return isModel && name === 'save' ? 1 : null;
   if (on === 'query') {
     const usesQuery = contains(node, (part) => part.kind === ts.SyntaxKind.ThisKeyword && !readsNothing(part, shape));
@@ -117,7 +118,7 @@ export function carryHooks(carrier: Carrier, all: GivenHook[]): Hook[] {
     const names = [...ON_DOCUMENTS, ...ON_QUERIES].filter((name) =>
       typeof pattern === 'string' ? name === pattern : name.search(pattern) >= 0,
     );
-    const isForErrors = given.when === 'post' && run instanceof Closure && run.node.parameters.length > 2;
+    const isForErrors = given.when === 'post' && run instanceof Closure && declaredParameters(run.node).length > 2;
     const hasOtherOptions =
       given.options !== undefined &&
       !(

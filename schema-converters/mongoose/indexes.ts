@@ -1,5 +1,5 @@
 import { lookUp } from '../../analysis/collections.js';
-import { fieldsAlong, type DocumentIndex, type Shape } from '../document-model.js';
+import { fieldsAlong, isInSchema, type DocumentIndex, type Shape } from '../document-model.js';
 import { FOREIGN } from './definitions.js';
 import type { RealSchema } from './internals.js';
 
@@ -26,7 +26,7 @@ function readIndex(shape: Shape, given: Record<string, unknown>, options: Record
   const special = entries.find(([, kind]) => kind !== 1 && kind !== -1 && kind !== 'text');
   const option = Object.keys(INEXPRESSIBLE).find((name) => options[name] !== undefined && options[name] !== false);
   const isReadable = ({ fields }: (typeof keys)[number]): boolean =>
-    fields.length > 0 && fields.every(({ foreign }) => !foreign || foreign.prismaType) && !fields.at(-1)!.shape;
+    fields.length > 0 && fields.every(isInSchema) && !fields.at(-1)!.shape;
   const isText = ({ fields }: (typeof keys)[number]): boolean => fields.at(-1)!.type === 'String';
   const leftOut =
     lookUp(INEXPRESSIBLE, option) ??

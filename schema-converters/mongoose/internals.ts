@@ -53,7 +53,8 @@ const membersOf = (...owners: object[]): string[] => owners.flatMap((owner) => O
 /** What a document has in any version, besides its fields. */
 export const DOCUMENT_MEMBERS = new Set([
   ...membersOf(mongoose.Document.prototype, mongoose.Model.prototype),
-  ...words('_doc $__ isNew errors remove update delete execPopulate parent ownerDocument db collection modelName'),
+  ...words(`_doc $__ isNew errors remove update delete execPopulate parent parentArray ownerDocument db collection
+    modelName`),
 ]);
 
 /** Those of them that a converted document has too. */

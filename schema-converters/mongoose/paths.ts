@@ -2,10 +2,11 @@ import { ts } from 'ts-morph';
 import { lookUp } from '../../analysis/collections.js';
 import { Obj, Unknown } from '../../analysis/evaluate/values.js';
 import type { Porter } from '../../analysis/portable-code.js';
-import { contains, isFunction } from '../../analysis/syntax.js';
+import { isFunction } from '../../analysis/syntax.js';
 import type { Check, DocumentDefault, DocumentField, ScalarType } from '../document-model.js';
 import { data, FOREIGN, givenValues, UNCAST, UNCHECKED } from './definitions.js';
 import { inert, mongoose, type RealPath, type RealValidator } from './internals.js';
+import { hasThis } from './self-types.js';
 
 const SCALARS: ScalarType[] = ['String', 'Number', 'Boolean', 'Date', 'ObjectId', 'Buffer', 'Mixed'];
 
@@ -50,9 +51,7 @@ function defaultOf({ options, instance }: RealPath, porter: Porter): DocumentDef
   if (isEmptyObject(text)) return { kind: 'value', value: {} };
   // A default that looks at the document runs in the middle of building it.
   const readsDocument =
-    !expression ||
-    contains(expression, (part) => part.kind === ts.SyntaxKind.ThisKeyword) ||
-    (isFunction(expression) && expression.parameters.length > 0);
+    !expression || hasThis(expression) || (isFunction(expression) && expression.parameters.length > 0);
   const isObject = given.value instanceof Obj && given.value.constructor === Obj;
   return !readsDocument && !isObject && porter.admit(expression) ? { kind: 'code', code: text } : { kind: 'computed' };
 }

@@ -1,10 +1,10 @@
 import { Obj, type Value } from '../../analysis/evaluate/values.js';
 import type { Project } from '../../analysis/project.js';
 import type { Source } from '../../analysis/source.js';
+import { versionFor } from '../../analysis/versions.js';
 import { fieldAt, fieldsAlong, type Collection } from '../document-model.js';
 import { GIVEN } from './definitions.js';
 import type { SchemaRecord } from './schema-record.js';
-import { versionOf } from './version.js';
 
 export const [PAGINATE, UNIQUE_VALIDATOR] = ['mongoose-paginate-v2', 'mongoose-unique-validator'];
 
@@ -78,7 +78,7 @@ export function applyPlugins(
 ): string | undefined {
   for (const use of record.plugins) {
     const { name } = use;
-    const [major = 0, minor = 0, patch = 0] = versionOf(project, source, name) ?? [];
+    const [major = 0, minor = 0, patch = 0] = versionFor(project, source, name) ?? [];
     const changer = [...project.sources.values()].find(({ text }) => SETS_DEFAULTS[name]!.test(text));
     if (changer) return `${changer.path} sets the defaults of the plugin ${name}`;
     if (name === PAGINATE ? major !== 1 : major < 2 || major > 5)

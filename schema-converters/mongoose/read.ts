@@ -6,6 +6,7 @@ import { Obj, type Value } from '../../analysis/evaluate/values.js';
 import { Porter } from '../../analysis/portable-code.js';
 import type { Project } from '../../analysis/project.js';
 import { diagnostic, locate, where, type Source } from '../../analysis/source.js';
+import { versionFor } from '../../analysis/versions.js';
 import {
   allShapes,
   fieldAt,
@@ -32,7 +33,6 @@ import { joinVirtuals, relate } from './relations.js';
 import { Replay, type Definition } from './replay.js';
 import type { SchemaRecord } from './schema-record.js';
 import { Shapes } from './shapes.js';
-import { KNOWN_VERSIONS, versionOf } from './version.js';
 
 export interface MongooseModels {
   dataModel: DocumentModel;
@@ -53,6 +53,8 @@ export interface MongooseModels {
   modelOf(value: Value): Collection | undefined;
   recordOf(shape: Shape): SchemaRecord | undefined;
 }
+
+const KNOWN_VERSIONS = [5, 6, 7, 8, 9];
 
 /** Assumed where package.json does not tell. */
 const USUAL_VERSION = 8;
@@ -214,7 +216,7 @@ export function readMongooseModels(
     throw new UsageError(`for Mongoose, --provider takes only mongodb, not "${providerName}"`);
   const sources = startingPoints(project, DEFINING);
   const user = sources.find((source) => project.importOf(source, 'mongoose'));
-  const declared = user && versionOf(project, user, 'mongoose')?.[0];
+  const declared = user && versionFor(project, user, 'mongoose')?.[0];
   const replay = new Replay(project, declared ?? USUAL_VERSION);
   const missed = evaluateDefinitions(sources, replay);
   const diagnostics = [...replay.diagnostics, ...missed];

@@ -1,5 +1,7 @@
 import { ts } from 'ts-morph';
-import { unwrap, walk } from '../../analysis/syntax.js';
+import { contains, unwrap, walk } from '../../analysis/syntax.js';
+
+export const hasThis = (node: ts.Node): boolean => contains(node, (part) => part.kind === ts.SyntaxKind.ThisKeyword);
 
 const isThis = (node: ts.Expression | undefined): boolean => !!node && unwrap(node).kind === ts.SyntaxKind.ThisKeyword;
 

@@ -4,6 +4,7 @@ import type { Porter } from '../../analysis/portable-code.js';
 import {
   fieldAt,
   fieldsAlong,
+  isInSchema,
   withAllFields,
   withVariants,
   type CarriedFunction,
@@ -158,7 +159,7 @@ export class Shapes {
         ? this.field(key, own, typeName, record)
         : { ...blankField(key), type: 'Composite', shape: this.nested(inner, typeName, record) };
       // Prisma takes no type without fields.
-      if (field.shape && withAllFields(field.shape).fields.every(({ foreign }) => foreign && !foreign.prismaType))
+      if (field.shape && !withAllFields(field.shape).fields.some(isInSchema))
         Object.assign(field, {
           type: 'Mixed',
           shape: undefined,

@@ -1,10 +1,8 @@
 import { ts } from 'ts-morph';
-import { argumentsIn, directCallsOf } from '../../analysis/flow/callers.js';
-import { FunctionThing } from '../../analysis/flow/functions.js';
+import { argumentsFor, calleeOf, directCallsOf } from '../../analysis/flow/callers.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
-import { PlainObject } from '../../analysis/flow/objects.js';
 import { bindingOf, constantValue, isReassigned, referencesTo } from '../../analysis/scope.js';
-import { enclosingFunction, hasModifier, isFunction, isNull, unwrap, walk } from '../../analysis/syntax.js';
+import { hasModifier, isNull, returnedBy } from '../../analysis/syntax.js';
 
 /** One step back from an expression that gives a filter, to where that filter is made. */
 export interface Hop {
@@ -34,21 +32,19 @@ export function constantHop(from: ts.Identifier): Hop | undefined {
   return typed({ from, values: [value], peers: referencesTo(bindingOf(from)!) }, declaration.type);
 }
 
+/** The value of a constant that no other file sees, and whose type says nothing. */
+export function ownValue(name: ts.Identifier): ts.Expression | undefined {
+  const hop = constantHop(name);
+  return hop?.type ? undefined : hop?.values[0];
+}
+
 function parameterHop(graph: FlowGraph, from: ts.Identifier): Hop | undefined {
   const binding = bindingOf(from);
   if (!binding || !ts.isParameter(binding.parent) || isReassigned(binding)) return undefined;
   const { parent: parameter } = binding;
-  const owner = parameter.parent;
-  const calls = directCallsOf(graph, owner);
-  const given = calls && argumentsIn(calls, parameter);
-  if (
-    !given ||
-    !isFunction(owner) ||
-    graph.functionAt(owner).usesArguments ||
-    !calls.every((call) => calleeOf(graph, call))
-  )
-    return undefined;
-  const values = [...given, ...(parameter.initializer ? [parameter.initializer] : [])];
+  const given = argumentsFor(graph, parameter);
+  if (!given) return undefined;
+  const values = [...given, parameter.initializer].filter((each) => each !== undefined);
   // Prisma takes a missing filter for none, but refuses null.
   if (values.some(isNull)) return undefined;
   return typed(
@@ -57,31 +53,11 @@ function parameterHop(graph: FlowGraph, from: ts.Identifier): Hop | undefined {
   );
 }
 
-/** The one function that a call runs. */
-function calleeOf(graph: FlowGraph, call: ts.CallExpression): FunctionThing | undefined {
-  const target = unwrap(call.expression);
-  const all = ts.isPropertyAccessExpression(target) ? methodsAt(graph, target) : graph.thingsAt(call.expression);
-  const [only, ...others] = new Set(all);
-  return only instanceof FunctionThing && others.length === 0 && only.callers.has(call) ? only : undefined;
-}
-
-function methodsAt(graph: FlowGraph, { expression, name }: ts.PropertyAccessExpression): unknown[] {
-  return graph
-    .thingsAt(expression)
-    .flatMap((owner): unknown[] =>
-      owner instanceof PlainObject ? [...owner.slot(name.text).things, ...owner.unnamed.things] : [owner],
-    );
-}
-
 function callHop(graph: FlowGraph, from: ts.CallExpression): Hop | undefined {
   const node = calleeOf(graph, from)?.node;
   const peers = node && directCallsOf(graph, node);
   if (!peers || node.asteriskToken || hasModifier(node, ts.SyntaxKind.AsyncKeyword)) return undefined;
-  const values: ts.Expression[] = ts.isBlock(node.body!) ? [] : [node.body!];
-  walk(node.body!, (part) => {
-    if (ts.isReturnStatement(part) && part.expression && enclosingFunction(part) === node) values.push(part.expression);
-  });
-  return typed({ from, values, peers }, node.type);
+  return typed({ from, values: returnedBy(node), peers }, node.type);
 }
 
 /** A parameter whose arguments are all known, or a call of a function of the project's. */

@@ -21,6 +21,7 @@ import { MongooseDomain } from './flow/domain.js';
 import { isSelf, isThisOf } from './flow/self.js';
 import { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
+import { noteWatchers } from './spies.js';
 import { findStrays, type Strays } from './strays.js';
 import { writeUniqueChecks } from './unique-checks.js';
 
@@ -124,6 +125,7 @@ function carryRound(input: FunctionInput): boolean {
   const domain = new MongooseDomain(graph, models, layout, models.deferred, true);
   graph.solve(domain);
   const [strays, reader] = [findStrays(graph, domain), new SiteReader(graph, domain, new Set())];
+  noteWatchers(graph, domain);
   // The graph has taken the waiting methods to be lost, so nothing is carried until all are checked.
   const results = waiting.map((deferred) =>
     attempt(() => {

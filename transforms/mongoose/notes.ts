@@ -11,7 +11,7 @@ const isUnorderedPage = (query: DocumentQuery): boolean =>
 
 /** What the user should know about the sites that are converted. */
 export function notesOn(converted: ts.Node[], reader: SiteReader): Diagnostic[] {
-  const where = (test: (query: DocumentQuery) => boolean): ts.Node[] =>
+  const sitesWith = (test: (query: DocumentQuery) => boolean): ts.Node[] =>
     converted.filter((node) => {
       const query = reader.queryAt(node);
       return query && !(query instanceof Leave) && test(query);
@@ -19,7 +19,7 @@ export function notesOn(converted: ts.Node[], reader: SiteReader): Diagnostic[] 
   return [
     ...once(
       'unordered-page',
-      where(isUnorderedPage),
+      sitesWith(isUnorderedPage),
       'this page has no sort. MongoDB promises no order then; Prisma takes that of _id, which is mostly the order of insertion',
     ),
     ...once(

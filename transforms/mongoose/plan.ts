@@ -27,7 +27,7 @@ import { notesOn } from './notes.js';
 import { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
 import { sessionTyping, sitesIn, startCode } from './sessions.js';
-import { watchedNotes } from './spies.js';
+import { noteWatchers, watchedNotes } from './spies.js';
 import { findStrays, type Strays } from './strays.js';
 import { typingOf } from './typing.js';
 
@@ -57,6 +57,7 @@ class Planner {
   ) {
     this.steps = new Steps(input);
     this.strays = findStrays(reader.graph, reader.domain);
+    noteWatchers(reader.graph, reader.domain);
     this.uses = new DocumentUses(reader, this.strays, ({ kind }) => kind === 'typed');
     const typing = typingOf(reader.domain, input.layout, (thing) => reader.selectionAt(thing) === null);
     this.retyping = new Retyping(reader.graph, typing);

@@ -22,6 +22,7 @@ import { pathText, wholeDocument, withMorePopulated, type DocumentQuery, type Se
 import type { Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
+import { mayRunUnder } from '../test-reach.js';
 import { callbackOf, requireCallable, takesResult } from './callbacks.js';
 import { FilterConstants } from './filter-constants.js';
 import { remoteHop } from './filter-sources.js';
@@ -122,7 +123,7 @@ export class SiteReader {
   };
 
   requireUnwatched(site: FoundSite): void {
-    const spy = this.domain.spies.find((each) => watches(each, site, this.modelsOf(site)));
+    const spy = this.domain.spies.find((each) => watches(each, site, this));
     if (spy) leaveWatched(spy);
   }
 
@@ -197,7 +198,7 @@ export class SiteReader {
       isSite: (node) => this.domain.findings.sites.has(node),
       argumentsFor: (parameter) => {
         const calls = this.callsOf(parameter.parent);
-        return calls && argumentsIn(calls, parameter);
+        return calls && argumentsIn(calls, parameter)?.filter((each) => each !== undefined);
       },
       picks: (node, keys) => isPickOfInput(this.graph, node, keys),
       hopFrom: (node) => {
@@ -267,7 +268,9 @@ export class SiteReader {
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
     const query =
       on === 'row' ? this.readOperation(site, model, things, context) : this.readStatic(site, model, things, context);
-    const spies = this.domain.spies.filter((spy) => watchesPopulating(spy, query));
+    const spies = this.domain.spies.filter(
+      (spy) => watchesPopulating(spy, query) && mayRunUnder(this.graph, spy.node, node),
+    );
     this.populatingSpies.set(node, spies);
     if (spies[0]) leaveWatched(spies[0]);
     return { ...query, session: readSession(site, query, context.sessions, this) };

@@ -11,7 +11,7 @@ import { call, helper, member, source, type Code, type Replacement } from '../ed
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
-import { onClient } from '../prisma/client-call.js';
+import { CLIENT, onClient } from '../prisma/client-call.js';
 import { DocumentCalls } from '../prisma/mongodb/calls.js';
 import { clientIn } from '../prisma/mongodb/sessions.js';
 import { leave, Leave } from '../reasons.js';
@@ -104,7 +104,7 @@ export class Rewriter {
     this.reader.requireUnwatched({ node, method: name, on: 'model' });
     if (!model.statics.get(name) || ts.isOptionalChain(node))
       leave('unknown-method', `the static ${name} cannot be carried over`);
-    const client = member({ kind: 'imported', from: 'client', name: 'prisma' }, lowerFirst(baseOf(model).name));
+    const client = member(CLIENT, lowerFirst(baseOf(model).name));
     return [{ node: node.expression, code: member(client, staticName(model, name)) }];
   }
 }

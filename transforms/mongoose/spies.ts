@@ -6,8 +6,9 @@ import { where } from '../../analysis/source.js';
 import { withVariants, type Collection } from '../../schema-converters/document-model.js';
 import { populatedModels, type DocumentQuery } from '../document-query.js';
 import type { FoundSite } from '../findings.js';
-import { findMocks, findSpies, watchedNote, type Spy } from '../mocks.js';
+import { findMocks, findSpies, mockedModels, watchedNote, type Spy } from '../mocks.js';
 import { leave } from '../reasons.js';
+import { mayRunUnder } from '../test-reach.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
@@ -29,7 +30,7 @@ const ON_DOCUMENTS: Record<string, string> = { save: 'create insertOne', remove:
 export type ModelSpy = Spy & { model: Collection; isOnDocuments: boolean; holdsModel: boolean };
 
 /** The tests' spies on models. One on anything but a query, a static or a document's operation stops the whole model. */
-export function modelSpies(graph: FlowGraph, domain: MongooseDomain): ModelSpy[] {
+function modelSpies(graph: FlowGraph, domain: MongooseDomain): ModelSpy[] {
   return findSpies(graph).flatMap((spy) => {
     const { target, method, node } = spy;
     const isOnDocuments = ts.isPropertyAccessExpression(target) && target.name.text === 'prototype';
@@ -49,8 +50,20 @@ export function modelSpies(graph: FlowGraph, domain: MongooseDomain): ModelSpy[]
   });
 }
 
-/** Whether a spy sees a site's own call, which is on one of these models. */
-export function watches({ model, method, isOnDocuments }: ModelSpy, site: FoundSite, models: Collection[]): boolean {
+/** Notes the spies, and stops the models that tests replace. */
+export function noteWatchers(graph: FlowGraph, domain: MongooseDomain): void {
+  const models = domain.origins.dataModel.models.flatMap(withVariants);
+  for (const [model, detail] of mockedModels(graph, 'mongoose', models, []))
+    domain.stop(model, 'model-handed-over', detail);
+  domain.spies.push(...modelSpies(graph, domain));
+}
+
+/** Whether a spy sees a site's own call. */
+export const watches = (spy: ModelSpy, site: FoundSite, reader: SiteReader): boolean =>
+  callsSpied(spy, site, reader.modelsOf(site)) && mayRunUnder(reader.graph, spy.node, site.node);
+
+/** Whether a site, which is on one of `models` or on its documents, calls the method that a spy is on. */
+function callsSpied({ model, method, isOnDocuments }: ModelSpy, site: FoundSite, models: Collection[]): boolean {
   if (!isOnDocuments)
     return (
       models.includes(model) && (site.method === method || words(lookUp(CALLS_THROUGH, site.method) ?? '').has(method))
@@ -95,7 +108,7 @@ export function watchedNotes(reader: SiteReader): Diagnostic[] {
         seen((site, models) =>
           spy.holdsModel
             ? models.includes(spy.model)
-            : watches(spy, site, models) || reader.populatingSpies.get(site.node)?.includes(spy) === true,
+            : watches(spy, site, reader) || reader.populatingSpies.get(site.node)?.includes(spy) === true,
         ),
       ),
     ),

@@ -6,7 +6,7 @@ import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { accessedName, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
 import { allShapes, withVariants, type Collection } from '../../schema-converters/document-model.js';
-import { mockedModels } from '../mocks.js';
+import { DOCUMENT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf } from './flow/chains.js';
 import { DocumentThing } from './flow/document.js';
@@ -14,14 +14,16 @@ import { MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { isQueryVariable } from './kept-queries.js';
 import { ShellScripts } from './shell-scripts.js';
-import { modelSpies } from './spies.js';
 
 /** Only a model or a collection is likely to have these. */
 const TELLING_STATICS =
   /^(find(One|ById)\w*|countDocuments|estimatedDocumentCount|insertMany|(update|delete|replace)(One|Many)|bulkWrite)$/;
 /** Only a document is likely to have these. */
-const TELLING_MEMBERS = words(`save populate execPopulate populated depopulate validateSync
-  deleteOne updateOne __v`);
+const TELLING_MEMBERS = words(`save populate execPopulate populated depopulate validateSync invalidate
+  deleteOne updateOne replaceOne __v modifiedPaths directModifiedPaths isDirectModified unmarkModified getChanges
+  isInit isSelected isDirectSelected ownerDocument parentArray`);
+/** Filters and updates have these too, where they are no functions. */
+const OPERATORS = words('$set $inc $where');
 const OPERATIONS = words('save execPopulate');
 
 /** Uses of Mongoose on values whose origin the flow graph does not know. */
@@ -29,6 +31,9 @@ export interface Strays {
   /** Members that only a Mongoose document has. A document that leaves the analysis may turn up at any of them. */
   memberUses: { name: string; node: ts.Node }[];
 }
+
+const isTelling = (name: string, called: boolean): boolean =>
+  TELLING_MEMBERS.has(name) || (name.startsWith('$') && DOCUMENT_MEMBERS.has(name) && (called || !OPERATORS.has(name)));
 
 function looksLikeModelCall(
   name: string,
@@ -84,7 +89,7 @@ function classTests(graph: FlowGraph): ts.Node[] {
   return found;
 }
 
-/** Adds the calls on unknown receivers to the sites, and stops the models that tests replace. */
+/** Adds the calls on unknown receivers to the sites. */
 export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
   const { dataModel } = domain.origins;
   const models = dataModel.models.flatMap(withVariants);
@@ -104,7 +109,7 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     if (scripts.has(node)) continue;
     if (isOnWebSession(graph, node)) continue;
     if (!receiver && isOnFollowedDocument(graph, node)) continue;
-    const onDocument = (!receiver || receiver.given) && (TELLING_MEMBERS.has(name) || ownMembers.has(name));
+    const onDocument = (!receiver || receiver.given) && (isTelling(name, called) || ownMembers.has(name));
     // What Mongoose hands to a hook or a method is its own document, never one of ours.
     if (onDocument && !isMongooses) memberUses.push({ name, node });
     if (!called || !ts.isCallExpression(node) || sites.has(node)) continue;
@@ -112,8 +117,6 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
       sites.set(node, { node, method: name, on: 'unknown' });
   }
   memberUses.push(...classTests(graph).map((node) => ({ name: 'constructor', node })));
-  for (const [model, detail] of mockedModels(graph, 'mongoose', models, []))
-    domain.stop(model, 'model-handed-over', detail);
-  domain.spies.push(...modelSpies(graph, domain));
+
   return { memberUses };
 }

@@ -28,7 +28,7 @@ import { modelQuery, rowQuery } from './rules/index.js';
 import type { Receiver } from './rules/rows.js';
 import { sqlQuery } from './rules/sql.js';
 import { build, requireInsertable } from './rules/writes.js';
-import { mayRunUnder } from './test-reach.js';
+import { mayRunUnder } from '../test-reach.js';
 import { transactionsAt } from './transactions.js';
 
 /** Turns the sites that were found into queries, each once, and answers what the rules ask about rows. */

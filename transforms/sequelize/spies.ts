@@ -12,7 +12,7 @@ import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf, MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { SiteReader } from './reader.js';
-import { mayRunUnder } from './test-reach.js';
+import { mayRunUnder } from '../test-reach.js';
 
 /** The static methods that Sequelize calls on the way, for each method that a site may call. */
 const CALLS_THROUGH: Record<string, string> = {

@@ -30,7 +30,7 @@ export function writtenAt(shape: Shape, data: unknown, path: string): unknown {
   return field?.type === 'ObjectId' && typeof value === 'string' ? new mongoose.Types.ObjectId(value) : (value ?? null);
 }
 
-export function duplicateKey(shape: Shape, collection: string, index: string, data: unknown, isInsert: boolean): Error {
+export function duplicateKey(shape: Shape, index: string, data: unknown, isInsert: boolean): Error {
   const keyPattern = shape.uniques?.[index] ?? { _id: 1 };
   const keyValue = Object.fromEntries(Object.keys(keyPattern).map((path) => [path, writtenAt(shape, data, path)]));
   const values = Object.entries(keyValue).map(
@@ -38,7 +38,7 @@ export function duplicateKey(shape: Shape, collection: string, index: string, da
       `${path}: ${value instanceof mongoose.Types.ObjectId ? `ObjectId('${value}')` : JSON.stringify(value)}`,
   );
   const database = /\/\/[^/]+\/([^?]*)/.exec(process.env.DATABASE_URL ?? '')?.[1];
-  const errmsg = `E11000 duplicate key error collection: ${database}.${collection} index: ${index} dup key: { ${values.join(', ')} }`;
+  const errmsg = `E11000 duplicate key error collection: ${database}.${shape.collection} index: ${index} dup key: { ${values.join(', ')} }`;
   return serverError({ ...(isInsert && { index: 0 }), code: 11000, errmsg, keyPattern, keyValue });
 }
 
@@ -48,13 +48,7 @@ export function asMongooseError(error: unknown, shape: Shape, operation: string,
   const variant = variantIn(shape, filterOf(args));
   if (code === 'P2025' || name === 'NotFoundError') return notFound(variant, args.where as Values);
   if (code === 'P2002')
-    return duplicateKey(
-      shape,
-      shape.collection!,
-      String(meta?.target),
-      args.data ?? args.create,
-      operation === 'create',
-    );
+    return duplicateKey(shape, String(meta?.target), args.data ?? args.create, operation === 'create');
   return withModelName(error, variant.name);
 }
 

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry } from '../../../analysis/collections.js';
+import { remembering } from '../../../analysis/collections.js';
 import { isWritten, referencesTo } from '../../../analysis/scope.js';
 import { calledName, isAssignment, receiverOf, withWrappers } from '../../../analysis/syntax.js';
 import { QUERY_METHODS } from '../../../schema-converters/mongoose/internals.js';
@@ -7,7 +7,7 @@ import { extenderAt, type Extender } from './extenders.js';
 import { RUN_AT_ONCE } from './methods.js';
 
 /** An expression with some of a query's chained calls. */
-export interface Stretch {
+interface Stretch {
   node: ts.Expression;
   extenders: Extender[];
   links: ts.CallExpression[];
@@ -81,11 +81,7 @@ function findBuilt(call: ts.CallExpression): BuiltQuery | undefined {
   return isExtended ? { declaration, start, steps, run } : undefined;
 }
 
-const built = new WeakMap<ts.Node, BuiltQuery | null>();
-
-export function builtQuery(call: ts.CallExpression): BuiltQuery | undefined {
-  return entry(built, call, () => findBuilt(call) ?? null) ?? undefined;
-}
+export const builtQuery = remembering(findBuilt);
 
 function stretchesOf(call: ts.CallExpression): Stretch[] {
   const { start = stretchFrom(call), steps = [], run } = builtQuery(call) ?? {};

@@ -30,7 +30,7 @@ function linksOn(node: ts.Expression | undefined, parameter: string): ts.CallExp
   return before && [...before, node];
 }
 
-function returnedBy({ body }: FunctionNode): ts.Expression | undefined {
+function onlyResultOf({ body }: FunctionNode): ts.Expression | undefined {
   if (!body || !ts.isBlock(body)) return body;
   const [only, ...others] = body.statements;
   return only && others.length === 0 && ts.isReturnStatement(only) ? only.expression : undefined;
@@ -53,7 +53,7 @@ export function extenderAt(call: ts.Node): Extender | undefined {
   if (!node || !statement || !isFunction(node) || node.parameters.length !== 1 || node.asteriskToken) return undefined;
   if (hasModifier(node, ts.SyntaxKind.AsyncKeyword) || hasModifier(statement, ts.SyntaxKind.ExportKeyword))
     return undefined;
-  const links = linksOn(returnedBy(node), node.parameters[0]!.name.getText());
+  const links = linksOn(onlyResultOf(node), node.parameters[0]!.name.getText());
   return links?.length && !isReassigned(name) && referencesTo(name).every(isGivenQuery)
     ? { name, statement, links }
     : undefined;

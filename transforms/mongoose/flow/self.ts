@@ -1,12 +1,9 @@
 import { ts } from 'ts-morph';
 import { constantValue } from '../../../analysis/scope.js';
-import { isFunction, unwrap } from '../../../analysis/syntax.js';
+import { ownerOfThis, unwrap } from '../../../analysis/syntax.js';
 
 export function isThisOf(node: ts.Node, owner: ts.Node): boolean {
-  return (
-    node.kind === ts.SyntaxKind.ThisKeyword &&
-    ts.findAncestor(node, (each) => isFunction(each) && !ts.isArrowFunction(each)) === owner
-  );
+  return node.kind === ts.SyntaxKind.ThisKeyword && ownerOfThis(node) === owner;
 }
 
 /** Whether an expression is a function's `this` or `this.constructor`, or a constant that holds one of them. */

@@ -25,7 +25,7 @@ interface Key {
   node: ts.Node;
 }
 
-export interface Added {
+interface Added {
   link: ts.CallExpression;
   clauses: Clause[];
 }

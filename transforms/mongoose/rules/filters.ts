@@ -15,7 +15,7 @@ import {
 } from '../../../schema-converters/document-model.js';
 import type { Clause, Filter } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
-import { constantHop, type Hop } from '../filter-sources.js';
+import { constantHop, ownValue, type Hop } from '../filter-sources.js';
 import type { Context } from './context.js';
 import { entriesOf, type Entry } from './entries.js';
 import { assignmentsTo } from './filled-filters.js';
@@ -103,12 +103,6 @@ function fieldClauses(shape: Shape, path: string, node: ts.Expression, context: 
   if (only?.kind !== 'field' || others.length > 0)
     return leave('dynamic-filter', `${excerpt(node)} becomes more than one condition`);
   return [{ ...only, held: { name: name as ts.Identifier, literal } }];
-}
-
-/** The value of a constant that no other file sees, and whose type says nothing. */
-export function ownValue(name: ts.Identifier): ts.Expression | undefined {
-  const hop = constantHop(name);
-  return hop?.type ? undefined : hop?.values[0];
 }
 
 /** The clauses for one operator that is named apart from its value. */

@@ -9,7 +9,7 @@ import { readFilter } from './filters.js';
 import { withinVariant } from './variants.js';
 
 /** What a model's hooks do to one kind of query. */
-export interface QueryHooks {
+interface QueryHooks {
   /** The `select`, `populate` and `sort` that they chain onto it. */
   links: ts.CallExpression[];
   /** The name under which carried hooks wait for its result. */

@@ -5,9 +5,9 @@ import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, calledName, isNull, keyOf, propertyOf } from '../../../analysis/syntax.js';
 import { leave } from '../../reasons.js';
+import { ownValue } from '../filter-sources.js';
 import { chainOf } from '../flow/chains.js';
 import type { Context } from './context.js';
-import { ownValue } from './filters.js';
 import { nameOf } from './values.js';
 
 /** They change how the driver fetches, or only matter to validators of the user's, whose calls stay. */

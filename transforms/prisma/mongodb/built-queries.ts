@@ -26,10 +26,10 @@ export function rangeArguments(
 }
 
 /** The values that the chained calls in an expression are given. */
-function argumentsIn(node: ts.Node): ts.Node[] {
-  if (ts.isBinaryExpression(node)) return argumentsIn(node.right);
-  if (ts.isPropertyAccessExpression(node)) return argumentsIn(node.expression);
-  return ts.isCallExpression(node) ? [...argumentsIn(node.expression), ...node.arguments] : [];
+function chainedValues(node: ts.Node): ts.Node[] {
+  if (ts.isBinaryExpression(node)) return chainedValues(node.right);
+  if (ts.isPropertyAccessExpression(node)) return chainedValues(node.expression);
+  return ts.isCallExpression(node) ? [...chainedValues(node.expression), ...node.arguments] : [];
 }
 
 /**
@@ -72,7 +72,7 @@ export function builtArguments(
   const type = isTypeScriptPath(list.getSourceFile().fileName)
     ? [': ', helperType('Prisma'), `.${baseOf(model).name}FindManyArgs`]
     : [];
-  checkEvaluation(declaration, argumentsIn(declaration.initializer!), start);
+  checkEvaluation(declaration, chainedValues(declaration.initializer!), start);
   filters.elsewhere.push({
     node: list,
     code: [list.flags & ts.NodeFlags.BlockScoped ? 'const ' : 'var ', name, type, ' = ', start],
@@ -84,7 +84,7 @@ export function builtArguments(
       : more.length > 0
         ? call('Object.assign', name, object([first, ...more]))
         : [`${name}.${first.key} = `, first.value];
-    checkEvaluation(step.node, argumentsIn(step.node), code);
+    checkEvaluation(step.node, chainedValues(step.node), code);
     const { parent } = step.node;
     if (first) filters.elsewhere.push({ node: step.node, code });
     else filters.elsewhere.push({ node: parent, code: ts.isIfStatement(parent.parent) ? '{}' : '' });

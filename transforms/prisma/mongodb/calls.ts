@@ -5,7 +5,14 @@ import { itemsOf } from '../../../analysis/literals.js';
 import { isResultUsed } from '../../../analysis/promises.js';
 import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
 import { baseOf, fieldAt, withVariants, type Collection } from '../../../schema-converters/document-model.js';
-import { pathText, type DocumentQuery, type Filter, type Reading, type Target } from '../../document-query.js';
+import {
+  pathText,
+  wholeDocument,
+  type DocumentQuery,
+  type Filter,
+  type Reading,
+  type Target,
+} from '../../document-query.js';
 import {
   andThen,
   array,
@@ -236,7 +243,7 @@ export class DocumentCalls {
     if (gives === 'counts') return andThen(code, helper(`${kind}Result`));
     return this.finished(
       isShown ? this.typed(model, code) : code,
-      isShown ? query : { orFail, lean: false, selection: { model, omit: [], populates: [] } },
+      isShown ? query : { orFail, lean: false, selection: wholeDocument(model) },
     );
   }
 }

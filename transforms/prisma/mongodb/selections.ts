@@ -1,6 +1,6 @@
 import { entry } from '../../../analysis/collections.js';
 import type { DocumentHelpers } from '../../../client/mongoose/helpers.js';
-import type { Collection, DocumentField } from '../../../schema-converters/document-model.js';
+import { isInSchema, type Collection, type DocumentField } from '../../../schema-converters/document-model.js';
 import { pathText, type Populate, type Selection, type Target } from '../../document-query.js';
 import {
   array,
@@ -16,8 +16,6 @@ import {
   type Property,
 } from '../../edits/code.js';
 import type { DocumentCalls } from './calls.js';
-
-const isInSchema = ({ foreign }: DocumentField): boolean => !foreign || foreign.prismaType !== undefined;
 
 /** One ref at the top of a document has a relation. Any other is populated by a second query. */
 export const isIncluded = ({ path: [field, ...rest], selection, filter }: Populate): boolean =>

@@ -1,9 +1,9 @@
 import type { ts } from 'ts-morph';
-import { entry } from '../../analysis/collections.js';
-import { isTestPath } from '../../analysis/files.js';
-import { FlowGraph } from '../../analysis/flow/graph.js';
-import { Reach } from '../../analysis/flow/reach.js';
-import type { Source } from '../../analysis/source.js';
+import { entry } from '../analysis/collections.js';
+import { isTestPath } from '../analysis/files.js';
+import { FlowGraph } from '../analysis/flow/graph.js';
+import { Reach } from '../analysis/flow/reach.js';
+import type { Source } from '../analysis/source.js';
 
 const isOneTest = ({ path }: Source): boolean => /[.-](test|spec)\.\w+$/.test(path);
 
