@@ -7,17 +7,17 @@ export interface Pair {
   value: ts.Expression;
 }
 
+/** `name: value` or `name`, as opposed to a spread, a method or an accessor. */
+export function pairOf(property: ts.ObjectLiteralElementLike): Pair | undefined {
+  if (ts.isShorthandPropertyAssignment(property)) return { name: property.name, value: property.name };
+  return ts.isPropertyAssignment(property) ? { name: property.name, value: property.initializer } : undefined;
+}
+
 /** The properties of an object literal that has nothing but plain properties. */
 export function pairsOf(node: ts.Expression): Pair[] | undefined {
   const object = unwrap(node);
   if (!ts.isObjectLiteralExpression(object)) return undefined;
-  const pairs = object.properties.flatMap((property) =>
-    ts.isPropertyAssignment(property)
-      ? { name: property.name, value: property.initializer }
-      : ts.isShorthandPropertyAssignment(property)
-        ? { name: property.name, value: property.name }
-        : [],
-  );
+  const pairs = object.properties.flatMap((property) => pairOf(property) ?? []);
   const keys = pairs.map(({ name }) => keyOf(name) ?? name.getText());
   return pairs.length === object.properties.length && new Set(keys).size === keys.length ? pairs : undefined;
 }

@@ -154,3 +154,15 @@ export function contains(node: ts.Node, test: (node: ts.Node) => boolean): boole
 export function isWithin(node: ts.Node, outer: ts.Node): boolean {
   return ts.findAncestor(node, (ancestor) => ancestor === outer) !== undefined;
 }
+
+/** The `a` of `a.b` or of `a.b()`. */
+export function ownerOf(node: ts.Node): ts.Expression | undefined {
+  return ts.isCallExpression(node) ? receiverOf(node) : isAccess(node) ? node.expression : undefined;
+}
+
+/** The `target = …` that an expression is the target of. */
+export function assignmentOf(target: ts.Node): ts.BinaryExpression | undefined {
+  const { parent } = target;
+  const isPlain = ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
+  return isPlain && parent.left === target ? parent : undefined;
+}

@@ -285,3 +285,6 @@ export function relationsOf(model: Model, dataModel: DataModel): [Relation, Mode
     ...linked,
   ];
 }
+
+export const updateTimeOf = ({ fields }: Model): Field | undefined =>
+  fields.find(({ timestamp }) => timestamp === 'updatedAt');

@@ -3,6 +3,7 @@ import {
   fieldOf,
   keysOf,
   prismaName,
+  updateTimeOf,
   type DataModel,
   type Field,
   type Model,
@@ -75,7 +76,7 @@ export function extensionsModule(dataModel: DataModel, layout: Layout): Promise<
     return fields.length > 0 ? `${lowerFirst(model.name)}: {\n${fields.join(',\n')} }` : [];
   });
   const stamps = models.flatMap((model) => {
-    const field = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+    const field = updateTimeOf(model);
     return field && model.behaviour.softDeletes ? `${model.name}: ${text(prismaName(field))}` : [];
   });
   const args = stamps.length > 0 ? 'withUpdateTime({ model, operation }, args, updateTimes)' : 'args';

@@ -10,6 +10,7 @@ import {
 } from '../../schema-converters/data-model.js';
 import { hasCode, hasRowCode } from '../../schema-converters/model-code.js';
 import { lowerFirst, Names } from '../../schema-converters/names.js';
+import { keyCode } from '../../schema-converters/sequelize/carrier.js';
 import { behaviourName, rowTypeName } from '../../schema-converters/sequelize/carry.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
@@ -50,9 +51,6 @@ const NEST_NAMES = ['PrismaService', 'PrismaModule'];
 
 const text = (value: unknown): string => JSON.stringify(value);
 
-/** An object key that stays an own property whatever its text. */
-const keyText = (name: string): string => (name === '__proto__' ? `[${text(name)}]` : text(name));
-
 function defaultText({ default: given, kind, list }: Field): string {
   if (given?.kind !== 'value' || kind === 'json') return 'null';
   return text(!list && (kind === 'int' || kind === 'float') ? Number(given.value) : given.value);
@@ -68,7 +66,7 @@ function sortable(fields: Field[]): string {
     ...fields.map((field) => entryOf(field.column, field)),
     ...fields.map((field) => entryOf(field.name, field)),
   ]);
-  return `{ ${[...names].map(([name, field]) => `${keyText(name)}: ${text(field)}`).join(', ')} }`;
+  return `{ ${[...names].map(([name, field]) => `${keyCode(name)}: ${text(field)}`).join(', ')} }`;
 }
 
 /** Every helper that a converted site may call. The user's project gets only those that are called. */
@@ -132,7 +130,7 @@ export class Helpers {
       declare(`cast ${word}`, `to${word}`, `mysqlEnum(${given})`);
       operand = `enumOperand(${given})`;
     } else if (field.enum) {
-      const names = field.enum.values.map(({ name, value }) => `${keyText(value)}: ${text(name)}`);
+      const names = field.enum.values.map(({ name, value }) => `${keyCode(value)}: ${text(name)}`);
       const type = /^[a-z_\d]+$/.test(field.enum.databaseName)
         ? field.enum.databaseName
         : `"${field.enum.databaseName}"`;

@@ -37,6 +37,7 @@ const PARAMETERS: Record<Role, number> = {
 /** The rewritten bodies of the functions that make queries. */
 export type Bodies = ReadonlyMap<ts.Node, Rewritten>;
 
+/** An object key that stays an own property whatever its text. */
 export const keyCode = (name: string): string => (name === '__proto__' ? `["${name}"]` : JSON.stringify(name));
 
 /** The code for a value that is made of nothing but constants. */
@@ -64,7 +65,7 @@ function capturesOf({ frame }: Closure): Captures {
 }
 
 /** The places in a function that mean its own `this`. */
-function usesOfThis(root: ts.Node, kind: ts.SyntaxKind): ts.Node[] {
+export function usesOfThis(root: ts.Node, kind: ts.SyntaxKind): ts.Node[] {
   const ownerOf = (node: ts.Node): ts.Node | undefined =>
     ts.findAncestor(node, (each) => each === root || (isFunction(each) && !ts.isArrowFunction(each)));
   const uses: ts.Node[] = [];

@@ -1,3 +1,4 @@
+import { reachable } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { ForeignKey, Model, Provider } from '../data-model.js';
 
@@ -5,9 +6,7 @@ type Event = 'onDelete' | 'onUpdate';
 
 /** The models that a change of this one's rows is passed on to, by these keys. */
 function reached(model: Model, keys: ForeignKey[]): Set<Model> {
-  const found = new Set([model]);
-  for (const each of found) for (const key of keys) if (key.target === each) found.add(key.model);
-  return found;
+  return reachable([model], (each) => keys.flatMap((key) => (key.target === each ? key.model : [])));
 }
 
 /** SQL Server lets a change reach a table by one path only, and never come back. */

@@ -80,13 +80,13 @@ export function mapParts(code: Code, change: (part: Part) => Code): Code {
   if (Array.isArray(code)) return code.map(inner);
   switch (code.kind) {
     case 'object':
-      return { ...code, properties: code.properties.map((each) => ({ ...each, value: inner(each.value) })) };
+      return change({ ...code, properties: code.properties.map((each) => ({ ...each, value: inner(each.value) })) });
     case 'array':
-      return { ...code, items: code.items.map(inner) };
+      return change({ ...code, items: code.items.map(inner) });
     case 'call':
-      return { ...code, callee: inner(code.callee), args: code.args.map(inner) };
+      return change({ ...code, callee: inner(code.callee), args: code.args.map(inner) });
     case 'arrow':
-      return { ...code, body: inner(code.body) };
+      return change({ ...code, body: inner(code.body) });
     default:
       return change(code);
   }

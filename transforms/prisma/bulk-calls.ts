@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { hasEffect } from '../../analysis/effects.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import { prismaName } from '../../schema-converters/data-model.js';
+import { prismaName, updateTimeOf } from '../../schema-converters/data-model.js';
 import { andThen, arrow, call, helper, object, record, sourcesIn, type Code, type Property } from '../edits/code.js';
 import type { Query } from '../query.js';
 import type { Arguments } from './arguments.js';
@@ -32,7 +32,7 @@ export class BulkCalls {
 
   /** It leaves the update time as it is. */
   mark({ model, deleted, filter, places, from }: Query & { kind: 'mark' }): Code {
-    const updatedAt = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+    const updatedAt = updateTimeOf(model);
     const data = object([
       { key: prismaName(model.behaviour.deletedAt!), value: deleted ? 'new Date()' : 'null' },
       updatedAt && { key: prismaName(updatedAt), value: 'undefined' },

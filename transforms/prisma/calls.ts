@@ -1,43 +1,21 @@
 import type { ts } from 'ts-morph';
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import { isToMany, keyFields, prismaName, type Model } from '../../schema-converters/data-model.js';
-import { gapIn } from '../../schema-converters/model-code.js';
-import {
-  array,
-  arrow,
-  call,
-  helper,
-  member,
-  object,
-  record,
-  source,
-  andThen,
-  string,
-  type Code,
-  type Property,
-} from '../edits/code.js';
-import {
-  wholeRow,
-  type Child,
-  type Data,
-  type Find,
-  type Query,
-  type Reload,
-  type Selection,
-  type Value,
-} from '../query.js';
+import { keyFields } from '../../schema-converters/data-model.js';
+import { array, arrow, call, helper, member, object, record, source, andThen, type Code } from '../edits/code.js';
+import { type Find, type Query, type Reload, type Selection, type Value } from '../query.js';
 import { Arguments, inOrder } from './arguments.js';
 import { BulkCalls } from './bulk-calls.js';
-import { freeName, maybeThen, prismaCall } from './client-call.js';
+import { maybeThen, prismaCall } from './client-call.js';
 import { groupCall } from './group-calls.js';
-import { addMissingLinks, joinRows, linkOfNewRow, relink } from './link-calls.js';
+import { InsertCalls } from './insert-calls.js';
+import { relink } from './link-calls.js';
 import { linksWithOldKeys, withOldKeys } from './old-keys.js';
 import { Results, type Adapted } from './results.js';
 import { RowCalls, type Receivers } from './row-calls.js';
-import { rowsCode, type RowKind } from './row-kinds.js';
+import { GivenRows, type RowKind } from './row-kinds.js';
 import { reshapeLinks, reshapeMany, reshapeOne } from './shapes.js';
 import { sqlCall } from './sql-calls.js';
-import { castCode, valueCode } from './values.js';
+import { valueCode } from './values.js';
 
 type Of<Kind extends Query['kind']> = Query & { kind: Kind };
 
@@ -45,20 +23,23 @@ type Of<Kind extends Query['kind']> = Query & { kind: Kind };
 export class Calls {
   private readonly arguments: Arguments;
   private readonly results: Results;
-
   private readonly rowCalls: RowCalls;
   private readonly bulkCalls: BulkCalls;
+  private readonly inserts: InsertCalls;
+  private readonly rows: GivenRows;
 
   constructor(
     private readonly helpers: Helpers,
     private readonly node: ts.CallExpression,
-    private readonly gives: RowKind,
+    gives: RowKind,
     private readonly receivers: Receivers,
   ) {
     this.arguments = new Arguments(helpers);
     this.rowCalls = new RowCalls(helpers, this.arguments, receivers);
     this.bulkCalls = new BulkCalls(helpers, this.arguments, node);
     this.results = new Results(node);
+    this.rows = new GivenRows(gives, this.results.used, helpers);
+    this.inserts = new InsertCalls(helpers, this.arguments, this.rows, this.rowCalls, node);
   }
 
   write(query: Query): Adapted {
@@ -85,23 +66,14 @@ export class Calls {
     }
   }
 
-  private rows(code: Code, selection: Selection): Code {
-    return rowsCode(code, selection, this.gives, this.helpers);
-  }
-
-  /** The rows that a write gives back, where anything may look at them. */
-  private written(code: Code, model: Model, isSeen = this.results.used): Code {
-    return this.rows(isSeen ? withOldKeys(code, wholeRow(model), this.helpers) : code, wholeRow(model));
-  }
-
   private code(query: Query): Code {
-    const { arguments: args, helpers } = this;
+    const { arguments: args, helpers, inserts, rows } = this;
     switch (query.kind) {
       case 'find':
-        return this.rows(this.find(query), query.selection);
+        return rows.of(this.find(query), query.selection);
       case 'findLinked': {
         const { include, owner } = query;
-        return this.rows(
+        return rows.of(
           andThen(
             linksWithOldKeys(
               prismaCall(
@@ -118,36 +90,21 @@ export class Calls {
         );
       }
       case 'findOrCreate':
-        return call(helper('findOrCreate'), arrow('', this.code(query.find)), arrow('', this.insert(query.data)));
+        return call(helper('findOrCreate'), arrow('', this.code(query.find)), arrow('', inserts.insert(query.data)));
       case 'count': {
         const code = prismaCall(query.model, 'count', object(args.where(query.filter, query.places), query.from));
         return query.expected ? this.hasAll(code, query.expected) : code;
       }
       case 'create':
-        return this.create(query);
+        return inserts.create(query);
       case 'build':
         return call(helper(helpers.forRows('build', query.model)), ...(query.values ? [source(query.values)] : []));
-      case 'createMany': {
-        const guard = query.runsCode
-          ? helpers.forRows('createMany', query.model)
-          : helpers.forModel('newMany', query.model);
-        const fits = query.fits && query.model.fields.every((field) => !field.prismaName);
-        const data = fits ? source(query.rows) : call(helper(guard), source(query.rows));
-        return this.written(
-          prismaCall(
-            query.model,
-            this.createMany,
-            record({ data, skipDuplicates: query.skipDuplicates ? 'true' : undefined }),
-          ),
-          query.model,
-        );
-      }
+      case 'createMany':
+        return inserts.createMany(query);
       case 'upsert':
-        return query.retries
-          ? call(helper('retryOnCollision'), arrow('', this.upsert(query)))
-          : this.written(this.upsert(query), query.data.model);
+        return inserts.upsert(query);
       case 'update':
-        return this.written(
+        return rows.written(
           this.bulkCalls.update(query, this.results.used),
           query.data.model,
           query.returning && this.results.used,
@@ -173,14 +130,13 @@ export class Calls {
       case 'reloadRow':
         return this.reload(query);
       case 'link':
-        if (query.looksFirst) return addMissingLinks(query, helpers);
-        return this.written(prismaCall(query.model, this.createMany, joinRows(query, helpers)), query.model);
+        return inserts.link(query);
       case 'relink':
         return relink(query, helpers);
       case 'sequence':
         return andThen(this.code(query.first), arrow('', this.code(query.second)));
       case 'group':
-        return this.rows(groupCall(query, args, helpers), query.selection);
+        return rows.of(groupCall(query, args, helpers), query.selection);
       case 'sql':
       case 'findAndCount':
         return this.write(query).code;
@@ -195,10 +151,6 @@ export class Calls {
     );
     if (parts.length === 1) return parts[0]!;
     return andThen(call('Promise.all', array(parts)), arrow('[joined, alone]', 'joined + alone'));
-  }
-
-  private get createMany(): string {
-    return this.results.used ? 'createManyAndReturn' : 'createMany';
   }
 
   private hasAll(count: Code, targets: Value): Code {
@@ -222,96 +174,15 @@ export class Calls {
   }
 
   private reload({ row, selection, variants, merges }: Reload): Code {
+    const rows = new GivenRows(this.receivers.areModelRows ? 'model' : 'plain', true, this.helpers);
     const find = (chosen: Selection): Code =>
-      rowsCode(
-        this.find({ kind: 'find', many: false, filter: row.filter, selection: chosen, order: [] }),
-        chosen,
-        this.receivers.areModelRows ? 'model' : 'plain',
-        this.helpers,
-      );
+      rows.of(this.find({ kind: 'find', many: false, filter: row.filter, selection: chosen, order: [] }), chosen);
     const marked = variants.map((variant) => ({ key: variant.loader, value: arrow('', find(variant.selection)) }));
     const code =
       marked.length > 0
         ? call(helper('byLoader'), source(row.node), object(marked), arrow('', find(selection)))
         : find(selection);
     return this.rowCalls.reload(row, code, merges);
-  }
-
-  /** `link` adds a join row to the same query. `given` takes the place of the values as the call has them. */
-  private insert(data: Data, link?: Property, isSeen = this.results.used, given?: Code): Code {
-    const { model, from } = data;
-    const name = link ? freeName('data', this.node) : 'data';
-    const create = (values: Code, place?: ts.Node): Code =>
-      prismaCall(
-        model,
-        'create',
-        object([{ key: 'data', value: link ? object([{ value: values }, link]) : values, from: place }], place),
-      );
-    const isBuilt =
-      data.runsCode || (this.gives === 'model' && isSeen && !gapIn(model.code, 'create', model.behaviour.softDeletes));
-    if (!isBuilt && !(data.asGiven && isSeen))
-      return this.written(
-        create(this.arguments.data(data, 'new', given), (link ?? given) ? undefined : from),
-        model,
-        isSeen,
-      );
-    const code = call(
-      helper(isBuilt ? this.helpers.forRows('create', model) : this.helpers.forModel('create', model)),
-      given ?? this.arguments.values(data),
-      arrow(name, withOldKeys(create(name), wholeRow(model), this.helpers)),
-    );
-    return isBuilt ? code : this.rows(code, wholeRow(model));
-  }
-
-  /** Prisma's nested writes are not used: they would take the parent back when a child fails. */
-  private withChildren(data: Data, children: Child[]): Code {
-    const creators = children.map(({ association, data: own }) => {
-      const { name, target, targetField, sourceField } = association;
-      const values = object([
-        { value: 'values' },
-        { key: targetField.name, value: member('parent', sourceField.name) },
-      ]);
-      const create = arrow('values', this.insert(own, undefined, true, values));
-      const each = helper(isToMany(association) ? 'createChildren' : 'createChild');
-      return {
-        key: name,
-        value: arrow('given, parent', call(each, 'given', string(keyFields(target)[0]!.name), create)),
-      };
-    });
-    const parent = arrow('values', this.insert(data, undefined, true, 'values'));
-    const code = call(helper('createWithChildren'), this.arguments.values(data), parent, object(creators));
-    return maybeThen(code, this.gives === 'model' && this.results.used ? helper('includeChildren') : undefined);
-  }
-
-  private create({ data, link, assignTo, children }: Of<'create'>): Code {
-    if (children?.length) return this.withChildren(data, children);
-    if (link) return this.insert(data, linkOfNewRow(link, this.helpers));
-    if (!assignTo) return this.insert(data);
-    const created = freeName('created', assignTo.row.node);
-    const { row, field, key } = assignTo;
-    const assigned = this.rowCalls.update(row, record({ [field.name]: `${created}.${key.name}` }), [field.name]);
-    return andThen(
-      this.insert(data, undefined, true),
-      arrow(created, this.results.used ? andThen(assigned, arrow('', created)) : assigned),
-    );
-  }
-
-  private upsert({ data, key }: Of<'upsert'>): Code {
-    if (!key)
-      return prismaCall(
-        data.model,
-        'upsert',
-        call(helper(this.helpers.forModel('upsert', data.model)), this.arguments.values(data)),
-      );
-    const values = object(
-      key.map(({ field, value }) => ({ key: prismaName(field!), value: castCode(value, field!, this.helpers) })),
-    );
-    const where = key.length > 1 ? record({ [key.map(({ field }) => prismaName(field!)).join('_')]: values }) : values;
-    return prismaCall(
-      data.model,
-      'upsert',
-      record({ where, update: this.arguments.data(data, 'changes'), create: this.arguments.data(data, 'inserted') }),
-    );
   }
 }
 

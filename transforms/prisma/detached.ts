@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { itemsOf } from '../../analysis/literals.js';
 import { excerpt } from '../../analysis/source.js';
 import { isWithin } from '../../analysis/syntax.js';
-import { array, string, type Code } from '../edits/code.js';
+import { array, mapParts, string, type Code } from '../edits/code.js';
 import { leave } from '../reasons.js';
 
 type ScalarOf = (node: ts.Expression) => ts.Expression | undefined;
@@ -16,25 +16,15 @@ function literalCode(node: ts.Expression, scalarOf: ScalarOf): Code {
 
 /** Writes out the values that a site has from a scope or a constant, whose text lies outside `places`. */
 export function detached(code: Code, places: ts.Node[], scalarOf: ScalarOf): Code {
-  const inner = (part: Code): Code => detached(part, places, scalarOf);
   const own = (from: ts.Node | undefined): ts.Node | undefined =>
     from && places.some((place) => isWithin(from, place)) ? from : undefined;
-  if (typeof code === 'string') return code;
-  if (Array.isArray(code)) return code.map(inner);
-  switch (code.kind) {
-    case 'source':
-      return own(code.node) ? code : literalCode(code.node as ts.Expression, scalarOf);
-    case 'object': {
-      const properties = code.properties.map((each) => ({ ...each, value: inner(each.value), from: own(each.from) }));
-      return { ...code, properties, from: own(code.from) };
-    }
-    case 'array':
-      return { ...code, items: code.items.map(inner) };
-    case 'call':
-      return { ...code, callee: inner(code.callee), args: code.args.map(inner) };
-    case 'arrow':
-      return { ...code, body: inner(code.body) };
-    default:
-      return code;
-  }
+  return mapParts(code, (part) => {
+    if (part.kind === 'source') return own(part.node) ? part : literalCode(part.node as ts.Expression, scalarOf);
+    if (part.kind !== 'object') return part;
+    return {
+      ...part,
+      properties: part.properties.map((each) => ({ ...each, from: own(each.from) })),
+      from: own(part.from),
+    };
+  });
 }

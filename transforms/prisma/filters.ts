@@ -1,4 +1,5 @@
 import type { ts } from 'ts-morph';
+import { unique } from '../../analysis/collections.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { prismaName, type Field } from '../../schema-converters/data-model.js';
 import {
@@ -82,12 +83,12 @@ function choiceCode({ test, whenTrue, whenFalse }: Clause & { kind: 'choice' }, 
 /** The keys that a clause may take in its object. */
 function keysOf(clause: Clause, helpers: Helpers): string[] {
   if (clause.kind !== 'choice') return [clauseProperty(clause, helpers).key!];
-  return [clause.whenTrue, clause.whenFalse ?? []]
-    .flatMap((filter) => {
+  return unique(
+    [clause.whenTrue, clause.whenFalse ?? []].flatMap((filter) => {
       const keys = filter.flatMap((each) => keysOf(each, helpers));
       return new Set(keys).size < keys.length ? [...keys, 'AND'] : keys;
-    })
-    .filter((key, index, all) => all.indexOf(key) === index);
+    }),
+  );
 }
 
 /** A `where` object. Clauses that would share a key are put under AND. */

@@ -1,5 +1,5 @@
 import type { Helpers } from '../../client/sequelize/helpers.js';
-import { prismaName } from '../../schema-converters/data-model.js';
+import { prismaName, updateTimeOf } from '../../schema-converters/data-model.js';
 import { andThen, arrow, call, helper, object, record, string, type Code, type Property } from '../edits/code.js';
 import type { Query } from '../query.js';
 import { freeName, prismaCall } from './client-call.js';
@@ -38,7 +38,7 @@ export function relink(query: Query & { kind: 'relink' }, helpers: Helpers): Cod
     valueCode(targets, helpers),
     helper(helpers.cast(field)),
   );
-  const stamp = model.behaviour.softDeletes && model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+  const stamp = model.behaviour.softDeletes && updateTimeOf(model);
   const data = object([
     // `set` alone would pass over a key that no row has.
     { key: prismaName(relation), value: record(change === 'set' ? { set: '[]', connect: keys } : { [change]: keys }) },

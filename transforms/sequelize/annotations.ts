@@ -6,7 +6,7 @@ import type { Thing } from '../../analysis/flow/thing.js';
 import { specifierOf } from '../../analysis/imports.js';
 import { bindingOf } from '../../analysis/scope.js';
 import { where } from '../../analysis/source.js';
-import { hasModifier, walk } from '../../analysis/syntax.js';
+import { decoratorsOf, hasModifier, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { leave } from '../reasons.js';
 import type { SequelizeFindings } from './flow/findings.js';
@@ -62,7 +62,7 @@ function isForeign(node: ts.TypeReferenceNode): boolean {
 /** A decorator is told the class that its signature names. */
 export function isInDecoratedSignature({ parent }: ts.Node): boolean {
   const owners = [parent, ...(ts.isParameter(parent) ? [parent.parent] : [])];
-  return owners.some((owner) => ts.canHaveDecorators(owner) && ts.getDecorators(owner) !== undefined);
+  return owners.some((owner) => decoratorsOf(owner).length > 0);
 }
 
 /** Which TypeScript types the rows of each call are given. For use once the graph is solved. */
@@ -78,19 +78,13 @@ export class Annotations {
   ) {
     const hold = (thing: Thing, holder: Thing | ts.TypeNode): unknown =>
       entry(this.holders, thing, () => []).push(holder);
-    for (const { type, value } of graph.annotations.filter(({ type }) => !this.isDropped(type)))
+    for (const { type, value } of graph.annotations.filter(({ type }) => !findings.dropsType(type)))
       for (const thing of value.things) hold(thing, type);
     for (const thing of this.holders.keys()) {
       for (const part of partsOf(thing)) hold(part, thing);
       if (thing instanceof RowThing || thing instanceof RowValues)
         entry(this.typed, (thing instanceof RowThing ? thing : thing.row).origin, () => []).push(thing);
     }
-  }
-
-  /** A copied function loses the types of its row and of its result. */
-  private isDropped(type: ts.TypeNode): boolean {
-    const followed = this.findings.followedAround(type);
-    return type === followed?.node.type || (followed?.role === 'hook' && type === followed.node.parameters[0]?.type);
   }
 
   typesOf(thing: Thing): ts.TypeNode[] {

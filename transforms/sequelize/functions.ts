@@ -5,10 +5,11 @@ import { isImportCall } from '../../analysis/imports.js';
 import type { Project } from '../../analysis/project.js';
 import { bindingOf, referencesTo } from '../../analysis/scope.js';
 import { where, type Source } from '../../analysis/source.js';
-import { contains, isFunction, isWithin, unwrap, walk } from '../../analysis/syntax.js';
+import { isWithin, unwrap, walk } from '../../analysis/syntax.js';
 import type { Layout } from '../../client/layout.js';
 import { Helpers } from '../../client/sequelize/helpers.js';
 import type { Followed, Rewritten } from '../../schema-converters/model-code.js';
+import { usesOfThis } from '../../schema-converters/sequelize/carrier.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { droppedBy, rewrittenBody } from '../carried-code.js';
 import type { Replacement } from '../edits/code.js';
@@ -51,12 +52,9 @@ export function rewriteFunction(followed: Followed, rewriter: Rewriter): Replace
   if (stranger) leave('model-code', `a query lies outside the body of its function, at ${where(stranger.node)}`);
   const replacements = [...rewritten, ...unusedAliases(followed, rewritten)];
   const isDropped = droppedBy(replacements);
-  const isOuterThis = (part: ts.Node): boolean =>
-    part.kind === ts.SyntaxKind.ThisKeyword &&
-    !isDropped(part) &&
-    ts.findAncestor(part, (each) => each === node || (isFunction(each) && !ts.isArrowFunction(each))) === node;
+  const usesThis = usesOfThis(node, ts.SyntaxKind.ThisKeyword).some((part) => !isDropped(part));
   const hasRow = (role === 'method' || role === 'validator') && !ts.isArrowFunction(node);
-  if (!hasRow && contains(node, isOuterThis)) leave('model-code', `${name} uses the model itself`);
+  if (!hasRow && usesThis) leave('model-code', `${name} uses the model itself`);
   const isEarly = role === 'validator' || (role === 'hook' && /^before(Create|Save)$|Validate$/.test(name));
   if (isEarly && rewriter.savesGiven(node)) leave('model-code', `${name} saves a row that may not be stored yet`);
   rewriter.modelRows.checkGiven(node);

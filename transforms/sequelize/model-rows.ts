@@ -3,7 +3,7 @@ import { entry } from '../../analysis/collections.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { isResultUsed } from '../../analysis/promises.js';
 import { where } from '../../analysis/source.js';
-import { enclosingFunction, isAccess, receiverOf } from '../../analysis/syntax.js';
+import { enclosingFunction, ownerOf, receiverOf } from '../../analysis/syntax.js';
 import { hasCode } from '../../schema-converters/model-code.js';
 import type { Receivers } from '../prisma/row-calls.js';
 import { selectionOf, type Query } from '../query.js';
@@ -162,7 +162,7 @@ export class ModelRows {
 
   /** Whether a view cannot be rewritten for plain rows. */
   private keepsItsText({ node, name, row }: RowUse): boolean {
-    const owner = ts.isCallExpression(node) ? receiverOf(node) : isAccess(node) ? node.expression : undefined;
+    const owner = ownerOf(node);
     const things = owner ? this.reader.thingsAt(owner) : [];
     if (this.isCopied(node) || things.some((thing) => thing instanceof Outsider && thing.owner === '@prisma/client'))
       return true;

@@ -1,18 +1,17 @@
 import { ts } from 'ts-morph';
 import { remembering } from '../../analysis/collections.js';
 import { where } from '../../analysis/source.js';
-import { isAccess, isWithin, isWrapper } from '../../analysis/syntax.js';
-import { Templates } from '../../analysis/templates.js';
+import { assignmentOf, isAccess, isWithin, isWrapper } from '../../analysis/syntax.js';
 import { readerOf } from '../../client/sequelize/extensions.js';
 import { fieldOf, keyFields, type Model } from '../../schema-converters/data-model.js';
 import { selectionOf, visibleIncludes, type Query, type Selection } from '../query.js';
 import { leave } from '../reasons.js';
+import { UnfollowedUses, type Strays } from '../unfollowed-uses.js';
 import type { RowUse } from './flow/findings.js';
 import { isInstanceMember } from './flow/methods.js';
 import type { SiteReader } from './reader.js';
 import { requireCarried } from './rules/behaviour.js';
 import { fits, requireNoSql } from './rules/values.js';
-import type { Strays } from './strays.js';
 
 /** A selection and all those inside it. */
 export function selectionsIn(selection: Selection): Selection[] {
@@ -27,13 +26,13 @@ export function selectionsIn(selection: Selection): Selection[] {
 
 /** Decides whether plain rows will do in all the places that the rows of one call reach. */
 export class RowUses {
-  private readonly templates: Templates;
+  private readonly unfollowed: UnfollowedUses;
 
   constructor(
     protected readonly reader: SiteReader,
-    private readonly strays: Strays,
+    strays: Strays,
   ) {
-    this.templates = new Templates(reader.graph.project);
+    this.unfollowed = new UnfollowedUses(reader.graph.project, strays, 'row');
   }
 
   /** The uses of the rows that a call really gives: `post.author` is no row unless it was included. */
@@ -46,14 +45,12 @@ export class RowUses {
   /** A copied function loses the types of its row and of its result, and the `constructor` by which it names its model. */
   private isDropped({ kind, name, node, row }: RowUse): boolean {
     const { findings } = this.reader;
-    const mayBe = kind === 'typed' || name === 'constructor' || name === 'sequelize';
-    const followed = mayBe && findings.followedAround(node);
+    if (kind === 'typed') return findings.dropsType(node);
+    const followed = (name === 'constructor' || name === 'sequelize') && findings.followedAround(node);
     if (!followed) return false;
-    if (kind === 'typed')
-      return node === followed.node.type || (followed.role === 'hook' && node === followed.node.parameters[0]?.type);
     const call = ts.findAncestor(node.parent, (each) => !isAccess(each) && !isWrapper(each)) as ts.CallExpression;
     const isReceiver = (findings.sites.has(call) || findings.staticCalls.has(call)) && isWithin(node, call.expression);
-    return isReceiver && row.origin === followed.node && (name === 'constructor' || name === 'sequelize');
+    return isReceiver && row.origin === followed.node;
   }
 
   check(origin: ts.Node, query: Query): void {
@@ -76,6 +73,7 @@ export class RowUses {
     const selection =
       this.reader.selectionAt(row) ??
       leave('row-needs-instance', `a row is reached through too many associations ${at}`);
+    const lacks = (member: string): boolean => selectionsIn(selection).some(({ model }) => this.lacks(model, member));
     switch (kind) {
       case 'member':
         return leave('row-needs-instance', `${name} is used on a row ${at}`);
@@ -90,40 +88,16 @@ export class RowUses {
         return to === 'dataValues' ? this.checkValuesWrite(use, all) : this.checkAssignment(use);
       case 'shared':
       case 'leaked':
-        for (const { model } of selectionsIn(selection)) this.checkStrays(model, at);
+        this.unfollowed.checkStrays(lacks, at);
         return kind === 'leaked' ? this.checkSerialised(selection, at) : undefined;
       case 'rendered':
-        this.checkTemplates(selection, at);
+        this.unfollowed.checkTemplates(lacks, at);
         return this.checkSerialised(selection, at);
       case 'serialised':
         return this.checkSerialised(selection, at);
       case 'read':
         return name === undefined ? this.checkShown(selection) : this.checkRead(selection, { ...use, name }, at);
     }
-  }
-
-  private checkStrays(model: Model, at: string): void {
-    const stray = this.strays.memberUses.find(({ name }) => this.lacks(model, name));
-    if (stray)
-      leave(
-        'row-needs-instance',
-        `a row leaves the analysis ${at}, and ${stray.name} is used on an unknown value at ${where(stray.node)}`,
-      );
-  }
-
-  private checkTemplates(selection: Selection, at: string): void {
-    if (!this.templates.areReadable)
-      leave(
-        'row-escapes',
-        `a row is given to a template ${at}, and only EJS, Pug, Nunjucks and Eta templates are checked`,
-      );
-    const models = selectionsIn(selection).map(({ model }) => model);
-    const use = this.templates.findUse((name) => models.some((model) => this.lacks(model, name)));
-    if (use)
-      leave(
-        'row-needs-instance',
-        `a row is given to a template ${at}, and ${use.file}:${use.line} may need an instance`,
-      );
   }
 
   protected checkSerialised(selection: Selection, at: string): void {
@@ -165,11 +139,7 @@ export class RowUses {
       leave('model-setters', `${model.originalName}.${name} has a setter, and is assigned ${at}`);
     if (!field || field.timestamp || field === model.behaviour.deletedAt || keyFields(model).includes(field))
       leave('row-needs-instance', `${name ?? 'a computed property'} is assigned on a row ${at}`);
-    const { parent } = node;
-    const value =
-      ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken
-        ? parent.right
-        : undefined;
+    const value = assignmentOf(node)?.right;
     if (value) requireNoSql(value, this.reader);
     if (field.kind !== 'date' && field.kind !== 'day' && field.kind !== 'boolean') return;
     const isDate = value && field.kind === 'date' && ts.isNewExpression(value) && value.expression.getText() === 'Date';

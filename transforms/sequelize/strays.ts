@@ -4,12 +4,22 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { where } from '../../analysis/source.js';
-import { accessedName, isAccess, keyOf, propertyOf, receiverOf, stringOf, unwrap } from '../../analysis/syntax.js';
+import {
+  accessedName,
+  isAccess,
+  keyOf,
+  ownerOf,
+  propertyOf,
+  receiverOf,
+  stringOf,
+  unwrap,
+} from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { isHookName } from '../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { NAMED_ACCESSORS } from '../../schema-converters/sequelize/row-members.js';
 import { mockedModels } from '../mocks.js';
+import type { Strays } from '../unfollowed-uses.js';
 import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { addsWriteHooks } from './flow/late-hooks.js';
@@ -22,16 +32,6 @@ const TELLING_MEMBERS = words(
   'dataValues save reload toJSON getDataValue setDataValue isNewRecord changed previous increment decrement',
 );
 const NEVER_ROWS = words('express fastify error primitive');
-
-/** Uses of Sequelize on values whose origin the flow graph does not know. */
-export interface Strays {
-  /** Members that only an instance has. A row that leaves the analysis may turn up at any of them. */
-  memberUses: { name: string; node: ts.Node }[];
-}
-
-function ownerOf({ node }: OutsideUse): ts.Expression | undefined {
-  return ts.isCallExpression(node) ? receiverOf(node) : isAccess(node) ? node.expression : undefined;
-}
 
 function looksLikeModelCall(name: string, node: ts.CallExpression, models: Model[]): boolean {
   if (!lookUp(MODEL_METHODS, name)) return false;
@@ -54,7 +54,7 @@ const ownMembers = remembering(
 
 function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolean {
   const { name, receiver, node, called } = use;
-  const owner = ownerOf(use);
+  const owner = ownerOf(node);
   if (receiver && (!receiver.given || receiver.isAccountedFor)) return false;
   if (TELLING_MEMBERS.has(name) || NAMED_ACCESSORS.has(name) || ownMembers(models).has(name))
     return receiver !== undefined || owner === undefined || owner.kind !== ts.SyntaxKind.ThisKeyword;

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { isPath } from '../../analysis/effects.js';
 import { excerpt } from '../../analysis/source.js';
-import { booleanOf, isAccess, keyOf, receiverOf, stringOf } from '../../analysis/syntax.js';
+import { booleanOf, isAccess, keyOf, ownerOf, stringOf } from '../../analysis/syntax.js';
 import { call, helper, member, source, type Code } from '../edits/code.js';
 import { visibleIncludes } from '../query.js';
 import { leave } from '../reasons.js';
@@ -19,7 +19,7 @@ function isReadAtOnce(node: ts.Node): boolean {
 
 /** The plain form of `row.dataValues`, `row.get(…)` and `row.toJSON()`. */
 export function viewCode(node: ts.Node, name: string, reader: SiteReader): Code {
-  const owner = ts.isCallExpression(node) ? receiverOf(node) : isAccess(node) ? node.expression : undefined;
+  const owner = ownerOf(node);
   if (!owner) return leave('row-needs-instance', `${name} is taken from a row in a pattern`);
   const rows = reader.rowsAt(owner);
   const row = source(owner);

@@ -12,6 +12,7 @@ import type { Model } from '../../../schema-converters/data-model.js';
 import type { Followed } from '../../../schema-converters/model-code.js';
 import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../../schema-converters/sequelize/read.js';
+import { ModelDomain } from '../../model-domain.js';
 import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import { SequelizeFindings } from './findings.js';
@@ -25,7 +26,7 @@ import { RowThing } from './row.js';
 const MAIN_PACKAGES = words('sequelize sequelize-typescript @sequelize/core');
 
 /** Teaches the flow graph what Sequelize's models and rows do. */
-export class SequelizeDomain implements Domain {
+export class SequelizeDomain extends ModelDomain<Model> implements Domain {
   readonly world: World;
   readonly findings = new SequelizeFindings();
   readonly library: LibraryThing;
@@ -42,6 +43,7 @@ export class SequelizeDomain implements Domain {
     readonly origins: SequelizeModels,
     private readonly generated: ReadonlySet<string>,
   ) {
+    super();
     this.world = graph.world;
     this.library = new LibraryThing(this, '');
     this.connection = new ConnectionThing(this);
@@ -202,17 +204,5 @@ export class SequelizeDomain implements Domain {
     return this.origins.definedAt.has(node) || (mayBeModel && !this.origins.baseClasses.has(node))
       ? this.unknownModel(node)
       : undefined;
-  }
-
-  computedWrites(node: ts.Node): [string, Thing][] | undefined {
-    const writes = this.origins.evaluator.computedWrites
-      .get(node)
-      ?.map(([key, value]) => [key, this.origins.modelOf(value)] as const);
-    if (!writes?.some(([, model]) => model)) return undefined;
-    return writes.map(([key, model]) => [key, model ? this.modelThing(model) : this.world.outside]);
-  }
-
-  computedImports(node: ts.Node): Iterable<Source> | undefined {
-    return this.origins.evaluator.modules.computedImports.get(node);
   }
 }

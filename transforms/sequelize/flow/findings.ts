@@ -24,4 +24,10 @@ export class SequelizeFindings extends Findings<RowThing, Model> {
   followedAround(node: ts.Node): (Followed & { model: Model }) | undefined {
     return this.followed.get(ts.findAncestor(node, (each) => this.followed.has(each))!);
   }
+
+  /** A copied function loses the types of its row and of its result. */
+  dropsType(type: ts.Node): boolean {
+    const followed = this.followedAround(type);
+    return type === followed?.node.type || (followed?.role === 'hook' && type === followed.node.parameters[0]?.type);
+  }
 }

@@ -1,12 +1,12 @@
 import { ts } from 'ts-morph';
 import { unique } from '../../../analysis/collections.js';
 import { List } from '../../../analysis/flow/objects.js';
-import type { Pair } from '../../../analysis/literals.js';
+import { pairOf, type Pair } from '../../../analysis/literals.js';
 import { awaitOf } from '../../../analysis/promises.js';
 import { bindingOf, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';
 import { excerpt, where } from '../../../analysis/source.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
-import { enclosingFunction, isAccess, isNull, isWithin, unwrap, walk } from '../../../analysis/syntax.js';
+import { assignmentOf, enclosingFunction, isAccess, isNull, isWithin, unwrap, walk } from '../../../analysis/syntax.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 
@@ -38,11 +38,9 @@ export function membersOf(expression: ts.Expression, mayBeNothing = false): Memb
   const members = ts.isConditionalExpression(node)
     ? [choiceOf(node, mayBeNothing)]
     : ts.isObjectLiteralExpression(node) &&
-      node.properties.map((property) => {
-        if (ts.isSpreadAssignment(property)) return choiceOf(property.expression, true);
-        if (ts.isShorthandPropertyAssignment(property)) return { name: property.name, value: property.name };
-        return ts.isPropertyAssignment(property) ? { name: property.name, value: property.initializer } : undefined;
-      });
+      node.properties.map((property) =>
+        ts.isSpreadAssignment(property) ? choiceOf(property.expression, true) : pairOf(property),
+      );
   return members && members.every((member) => member !== undefined) ? members : undefined;
 }
 
@@ -59,10 +57,8 @@ export interface Pieces {
 
 /** The statement `target = …`. */
 export function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
-  const { parent } = target;
-  const isPlain =
-    ts.isBinaryExpression(parent) && parent.left === target && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
-  return isPlain && ts.isExpressionStatement(parent.parent) ? parent : undefined;
+  const assignment = assignmentOf(target);
+  return assignment && ts.isExpressionStatement(assignment.parent) ? assignment : undefined;
 }
 
 /** The key of `owner.name` or `owner[key]`, as it would stand in an object literal. */

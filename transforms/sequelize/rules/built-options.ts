@@ -20,10 +20,10 @@ import { assignmentTo, isUntyped, keyIn, requireSettled } from './built-filters.
 import { movedIn } from './constants.js';
 import type { Context } from './context.js';
 import { readClause } from './filters.js';
-import { isLooseHasOne, joined } from './includes.js';
 import { requireCountable } from './joined-counts.js';
+import { isLooseHasOne, joined, requireSoundPaging } from './joins.js';
 import { Options } from './options.js';
-import { readFind, requireSoundPaging } from './reads.js';
+import { readFind } from './reads.js';
 import { scopesOf } from './scopes.js';
 
 const KEYS = { where: 'where', order: 'orderBy', limit: 'take', offset: 'skip' } as const;

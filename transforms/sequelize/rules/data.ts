@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { pairOf } from '../../../analysis/literals.js';
 import { keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Data, type Entry } from '../../query.js';
@@ -27,11 +28,7 @@ export function partsOf(node: ts.Expression | undefined, model: Model, context: 
   const parts: Data['parts'] = [];
   for (const property of object.properties) {
     const name = property.name && keyOf(property.name);
-    const value = ts.isPropertyAssignment(property)
-      ? property.initializer
-      : ts.isShorthandPropertyAssignment(property)
-        ? property.name
-        : undefined;
+    const value = pairOf(property)?.value;
     if (ts.isSpreadAssignment(property)) parts.push({ spread: property.expression });
     else if (name === undefined || name === '__proto__' || !value) return whole;
     else parts.push(entryFor(model, name, value, context));

@@ -70,13 +70,23 @@ function readHaving(node: ts.Expression | undefined, model: Model, context: Cont
   return { ...readSummary(given[0]!, model, context), operator, value: { kind: 'source', node: value, fits: true } };
 }
 
+export const orderItems = (node: ts.Expression | undefined): ts.Expression[] =>
+  node ? (itemsOf(node) ?? leave('dynamic-options', `the order ${excerpt(node)} is no list`)) : [];
+
+/** A finder with groups takes only a filter from its scopes. */
+export function addSummaryScopes(options: Options, model: Model, context: Context): void {
+  requirePlain(model, 'find', context);
+  const scopes = scopesOf(model, context.scoping, context);
+  requireScopesWithout(scopes, 'attributes', 'include', 'order', 'limit', 'offset');
+  options.addScopes(scopes, context);
+}
+
 function readOrder(
   node: ts.Expression | undefined,
   { model, by, summaries }: Omit<Group, 'order'>,
   context: Context,
 ): Group['order'] {
-  const items = node ? (itemsOf(node) ?? leave('dynamic-options', `the order ${excerpt(node)} is no list`)) : [];
-  return items.map((item) => {
+  return orderItems(node).map((item) => {
     const [key, given, ...rest] = itemsOf(item) ?? [item];
     const direction = given ? stringOf(given)?.toLowerCase() : 'asc';
     if (!key || (direction !== 'asc' && direction !== 'desc') || rest.length > 0)
@@ -100,10 +110,7 @@ export function isSummary(context: Context): boolean {
 export function readGroups(model: Model, many: boolean, context: Context): Query {
   const understood = `where attributes raw ${many ? 'group having order limit offset' : ''}`;
   const options = new Options(context.call.arguments[0], understood, context);
-  requirePlain(model, 'find', context);
-  const scopes = scopesOf(model, context.scoping, context);
-  requireScopesWithout(scopes, 'attributes', 'include', 'order', 'limit', 'offset');
-  options.addScopes(scopes, context);
+  addSummaryScopes(options, model, context);
 
   const group = options.get('group');
   const by = (group ? (itemsOf(group) ?? [group]) : []).map((item) => {

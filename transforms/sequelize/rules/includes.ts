@@ -192,12 +192,7 @@ export function readInclude(item: ts.Expression, source: Model, context: Context
     leave('association', `${name} is filtered but not required, and Prisma cannot make it null`);
 
   const page = separate ? readPage(options, selection, context) : { order: [] };
-  const places = {
-    ...page.places,
-    where: options.ofCall('where'),
-    select: options.ofCall('attributes'),
-    include: options.ofCall('include'),
-  };
+  const places = { ...page.places, ...options.places };
   return {
     association,
     selection,
@@ -210,13 +205,4 @@ export function readInclude(item: ts.Expression, source: Model, context: Context
     from: item,
     join: readJoin(association, through.get('attributes'), through.get('where'), context),
   };
-}
-
-export const repeats = ({ association }: Include): boolean => isToMany(association);
-export const isLooseHasOne = ({ association }: Include): boolean =>
-  association.kind === 'hasOne' && association.relation!.list;
-
-/** The includes that Sequelize joins into one statement with their parent. */
-export function joined({ includes }: Selection): Include[] {
-  return includes.filter(({ separate }) => !separate).flatMap((include) => [include, ...joined(include.selection)]);
 }

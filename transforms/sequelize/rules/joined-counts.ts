@@ -2,7 +2,8 @@ import { keyFields } from '../../../schema-converters/data-model.js';
 import type { Count, Filter, Find, Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { isLooseHasOne, joined, repeats, requirement } from './includes.js';
+import { requirement } from './includes.js';
+import { isLooseHasOne, joined, repeats } from './joins.js';
 import type { Options } from './options.js';
 
 /** A count over joins counts each joined row, unless it is `distinct`. */

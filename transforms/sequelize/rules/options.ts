@@ -5,6 +5,7 @@ import { excerpt } from '../../../analysis/source.js';
 import { bindingOf, isReassigned } from '../../../analysis/scope.js';
 import { booleanOf, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
+import type { Page } from '../../query.js';
 import { leave, type Reason } from '../../reasons.js';
 import { movedIn, writtenOut } from './constants.js';
 import type { Context } from './context.js';
@@ -107,6 +108,11 @@ export class Options {
   /** The value that the call itself gives. */
   ofCall(name: string): ts.Expression | undefined {
     return this.own.has(name) ? this.get(name) : undefined;
+  }
+
+  /** Where the call has its filter and its selection. */
+  get places(): Page['places'] {
+    return { where: this.ofCall('where'), select: this.ofCall('attributes'), include: this.ofCall('include') };
   }
 
   flag(name: string): boolean | undefined {

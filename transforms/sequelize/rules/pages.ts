@@ -4,7 +4,7 @@ import { Outsider } from '../../../analysis/flow/outside.js';
 import { Primitive } from '../../../analysis/flow/thing.js';
 import { excerpt } from '../../../analysis/source.js';
 import { propertyOf, stringOf } from '../../../analysis/syntax.js';
-import { isToMany, isUnique } from '../../../schema-converters/data-model.js';
+import { fieldOf, isToMany, isUnique } from '../../../schema-converters/data-model.js';
 import {
   type ChosenOrdering,
   type Include,
@@ -127,7 +127,7 @@ export function readPage(
       isSingle ||
       isUnique(
         selection.model,
-        ownFields.filter((name) => !selection.model.fields.find((field) => field.name === name)!.nullable),
+        ownFields.filter((name) => !fieldOf(selection.model, name)!.nullable),
       );
     if (within && (!parentsAreSorted || (sortedList ?? within) !== within))
       leave('joined-rows', `${excerpt(item)} sorts the parents by their children`);

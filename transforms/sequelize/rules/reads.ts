@@ -1,16 +1,16 @@
 import type { ts } from 'ts-morph';
-import { isNeverMissing } from '../../../analysis/known-values.js';
 import { isIndexed, isUnique, keyFields, type Model } from '../../../schema-converters/data-model.js';
-import { whereField, type Filter, type Find, type Include, type Query, type Selection } from '../../query.js';
+import { whereField, type Filter, type Find, type Query, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import { requirePlain } from './behaviour.js';
 import { readBuiltFind } from './built-options.js';
 import type { Context } from './context.js';
 import { readWhere } from './filters.js';
 import { isSummary, readGroups } from './groups.js';
-import { isLooseHasOne, joined, readSelection, repeats } from './includes.js';
+import { readSelection } from './includes.js';
 import { joinedCounts, requireCountable } from './joined-counts.js';
 import { argumentsOf } from '../../arguments.js';
+import { requireSoundPaging, settleHasOnes } from './joins.js';
 import { Options } from './options.js';
 import { readPage } from './pages.js';
 import { countedItem, readCounted } from './relation-counts.js';
@@ -31,50 +31,6 @@ function namesOneRow(model: Model, filter: Filter): boolean {
       ? [clause.field.name]
       : [];
   return isUnique(model, filter.flatMap(isOne));
-}
-
-/** Decides which row each hasOne without a unique key gives, in this statement and in those of separate includes. */
-export function settleHasOnes(
-  selection: Selection,
-  isList: boolean,
-  context: Context,
-  mayRepeat = false,
-): Include | undefined {
-  const includes = joined(selection);
-  const loose = includes.filter(isLooseHasOne);
-  const groups = includes.some(repeats);
-  for (const include of loose) include.keeps = groups ? 'last' : 'first';
-  for (const each of [selection, ...includes.map((include) => include.selection)].flatMap((parent) => parent.includes))
-    if (each.separate) settleHasOnes(each.selection, true, context);
-  const [first, ...others] = loose;
-  if (!first || groups || !isList) return undefined;
-  if (mayRepeat && others.length === 0 && selection.includes.includes(first) && !first.hidden) return first;
-  context.differs('has-one-duplicates', `${first.association.name} may have several rows`);
-  return undefined;
-}
-
-/** With a limit and a list among the includes, Sequelize pages in a subquery that sees only some of the joins. */
-export function requireSoundPaging({ selection, order, take, skip }: Find): void {
-  const includes = joined(selection);
-  if (!includes.some(repeats)) return;
-  const hasLimit = take?.kind === 'source' && isNeverMissing(take.node);
-  if (skip && !hasLimit) leave('joined-rows', 'it has an offset and may have no limit, and then skips joined rows');
-  // Its subquery gives both sides of a many-to-many with itself the same alias, and then matches the wrong rows.
-  const selfLinked = includes.find(
-    ({ association, required }) => required && association.through && association.target === selection.model,
-  );
-  if (selfLinked)
-    leave(
-      'joined-rows',
-      `it pages with a condition on ${selfLinked.association.name}, which links the model to itself`,
-    );
-  const losesKeys = ({ selection: inner }: Include): boolean => inner.fields !== undefined && inner.includes.length > 0;
-  const isDeep = includes.some(
-    (include) =>
-      include.required && (!selection.includes.includes(include) || (!repeats(include) && losesKeys(include))),
-  );
-  if (isDeep || order.some(({ path }) => path.length > 0))
-    leave('joined-rows', 'it pages over joined lists with a nested condition or order');
 }
 
 /** MySQL and SQLite keep a table in the order of its integer key, and read it so where no other index is of use. */
@@ -112,12 +68,7 @@ export function readFind(model: Model, options: Options, many: boolean, context:
   if (options.flag('raw') && selection.includes.length > 0) leave('unknown-option', '`raw` flattens the included rows');
   if (options.flag('raw') && context.provider === 'sqlite')
     leave('unknown-option', 'on SQLite, `raw` gives dates as text and booleans as numbers');
-  const places = {
-    ...page.places,
-    where: options.ofCall('where'),
-    select: options.ofCall('attributes'),
-    include: options.ofCall('include'),
-  };
+  const places = { ...page.places, ...options.places };
   const find: Find = {
     kind: 'find',
     many,

@@ -5,13 +5,13 @@ import { propertyOf, stringOf } from '../../../analysis/syntax.js';
 import { associationOf, fieldOf, keyFields, type Model } from '../../../schema-converters/data-model.js';
 import { selects, type Find, type Include, type Page, type Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readWhere } from './filters.js';
+import { addSummaryScopes, orderItems } from './groups.js';
 import { readInclude, requirement } from './includes.js';
 import { Options } from './options.js';
 import { countValue, readOrdering } from './pages.js';
-import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
+import { liveRows } from './scopes.js';
 import { readAttributes } from './selections.js';
 import { aliasIn, built, columnName } from './sql-builders.js';
 
@@ -55,8 +55,8 @@ function readCount(
 
 function readOrder(node: ts.Expression | undefined, selection: Selection, context: Context): Page['order'] {
   const { include, as } = selection.counted!;
-  const items = node ? (itemsOf(node) ?? leave('dynamic-options', `the order ${excerpt(node)} is no list`)) : [];
-  return items.map((item) => {
+
+  return orderItems(node).map((item) => {
     const [key, given, ...rest] = itemsOf(item) ?? [item];
     const byCount = given ? stringOf(given)?.toLowerCase() : 'asc';
     if (key && aliasIn(key, context) === as && (byCount === 'asc' || byCount === 'desc') && rest.length === 0)
@@ -75,10 +75,7 @@ export function readCounted(model: Model, context: Context): Find {
     'where attributes include group order limit offset subQuery',
     context,
   );
-  requirePlain(model, 'find', context);
-  const scopes = scopesOf(model, context.scoping, context);
-  requireScopesWithout(scopes, 'attributes', 'include', 'order', 'limit', 'offset');
-  options.addScopes(scopes, context);
+  addSummaryScopes(options, model, context);
   const [group, included, [key, ...others]] = [
     onlyItem(options.get('group')),
     onlyItem(options.get('include')),

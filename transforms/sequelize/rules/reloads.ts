@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry, unique } from '../../../analysis/collections.js';
+import { grouped, unique } from '../../../analysis/collections.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
 import { propertyOf } from '../../../analysis/syntax.js';
 import { keyFields } from '../../../schema-converters/data-model.js';
@@ -9,7 +9,7 @@ import { leave } from '../../reasons.js';
 import { requireCarried, requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { readSelection } from './includes.js';
-import { settleHasOnes } from './reads.js';
+import { settleHasOnes } from './joins.js';
 import { type Load, type Receiver, namedRow } from './rows.js';
 import { Options } from './options.js';
 import { liveRows, requireRowScopes } from './scopes.js';
@@ -59,8 +59,7 @@ function usedAgain(selection: Selection): Selection {
 
 /** The loads that have the same includes. Those that need no mark on their rows come last. */
 function byIncludes(loads: Load[]): Load[][] {
-  const groups = new Map<string, Load[]>();
-  for (const load of loads) entry(groups, includesText(load.selection!), () => []).push(load);
+  const groups = grouped(loads, (load) => includesText(load.selection!));
   const isNamed = (group: Load[]): boolean => group.every(({ name }) => name !== undefined);
   const sorted = [...groups.values()].sort((a, b) => Number(isNamed(b)) - Number(isNamed(a)) || a.length - b.length);
   const names = sorted.flatMap((group) => unique(group.flatMap(({ name }) => name ?? [])));
@@ -94,15 +93,7 @@ export function reload(receiver: Receiver, context: Context): Query {
   const { model } = receiver;
   const options = new Options(argumentsOf(context, 1)[0], 'attributes include', context);
   requirePlain(model, 'find', context);
-  requireRowScopes(
-    { model, isScoped: receiver.isScoped() },
-    'where',
-    'attributes',
-    'include',
-    'limit',
-    'offset',
-    'paranoid',
-  );
+  requireRowScopes(receiver, 'where', 'attributes', 'include', 'limit', 'offset', 'paranoid');
   const loads = receiver.loads();
   const loaded = loads.map(
     ({ selection }) => selection ?? leave('row-stays', 'what the row was loaded with is not known'),

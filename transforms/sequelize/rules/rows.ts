@@ -116,7 +116,7 @@ const incrementing =
     const { model } = receiver;
     const [fields, options] = argumentsOf(context, 2);
     const amounts = readAmounts(direction, fields, new Options(options, 'by', context), model, context);
-    requireRowScopes({ model, isScoped: receiver.isScoped() }, 'where');
+    requireRowScopes(receiver, 'where');
     for (const field of model.fields) requireCarried(model, field, context, true);
     return {
       kind: 'incrementRow',

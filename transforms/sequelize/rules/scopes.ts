@@ -9,6 +9,7 @@ import { ScopedModel } from '../flow/model.js';
 import { isFixed } from './constants.js';
 import type { Context } from './context.js';
 import type { Options } from './options.js';
+import type { Receiver } from './rows.js';
 import { NULL } from './values.js';
 
 function scopeNames(scoping: ts.CallExpression, context: Context): string[] {
@@ -42,11 +43,14 @@ export function requireScopesWithout(scopes: ts.Expression[], ...options: string
 }
 
 /** A row finds itself again through the scopes that it was loaded with. None of them may have one of these options. */
-export function requireRowScopes({ model, isScoped }: { model: Model; isScoped: boolean }, ...options: string[]): void {
+export function requireRowScopes(receiver: Receiver, ...options: string[]): void {
+  const { model } = receiver;
   const { scopes, defaultScope } = model.behaviour;
   const adds = (scope: ts.Expression | undefined): boolean =>
     !scope || !pairsOf(scope) || options.some((option) => propertyOf(scope, option));
-  if ([...(defaultScope ? [scopes.get('defaultScope')] : []), ...(isScoped ? scopes.values() : [])].some(adds))
+  if (
+    [...(defaultScope ? [scopes.get('defaultScope')] : []), ...(receiver.isScoped() ? scopes.values() : [])].some(adds)
+  )
     leave('model-scope', `a scope of ${model.originalName} may apply to the row`);
 }
 

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { pairsOf } from '../../../analysis/literals.js';
 import { bindingOf, constantValue, isWritten, referencesTo } from '../../../analysis/scope.js';
-import { isAccess, keyOf, unwrap } from '../../../analysis/syntax.js';
+import { assignmentOf, isAccess, keyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { isEntry, type Data } from '../../query.js';
 import type { RowUse } from '../flow/findings.js';
@@ -56,8 +56,7 @@ export function unsureAssignments(uses: RowUse[], model: Model, context: Context
     if (kind === 'member' || kind === 'leaked' || to === 'Object.assign' || (kind === 'write' && name === undefined))
       return model.fields;
     const field = kind === 'write' ? fieldOf(model, name) : undefined;
-    const { parent } = node;
-    const isPlain = ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
-    return !field || isSure(isPlain ? parent.right : undefined, field, context) ? [] : field;
+
+    return !field || isSure(assignmentOf(node)?.right, field, context) ? [] : field;
   });
 }

@@ -1,6 +1,13 @@
 import type { ts } from 'ts-morph';
 import { isResultUsed } from '../../../analysis/promises.js';
-import { fieldOf, keyFields, keysOf, type Field, type Model } from '../../../schema-converters/data-model.js';
+import {
+  fieldOf,
+  keyFields,
+  keysOf,
+  updateTimeOf,
+  type Field,
+  type Model,
+} from '../../../schema-converters/data-model.js';
 import { argumentsOf } from '../../arguments.js';
 import { isEntry, type Entry, type Query } from '../../query.js';
 import { leave } from '../../reasons.js';
@@ -10,7 +17,7 @@ import { insertOptions } from './writes.js';
 
 function requireDialect(model: Model, options: ts.Expression | undefined, { provider, version, call }: Context): void {
   // With nothing to change, Sequelize 5 writes broken SQL.
-  if (version < 6 && (provider !== 'mysql' || !model.fields.some(({ timestamp }) => timestamp === 'updatedAt')))
+  if (version < 6 && (provider !== 'mysql' || !updateTimeOf(model)))
     leave('unknown-method', 'on Sequelize 5, upsert has a rule only for MySQL and a model with an update time');
   if (provider !== 'postgresql' && isResultUsed(call))
     leave('unknown-method', 'the result of upsert has a rule only for PostgreSQL');

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { reachable } from '../../../analysis/collections.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { Data, List, PlainObject } from '../../../analysis/flow/objects.js';
 import type { Thing } from '../../../analysis/flow/thing.js';
@@ -41,11 +42,9 @@ export function fits(known: Known | undefined, field: Field, allowNull: boolean)
 
 /** Everything in a value, however deep. */
 export function contentsOf(things: Thing[]): Set<Thing> {
-  const found = new Set(things);
-  for (const thing of found)
-    if (thing.constructor === PlainObject || thing instanceof List)
-      for (const part of (thing as PlainObject).contents) found.add(part);
-  return found;
+  return reachable(things, (thing) =>
+    thing.constructor === PlainObject || thing instanceof List ? (thing as PlainObject).contents : [],
+  );
 }
 
 /** A package's function may hand back what it is given, so the arguments in an expression count as well. */

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { awaitOf, isResultUsed } from '../../../analysis/promises.js';
 import { isAssignment, isIncrement } from '../../../analysis/syntax.js';
-import { fieldOf, keyFields, type Field } from '../../../schema-converters/data-model.js';
+import { fieldOf, keyFields, updateTimeOf, type Field } from '../../../schema-converters/data-model.js';
 import type { Entry } from '../../query.js';
 import type { RowUse } from '../flow/findings.js';
 import type { Context } from './context.js';
@@ -42,7 +42,7 @@ export function visibleChanges({ model, node, uses }: Receiver, context: Context
   const { call } = context;
   if (!uses || !ts.isIdentifier(node) || !awaitOf(call) || isResultUsed(call)) return undefined;
   const changes = changesBefore(awaitOf(call)!.parent, node.text, context);
-  const stamp = model.fields.find(({ timestamp }) => timestamp === 'updatedAt');
+  const stamp = updateTimeOf(model);
   const isHarmless = ({ kind, name, node: place }: RowUse): boolean => {
     if (kind === 'write') return changes.some(({ target }) => target === place);
     if (kind === 'operation') return place === call || /^(get|count|has)[A-Z]/.test(name!);

@@ -5,13 +5,23 @@ import { propertyOf } from '../../../../analysis/syntax.js';
 import { isResultUsed } from '../../../../analysis/promises.js';
 import { excerpt } from '../../../../analysis/source.js';
 import { keyFields, type Association, type Field, type Model } from '../../../../schema-converters/data-model.js';
-import { whereField, type Clause, type Data, type Entry, type Filter, type Query, type Value } from '../../../query.js';
+import {
+  isEntry,
+  whereField,
+  type Clause,
+  type Data,
+  type Entry,
+  type Filter,
+  type Link,
+  type Query,
+  type Value,
+} from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { RowThing } from '../../flow/row.js';
 import { requirePlain, type Action } from '../behaviour.js';
 import { requireScopesWithout, scopesOf } from '../scopes.js';
 import type { Context } from '../context.js';
-import { checkedData, partsOf } from '../data.js';
+import { checkedData, partsOf, readData } from '../data.js';
 import { Options } from '../options.js';
 import { FIND_ALL_OPTIONS, FIND_ONE_OPTIONS, readFind } from '../reads.js';
 import type { Receiver } from '../rows.js';
@@ -106,6 +116,16 @@ export class Accessors {
     return { kind: 'count', model, filter, expected: isOne ? NULL : this.ids(key) };
   }
 
+  /** A new target of a many-to-many, with its link to the receiver. */
+  protected createLinked(link: Omit<Link, 'owner'>): Query {
+    const { target } = this.association;
+    // The link is made with the row, so it would be there before these run, and even if they fail.
+    const hook = [...target.behaviour.hooks].find((name) => /^after(Create|Save)$/.test(name));
+    if (hook) leave('model-hooks', `${target.originalName} has a ${hook} hook`);
+    const data = readData(this.newValues(), target, 'create', this.context);
+    return { kind: 'create', data, link: { ...link, owner: this.ownKey(link.field) } };
+  }
+
   get(): Query {
     const many = this.association.kind === 'hasMany';
     return readFind(
@@ -120,7 +140,7 @@ export class Accessors {
   create(): Query {
     const { target, targetField } = this.association;
     const { parts, from } = partsOf(this.newValues(), target, this.context);
-    const others = parts.filter((part) => !('name' in part && part.name === targetField.name));
+    const others = parts.filter((part) => !(isEntry(part) && part.name === targetField.name));
     return {
       kind: 'create',
       data: checkedData({ parts: [...others, this.ownEntry(targetField)], from }, target, 'create', this.context),

@@ -2,7 +2,6 @@ import { keyFields } from '../../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Filter, type Query } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
-import { readData } from '../data.js';
 import { readJoin } from '../includes.js';
 import { Options } from '../options.js';
 import { FIND_ALL_OPTIONS, readCount, readFind } from '../reads.js';
@@ -126,13 +125,6 @@ export class BelongsToMany extends Accessors {
     const { model, sourceField: field, targetField } = this.through;
     this.requireLinkable();
     const { back } = model.foreignKeys.find((key) => key.field === targetField)!;
-    // The link is made with the row, so it would be there before these run, and even if they fail.
-    const hook = [...this.association.target.behaviour.hooks].find((name) => /^after(Create|Save)$/.test(name));
-    if (hook) leave('model-hooks', `${this.association.target.originalName} has a ${hook} hook`);
-    return {
-      kind: 'create',
-      data: readData(this.newValues(), this.association.target, 'create', this.context),
-      link: { by: 'create', relation: back, field, owner: this.ownKey(field) },
-    };
+    return this.createLinked({ by: 'create', relation: back, field });
   }
 }

@@ -2,7 +2,6 @@ import type { Relation } from '../../../../schema-converters/data-model.js';
 import type { Clause, Query } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
-import { readData } from '../data.js';
 import { readJoin } from '../includes.js';
 import { FIND_ALL_OPTIONS, readCount, readFind } from '../reads.js';
 import { liveRows } from '../scopes.js';
@@ -64,14 +63,6 @@ export class ImplicitManyToMany extends Accessors {
   }
 
   override create(): Query {
-    const { target, sourceField: field } = this.association;
-    // The link is made with the row, so it would be there before these run, and even if they fail.
-    const hook = [...target.behaviour.hooks].find((name) => /^after(Create|Save)$/.test(name));
-    if (hook) leave('model-hooks', `${target.originalName} has a ${hook} hook`);
-    return {
-      kind: 'create',
-      data: readData(this.newValues(), target, 'create', this.context),
-      link: { by: 'connect', relation: this.opposite, field, owner: this.ownKey(field) },
-    };
+    return this.createLinked({ by: 'connect', relation: this.opposite, field: this.association.sourceField });
   }
 }
