@@ -1,6 +1,7 @@
 import { words } from '../../analysis/collections.js';
 import type { Project } from '../../analysis/project.js';
 import { locate, where } from '../../analysis/source.js';
+import { versionFor } from '../../analysis/versions.js';
 import type { Obstacle, Provider } from '../data-model.js';
 import { hookNames } from './behaviour.js';
 import { mysqlDetails } from './mysql.js';
@@ -14,9 +15,8 @@ const CONNECTION_HOOKS = words(
 const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.parse\s*=|\.[A-Z]+\.prototype\._\w+\s*=/;
 
 export function majorVersionOf(project: Project, { node }: Connection): number {
-  const folder = `${locate(node).file}/..`;
-  const range = project.dependsOn('@sequelize/core', folder) ? '7' : project.versionOf('sequelize', folder);
-  return Number(/^[~^=v]*(\d+)/.exec(range ?? '')?.[1] ?? 6);
+  if (project.dependsOn('@sequelize/core', `${locate(node).file}/..`)) return 7;
+  return versionFor(project, project.sourceOf(node), 'sequelize')?.[0] ?? 6;
 }
 
 /** What makes the whole connection behave otherwise than the rules assume. */

@@ -2,7 +2,6 @@ import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../../analysis/files.js';
 import { Data } from '../../analysis/flow/objects.js';
 import { excerpt, where } from '../../analysis/source.js';
-import { Templates } from '../../analysis/templates.js';
 import {
   baseOf,
   fieldAt,
@@ -17,11 +16,11 @@ import {
 import { ARRAY_MEMBERS, KEPT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
 import { selectedFields, withPopulated, type Selection } from '../document-query.js';
 import { leave } from '../reasons.js';
+import { UnfollowedUses, type Strays } from '../unfollowed-uses.js';
 import { checkAssignment } from './assignments.js';
 import type { DocumentThing, DocumentUse } from './flow/document.js';
 import { isLostMember } from './flow/methods.js';
 import type { SiteReader } from './reader.js';
-import type { Strays } from './strays.js';
 
 /** The shapes that show in some documents, each with those of its fields that do. */
 type Shown = [Shape, DocumentField[]][];
@@ -75,14 +74,14 @@ function checkTyped({ row: { shape }, kind, name, node }: DocumentUse): void {
 
 /** Decides whether converted documents will do in all the places that those of one call reach. */
 export class DocumentUses {
-  private readonly templates: Templates;
+  private readonly unfollowed: UnfollowedUses;
 
   constructor(
     private readonly reader: SiteReader,
-    private readonly strays: Strays,
+    strays: Strays,
     private readonly isExcused: (use: DocumentUse) => boolean = () => false,
   ) {
-    this.templates = new Templates(reader.graph.project);
+    this.unfollowed = new UnfollowedUses(reader.graph.project, strays, 'document');
   }
 
   /** The uses of the documents that a call really gives: `post.author` is an id unless it was populated. */
@@ -122,6 +121,7 @@ export class DocumentUses {
 
   private checkUse({ row, kind, name, node, to }: DocumentUse): void {
     const at = `at ${where(node)}`;
+    const lacks = (member: string): boolean => this.shown(row).some(([shape]) => isLost(shape, member));
     switch (kind) {
       case 'member':
         return leave('row-needs-instance', `${name} is used on a document ${at}`);
@@ -132,10 +132,10 @@ export class DocumentUses {
         return leave('row-escapes', `a document is passed to ${to || 'code that could not be followed'} ${at}`);
       case 'shared':
       case 'leaked':
-        this.checkStrays(row, at);
+        this.unfollowed.checkStrays(lacks, at);
         return kind === 'leaked' ? this.checkConverted(row, 'toJSON', at) : undefined;
       case 'rendered':
-        this.checkTemplates(row, at);
+        this.unfollowed.checkTemplates(lacks, at);
         return this.checkConverted(row, 'toJSON', at);
       case 'serialised':
       case 'view':
@@ -150,30 +150,6 @@ export class DocumentUses {
       case 'read':
         return name === undefined ? this.checkConverted(row, 'toObject', at) : this.checkRead(row.shape, name, at);
     }
-  }
-
-  private checkStrays(row: DocumentThing, at: string): void {
-    const stray = this.strays.memberUses.find(({ name }) => this.shown(row).some(([shape]) => isLost(shape, name)));
-    if (stray)
-      leave(
-        'row-needs-instance',
-        `a document leaves the analysis ${at}, and ${stray.name} is used on an unknown value at ${where(stray.node)}`,
-      );
-  }
-
-  private checkTemplates(row: DocumentThing, at: string): void {
-    if (!this.templates.areReadable)
-      leave(
-        'row-escapes',
-        `a document is given to a template ${at}, and only EJS, Pug, Nunjucks and Eta templates are checked`,
-      );
-    const shapes = this.shown(row).map(([shape]) => shape);
-    const use = this.templates.findUse((name) => shapes.some((shape) => isLost(shape, name)));
-    if (use)
-      leave(
-        'row-needs-instance',
-        `a document is given to a template ${at}, and ${use.file}:${use.line} may need Mongoose's`,
-      );
   }
 
   private checkConverted(row: DocumentThing, method: 'toJSON' | 'toObject', at: string, hasOptions = false): void {

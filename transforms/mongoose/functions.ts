@@ -15,6 +15,7 @@ import { selfTypesIn } from '../../schema-converters/mongoose/self-types.js';
 import { droppedBy, rewrittenBody, type Body } from '../carried-code.js';
 import type { Replacement } from '../edits/code.js';
 import { attempt, leave, Leave } from '../reasons.js';
+import type { Strays } from '../unfollowed-uses.js';
 import { DocumentUses } from './document-uses.js';
 import { DocumentThing } from './flow/document.js';
 import { MongooseDomain } from './flow/domain.js';
@@ -22,7 +23,7 @@ import { isSelf, isThisOf } from './flow/self.js';
 import { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
 import { noteWatchers } from './spies.js';
-import { findStrays, type Strays } from './strays.js';
+import { findStrays } from './strays.js';
 import { writeUniqueChecks } from './unique-checks.js';
 
 export interface FunctionInput {

@@ -14,6 +14,7 @@ import { Steps, type Plan, type PlanInput } from '../planning.js';
 import { leave, type Reason } from '../reasons.js';
 import { followMembers } from '../types/member-reads.js';
 import { Retyping } from '../types/retyping.js';
+import type { Strays } from '../unfollowed-uses.js';
 import { isLeft, type Site, type Step } from '../units.js';
 import { deadExtenders } from './dead-extenders.js';
 import { DocumentUses } from './document-uses.js';
@@ -28,7 +29,7 @@ import { SiteReader } from './reader.js';
 import { Rewriter } from './rewriter.js';
 import { sessionTyping, sitesIn, startCode } from './sessions.js';
 import { noteWatchers, watchedNotes } from './spies.js';
-import { findStrays, type Strays } from './strays.js';
+import { findStrays } from './strays.js';
 import { typingOf } from './typing.js';
 
 type MongooseInput = PlanInput & FunctionInput;

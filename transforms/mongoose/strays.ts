@@ -7,6 +7,7 @@ import type { OutsideUse } from '../../analysis/flow/world.js';
 import { accessedName, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
 import { allShapes, withVariants, type Collection } from '../../schema-converters/document-model.js';
 import { DOCUMENT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
+import type { Strays } from '../unfollowed-uses.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { chainOf } from './flow/chains.js';
 import { DocumentThing } from './flow/document.js';
@@ -25,12 +26,6 @@ const TELLING_MEMBERS = words(`save populate execPopulate populated depopulate v
 /** Filters and updates have these too, where they are no functions. */
 const OPERATORS = words('$set $inc $where');
 const OPERATIONS = words('save execPopulate');
-
-/** Uses of Mongoose on values whose origin the flow graph does not know. */
-export interface Strays {
-  /** Members that only a Mongoose document has. A document that leaves the analysis may turn up at any of them. */
-  memberUses: { name: string; node: ts.Node }[];
-}
 
 const isTelling = (name: string, called: boolean): boolean =>
   TELLING_MEMBERS.has(name) || (name.startsWith('$') && DOCUMENT_MEMBERS.has(name) && (called || !OPERATORS.has(name)));

@@ -24,6 +24,7 @@ import {
 import type { Deferred } from '../../../schema-converters/mongoose/carrier.js';
 import type { MongooseModels } from '../../../schema-converters/mongoose/read.js';
 import { Findings } from '../../findings.js';
+import { ModelDomain } from '../../model-domain.js';
 import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import type { ModelSpy } from '../spies.js';
@@ -37,7 +38,7 @@ import { ModelThing } from './model.js';
 import { SessionThing } from './session.js';
 
 /** Teaches the flow graph what Mongoose's models and documents do. */
-export class MongooseDomain implements Domain {
+export class MongooseDomain extends ModelDomain<Collection> implements Domain {
   readonly world: World;
   readonly findings = new Findings<DocumentThing, Collection>();
   readonly library: LibraryThing;
@@ -83,6 +84,7 @@ export class MongooseDomain implements Domain {
     /** The calls of those functions from other code are left out. */
     private readonly isApart: boolean,
   ) {
+    super();
     this.world = graph.world;
     this.library = new LibraryThing(this);
     this.project = graph.project;
@@ -281,17 +283,5 @@ export class MongooseDomain implements Domain {
 
   classThing(): undefined {
     return undefined;
-  }
-
-  computedWrites(node: ts.Node): [string, Thing][] | undefined {
-    const writes = this.origins.evaluator.computedWrites
-      .get(node)
-      ?.map(([key, value]) => [key, this.origins.modelOf(value)] as const);
-    if (!writes?.some(([, model]) => model)) return undefined;
-    return writes.map(([key, model]) => [key, model ? this.modelThing(model) : this.world.outside]);
-  }
-
-  computedImports(node: ts.Node): Iterable<Source> | undefined {
-    return this.origins.evaluator.modules.computedImports.get(node);
   }
 }

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { lookUp } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
-import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
-import type { World } from '../../../analysis/flow/world.js';
+import { type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
+import { HandleThing } from '../../handle-thing.js';
 
 /** The methods that a converted session has too, each with the number of arguments that it takes there. */
 const KEPT_METHODS: Record<string, number> = {
@@ -15,30 +15,14 @@ const KEPT_METHODS: Record<string, number> = {
 };
 
 /** The sessions that one call of `startSession` or `transaction` starts. */
-export class SessionThing extends Thing {
-  /** The calls of Mongoose that it is given to. */
-  readonly calls = new Set<ts.Node>();
+export class SessionThing extends HandleThing {
+  protected readonly orm = 'mongoose';
   /** The calls that run a function in a transaction of it. */
   readonly managed = new Set<ts.CallExpression>();
-  /** The first thing that is done with it and that only Mongoose's can do. */
-  otherUse?: { node: ts.Node; what: string };
 
-  constructor(
-    world: World,
-    readonly origin: ts.CallExpression,
-  ) {
-    super(world);
-  }
-
-  read({ name, node }: Property, into: Cell): void {
-    if (name === 'hasEnded') return into.add(this.world.primitive);
-    this.otherUse ??= { node, what: `its ${name ?? 'property'} is used` };
-    into.add(this.world.outsider('mongoose', false));
-  }
-
-  override write({ node }: Property, value: Cell): void {
-    this.otherUse ??= { node, what: 'it is assigned to' };
-    this.world.expose(value, { how: 'escaped', node, to: 'mongoose' });
+  override read(property: Property, into: Cell): void {
+    if (property.name === 'hasEnded') into.add(this.world.primitive);
+    else super.read(property, into);
   }
 
   override expose({ how, node }: Exposure): void {
