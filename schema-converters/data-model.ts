@@ -21,6 +21,8 @@ export interface MysqlSettings {
   timezone: string;
   /** The old ORM drops the milliseconds of every time. */
   wholeSeconds: boolean;
+  /** Decimals, and the sums of integers, come as numbers instead of text. */
+  decimalNumbers: boolean;
 }
 
 export const PROVIDERS = ['postgresql', 'mysql', 'sqlite', 'sqlserver'] as const;
@@ -41,6 +43,8 @@ export interface Model {
   indexes: Index[];
   foreignKeys: ForeignKey[];
   associations: Association[];
+  /** It has further associations, to models or by keys that are not in the schema. */
+  lacksAssociations?: boolean;
   behaviour: Behaviour;
   code: ModelCode;
   /** The comments above it in the schema, and further lines inside it. */
@@ -111,6 +115,8 @@ export interface Field extends ColumnType {
   coerced?: boolean;
   /** The old ORM drops the milliseconds of its times, and the client does not do so for every column. */
   dropsMilliseconds?: boolean;
+  /** It is a decimal that the old ORM gives as a number. */
+  readAsNumber?: boolean;
   timestamp?: 'createdAt' | 'updatedAt';
   /** From introspection: the table's default in place of the model's ('' for none), and a column of another type. */
   tableDefault?: string;

@@ -37,6 +37,36 @@ test.each([
     },
   ],
   [
+    'models that import an `export let` from the index which loads them',
+    {
+      'models/index.js': `
+        import { Sequelize } from 'sequelize';
+        export let sequelize;
+        if (process.env.DATABASE_URL) sequelize = new Sequelize(process.env.DATABASE_URL, { dialect: 'postgres' });
+        else sequelize = ${CONNECT};
+        export const { User } = require('./user');
+        export const { Post } = require('./post');
+        User.hasMany(Post);`,
+      'models/user.js': `import { sequelize } from '.';\nexport const User = sequelize.define('User', {});`,
+      'models/post.js': `import { sequelize } from '.';\nexport const Post = sequelize.define('Post', {});`,
+      'route.js': `import { User, Post } from './models';\nexport const all = () => ${QUERY};`,
+    },
+  ],
+  [
+    "a class that NestJS's PartialType is given",
+    {
+      'models.js': `
+        import { PartialType } from '@nestjs/swagger';
+        import { Sequelize } from 'sequelize';
+        const sequelize = ${CONNECT};
+        export const User = sequelize.define('User', {});
+        export const Post = sequelize.define('Post', {});
+        User.hasMany(Post);
+        export class UserChanges extends PartialType(User) {}`,
+      'route.js': `import { User, Post } from './models';\nexport const all = () => ${QUERY};`,
+    },
+  ],
+  [
     "Sequelize 5's import",
     {
       ...factories('module.exports ='),

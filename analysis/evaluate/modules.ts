@@ -3,6 +3,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { ts } from 'ts-morph';
 import { entry, lookUp } from '../collections.js';
 import { exportedNames, importedNames, specifierOf, usesModuleSyntax } from '../imports.js';
+import { bindingOf, isReassigned } from '../scope.js';
 import type { Source } from '../source.js';
 import { partial } from './builtins.js';
 import type { Evaluator } from './evaluator.js';
@@ -120,11 +121,15 @@ export class Modules {
     };
     statements.filter(ts.isFunctionDeclaration).forEach(publish);
     for (const statement of statements) this.link(statement, source);
+    const variables: ts.Statement[] = [];
     for (const statement of statements) {
       evaluator.bounded(statement, () => execute(evaluator, statement, frame));
-      publish(statement);
+      if (exportedNames(statement).some(({ local }) => isReassigned(bindingOf(local) ?? local)))
+        variables.push(statement);
+      // `export let x` is live: a module that this one goes on to load sees what has been assigned so far.
+      [...variables, statement].forEach(publish);
     }
-    // `export let x` may have been assigned since it was declared.
+    // `export { x }` may stand before its declaration.
     statements.forEach(publish);
   }
 

@@ -24,7 +24,7 @@ export function readerOf(field: Field, provider: Provider): string | undefined {
     case 'bigint':
       return provider === 'sqlite' ? 'Number' : provider === 'mysql' ? 'numberIfSafe' : '(value) => value.toString()';
     case 'decimal':
-      return `(value) => value.toFixed(${field.scale ?? ''})`;
+      return field.readAsNumber ? '(value) => value.toNumber()' : `(value) => value.toFixed(${field.scale ?? ''})`;
     case 'day':
       return 'dayText';
     case 'time':

@@ -64,6 +64,11 @@ function capturesOf({ frame }: Closure): Captures {
   };
 }
 
+const NAME = /^(?!process\b)[\w$]+(\.[\w$]+)*$/;
+
+/** `new Date()` and `Date.now()` run once as a model is defined, and their copies once as its file is loaded. */
+const isTimeOfLoading = (node: ts.Node): boolean => /^(new Date|Date\.now)\(\)$/.test(node.getText());
+
 /** The places in a function that mean its own `this`. */
 export function usesOfThis(root: ts.Node, kind: ts.SyntaxKind): ts.Node[] {
   const ownerOf = (node: ts.Node): ts.Node | undefined =>
@@ -125,10 +130,10 @@ export class Carrier {
     return `${prefix}${keyCode(name)}(${parameters.map((parameter) => parameter.getText()).join(', ')}) ${body}`;
   }
 
-  /** A name that the file imports, or a built-in such as `Date.now`, which may be a function or a value. */
+  /** A name that the file imports, or a built-in such as `Date.now`, which may be a function or a value; or the time of loading. */
   named(name: string, property: ts.Node | undefined): Member {
     const path = property && ts.isPropertyAssignment(property) ? property.initializer : undefined;
-    const isName = path && /^(?!process\b)[\w$]+(\.[\w$]+)*$/.test(path.getText());
+    const isName = path && (NAME.test(path.getText()) || isTimeOfLoading(path));
     return isName && this.porter.admit(path) ? `${keyCode(name)}: ${path.getText()}` : undefined;
   }
 

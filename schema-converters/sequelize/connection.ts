@@ -8,7 +8,7 @@ import { modelOptionsFrom } from './arguments.js';
 /** Options that change what every query does. */
 const QUERY_OPTIONS = words('schema searchPath omitNull typeValidation operatorsAliases replication query');
 
-const DRIVER_OPTIONS = words('decimalNumbers bigNumberStrings dateStrings typeCast flags foundRows');
+const DRIVER_OPTIONS = words('bigNumberStrings dateStrings typeCast flags foundRows');
 
 /** What the arguments of `new Sequelize(…)` say. The credentials among them are never kept. */
 export interface ConnectionSettings {
@@ -23,6 +23,8 @@ export interface ConnectionSettings {
   timezones: (string | undefined)[];
   /** The options that change how a MySQL driver gives values. */
   driverOptions: string[];
+  /** Each value that mysql2's `decimalNumbers` may have, in the same way. */
+  decimalNumbers: (boolean | undefined)[];
   /** On SQLite, the database may be one that only this connection sees. */
   inMemory: boolean;
   obstacles: Obstacle[];
@@ -42,6 +44,9 @@ function splitArguments(args: Value[]): { url?: Value; options?: Value } {
 
 const timezoneOf = (value: Value): string | undefined =>
   typeof value === 'string' ? value : value ? undefined : '+00:00';
+
+const switchOf = (value: Value): boolean | undefined =>
+  value === true || (candidatesOf(value).some(Boolean) ? undefined : false);
 
 export function connectionSettings(args: Value[], node: ts.Node, get: Get): ConnectionSettings {
   const { url, options } = splitArguments(args);
@@ -76,6 +81,9 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
     driverOptions: [...DRIVER_OPTIONS].filter((name) =>
       candidatesOf(option(name, option('dialectOptions') ?? null)).some(Boolean),
     ),
+    decimalNumbers: candidatesOf(options)
+      .flatMap((each) => candidatesOf(option('dialectOptions', each ?? null)))
+      .map((each) => switchOf(option('decimalNumbers', each ?? null))),
     inMemory:
       [...texts(option('storage')), ...texts(url)].some((text) => text.includes(':memory:')) ||
       (url ?? option('storage')) === undefined,

@@ -160,8 +160,11 @@ export function relate(models: Models, provider: Provider, diagnostics: Diagnost
         });
     }
   }
-  for (const [real, { model }] of models)
-    model.associations = Object.values(real.associations).flatMap((each) => associationFrom(real, each, models) ?? []);
+  for (const [real, { model }] of models) {
+    const given = Object.values(real.associations);
+    model.associations = given.flatMap((each) => associationFrom(real, each, models) ?? []);
+    model.lacksAssociations = model.associations.length < given.length;
+  }
   for (const model of all) {
     nameRelations(model, all);
     for (const { name, target, kind, relation, scoped } of model.associations) {

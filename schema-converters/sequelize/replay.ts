@@ -138,6 +138,7 @@ export class Replay {
       twin.dialects.push(...settings.dialects);
       twin.obstacles.push(...settings.obstacles);
       twin.timezones.push(...settings.timezones);
+      twin.decimalNumbers.push(...settings.decimalNumbers);
       twin.driverOptions.push(...settings.driverOptions);
       twin.usesSsl ||= settings.usesSsl;
       return twin.handle;

@@ -7,7 +7,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Injection } from '../../analysis/flow/injection.js';
 import { Thing, type Call, type Property } from '../../analysis/flow/thing.js';
 import { bindingOf, constantValue } from '../../analysis/scope.js';
-import { isFunction, stringOf, unwrap, walk } from '../../analysis/syntax.js';
+import { decoratorsOf, isFunction, stringOf, unwrap, walk } from '../../analysis/syntax.js';
 
 const INPUT_DECORATORS = words('Body Query Param Headers MessageBody Payload');
 const CARRIER_DECORATORS = words('Req Request Res Response ConnectedSocket');
@@ -39,6 +39,14 @@ function isConnectedSocket(node: ts.Node): boolean {
   if (!ts.isMethodDeclaration(method) || method.parameters[0] !== node || !ts.isClassLike(method.parent)) return false;
   const isGateway = ts.getDecorators(method.parent)?.some((each) => each.getText().startsWith('@WebSocketGateway('));
   return !!isGateway && /^handle(Connection|Disconnect)$/.test(method.name.getText());
+}
+
+/** The first parameter of an exception filter. */
+function isCaughtError(node: ts.Node): boolean {
+  const { parent: method } = node;
+  if (!ts.isMethodDeclaration(method) || method.parameters[0] !== node || method.name.getText() !== 'catch')
+    return false;
+  return decoratorsOf(method.parent).some((each) => each.getText().startsWith('@Catch('));
 }
 
 /** The one decorator of a parameter or a field, as a call. */
@@ -75,6 +83,7 @@ export class NestInjection extends Injection {
     const { world } = flow;
     const call = decoratorOf(node);
     if (!call && isConnectedSocket(node)) return world.cell(world.outsider('express', true));
+    if (!call && isCaughtError(node)) return world.cell(world.outsider('error', false));
     if (!call) return node.type?.getText() === 'ExecutionContext' ? world.cell(this.context) : undefined;
     const [name, [first, ...more]] = [call.expression.getText(), call.arguments];
     const own = this.injectedBy(call);

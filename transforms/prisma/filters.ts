@@ -101,7 +101,9 @@ export function filterCode(filter: Filter, helpers: Helpers, from?: ts.Node): Co
   const repeats = (key: string): boolean => keys.filter((others) => others.includes(key)).length > 1;
   if (!keys.flat().some(repeats)) return object(properties, from);
   const isShared = (index: number): boolean => keys[index]!.some((key) => key === 'AND' || repeats(key));
-  const shared = properties.filter((_, index) => isShared(index)).map((property) => object([property]));
+  const shared = filter.flatMap((clause, index) =>
+    !isShared(index) ? [] : [clause.kind === 'built' ? source(clause.variable) : object([properties[index]!])],
+  );
   return object([...properties.filter((_, index) => !isShared(index)), { key: 'AND', value: array(shared) }], from);
 }
 

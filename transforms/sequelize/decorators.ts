@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
-import { specifierOf } from '../../analysis/imports.js';
 import { bindingOf } from '../../analysis/scope.js';
 import { where } from '../../analysis/source.js';
 import { rootOf, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { moduleOf } from './flow/imported.js';
 import { isSequelizePackage } from './flow/library.js';
 
 /** Its decorators describe a class, and do nothing with an instance. */
@@ -13,8 +13,7 @@ const DESCRIBING = '@nestjs/swagger';
 function isKnown({ expression }: ts.Decorator): boolean {
   const name = rootOf(ts.isCallExpression(expression) ? expression.expression : expression);
   const binding = ts.isIdentifier(name) ? bindingOf(name) : undefined;
-  const declaration = binding && ts.findAncestor(binding, ts.isImportDeclaration);
-  const specifier = (declaration && specifierOf(declaration)) ?? '';
+  const specifier = moduleOf(name) ?? '';
   const made = binding && ts.isVariableDeclaration(binding.parent) && binding.parent.initializer;
   const isIndex = made && ts.isCallExpression(made) && made.expression.getText() === 'createIndexDecorator';
   return isSequelizePackage(specifier) || specifier === DESCRIBING || Boolean(isIndex);

@@ -10,7 +10,8 @@ import { knownValue, type Known } from '../../analysis/known-values.js';
 import type { Binding } from '../../analysis/scope.js';
 import { diagnostic, excerpt, where } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, walk } from '../../analysis/syntax.js';
-import type { DataModel, Model, MysqlSettings, Provider } from '../../schema-converters/data-model.js';
+import type { Association, Model, MysqlSettings, Provider } from '../../schema-converters/data-model.js';
+import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { selectionOf, wholeRow, type Construction, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import type { FoundSite } from '../findings.js';
@@ -52,9 +53,10 @@ export class SiteReader {
   constructor(
     readonly graph: FlowGraph,
     readonly findings: SequelizeFindings,
-    readonly dataModel: DataModel,
+    private readonly origins: SequelizeModels,
     private readonly accepted: ReadonlySet<string>,
   ) {
+    const { dataModel } = origins;
     this.provider = dataModel.provider;
     this.mysql = dataModel.mysql;
     this.version = dataModel.ormVersion;
@@ -176,6 +178,7 @@ export class SiteReader {
         this.taken.set(variable, { site: call, construction });
       },
       argumentsFor: (parameter) => argumentsFor(this.graph, parameter),
+      isLoaded: (association) => this.isLoaded(association, call),
       provider: this.provider,
       mysql: this.mysql,
       version: this.version,
@@ -186,6 +189,15 @@ export class SiteReader {
       requireUsable: (model) => this.requireUsable(model),
       warn: (code, node, message) => void warnings.push(diagnostic(code, node, message)),
     };
+  }
+
+  /** The file that makes it is imported by the site's or by its model's, directly or not. */
+  private isLoaded(association: Association, site: ts.Node): boolean {
+    const { project } = this.graph;
+    const { associatedAt, dataModel } = this.origins;
+    const { location } = dataModel.models.find(({ associations }) => associations.includes(association))!;
+    const loaded = project.withDependencies([project.sourceOf(site), project.sourceAt(location.file)!]);
+    return [...associatedAt].some(([node, made]) => made.includes(association) && loaded.has(project.sourceOf(node)));
   }
 
   private isOnScopedModel(site: ts.Node): boolean {
@@ -236,7 +248,7 @@ export class SiteReader {
       (each) => each.method === 'query' && mayRunUnder(this.graph, each.node, node),
     );
     if (spy) leave('model-handed-over', `query is spied on at ${where(spy.node)}`);
-    return sqlQuery(this.dataModel.models, this.context(node));
+    return sqlQuery(this.origins.dataModel.models, this.context(node));
   }
 
   private read(site: FoundSite): Query {

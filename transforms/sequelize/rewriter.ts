@@ -74,7 +74,7 @@ export class Rewriter {
     accepted: ReadonlySet<string>,
   ) {
     const { dataModel } = domain.origins;
-    const reader = (this.reader = new SiteReader(graph, domain.findings, dataModel, accepted));
+    const reader = (this.reader = new SiteReader(graph, domain.findings, domain.origins, accepted));
     const strays = findStrays(graph, domain);
     this.spies = modelSpies(graph, domain);
     this.isCopied = copiedCode(graph.project, dataModel.models);

@@ -9,10 +9,17 @@ import { ASSOCIATION_METHODS, BaseModel, isHookName } from '../../../schema-conv
 import { spyAt } from '../../mocks.js';
 import type { Reason } from '../../reasons.js';
 import type { SequelizeDomain } from './domain.js';
+import { moduleOf } from './imported.js';
 import { MODEL_METHODS } from './methods.js';
 
 const REDEFINING_METHODS = words('init addHook removeHook addScope removeAttribute refreshAttributes');
 const SCOPING_METHODS = words('scope unscoped schema');
+
+/** NestJS's `PartialType(Post)` and the like make a class with the model's properties, and change nothing in the model. */
+const isMappedType = (node: ts.Node): boolean =>
+  ts.isCallExpression(node) &&
+  /^(Partial|Pick|Omit|Intersection)Type$/.test(node.expression.getText()) &&
+  /^@nestjs\/(swagger|mapped-types)$/.test(moduleOf(node.expression) ?? '');
 
 /** A model class. One that is not in the schema has no `model`. */
 export class ModelThing extends ClassThing {
@@ -60,7 +67,7 @@ export class ModelThing extends ClassThing {
 
   override expose({ how, node, to, nested }: Exposure): void {
     const isPassed = how === 'escaped' && !nested && to !== 'sequelize' && to !== 'error';
-    if (isPassed && !spyAt(node))
+    if (isPassed && !spyAt(node) && !isMappedType(node))
       this.stop(
         'model-handed-over',
         `${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`,

@@ -139,6 +139,9 @@ export function requireCarried(model: Model, field: Field, context: Asker, readi
     leave('column-type', `${name} has the value __proto__`);
   if (field.kind === 'unsupported' || !isProven(field, context) || (field.list && field.kind === 'json'))
     leave('column-type', `${name} is of type ${field.native ?? field.kind}`);
+  // The driver adds the digits up one by one, and so rounds longer numbers in a way of its own.
+  if (reading && field.readAsNumber && Number(/\d+/.exec(field.native ?? '')) > 15)
+    leave('column-type', `${name} is read as a number, and has more than 15 digits`);
   if (field.list && field.nullable) context.differs('array-null', `${name} may be NULL`);
   if (reading && field.kind === 'decimal' && field.scale === undefined)
     context.differs('decimal-scale', `${name} has no scale`);

@@ -16,7 +16,7 @@ interface Choice {
   branches: ts.Expression[];
 }
 
-type Member = Pair | Choice;
+export type Member = Pair | Choice;
 
 export const isChoice = (member: Member): member is Choice => 'test' in member;
 
@@ -31,17 +31,27 @@ function choiceOf(expression: ts.Expression, mayBeNothing: boolean): Choice | un
   return choice && choice.branches.every((branch) => membersOf(branch, mayBeNothing)) ? choice : undefined;
 }
 
+const memberOf = (property: ts.ObjectLiteralElementLike): Member | undefined =>
+  ts.isSpreadAssignment(property) ? choiceOf(property.expression, true) : pairOf(property);
+
 /** The parts of a filter whose keys are all written out, though some only hold under a condition. `mayBeNothing`: `null` stands for no filter here. */
 export function membersOf(expression: ts.Expression, mayBeNothing = false): Member[] | undefined {
   if (mayBeNothing && isNothing(expression)) return [];
   const node = unwrap(expression);
   const members = ts.isConditionalExpression(node)
     ? [choiceOf(node, mayBeNothing)]
-    : ts.isObjectLiteralExpression(node) &&
-      node.properties.map((property) =>
-        ts.isSpreadAssignment(property) ? choiceOf(property.expression, true) : pairOf(property),
-      );
+    : ts.isObjectLiteralExpression(node) && node.properties.map(memberOf);
   return members && members.every((member) => member !== undefined) ? members : undefined;
+}
+
+/** The variables that an object literal spreads, and its other members; if it spreads any, and the rest is written out. */
+export function spreadsOf(expression: ts.Expression): { variables: ts.Identifier[]; members: Member[] } | undefined {
+  const node = unwrap(expression);
+  const [variables, members] = [[] as ts.Identifier[], [] as (Member | undefined)[]];
+  for (const property of ts.isObjectLiteralExpression(node) ? node.properties : [])
+    if (ts.isSpreadAssignment(property) && ts.isIdentifier(property.expression)) variables.push(property.expression);
+    else members.push(memberOf(property));
+  return variables.length > 0 && members.every((member) => member !== undefined) ? { variables, members } : undefined;
 }
 
 export const pairsIn = (member: Member): Pair[] =>
@@ -54,6 +64,12 @@ export interface Pieces {
   parts: { node: ts.BinaryExpression; owner: ts.Expression; pair: Pair }[];
   uses: ts.Identifier[];
 }
+
+/** Every pair that the variable may come to hold. */
+export const pairsHeld = ({ wholes, parts }: Pieces): Pair[] => [
+  ...wholes.flatMap((whole) => membersOf(whole, true)!.flatMap(pairsIn)),
+  ...parts.map(({ pair }) => pair),
+];
 
 /** The statement `target = …`. */
 export function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {

@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import type { Binding } from '../../../analysis/scope.js';
-import type { Model, MysqlSettings, Provider } from '../../../schema-converters/data-model.js';
+import type { Association, Model, MysqlSettings, Provider } from '../../../schema-converters/data-model.js';
 import type { Construction } from '../../query.js';
 import type { Reason } from '../../reasons.js';
 
@@ -26,6 +26,8 @@ export interface Context {
   takes(variable: ts.Identifier, construction: Construction): void;
   /** What the calls of a function give to a parameter, if they are all known. */
   argumentsFor(parameter: ts.ParameterDeclaration): (ts.Expression | undefined)[] | undefined;
+  /** Whether the file that makes an association is loaded whenever the call runs. */
+  isLoaded(association: Association): boolean;
   /** What an expression may be. */
   thingsAt(node: ts.Node): Thing[];
   known(node: ts.Expression): Known | undefined;

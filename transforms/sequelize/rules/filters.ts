@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { lookUp, unique } from '../../../analysis/collections.js';
 import { excerpt } from '../../../analysis/source.js';
-import { calledName, isNull, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
+import { calledName, isNull, isWithin, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Field, Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Filter } from '../../query.js';
 import { leave } from '../../reasons.js';
@@ -11,7 +11,16 @@ import type { Context } from './context.js';
 import { readLowerCase } from './lower-case.js';
 import { match, OPERATORS, type Position } from './operators.js';
 import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
-import { isChoice, membersOf, pairsIn, piecesOf, type Pieces } from './built-filters.js';
+import {
+  isChoice,
+  membersOf,
+  pairsHeld,
+  pairsIn,
+  piecesOf,
+  spreadsOf,
+  type Member,
+  type Pieces,
+} from './built-filters.js';
 import { requireColumn, type Options } from './options.js';
 import { built } from './sql-builders.js';
 import { NULL, requireNoSql } from './values.js';
@@ -58,11 +67,35 @@ class FilterReader {
     if (lowered) return lowered;
     const items = itemsOf(node);
     if (items) return items.flatMap((item) => this.filter(item, { ...position, mayBeNothing: false }));
-    const members = position.underOr || position.underNot ? undefined : membersOf(node, position.mayBeNothing);
-    if (!members) return literalPairs(node, this.context).flatMap((pair) => this.pair(pair, position));
-    const keys = members.flatMap((each) => unique(pairsIn(each).map((pair) => keyText(pair, this.context))));
-    if (members.some(isChoice) && new Set(keys).size < keys.length)
+    const isPlain = !position.underOr && !position.underNot;
+    const members = isPlain ? membersOf(node, position.mayBeNothing) : undefined;
+    if (members?.some(isChoice)) this.requireOwnKeys(members.map(pairsIn), node);
+    if (members) return this.members(members, position);
+    return (
+      (isPlain && this.spread(node, position)) ||
+      literalPairs(node, this.context).flatMap((pair) => this.pair(pair, position))
+    );
+  }
+
+  private requireOwnKeys(groups: Pair[][], node: ts.Node): void {
+    const keys = groups.flatMap((pairs) => unique(pairs.map((pair) => keyText(pair, this.context))));
+    if (new Set(keys).size < keys.length)
       leave('dynamic-filter', `a key of ${excerpt(node)} may take the place of another`);
+  }
+
+  /** `{ id, ...visible }`. The variable is no longer copied, so this must stand in the call itself. */
+  private spread(node: ts.Expression, position: Position): Filter | undefined {
+    const { variables, members } = (isWithin(node, this.context.call) && spreadsOf(node)) || {};
+    const held = variables?.map((variable) => piecesOf(variable, this.context, false));
+    if (!members || !held?.every((pieces) => pieces !== undefined)) return undefined;
+    this.requireOwnKeys([...members.map(pairsIn), ...held.map(pairsHeld)], node);
+    return [
+      ...this.members(members, position),
+      ...held.flatMap((pieces, index) => this.built(variables![index]!, pieces, position.bound ?? false)),
+    ];
+  }
+
+  private members(members: Member[], position: Position): Filter {
     return members.flatMap((each): Filter => {
       if (!isChoice(each)) return this.pair(each, position);
       const [whenTrue, whenFalse] = each.branches.map((branch) =>

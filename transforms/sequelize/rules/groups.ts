@@ -44,7 +44,7 @@ function summaryOf(
   const { provider } = context;
   const isWide = operation === 'count' ? provider === 'postgresql' : operation === 'sum' && field.kind === 'int';
   if (isWide && context.mysql?.driver === 'mariadb') leave('column-type', 'the type of a sum depends on the driver');
-  return { operation, field, asText: isWide && provider !== 'sqlite' };
+  return { operation, field, asText: isWide && provider !== 'sqlite' && !context.mysql?.decimalNumbers };
 }
 
 const OPERATORS = { eq: 'equals', ne: 'not', gt: 'gt', gte: 'gte', lt: 'lt', lte: 'lte' } as const;

@@ -23,6 +23,7 @@ import { requirePlain } from './behaviour.js';
 import type { Context } from './context.js';
 import { movedIn } from './constants.js';
 import { readFilter, readWhere } from './filters.js';
+import { impliedBy, type Implied } from './include-all.js';
 import { liveRows, requireScopesWithout, requireUnscoped, scopesOf } from './scopes.js';
 import { itemsOf } from '../../../analysis/literals.js';
 import { Options } from './options.js';
@@ -70,19 +71,22 @@ export function requireRelation({ name, relation, through, scoped }: Association
     leave('association', `${name} has no foreign key that Prisma can follow`);
 }
 
-/** `attributes` and `include`, with the conditions that required includes put on the rows. */
+/** `attributes` and `include`, with the conditions that required includes put on the rows. `implied` stands in for `include`. */
 export function readSelection(
   options: Options,
   model: Model,
   context: Context,
+  implied?: Implied[],
 ): { selection: Selection; required: Filter } {
   const given = options.all('include');
   const own = options.ofCall('include');
   if (given.length > 1 && own && !itemsOf(own))
     leave('model-scope', `a scope has includes, and ${excerpt(own)} is no list`);
-  const includes = given
-    .flatMap((node) => itemsOf(node) ?? node)
-    .map((item) => readInclude(movedIn(item, context), model, context));
+  const items = given.flatMap((node) => itemsOf(node) ?? node).map((item) => movedIn(item, context));
+  const includes =
+    (implied ?? impliedBy(items, model, context))?.map(({ association, inner }) =>
+      includeOf(association, new Options(undefined, '', context), undefined, context, inner),
+    ) ?? items.map((item) => readInclude(item, model, context));
   const selection: Selection = { model, ...readAttributes(options.all('attributes'), model, context), includes };
   for (const include of includes) {
     const { name, relation, sourceField } = include.association;
@@ -125,9 +129,13 @@ export function readJoin(
 }
 
 /** Adds the scopes of an included model. Says whether they choose its attributes, which Sequelize then takes no note of. */
-function addIncludedScopes(options: Options, named: ts.Expression, target: Model, context: Context): boolean {
-  const [thing] = context.thingsAt(named);
-  const scopes = scopesOf(target, thing instanceof ScopedModel ? thing.scoping : undefined, context);
+function addIncludedScopes(
+  options: Options,
+  scoped: ScopedModel | undefined,
+  target: Model,
+  context: Context,
+): boolean {
+  const scopes = scopesOf(target, scoped?.scoping, context);
   const isSeparate = options.flag('separate') ?? options.get('limit') !== undefined;
   if (isSeparate && (scopes.length > 0 || target.behaviour.defaultScope))
     leave('model-scope', `${target.originalName} has a scope, and is included separately`);
@@ -160,6 +168,17 @@ export function readInclude(item: ts.Expression, source: Model, context: Context
     source,
     context,
   );
+  const scoped = context.thingsAt(options.get('model') ?? named!).find((thing) => thing instanceof ScopedModel);
+  return { ...includeOf(association, options, scoped, context), from: item };
+}
+
+function includeOf(
+  association: Association,
+  options: Options,
+  scoped: ScopedModel | undefined,
+  context: Context,
+  inner?: Implied[],
+): Include {
   const { target, name, kind, relation } = association;
   requireRelation(association);
 
@@ -174,10 +193,10 @@ export function readInclude(item: ts.Expression, source: Model, context: Context
     );
   requirePlain(target, separate ? 'find' : 'include', context);
 
-  const isChosenByScope = addIncludedScopes(options, options.get('model') ?? named!, target, context);
-  const { selection: chosen, required: nested } = readSelection(options, target, context);
+  const isChosenByScope = addIncludedScopes(options, scoped, target, context);
+  const { selection: chosen, required: nested } = readSelection(options, target, context, inner);
   const selection = isChosenByScope ? withAllVirtuals(chosen) : chosen;
-  selection.scoped = context.thingsAt(options.get('model') ?? named!).some((thing) => thing instanceof ScopedModel);
+  selection.scoped = scoped !== undefined;
   const filter = [...readWhere(options, target, context), ...liveRows(target, options), ...nested];
   const required = !separate && (options.flag('required') ?? options.get('where') !== undefined);
   const hidden = selection.fields?.length === 0;
@@ -202,7 +221,6 @@ export function readInclude(item: ts.Expression, source: Model, context: Context
     separate,
     ...page,
     places,
-    from: item,
     join: readJoin(association, through.get('attributes'), through.get('where'), context),
   };
 }

@@ -56,3 +56,14 @@ export function requireSoundPaging({ selection, order, take, skip }: Find): void
   if (isDeep || order.some(({ path }) => path.length > 0))
     leave('joined-rows', 'it pages over joined lists with a nested condition or order');
 }
+
+/** `subQuery: false` changes nothing where Sequelize makes no subquery anyway. Separate includes inherit the option. */
+export function requireNoSubquery({ selection, many, take, skip }: Find, isWanted: boolean): void {
+  if (isWanted) leave('unknown-option', 'it has `subQuery: true`');
+  const includes = joined(selection);
+  const hasSeparate = [selection, ...includes.map((each) => each.selection)].some((parent) =>
+    parent.includes.some(({ separate }) => separate),
+  );
+  if (hasSeparate || ((!many || take || skip) && includes.some(repeats)))
+    leave('joined-rows', 'with `subQuery: false`, a limit counts joined rows');
+}

@@ -96,6 +96,13 @@ export class Options {
     this.values.set(name, [value]);
   }
 
+  /** Takes an option out, and gives the value that it had. */
+  take(name: string): ts.Expression | undefined {
+    const value = this.get(name);
+    this.values.delete(name);
+    return value;
+  }
+
   all(name: string): ts.Expression[] {
     return this.values.get(name) ?? [];
   }

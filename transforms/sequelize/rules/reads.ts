@@ -10,7 +10,7 @@ import { isSummary, readGroups } from './groups.js';
 import { readSelection } from './includes.js';
 import { joinedCounts, requireCountable } from './joined-counts.js';
 import { argumentsOf } from '../../arguments.js';
-import { requireSoundPaging, settleHasOnes } from './joins.js';
+import { requireNoSubquery, requireSoundPaging, settleHasOnes } from './joins.js';
 import { Options } from './options.js';
 import { readPage } from './pages.js';
 import { countedItem, readCounted } from './relation-counts.js';
@@ -57,6 +57,8 @@ export function readFind(model: Model, options: Options, many: boolean, context:
   const own = readWhere(options, model, context, given);
   selection.raw = options.flag('raw');
   const isSingle = namesOneRow(model, own);
+  const limit = many ? undefined : options.take('limit');
+  if (limit && context.known(limit)?.value !== 1) leave('unknown-option', 'it reads one row, and has another limit');
   const page = readPage(
     options,
     selection,
@@ -87,7 +89,8 @@ export function readFind(model: Model, options: Options, many: boolean, context:
       (clause) =>
         namesOneRow(model, [clause]) && clause.kind === 'field' && clause.conditions[0]!.operator !== 'equals',
     );
-  if (isPaged || hasLimit) requireSoundPaging(find);
+  if (isPaged || hasLimit || limit) requireSoundPaging(find);
+  if (options.get('subQuery')) requireNoSubquery(find, options.flag('subQuery')!);
   find.repeatsFor = settleHasOnes(selection, many, context, many && !isPaged);
   return find;
 }
@@ -98,7 +101,7 @@ export function findAll(model: Model, context: Context): Query {
   if (countedItem(context)) return readCounted(model, context);
   return (
     readBuiltFind(model, true, context) ??
-    readFind(model, new Options(options, FIND_ALL_OPTIONS, context, model), true, context)
+    readFind(model, new Options(options, `${FIND_ALL_OPTIONS} subQuery`, context, model), true, context)
   );
 }
 
@@ -107,7 +110,12 @@ export function findOne(model: Model, context: Context): Query {
   if (isSummary(context)) return readGroups(model, false, context);
   return (
     readBuiltFind(model, false, context) ??
-    readFind(model, new Options(options, `${FIND_ONE_OPTIONS} rejectOnEmpty`, context, model), false, context)
+    readFind(
+      model,
+      new Options(options, `${FIND_ONE_OPTIONS} rejectOnEmpty limit subQuery`, context, model),
+      false,
+      context,
+    )
   );
 }
 
@@ -148,7 +156,7 @@ export function findAndCountAll(model: Model, context: Context): Query {
   requirePlain(model, 'count', context);
   const built = readBuiltFind(model, true, context);
   if (built) return { kind: 'findAndCount', find: built };
-  const options = new Options(given, FIND_ALL_OPTIONS, context, model);
+  const options = new Options(given, `${FIND_ALL_OPTIONS} subQuery`, context, model);
   const find = readFind(model, options, true, context);
   const counts = options.flag('distinct') ? undefined : joinedCounts(find, context);
   if (!counts) requireCountable(find.selection, options, context);

@@ -74,6 +74,8 @@ export function sqlQuery(models: Model[], context: Context): Query {
   const options = new Options(given, 'replacements bind type plain raw', context);
   const text = stringOf(sql && scalarOf(sql)) ?? leave('raw-sql', 'its SQL is put together at run time');
   const statement = readStatement(text);
+  if (context.mysql?.decimalNumbers && statement.names.includes('sum'))
+    leave('column-type', 'the driver gives its sum as a number');
   const named = statement.tables.map(
     (name) =>
       models.find(({ table }) => table.toLowerCase() === name) ?? leave('raw-sql', `${name} is the table of no model`),
