@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { directCallsOf } from './flow/callers.js';
 import type { FlowGraph } from './flow/graph.js';
-import { isGlobal, referencesTo } from './scope.js';
+import { bindingOf, isGlobal, referencesTo } from './scope.js';
 import {
   calledName,
   contains,
@@ -19,8 +19,12 @@ export function awaitOf(call: ts.Node): ts.AwaitExpression | undefined {
   return ts.isAwaitExpression(parent) ? parent : undefined;
 }
 
+/** A name without a type that nothing refers to. */
+const isUnread = ({ name, type }: ts.VariableDeclaration | ts.ParameterDeclaration): boolean =>
+  ts.isIdentifier(name) && !type && bindingOf(name) === name && referencesTo(name).length === 0;
+
 const takesNothing = (node: ts.Node): boolean =>
-  isFunction(node) && node.parameters.length === 0 && !contains(node, (part) => isGlobal(part, 'arguments'));
+  isFunction(node) && node.parameters.every(isUnread) && !contains(node, (part) => isGlobal(part, 'arguments'));
 
 /** Whether anything looks at what a call's promise resolves to. */
 export function isResultUsed(call: ts.Node): boolean {
@@ -32,6 +36,7 @@ export function isResultUsed(call: ts.Node): boolean {
     if (parent.name.text === 'then') return !callback || !takesNothing(callback);
   }
   if (ts.isArrayLiteralExpression(parent) && isPromiseAll(parent.parent)) return isResultUsed(parent.parent);
+  if (ts.isVariableDeclaration(parent) && enclosingFunction(parent)) return !isUnread(parent);
   return !ts.isExpressionStatement(parent) && !ts.isVoidExpression(parent);
 }
 

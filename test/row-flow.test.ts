@@ -161,3 +161,13 @@ test('a row that Socket.IO sends is only serialised', async () => {
   expect(await statuses(`${ROW} ${io} io.serverSideEmit('user', u);`)).toEqual(['left']);
   expect(await statuses(`${ROW} new EE().emit('user', u);`)).toEqual(['left']);
 });
+
+test('a comment that assigns to module.exports does not hide what an ES module exports', async () => {
+  const { root } = new TestProject({
+    'models.js': `import { Sequelize } from 'sequelize';
+export const User = new Sequelize('postgres://localhost/app').define('User', {});
+// module.exports = User;`,
+    'route.js': `import { User } from './models.js';\nexport const total = async () => await User.count();`,
+  });
+  expect((await plan({ root })).sites).toMatchObject([{ model: 'User', status: 'converted' }]);
+});

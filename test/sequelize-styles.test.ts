@@ -2,8 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { schema } from '../index.js';
+import { plan, schema } from '../index.js';
 import { driftBeyondDefaults } from './support/drift.js';
+import { TestProject } from './support/projects.js';
 import { PACKAGES, REPOSITORY } from './support/repository.js';
 import { databaseWith, writeSchema } from './support/schemas.js';
 import { Workspace } from './support/workspace.js';
@@ -171,3 +172,16 @@ test('a package that only exports its initModels is read', async () => {
   const { report } = await writeSchema(Object.fromEntries(files), { provider: 'postgres' });
   expect(report.models.map(({ table }) => table)).toEqual(['customers', 'invoices']);
 });
+
+test.each([`{}, { tableName: '"user"' }`, `{ name: { type: T.STRING, field: 'first"name' } }`])(
+  'a name with a quotation mark keeps its model: %s',
+  async (definition) => {
+    const { root } = new TestProject({
+      ...withDialect('postgres', `exports.User = sequelize.define('User', ${definition});`),
+      'route.js': `const { User } = require('./models');\nexports.total = () => User.count();`,
+    });
+    expect((await plan({ root })).sites).toMatchObject([
+      { reason: 'model-option', detail: expect.stringContaining('quotation mark') as string },
+    ]);
+  },
+);

@@ -212,7 +212,15 @@ export type Clause = Placed &
     | { kind: 'choice'; test: ts.Expression; whenTrue: Filter; whenFalse?: Filter }
     /** A variable that holds a filter, whose construction is rewritten where it stands. */
     | { kind: 'built'; variable: ts.Identifier }
+    /** The same for a list of filters, of which all or any must hold. */
+    | { kind: 'list'; operator: 'and' | 'or'; variable: ts.Identifier }
   );
+
+/**
+ * A way to fill one key of a filter step by step: `start` gives it an empty object, `default` does so unless it has a
+ * value, `key` and `spread` add operators, and `push` adds filters to a list.
+ */
+export type Addition = 'start' | 'default' | 'key' | 'spread' | 'push';
 
 /** The places that build a filter in a variable. */
 export interface Construction {
@@ -220,8 +228,8 @@ export interface Construction {
   variable: ts.Identifier;
   /** The values that the variable is given. */
   wholes: { node: ts.Expression; filter: Filter }[];
-  /** The assignments to its properties. */
-  parts: { node: ts.BinaryExpression; owner: ts.Expression; clause: Clause }[];
+  /** The changes to its properties. With `adds`, the clause joins what the property holds. */
+  parts: { node: ts.Expression; owner: ts.Expression; clause: Clause; adds?: Addition }[];
   /** It is for an update, where some values are compared in another way. */
   bound: boolean;
   /** Its other references. */
@@ -246,6 +254,8 @@ export type Value = { fits: boolean } & (
   | { kind: 'parameter'; as: 'text' | 'number'; value: Value }
   /** A text whose wildcards are to match only themselves. */
   | { kind: 'exactText'; node: ts.Expression }
+  /** A pattern in a variable, less the `%` that it is known to start or end with. */
+  | { kind: 'inner'; node: ts.Expression; open: boolean; close: boolean }
   | { kind: 'constant'; value: string | number | boolean | null }
   /** With `of`, the object may also be a row of other models than these, which is an error. */
   | { kind: 'property'; object: ts.Expression; name: string; of?: string[]; isAsserted?: boolean }

@@ -3,11 +3,20 @@ import { entry, remembering } from '../collections.js';
 import { exportedNames, importedNames, packageOf, specifierOf, usesModuleSyntax } from '../imports.js';
 import { bindingOf } from '../scope.js';
 import type { Source } from '../source.js';
+import { assignmentOf, contains, isAccess } from '../syntax.js';
 import type { Cell } from './cell.js';
 import type { FlowGraph } from './graph.js';
 import { PlainObject } from './objects.js';
 
-const replacesExports = remembering(({ text }: Source) => /\bmodule\.exports\s*=(?!=)|^export\s*=/m.test(text));
+const isReplacement = (node: ts.Node): boolean =>
+  ts.isExportAssignment(node)
+    ? node.isExportEquals === true
+    : isAccess(node) && assignmentOf(node) !== undefined && node.getText() === 'module.exports';
+
+// The text alone would also match in a comment.
+const replacesExports = remembering(
+  ({ text, tree }: Source) => /\bmodule\.exports\s*=(?!=)|^export\s*=/m.test(text) && contains(tree, isReplacement),
+);
 
 /** Joins each import to what the other file exports. */
 export class ModuleLinks {

@@ -19,6 +19,10 @@ function modelObstacles({ real, handle }: Definition, { model, fields }: ReadMod
   return [
     ...options.map((name) => `sets the option ${name}`),
     ...renamed.map((name) => `has the attribute "${name}", which Prisma cannot have under that name`),
+    // Sequelize drops these from a name, and Prisma writes them into its SQL unescaped.
+    ...[model.table, ...model.fields.map(({ column }) => column)].flatMap((name) =>
+      /["`]/.test(name) ? `has a quotation mark in the name ${name}` : [],
+    ),
     ...hidden.map(({ name }) => `has a class member that hides the attribute ${name}`),
     ...model.fields.flatMap(({ name, native }) =>
       /^(Timestamp\(6\)|Inet)$/.test(native ?? '') ? `has ${name}, whose type no rule reads as Sequelize does` : [],

@@ -16,10 +16,9 @@ export class BulkCalls {
     private readonly node: ts.Node,
   ) {}
 
-  /** `isUsed`: something looks at the result. */
-  update({ data, filter, places, returning, from }: Query & { kind: 'update' }, isUsed: boolean): Code {
+  update({ data, filter, places, returning, from }: Query & { kind: 'update' }): Code {
     const where = this.args.where(filter, places);
-    const method = returning && isUsed ? 'updateManyAndReturn' : 'updateMany';
+    const method = returning ? 'updateManyAndReturn' : 'updateMany';
     if (data.runsCode) {
       const name = [this.node, ...where.flatMap(({ value }) => sourcesIn(value))].reduce(freeName, 'data');
       const write = prismaCall(data.model, method, object([...where, { key: 'data', value: name }], from));

@@ -104,11 +104,7 @@ export class Calls {
       case 'upsert':
         return inserts.upsert(query);
       case 'update':
-        return rows.written(
-          this.bulkCalls.update(query, this.results.used),
-          query.data.model,
-          query.returning && this.results.used,
-        );
+        return rows.written(this.bulkCalls.update(query), query.data.model, query.returning);
       case 'mark':
         return this.bulkCalls.mark(query);
       case 'aggregate':

@@ -57,6 +57,8 @@ function clauseProperty(clause: Clause, helpers: Helpers): Property {
       };
     case 'built':
       return { key: 'AND', value: source(clause.variable), from };
+    case 'list':
+      return { key: clause.operator.toUpperCase(), value: source(clause.variable), from };
     case 'choice':
       return { value: ['(', choiceCode(clause, helpers), ')'], from };
     case 'not':
@@ -66,7 +68,7 @@ function clauseProperty(clause: Clause, helpers: Helpers): Property {
       if (!list && clause.filter.length === 0)
         return { key: name, value: record(clause.relation.nullable ? { isNot: 'null' } : {}), from };
       // Should the variable hold no condition, the related row must still exist.
-      if (!list && clause.filter.some(({ kind }) => kind === 'built' || kind === 'choice'))
+      if (!list && clause.filter.some(({ kind }) => kind === 'built' || kind === 'list' || kind === 'choice'))
         return { key: name, value: record({ is: nested(clause.filter) }), from };
       return { key: name, value: list ? record({ some: nested(clause.filter) }) : nested(clause.filter), from };
     }
@@ -107,6 +109,21 @@ export function filterCode(filter: Filter, helpers: Helpers, from?: ts.Node): Co
   return object([...properties.filter((_, index) => !isShared(index)), { key: 'AND', value: array(shared) }], from);
 }
 
+function partCode({ owner, clause, adds }: Construction['parts'][number], helpers: Helpers): Code {
+  const key = clause.kind === 'field' ? prismaName(clause.field) : clauseProperty(clause, helpers).key!;
+  const target = member(source(owner), key);
+  if (adds === 'start') return [target, ' = {}'];
+  if (adds === 'default') return [target, ' = ', target, clause.kind === 'field' ? ' || {}' : ' || []'];
+  if (adds && 'filters' in clause)
+    return call([target, '.push'], ...clause.filters.map((filter) => filterCode(filter, helpers)));
+  const { value } = clauseProperty(clause, helpers);
+  if (!adds || clause.kind !== 'field') return [target, ' = ', value];
+  const isPlain = clause.conditions.every((each) => each.value.fits);
+  const bounds = clause.conditions.map((each) => ({ key: each.operator, value: valueCode(each.value, helpers) }));
+  if (adds === 'spread') return [target, ' = ', object([{ value: target }, ...(isPlain ? bounds : [{ value }])])];
+  return isPlain ? [member(target, bounds[0]!.key), ' = ', bounds[0]!.value] : call('Object.assign', target, value);
+}
+
 /** The new form of each place that builds a filter in a variable. */
 export function constructionCode(
   { wholes, parts }: Pick<Construction, 'wholes' | 'parts'>,
@@ -114,9 +131,6 @@ export function constructionCode(
 ): Replacement[] {
   return [
     ...wholes.map(({ node, filter }) => ({ node, code: filterCode(filter, helpers, node) })),
-    ...parts.map(({ node, owner, clause }) => {
-      const { key, value } = clauseProperty(clause, helpers);
-      return { node, code: [member(source(owner), key!), ' = ', value] };
-    }),
+    ...parts.map((part) => ({ node: part.node, code: partCode(part, helpers) })),
   ];
 }

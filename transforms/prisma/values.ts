@@ -38,6 +38,8 @@ export function valueCode(value: Value, helpers: Helpers): Code {
       );
     case 'exactText':
       return call(helper('withoutWildcards'), source(value.node));
+    case 'inner':
+      return [source(value.node), `.slice(${value.open ? 1 : 0}${value.close ? ', -1' : ''})`];
     case 'text':
       return textCode(value.parts);
     default: {

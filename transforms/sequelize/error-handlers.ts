@@ -15,7 +15,27 @@ export interface DetailRead {
   guards?: ts.Node;
 }
 
-function readsDetail({ name, expression }: ts.PropertyAccessExpression): boolean {
+/** MySQL's numbers for a duplicate key and a broken foreign key. Only the server gives these, and the client keeps them. */
+const KEPT_NUMBERS = words('1062 1451 1452');
+
+/** `errno === 1062`, or the first test in `if (errno && errno === 1062)`. */
+function isComparedWithKept(errno: ts.Node): boolean {
+  const { parent } = errno;
+  if (!ts.isBinaryExpression(parent) || parent.left !== errno) return false;
+  const [operator, { right }] = [parent.operatorToken.getText(), parent];
+  if (operator !== '&&') return /^[!=]==?$/.test(operator) && KEPT_NUMBERS.has(right.getText());
+  const isEquality = ts.isBinaryExpression(right) && right.operatorToken.getText().startsWith('==');
+  return (
+    ts.isIfStatement(parent.parent) &&
+    isEquality &&
+    right.left.getText() === errno.getText() &&
+    isComparedWithKept(right.left)
+  );
+}
+
+function readsDetail(node: ts.PropertyAccessExpression): boolean {
+  const { name, expression } = node;
+  if (name.text === 'errno' && isComparedWithKept(node)) return false;
   const owner = ts.isPropertyAccessExpression(expression) ? expression.name.text : '';
   if (owner === 'parent' || owner === 'original') return !KEPT_DRIVER_DETAILS.has(name.text);
   return name.text === 'sql' || name.text === 'parameters' || owner === 'instance';

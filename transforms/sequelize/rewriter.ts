@@ -51,9 +51,10 @@ function savedBy(query: Query): Row | undefined {
   return query.kind === 'updateRow' || query.kind === 'saveRow' || query.kind === 'markRow' ? query.row : undefined;
 }
 
-/** The new form of a literal or an assignment that builds a part of a query. */
+/** The new form of a literal, an assignment or a push that builds a part of a query. */
 function checkedPiece({ node, code }: Replacement): Replacement {
-  checkEvaluation(node, ts.isBinaryExpression(node) ? [node.right] : [node], code);
+  const given = ts.isBinaryExpression(node) ? [node.right] : ts.isCallExpression(node) ? node.arguments : [node];
+  checkEvaluation(node, given, code);
   return { node, code };
 }
 

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
+import { assignmentTo, isAlwaysFilled } from '../../../analysis/filled-objects.js';
 import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { accessedName, isAccess, isAssignment, keyOf, unwrap } from '../../../analysis/syntax.js';
+import { accessedName, isAccess, keyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Shape } from '../../../schema-converters/document-model.js';
 import { addedBy, type Assignment, type Clause } from '../../document-query.js';
 import { leave } from '../../reasons.js';
@@ -11,34 +12,6 @@ import { branchesOf, clausesOf, keysIn, operatorClauses, readFilter } from './fi
 const BOUND = /^\$[gl]te?$/;
 
 type Bound = [operator: string | undefined, value: ts.Expression | undefined];
-
-/** The statement `target = …;`. */
-function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
-  const { parent } = target;
-  const isSet =
-    isAssignment(parent) && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken && parent.left === target;
-  return isSet && isAccess(target) && ts.isExpressionStatement(parent.parent) ? parent : undefined;
-}
-
-function alternatives(condition: ts.Expression): string[] {
-  const node = unwrap(condition);
-  const isEither = ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.BarBarToken;
-  return isEither ? [node.left, node.right].flatMap(alternatives) : [node.getText()];
-}
-
-/** In `if (a || b) { filter.x = {}; if (a) filter.x.$gt = a; if (b) filter.x.$lt = b; }` the object never stays empty. */
-function isAlwaysFilled({ left, parent: statement }: ts.BinaryExpression): boolean {
-  const { parent: block } = statement;
-  const fills = (node: ts.Statement): boolean =>
-    ts.isBlock(node) ? node.statements.some(fills) : node.getText().startsWith(`${left.getText()}.$`);
-  const later = ts.isBlock(block) ? block.statements.filter(({ pos }) => pos > statement.pos) : [];
-  const tested = later.flatMap((each) =>
-    ts.isIfStatement(each) && fills(each.thenStatement) ? each.expression.getText() : [],
-  );
-  const guard =
-    ts.isIfStatement(block.parent) && block.parent.thenStatement === block ? block.parent.expression : undefined;
-  return later.some(fills) || (!!guard && alternatives(guard).every((each) => tested.includes(each)));
-}
 
 class Filling {
   /** The keys that are only given bounds, each of which keeps its own place in Prisma's filter too. */
@@ -88,7 +61,7 @@ class Filling {
   read(owner: ts.Identifier): [string, Assignment][] {
     const access = owner.parent;
     const key = isAccess(access) ? accessedName(access) : undefined;
-    const [whole, part] = [assignmentTo(access), assignmentTo(access.parent)];
+    const [whole, part] = [assignmentTo(access), isAccess(access.parent) ? assignmentTo(access.parent) : undefined];
     if (key === undefined || !(whole ?? part)) return [];
     this.context.rewrites(owner, this.shape);
     if (whole) return [[key, { node: whole, owner, clause: this.clause(owner, key, whole) }]];

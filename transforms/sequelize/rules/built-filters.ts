@@ -1,14 +1,25 @@
 import { ts } from 'ts-morph';
 import { unique } from '../../../analysis/collections.js';
+import { assignmentTo } from '../../../analysis/filled-objects.js';
 import { List } from '../../../analysis/flow/objects.js';
-import { pairOf, type Pair } from '../../../analysis/literals.js';
+import { itemsOf, pairOf, type Pair } from '../../../analysis/literals.js';
 import { awaitOf } from '../../../analysis/promises.js';
-import { bindingOf, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';
+import { bindingOf, constantValue, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';
 import { excerpt, where } from '../../../analysis/source.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
-import { assignmentOf, enclosingFunction, isAccess, isNull, isWithin, unwrap, walk } from '../../../analysis/syntax.js';
+import {
+  accessedName,
+  enclosingFunction,
+  isAccess,
+  isFunction,
+  isNull,
+  isWithin,
+  unwrap,
+  walk,
+} from '../../../analysis/syntax.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
+import { accessOn, isCarriedOver, partAt, pushOn, valuesIn, type Part } from './filter-parts.js';
 
 /** `test && { … }`, or `test ? { … } : { … }`. */
 interface Choice {
@@ -61,7 +72,7 @@ export const pairsIn = (member: Member): Pair[] =>
 export interface Pieces {
   variable: ts.Identifier;
   wholes: ts.Expression[];
-  parts: { node: ts.BinaryExpression; owner: ts.Expression; pair: Pair }[];
+  parts: Part[];
   uses: ts.Identifier[];
 }
 
@@ -70,22 +81,6 @@ export const pairsHeld = ({ wholes, parts }: Pieces): Pair[] => [
   ...wholes.flatMap((whole) => membersOf(whole, true)!.flatMap(pairsIn)),
   ...parts.map(({ pair }) => pair),
 ];
-
-/** The statement `target = …`. */
-export function assignmentTo(target: ts.Node): ts.BinaryExpression | undefined {
-  const assignment = assignmentOf(target);
-  return assignment && ts.isExpressionStatement(assignment.parent) ? assignment : undefined;
-}
-
-/** The key of `owner.name` or `owner[key]`, as it would stand in an object literal. */
-export function keyIn(access: ts.PropertyAccessExpression | ts.ElementAccessExpression): ts.PropertyName {
-  if (ts.isPropertyAccessExpression(access)) return access.name;
-  const expression = access.argumentExpression;
-  return Object.assign(Object.create(expression) as ts.PropertyName, {
-    kind: ts.SyntaxKind.ComputedPropertyName,
-    expression,
-  });
-}
 
 const CHANGES_LIST = /\.(push|pop|shift|unshift|splice|fill)\b/;
 
@@ -134,28 +129,67 @@ export function piecesOf(name: ts.Identifier, context: Context, mayBeNothing: bo
   if (!isUntyped(declaration) || !owner || !isOnce) return undefined;
   const pieces: Pieces = { variable, wholes, parts: [], uses: [] };
   for (const use of referencesTo(variable)) {
-    const access = isAccess(use.parent) && use.parent.expression === use ? use.parent : undefined;
-    const node = assignmentTo(access ?? use);
-    if (node && access) pieces.parts.push({ node, owner: use, pair: { name: keyIn(access), value: node.right } });
-    else if (node) pieces.wholes.push(node.right);
-    else pieces.uses.push(use);
+    const [part, whole] = [partAt(use), assignmentTo(use)];
+    if (part) pieces.parts.push(part);
+    else if (whole) pieces.wholes.push(whole.right);
+    else if (!pieces.parts.some((each) => isCarriedOver(use, each))) pieces.uses.push(use);
   }
   // An `undefined` would give way to a parameter's default.
   const needsFilter = pieces.parts.length > 0 || (ts.isParameter(declaration) && declaration.initializer !== undefined);
   if (!pieces.wholes.every((whole) => membersOf(whole, mayBeNothing && !needsFilter))) return undefined;
-  // Sequelize copies its filter at once. Prisma reads it when the query starts.
-  if (
-    !awaitOf(context.call) &&
-    pieces.parts.some(({ node }) => node.pos > name.pos || isInLoopWith(node, name, variable))
-  )
-    leave('dynamic-filter', `${name.text} may change before the query starts`);
-  for (const value of [...pieces.wholes, ...pieces.parts.map(({ pair }) => pair.value)])
-    requireSettled(value, owner, context);
+  requireReady(
+    name,
+    pieces.parts.map(({ node }) => node),
+    [...pieces.wholes, ...pieces.parts.flatMap(valuesIn)],
+    context,
+  );
   return pieces;
 }
 
+/** Sequelize copies its filter at once. Prisma reads it when the query starts. */
+function requireReady(name: ts.Identifier, changes: ts.Node[], values: ts.Expression[], context: Context): void {
+  const variable = bindingOf(name)!;
+  if (!awaitOf(context.call) && changes.some((node) => node.pos > name.pos || isInLoopWith(node, name, variable)))
+    leave('dynamic-filter', `${name.text} may change before the query starts`);
+  for (const value of values) requireSettled(value, enclosingFunction(variable)!, context);
+}
+
+/** Whether a use of a list stands under a test of its length. */
+function isKnownFilled(name: ts.Identifier): boolean {
+  const tests = ['', '>0', '!==0', '!=0', '>=1'].map((rest) => `${name.text}.length${rest}`);
+  const guards = (node: ts.Node): boolean => {
+    const { parent } = node;
+    const test =
+      (ts.isIfStatement(parent) && parent.thenStatement === node && parent.expression) ||
+      (ts.isConditionalExpression(parent) && parent.whenTrue === node && parent.condition) ||
+      (ts.isBinaryExpression(parent) &&
+        parent.operatorToken.getText() === '&&' &&
+        parent.right === node &&
+        parent.left);
+    return test && tests.includes(unwrap(test).getText().replace(/\s/g, ''));
+  };
+  return ts.findAncestor(name, (node) => (isFunction(node) ? 'quit' : guards(node))) !== undefined;
+}
+
+/** The pieces of a local list of filters that is only pushed to. Its `wholes` are the items. */
+export function listPiecesOf(name: ts.Identifier, context: Context): (Pieces & { mayBeEmpty: boolean }) | undefined {
+  const [variable, value] = [bindingOf(name), constantValue(name)];
+  const first = value && itemsOf(value);
+  if (!variable || !first || !enclosingFunction(variable) || !isUntyped(variable.parent as ts.VariableDeclaration))
+    return undefined;
+  const isMeasured = (use: ts.Node): boolean => {
+    const access = accessOn(use);
+    return access !== undefined && accessedName(access) === 'length' && !isWritten(access);
+  };
+  const pushes = referencesTo(variable).flatMap((use) => pushOn(use) ?? []);
+  const uses = referencesTo(variable).filter((use) => !pushOn(use) && !isMeasured(use));
+  const wholes = [...first, ...pushes.flatMap((push) => [...push.arguments])];
+  requireReady(name, pushes, wholes, context);
+  return { variable, wholes, parts: [], uses, mayBeEmpty: first.length === 0 && !isKnownFilled(name) };
+}
+
 /** Whether a loop or a callback inside the variable's scope may run an assignment again after a use. */
-function isInLoopWith(assignment: ts.Node, use: ts.Node, variable: ts.Node): boolean {
+export function isInLoopWith(assignment: ts.Node, use: ts.Node, variable: ts.Node): boolean {
   const round = ts.findAncestor(
     use,
     (each) => (ts.isIterationStatement(each, false) || ts.isFunctionLike(each)) && each.pos <= assignment.pos,

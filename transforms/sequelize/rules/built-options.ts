@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
+import { assignmentTo } from '../../../analysis/filled-objects.js';
 import { pairsOf, type Pair } from '../../../analysis/literals.js';
 import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
@@ -7,18 +8,17 @@ import {
   accessedName,
   calledName,
   enclosingFunction,
-  isAccess,
   isFunction,
   isWithin,
   propertyOf,
-  type Access,
 } from '../../../analysis/syntax.js';
 import type { Model } from '../../../schema-converters/data-model.js';
 import type { BuiltArguments, Clause, Find } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { assignmentTo, isUntyped, keyIn, requireSettled } from './built-filters.js';
+import { isUntyped, requireSettled } from './built-filters.js';
 import { movedIn } from './constants.js';
 import type { Context } from './context.js';
+import { accessOn, keyIn } from './filter-parts.js';
 import { readClause } from './filters.js';
 import { requireCountable } from './joined-counts.js';
 import { isLooseHasOne, joined, requireSoundPaging } from './joins.js';
@@ -36,9 +36,6 @@ interface Pieces {
   wholes: Whole[];
   parts: { node: ts.BinaryExpression; owner: ts.Expression; pair: Pair }[];
 }
-
-const accessOn = (node: ts.Node): Access | undefined =>
-  isAccess(node.parent) && node.parent.expression === node ? node.parent : undefined;
 
 /** What is done with a local variable that starts as a literal, is added to, and is then given to this call alone. */
 function piecesOf(name: ts.Identifier): Pieces | undefined {

@@ -3,7 +3,7 @@ import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import type { Binding } from '../../../analysis/scope.js';
 import type { Association, Model, MysqlSettings, Provider } from '../../../schema-converters/data-model.js';
-import type { Construction } from '../../query.js';
+import type { Construction, Selection } from '../../query.js';
 import type { Reason } from '../../reasons.js';
 
 /** What a rule may ask about the code around its call. */
@@ -17,6 +17,8 @@ export interface Context {
   scoping?: ts.CallExpression;
   /** The copied hook that the call is in. */
   hook?: ts.SignatureDeclaration;
+  /** What the call joins, while its own filter is read and may name the joined columns. */
+  selection?: Selection;
   isSite(node: ts.Node): boolean;
   /** Notes that the options in a constant are written into the call; with `moved`, as that text has them. */
   copies(binding: Binding, moved?: ts.Expression): void;

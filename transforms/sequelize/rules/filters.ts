@@ -1,18 +1,22 @@
 import { ts } from 'ts-morph';
-import { lookUp, unique } from '../../../analysis/collections.js';
+import { lookUp } from '../../../analysis/collections.js';
 import { excerpt } from '../../../analysis/source.js';
 import { calledName, isNull, isWithin, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import type { Field, Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Filter } from '../../query.js';
 import { leave } from '../../reasons.js';
-import { LibraryThing } from '../flow/library.js';
+import { requireBounds, requireList } from './additions.js';
 import { movedIn } from './constants.js';
 import type { Context } from './context.js';
+import { keyText, literalPairs, operatorOf, requireOwnKeys } from './filter-keys.js';
+import type { Part } from './filter-parts.js';
+import { joinedColumn, refusesNull } from './joined-columns.js';
 import { readLowerCase } from './lower-case.js';
 import { match, OPERATORS, type Position } from './operators.js';
 import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
 import {
   isChoice,
+  listPiecesOf,
   membersOf,
   pairsHeld,
   pairsIn,
@@ -23,20 +27,7 @@ import {
 } from './built-filters.js';
 import { requireColumn, type Options } from './options.js';
 import { built } from './sql-builders.js';
-import { NULL, requireNoSql } from './values.js';
-
-function operatorOf(name: ts.PropertyName, context: Context): string | undefined {
-  if (!ts.isComputedPropertyName(name) || keyOf(name) !== undefined) return undefined;
-  const [thing, ...others] = context.thingsAt(name.expression);
-  const operator = thing instanceof LibraryThing && others.length === 0 ? thing.operator : undefined;
-  return operator ?? leave('dynamic-filter', `the key ${excerpt(name)} is only known at run time`);
-}
-
-function literalPairs(node: ts.Expression, context: Context): Pair[] {
-  const pairs = pairsOf(node);
-  if (!pairs) requireNoSql(node, context);
-  return pairs ?? leave('dynamic-filter', `${excerpt(node)} is not a plain object literal`);
-}
+import { NULL } from './values.js';
 
 /** Sequelize drops an empty part of OR and NOT, or turns it into "false". */
 function filled(filters: Filter[], node: ts.Node): Filter[] {
@@ -69,7 +60,7 @@ class FilterReader {
     if (items) return items.flatMap((item) => this.filter(item, { ...position, mayBeNothing: false }));
     const isPlain = !position.underOr && !position.underNot;
     const members = isPlain ? membersOf(node, position.mayBeNothing) : undefined;
-    if (members?.some(isChoice)) this.requireOwnKeys(members.map(pairsIn), node);
+    if (members) requireOwnKeys(members.map(pairsIn), node, this.context);
     if (members) return this.members(members, position);
     return (
       (isPlain && this.spread(node, position)) ||
@@ -77,18 +68,12 @@ class FilterReader {
     );
   }
 
-  private requireOwnKeys(groups: Pair[][], node: ts.Node): void {
-    const keys = groups.flatMap((pairs) => unique(pairs.map((pair) => keyText(pair, this.context))));
-    if (new Set(keys).size < keys.length)
-      leave('dynamic-filter', `a key of ${excerpt(node)} may take the place of another`);
-  }
-
   /** `{ id, ...visible }`. The variable is no longer copied, so this must stand in the call itself. */
   private spread(node: ts.Expression, position: Position): Filter | undefined {
     const { variables, members } = (isWithin(node, this.context.call) && spreadsOf(node)) || {};
     const held = variables?.map((variable) => piecesOf(variable, this.context, false));
     if (!members || !held?.every((pieces) => pieces !== undefined)) return undefined;
-    this.requireOwnKeys([...members.map(pairsIn), ...held.map(pairsHeld)], node);
+    requireOwnKeys([...members.map(pairsIn), ...held.map(pairsHeld)], node, this.context);
     return [
       ...this.members(members, position),
       ...held.flatMap((pieces, index) => this.built(variables![index]!, pieces, position.bound ?? false)),
@@ -108,7 +93,7 @@ class FilterReader {
   /** A key of a filter that is still one key in Prisma, so that a later assignment takes its place as before. */
   oneClause(pair: Pair, position: Position): Clause {
     const [operator, filter] = [operatorOf(pair.name, this.context), this.pair(pair, position)];
-    if (operator === 'and')
+    if (operator === 'and' && !(filter.length === 1 && filter[0]!.kind === 'list' && ts.isIdentifier(pair.value)))
       return {
         kind: 'and',
         filters: itemsOf(pair.value)?.map((item) => this.filter(item, { ...position, mayBeNothing: false })) ?? [
@@ -130,9 +115,67 @@ class FilterReader {
       node,
       filter: pieces.parts.length > 0 ? literalPairs(node, this.context).map(oneClause) : this.filter(node, position),
     }));
-    const parts = pieces.parts.map(({ node, owner, pair }) => ({ node, owner, clause: oneClause(pair) }));
+    const parts = pieces.parts.map((part) => ({
+      node: part.node,
+      owner: part.owner,
+      adds: part.adds?.by,
+      clause: part.adds ? this.addition(part, pieces, position) : oneClause(part.pair),
+    }));
     this.context.takes(variable, { ...pieces, model: this.model, wholes, parts, bound });
     return [{ kind: 'built', variable }];
+  }
+
+  /** What a statement adds to one key of a built filter. */
+  private addition(part: Part, pieces: Pieces, position: Position): Clause {
+    const { name } = part.pair;
+    const { bounds, items } = part.adds!;
+    if (operatorOf(name, this.context) !== undefined) {
+      const kind = requireList(part, pieces, this.context);
+      return { kind, filters: this.items(items, kind, position, part.node) };
+    }
+    requireBounds(part, pieces, this.context);
+    const field = requireColumn(this.model, keyOf(name), name);
+    if (field.kind === 'json' || field.kind === 'unsupported' || field.list)
+      leave('column-type', `it filters on ${field.name}`);
+    const clauses = bounds.flatMap((bound) => this.operation(field, bound, position));
+    return {
+      kind: 'field',
+      field,
+      conditions: clauses.flatMap((each) => (each.kind === 'field' ? each.conditions : [])),
+    };
+  }
+
+  /** The filters in a list under `Op.and` or `Op.or`. */
+  private items(nodes: ts.Expression[], operator: 'and' | 'or', position: Position, at: ts.Node): Filter[] {
+    const inner = { ...position, mayBeNothing: false, underOr: position.underOr || operator === 'or' };
+    const filters = nodes.map((node) => this.filter(node, inner));
+    return operator === 'or' ? filled(filters, at) : filters;
+  }
+
+  /** A list of filters that is built in a variable. Below the top of a filter, Prisma takes an empty OR for no condition. */
+  private list(node: ts.Expression, operator: 'and' | 'or', position: Position): Filter | undefined {
+    const pieces = ts.isIdentifier(node) && !position.underOr && !position.underNot && listPiecesOf(node, this.context);
+    if (!pieces) return undefined;
+    if (operator === 'or' && pieces.mayBeEmpty) leave('dynamic-filter', `${node.text} may be empty`);
+    const filters = this.items(pieces.wholes, operator, position, node);
+    const wholes = pieces.wholes.map((item, index) => ({ node: item, filter: filters[index]! }));
+    this.context.takes(node, { ...pieces, model: this.model, wholes, parts: [], bound: position.bound ?? false });
+    return [{ kind: 'list', operator, variable: node, from: node }];
+  }
+
+  /** `$author.name$`. A missing row has nulls in a join, so the condition must be one that no null passes. */
+  private onJoined(key: string, node: ts.Expression, position: Position): Filter {
+    const { relations, model, column } = joinedColumn(key, this.context.selection, position);
+    const field =
+      model.fields.find((each) => each.column === column) ??
+      leave('unknown-attribute', `${model.originalName} has no column "${column}"`);
+    const filter = new FilterReader(model, this.context).field(field, node, position);
+    if (filter.length === 0 || !filter.every((clause) => refusesNull(clause, this.context)))
+      leave('dynamic-filter', `${excerpt(node)} may hold where the row of ${key} is missing`);
+    return relations.reduceRight<Filter>(
+      (inner, relation) => [{ kind: 'relation', relation, filter: inner, from: node }],
+      filter,
+    );
   }
 
   pair({ name, value }: Pair, outer: Position): Clause[] {
@@ -140,7 +183,10 @@ class FilterReader {
     // Under a key, `where(…)` takes the place of the whole condition.
     const lowered = operator === undefined && readLowerCase(value, this.model, position, this.context);
     if (lowered) return lowered;
+    if (/^\$.+\..+\$$/.test(keyOf(name) ?? '')) return this.onJoined(keyOf(name)!, value, position);
     if (operator === undefined) return this.field(requireColumn(this.model, keyOf(name), name), value, position);
+    const list = (operator === 'and' || operator === 'or') && this.list(value, operator, position);
+    if (list) return list;
     if (operator === 'and') return this.filter(value, position);
     if (operator === 'not')
       return [
@@ -213,8 +259,6 @@ function layered(nodes: ts.Expression[], model: Model, context: Context, bound: 
   const reader = new FilterReader(model, context);
   return [...new Map(keyed).values()].flatMap((pair) => reader.pair(pair, { underOr: false, underNot: false, bound }));
 }
-
-const keyText = ({ name }: Pair, context: Context): string => keyOf(name) ?? `Op.${operatorOf(name, context)}`;
 
 /** The `where` option. `given` is what the receiver or the first argument adds, which Sequelize wraps the call's own in. */
 export function readWhere(options: Options, model: Model, context: Context, given: Filter = [], bound = false): Filter {

@@ -5,6 +5,7 @@ import { excerpt } from '../../../analysis/source.js';
 import { bindingOf, isReassigned } from '../../../analysis/scope.js';
 import { booleanOf, keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
+import { argumentsOf } from '../../arguments.js';
 import type { Page } from '../../query.js';
 import { leave, type Reason } from '../../reasons.js';
 import { movedIn, writtenOut } from './constants.js';
@@ -122,10 +123,33 @@ export class Options {
     return { where: this.ofCall('where'), select: this.ofCall('attributes'), include: this.ofCall('include') };
   }
 
+  /** For an option that Sequelize takes no note of in this call. */
+  ignore(name: string, context: Context): void {
+    const node = this.get(name);
+    if (node)
+      context.warn(
+        'ignored-option',
+        node,
+        `Sequelize ignored \`${name}\` here, and the converted call has none either.`,
+      );
+  }
+
   flag(name: string): boolean | undefined {
     const node = this.get(name);
     return node && (booleanOf(node) ?? leave('dynamic-options', `${name} is ${excerpt(node)}, not true or false`));
   }
+}
+
+/** The arguments of a method that takes `most`. Sequelize ignores options that stand after them. */
+export function ownArguments(context: Context, most: number): (ts.Expression | undefined)[] {
+  const extra = context.call.arguments[most];
+  if (!extra || !pairsOf(extra)) return argumentsOf(context, most);
+  context.warn(
+    'ignored-option',
+    extra,
+    `Sequelize ignored the extra argument ${excerpt(extra)}, and the converted call drops it. Was it meant to be among the options?`,
+  );
+  return argumentsOf(context, most + 1).slice(0, most);
 }
 
 export function requireField(model: Model, name: string | undefined, node: ts.Node): Field {

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { constantValue } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { unwrap } from '../../../analysis/syntax.js';
 import type { Pattern, Value } from '../../query.js';
@@ -41,7 +42,8 @@ export function likePattern(
   insensitive: boolean,
   context: Context,
 ): { pattern: Pattern; value: Value } {
-  const parts = patternParts(node, context).filter((part) => part !== '');
+  const held = ts.isIdentifier(node) ? constantValue(node) : undefined;
+  const parts = patternParts(held ?? node, context).filter((part) => part !== '');
   const strip = (index: number, wildcard: RegExp): boolean => {
     const part = parts.at(index);
     if (typeof part !== 'string' || !wildcard.test(part)) return false;
@@ -55,5 +57,6 @@ export function likePattern(
   const isText = context.known(node)?.type === 'text' && !context.known(node)?.nullable;
   if (pattern === 'equals' && !(context.provider === 'postgresql' && (isPlainText || (insensitive && isText))))
     leave('dynamic-filter', `the pattern ${excerpt(node)} does not start or end with a written-out %`);
-  return { pattern, value: textValue(parts, context) };
+  if (held && pattern !== 'equals') return { pattern, value: { kind: 'inner', node, open, close, fits: true } };
+  return { pattern, value: textValue(held ? [node] : parts, context) };
 }

@@ -9,9 +9,8 @@ import { readWhere } from './filters.js';
 import { isSummary, readGroups } from './groups.js';
 import { readSelection } from './includes.js';
 import { joinedCounts, requireCountable } from './joined-counts.js';
-import { argumentsOf } from '../../arguments.js';
-import { requireNoSubquery, requireSoundPaging, settleHasOnes } from './joins.js';
-import { Options } from './options.js';
+import { joined, repeats, requireNoSubquery, requireSoundPaging, settleHasOnes } from './joins.js';
+import { Options, ownArguments } from './options.js';
 import { readPage } from './pages.js';
 import { countedItem, readCounted } from './relation-counts.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
@@ -54,7 +53,9 @@ export function readFind(model: Model, options: Options, many: boolean, context:
   if (!many) requireScopesWithout(scopes, 'limit', 'offset');
   options.addScopes(scopes, context);
   const { selection, required } = readSelection(options, model, context);
-  const own = readWhere(options, model, context, given);
+  // A subquery that pages over joined lists does not see the other joins.
+  const hasSubquery = joined(selection).some(repeats) && (!many || (options.get('limit') ?? options.get('offset')));
+  const own = readWhere(options, model, hasSubquery ? context : { ...context, selection }, given);
   selection.raw = options.flag('raw');
   const isSingle = namesOneRow(model, own);
   const limit = many ? undefined : options.take('limit');
@@ -96,7 +97,7 @@ export function readFind(model: Model, options: Options, many: boolean, context:
 }
 
 export function findAll(model: Model, context: Context): Query {
-  const [options] = argumentsOf(context, 1);
+  const [options] = ownArguments(context, 1);
   if (isSummary(context)) return readGroups(model, true, context);
   if (countedItem(context)) return readCounted(model, context);
   return (
@@ -106,7 +107,7 @@ export function findAll(model: Model, context: Context): Query {
 }
 
 export function findOne(model: Model, context: Context): Query {
-  const [options] = argumentsOf(context, 1);
+  const [options] = ownArguments(context, 1);
   if (isSummary(context)) return readGroups(model, false, context);
   return (
     readBuiltFind(model, false, context) ??
@@ -120,7 +121,7 @@ export function findOne(model: Model, context: Context): Query {
 }
 
 export function findByPk(model: Model, context: Context): Query {
-  const [id, given] = argumentsOf(context, 2);
+  const [id, given] = ownArguments(context, 2);
   const options = new Options(given, 'attributes include order raw nest rejectOnEmpty', context, model);
   context.requireUsable(model);
   const [key, ...others] = keyFields(model);
@@ -143,16 +144,20 @@ export function readCount(
   options.addScopes(scopesOf(model, context.scoping, context), context, 'attributes order limit offset');
   const { selection, required } = readSelection(options, model, context);
   requireCountable(selection, options, context);
-  const filter = [...readWhere(options, model, context, given), ...liveRows(model, options), ...required];
+  const filter = [
+    ...readWhere(options, model, { ...context, selection }, given),
+    ...liveRows(model, options),
+    ...required,
+  ];
   return { kind: 'count', model, filter, places: { where: options.ofCall('where') }, from: options.node };
 }
 
 export function count(model: Model, context: Context): Query {
-  return readCount(model, argumentsOf(context, 1)[0], context);
+  return readCount(model, ownArguments(context, 1)[0], context);
 }
 
 export function findAndCountAll(model: Model, context: Context): Query {
-  const [given] = argumentsOf(context, 1);
+  const [given] = ownArguments(context, 1);
   requirePlain(model, 'count', context);
   const built = readBuiltFind(model, true, context);
   if (built) return { kind: 'findAndCount', find: built };

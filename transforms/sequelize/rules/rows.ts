@@ -63,7 +63,7 @@ export function namedRow(receiver: Receiver, context: Context): Row {
 
 function update(receiver: Receiver, context: Context): Query {
   const [values, options] = argumentsOf(context, 2);
-  new Options(options, '', context);
+  new Options(options, 'where', context).ignore('where', context);
   return {
     kind: 'updateRow',
     data: readData(values, receiver.model, 'rowUpdate', context),
@@ -87,7 +87,8 @@ function save(receiver: Receiver, context: Context): Query {
 }
 
 function destroy(receiver: Receiver, context: Context): Query {
-  const options = new Options(argumentsOf(context, 1)[0], 'force', context);
+  const options = new Options(argumentsOf(context, 1)[0], 'force where', context);
+  options.ignore('where', context);
   const isByModel = runsCode(receiver.model, 'rowDestroy', context);
   if (deletionTime(receiver.model) && !options.flag('force')) return marked(receiver, true, context);
   const givesRow = context.provider !== 'postgresql' && isResultUsed(context.call);

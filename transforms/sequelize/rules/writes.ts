@@ -15,7 +15,7 @@ import { readSelection } from './includes.js';
 import { readAmounts } from './increments.js';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { argumentsOf } from '../../arguments.js';
-import { Options } from './options.js';
+import { Options, ownArguments } from './options.js';
 import { readFind } from './reads.js';
 import { deletionTime, liveRows, requireHardDeletion, requireScopesWithout, scopesOf } from './scopes.js';
 import { requireNoSql } from './values.js';
@@ -57,7 +57,7 @@ export function build(model: Model, context: Context): Query {
 }
 
 export function create(model: Model, context: Context): Query {
-  const [values, options] = argumentsOf(context, 2);
+  const [values, options] = ownArguments(context, 2);
   const given = insertOptions(options, 'include', context);
   const data = readData(values, model, 'create', context);
   const { includes } = readSelection(given, model, context).selection;
@@ -68,7 +68,7 @@ export function create(model: Model, context: Context): Query {
 }
 
 export function bulkCreate(model: Model, context: Context): Query {
-  const [rows, given] = argumentsOf(context, 2);
+  const [rows, given] = ownArguments(context, 2);
   const skipDuplicates = insertOptions(given, 'ignoreDuplicates', context).flag('ignoreDuplicates') ?? false;
   if (!rows) return leave('unknown-option', 'it has no rows');
   if (skipDuplicates || isResultUsed(context.call)) requirePostgres(context, 'this form of bulkCreate');
@@ -86,9 +86,9 @@ export function bulkCreate(model: Model, context: Context): Query {
 }
 
 export function update(model: Model, context: Context): Query {
-  const [values, given] = argumentsOf(context, 2);
+  const [values, given] = ownArguments(context, 2);
   const options = new Options(given, 'where returning', context);
-  const returning = options.flag('returning') ?? false;
+  const returning = Boolean(options.flag('returning')) && isResultUsed(context.call);
   if (returning) requirePostgres(context, '`returning`');
   const data = readData(values, model, 'update', context);
   return {
@@ -111,15 +111,15 @@ function truncated(model: Model, options: Options, context: Context): Query {
 }
 
 export function truncate(model: Model, context: Context): Query {
-  return truncated(model, new Options(argumentsOf(context, 1)[0], 'cascade force', context), context);
+  return truncated(model, new Options(ownArguments(context, 1)[0], 'cascade force', context), context);
 }
 
 export function destroy(model: Model, context: Context): Query {
   const flag = propertyOf(context.call.arguments[0], 'truncate');
   if (flag && (booleanOf(flag) ?? pairsOf(flag)))
-    return truncated(model, new Options(argumentsOf(context, 1)[0], 'truncate cascade force', context), context);
+    return truncated(model, new Options(ownArguments(context, 1)[0], 'truncate cascade force', context), context);
   const options = new Options(
-    argumentsOf(context, 1)[0],
+    ownArguments(context, 1)[0],
     flag && booleanOf(flag) === false ? 'where force truncate' : 'where force',
     context,
   );
@@ -135,7 +135,7 @@ export function destroy(model: Model, context: Context): Query {
 }
 
 export function restore(model: Model, context: Context): Query {
-  const options = new Options(argumentsOf(context, 1)[0], 'where', context);
+  const options = new Options(ownArguments(context, 1)[0], 'where', context);
   requirePlain(model, 'restore', context);
   if (!deletionTime(model)) leave('unknown-method', `${model.originalName} is not paranoid, so restore always fails`);
   const where = options.get('where');
@@ -152,7 +152,7 @@ export function restore(model: Model, context: Context): Query {
 export const incrementing =
   (direction: Amount['direction']) =>
   (model: Model, context: Context): Query => {
-    const [fields, given] = argumentsOf(context, 2);
+    const [fields, given] = ownArguments(context, 2);
     const options = new Options(given, 'where by', context);
     if (isResultUsed(context.call)) leave('unknown-method', `the result of ${direction} is used`);
     const amounts = readAmounts(direction, fields, options, model, context);
@@ -160,7 +160,7 @@ export const incrementing =
   };
 
 export function findOrCreate(model: Model, context: Context): Query {
-  const options = new Options(argumentsOf(context, 1)[0], 'where defaults', context);
+  const options = new Options(ownArguments(context, 1)[0], 'where defaults', context);
   const where = options.get('where') ?? leave('unknown-option', 'it has no `where`, which Sequelize refuses');
   requireNoSql(where, context);
   const find = readFind(model, options, false, context);
