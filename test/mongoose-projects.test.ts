@@ -49,6 +49,12 @@ describe('a query stays when', () => {
       'model-hooks',
     ],
     ['fields come from a package', withMore("userSchema.add(require('some-fields'));"), 'unreadable-model'],
+    ['a path is changed directly', withMore('userSchema.paths.name.required(true);'), 'unreadable-model'],
+    [
+      'its schema is changed in a request',
+      inAnotherFile("exports.add = (check) => User.schema.path('name').validate(check);"),
+      'model-handed-over',
+    ],
     ['a path gets a getter', withMore("userSchema.path('name').get(() => 'x');"), 'model-getters'],
     ['the schema has a collation', withMore("userSchema.set('collation', { locale: 'en' });"), 'model-option'],
     [
@@ -187,6 +193,23 @@ test('a spy keeps only the calls that its test may run', async () => {
     'a.test.js': `const { User } = require('./models');\njest.spyOn(User, 'find');\nconst { list } = require('./route');\nlist();`,
   };
   expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(['model-handed-over', 'converted']);
+});
+
+test.each([
+  ['mongoose-aggregate-paginate-v2', '1.1.0', '', ['converted', 'converted', 'converted']],
+  ['mongoose-aggregate-paginate-v2', '2.0.0', '', Array(3).fill('unreadable-model')],
+  ['mongoose-paginate', '5.0.3', '', ['converted', 'converted', 'converted']],
+  ['mongoose-lean-virtuals', '2.1.0', '', ['converted', 'converted', 'converted']],
+  ['mongoose-autopopulate', '1.1.0', '', ['model-hooks', 'model-hooks', 'converted']],
+  ['mongoose-slug-generator', '1.0.4', '', ['converted', 'converted', 'converted']],
+  ['mongoose-slug-generator', '1.0.4', "slug: 'name'", ['converted', 'model-hooks', 'converted']],
+])('%s %s keeps only the calls that it acts on, with { %s }', async (name, version, option, expected) => {
+  const files = {
+    'package.json': JSON.stringify({ dependencies: { mongoose: '^8.0.0', [name]: version } }),
+    ...withMore(`userSchema.add({ slug: { type: String, ${option} } }).plugin(require('${name}'));`),
+    'route.js': `${ROUTE}exports.add = () => User.create({});\nexports.clear = () => User.deleteMany().exec();`,
+  };
+  expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(expected);
 });
 
 test('a doMock that comes after all the imports replaces nothing', async () => {

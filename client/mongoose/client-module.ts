@@ -3,7 +3,7 @@ import { lowerFirst } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
-import { extensionRuntime, sharedDeclarations } from './runtime.js';
+import { dropUnneeded, extensionRuntime, sharedDeclarations } from './runtime.js';
 
 /** The last Prisma Client that works with MongoDB. */
 export const PRISMA_VERSION = '6.19.3';
@@ -22,8 +22,8 @@ const prisma = likeMongoose(() => new PrismaClient());`);
 }
 
 /** The extension that makes Prisma Client answer as Mongoose did. */
-export function extensionsModule({ models }: DocumentModel, layout: Layout): Promise<string> {
-  const statics = models.flatMap((model) => {
+export function extensionsModule(dataModel: DocumentModel, layout: Layout): Promise<string> {
+  const statics = dataModel.models.flatMap((model) => {
     const all = withVariants(model).flatMap(({ name, statics }) =>
       hasCarried(statics) ? `models.${name}!.statics!` : [],
     );
@@ -31,6 +31,7 @@ export function extensionsModule({ models }: DocumentModel, layout: Layout): Pro
     return together ? `${lowerFirst(model.name)}: ${together}` : [];
   });
   const library = extensionRuntime(layout);
+  dropUnneeded(library, dataModel);
   library.add(`import type { PrismaClient } from '@prisma/client';
 
 /** Keeps the documents, filters and errors that the application knows from Mongoose. */

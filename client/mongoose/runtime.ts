@@ -1,3 +1,4 @@
+import { allShapes, type DocumentModel } from '../../schema-converters/document-model.js';
 import type { Layout } from '../layout.js';
 import { runtimeLibrary, type Declaration, type Library } from '../library.js';
 
@@ -66,4 +67,23 @@ export function helperRuntime(layout: Layout, types: string[]): Library {
   library.importFrom(layout.specifier('extensions', from), names(false), names(true));
   library.importFrom(layout.specifier('models', from), TABLE_VALUES, ['Documents', ...TABLE_TYPES, ...types]);
   return library;
+}
+
+/** A statement that follows a comment such as `// Only with maps.` It ends where its indentation does. */
+const OPTIONAL = /^( *)\/\/ Only with (\w+)\.\n(\1\S.*\n(?:\1[ )}\]].*\n)*)/gm;
+
+/** Takes out the statements for what no model has, and with them whatever only they use. */
+export function dropUnneeded(library: Library, dataModel: DocumentModel): void {
+  const shapes = allShapes(dataModel);
+  const hasType = (type: string): boolean => shapes.some(({ fields }) => fields.some((field) => field.type === type));
+  const has: Record<string, boolean> = {
+    discriminators: shapes.some(({ variants }) => variants),
+    maps: hasType('Map'),
+  };
+  for (const { text } of library.closure(library.names)) {
+    const needed = text.replace(OPTIONAL, (_, _indent, feature: string, statement: string) =>
+      has[feature] ? statement : '',
+    );
+    if (needed !== text) library.add(needed);
+  }
 }

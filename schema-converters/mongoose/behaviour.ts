@@ -41,6 +41,9 @@ function usesOptions({ node }: Closure): boolean {
   return name !== undefined && !(ts.isIdentifier(name) && referencesTo(name).every(isPassedOn));
 }
 
+/** Mongoose fires the hooks that have the name of a method or a static around it. */
+const isHooked = ({ hooks }: SchemaRecord, name: string): boolean => hooks.some((hook) => hook.name === name);
+
 function carryMembers(carrier: Carrier, record: SchemaRecord): void {
   const { shape } = carrier;
   const { virtuals, behaviour } = shape;
@@ -62,7 +65,12 @@ function carryMembers(carrier: Carrier, record: SchemaRecord): void {
       if (virtual.setters.length > 0) behaviour.setters.set(name, only(virtual.setters, 1));
       virtuals.set(name, getter);
     }
-    if (methods.has(name) && !behaviour.methods.has(name) && behaviour.methods.set(name, undefined))
+    if (
+      methods.has(name) &&
+      !behaviour.methods.has(name) &&
+      behaviour.methods.set(name, undefined) &&
+      !isHooked(record, name)
+    )
       behaviour.methods.set(name, carrier.function(methods.get(name)));
   };
   for (const name of [...record.virtuals.keys(), ...methods.keys()]) {
@@ -86,11 +94,11 @@ function deferMembers(carrier: Carrier, record: SchemaRecord): void {
   const { statics, behaviour } = carrier.shape;
   for (const [name, value] of record.members('statics')) {
     statics.set(name, undefined);
-    if (!CLIENT_MEMBERS.has(name))
+    if (!CLIENT_MEMBERS.has(name) && !isHooked(record, name))
       carrier.defer(value, { role: 'static', name }, (carried) => statics.set(name, carried));
   }
   for (const [name, value] of record.members('methods'))
-    if (!behaviour.methods.get(name) && !DOCUMENT_MEMBERS.has(name))
+    if (!behaviour.methods.get(name) && !DOCUMENT_MEMBERS.has(name) && !isHooked(record, name))
       carrier.defer(value, { role: 'method', name }, (carried) => behaviour.methods.set(name, carried));
 }
 

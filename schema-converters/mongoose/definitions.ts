@@ -73,6 +73,9 @@ const CARRIED = words('default ref validate set get');
 const CALLED = words('refPath transform immutable cast');
 const STRUCTURAL = words('select unique index sparse text expires trim lowercase uppercase alias auto _id $uncast');
 
+const isConditionWithMessage = (value: Value): value is [Closure, string] =>
+  Array.isArray(value) && value.length === 2 && value[0] instanceof Closure && typeof value[1] === 'string';
+
 /** Turns the evaluated first argument of `new Schema` into what the real one takes. */
 export class Definitions {
   constructor(
@@ -116,7 +119,11 @@ export class Definitions {
       let isKnown = true;
       const plain = data(value, () => void (isKnown = false));
       if (key === 'of') options.of = this.field(value, depth + 1);
-      else if (CARRIED.has(key) || (key === 'required' && value instanceof Closure)) {
+      else if (key === 'required' && isConditionWithMessage(value)) {
+        const stand = (): void => {};
+        givenValues.set(stand, { value: value[0] });
+        options.required = [stand, value[1]];
+      } else if (CARRIED.has(key) || (key === 'required' && value instanceof Closure)) {
         if (value === undefined && key !== 'default') continue;
         const stand = (options[key] = (): void => {});
         givenValues.set(stand, { value, node: given.written?.get(key) });

@@ -65,8 +65,8 @@ export const isLostInside = ({ kind }: { kind: string }, name: string): boolean 
   kind !== 'model' && name === 'isModified';
 
 /** What an array in a document has that a plain one lacks: a converted document's has the first, and not the second. */
-export const KEPT_ARRAY_MEMBERS = words('addToSet pull id');
-export const ARRAY_MEMBERS = words('remove set create nonAtomicPush toObject $pop $shift isMongooseArray');
+export const KEPT_ARRAY_MEMBERS = words('addToSet pull remove id');
+export const ARRAY_MEMBERS = words('set create nonAtomicPush toObject $pop $shift isMongooseArray');
 
 /** What can be chained onto a query in any version. */
 export const QUERY_METHODS = new Set([

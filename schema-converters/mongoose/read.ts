@@ -28,7 +28,7 @@ import { shareStorage, type Discriminator } from './discriminators.js';
 import { indexesOf } from './indexes.js';
 import { unsupportedOptions } from './options.js';
 import { blankField } from './paths.js';
-import { applyPlugins } from './plugins.js';
+import { applyPlugins, isIdle } from './plugins.js';
 import { joinVirtuals, relate } from './relations.js';
 import { Replay, type Definition } from './replay.js';
 import type { SchemaRecord } from './schema-record.js';
@@ -146,7 +146,8 @@ class Reader {
     const doubt = applyPlugins(model, schema, this.project, this.project.sourceOf(node));
     if (doubt) schema.problem(node, doubt);
     for (const inner of schemas.slice(0, -1))
-      for (const plugin of inner.plugins) inner.problem(inner.node, `a subdocument has the plugin ${plugin.name}`);
+      for (const plugin of inner.plugins.filter((each) => !isIdle(each, inner)))
+        inner.problem(inner.node, `a subdocument has the plugin ${plugin.name}`);
     return model;
   }
 

@@ -29,10 +29,11 @@ import { remoteHop } from './filter-sources.js';
 import { DocumentThing } from './flow/document.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { builtQuery, chainEnd, chainOf, extendersOf, populateChain } from './flow/chains.js';
-import { RUN_AT_ONCE } from './flow/methods.js';
+import { RUN_AT_ONCE, staticsCalledBy } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { isSelf } from './flow/self.js';
 import { keptQueryEdits } from './kept-queries.js';
+import { requireBuiltInStatics } from './rules/behaviour.js';
 import type { Context } from './rules/context.js';
 import { DOCUMENT_RULES } from './rules/documents.js';
 import { paginate } from './rules/paginate.js';
@@ -281,6 +282,7 @@ export class SiteReader {
     const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);
     if (things.length > 1 || isComputed)
       leave('mixed-receiver', `${excerpt(receiver)} is not always ${model.originalName}`);
+    requireBuiltInStatics(model, staticsCalledBy(method));
     return lookUp(MODEL_RULES, method)!(model, context);
   }
 

@@ -10,19 +10,9 @@ import { findMocks, findSpies, mockedModels, watchedNote, type Spy } from '../mo
 import { leave } from '../reasons.js';
 import { mayRunUnder } from '../test-reach.js';
 import type { MongooseDomain } from './flow/domain.js';
-import { MODEL_METHODS } from './flow/methods.js';
+import { MODEL_METHODS, staticsCalledBy } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import type { SiteReader } from './reader.js';
-
-/** The static methods that Mongoose calls on the way, for each method that a site may call. */
-const CALLS_THROUGH: Record<string, string> = {
-  findById: 'findOne',
-  exists: 'findOne',
-  findByIdAndUpdate: 'findOneAndUpdate',
-  findByIdAndDelete: 'findOneAndDelete',
-  findByIdAndRemove: 'findOneAndRemove',
-  paginate: 'find countDocuments estimatedDocumentCount',
-};
 
 /** The methods of documents that only sites call, each with the sites that do besides its own. */
 const ON_DOCUMENTS: Record<string, string> = { save: 'create insertOne', remove: '', deleteOne: '' };
@@ -65,9 +55,7 @@ export const watches = (spy: ModelSpy, site: FoundSite, reader: SiteReader): boo
 /** Whether a site, which is on one of `models` or on its documents, calls the method that a spy is on. */
 function callsSpied({ model, method, isOnDocuments }: ModelSpy, site: FoundSite, models: Collection[]): boolean {
   if (!isOnDocuments)
-    return (
-      models.includes(model) && (site.method === method || words(lookUp(CALLS_THROUGH, site.method) ?? '').has(method))
-    );
+    return models.includes(model) && (site.method === method || staticsCalledBy(site.method).includes(method));
   return site.on === 'row'
     ? models.includes(model) && site.method === method
     : models.flatMap(withVariants).includes(model) && words(lookUp(ON_DOCUMENTS, method) ?? '').has(site.method);

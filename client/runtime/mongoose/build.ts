@@ -4,7 +4,7 @@ import { modifiedPaths, states } from './states.js';
 
 /** A document that is not stored yet. A value that it refuses is only reported when it is saved. */
 export function build(shape: Shape, values: unknown): Values {
-  if (values != null && (typeof values !== 'object' || Array.isArray(values))) {
+  if (values != null && typeof values !== 'object') {
     const message = `Parameter "obj" to Document() must be an object, got "${String(values)}" (type ${typeof values})`;
     throw Object.defineProperty(new Error(message), 'name', { value: 'ObjectParameterError' });
   }

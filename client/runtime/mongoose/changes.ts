@@ -78,6 +78,7 @@ export function orRefusal<Data>(prepare: () => unknown): Data {
 
 /** Whether a stored item is one that `pull` names. A subdocument needs only the given values. */
 export function isPulled(field: Field, path: string, given: unknown): (item: unknown) => boolean {
+  if (Array.isArray(given)) return () => false;
   if (field.type !== 'Composite') {
     const value = itemData(field, converted({ ...field, list: undefined }, given, path));
     return (item) => isDeepStrictEqual(item, value);
@@ -130,7 +131,8 @@ export function operate(
     };
     return [pulled, undefined];
   }
-  const given = converted(field, operation.push ?? operation.addToSet, path);
+  // A list in the place of an item stands for its items.
+  const given = converted(field, (operation.push ?? operation.addToSet)!.flat(field.type === 'Mixed' ? 0 : 1), path);
   written.push([{ ...field, checks: field.checks?.filter(({ whole }) => !whole) }, given, path]);
   const items = fieldData(field, given) as unknown[];
   if (operation.push) return [{ push: items }, items];

@@ -1,6 +1,7 @@
 import mongoose from 'mongoose';
 import { build, stamp } from './build.js';
 import { rowData, settled, staged } from './data.js';
+import { mongooseVersion } from './models.js';
 import type { Staged } from './requests.js';
 import { markStored, store } from './save.js';
 import type { Shape, Values } from './shapes.js';
@@ -12,8 +13,10 @@ export function documentFrom(shape: Shape, values: unknown): Values {
   return isOfShape(values, shape) && states.get(values as object)!.isNew ? (values as Values) : build(shape, values);
 }
 
-/** The data of a new document: converted and validated, with its defaults and after its hooks. */
+/** The data of a new document: converted and validated, with its defaults and after its hooks. A list makes several. */
 export function newRow<Data>(shape: Shape, values: unknown): Data {
+  if (Array.isArray(values))
+    return staged((write) => createAll(values, (each) => newRow<Staged>(shape, each).$around(write)));
   const document = settled(() => {
     const value = shape.variants && !states.has(values as object) ? Object(values)[shape.discriminator!] : undefined;
     if (value == null || variantOf(shape, value) !== shape) return documentFrom(shape, values);
@@ -55,5 +58,5 @@ export async function createAll<Row>(
       (error) => (ordered ? Promise.reject(error) : errors.push(error)),
     );
   if (errors.length > 0) throw errors[0];
-  return created;
+  return created.length > 0 || mongooseVersion > 5 ? created : (undefined as never);
 }

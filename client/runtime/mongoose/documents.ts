@@ -191,14 +191,16 @@ export function fill(base: Shape, given: unknown, prefix: string, withDefaults: 
 export function castItem(field: Field, value: unknown, path: string, withDefaults: boolean): unknown {
   if (value == null || (field.ref && isDocument(value))) return value;
   if (field.type !== 'Composite' && field.type !== 'Map') return withSetters(field, cast(field.type, value, path));
-  const inner = models[field.of!];
+  const inner = models[field.of!]!;
   if (typeof value !== 'object' || Array.isArray(value))
-    throw new CastError(field.type === 'Map' ? 'Map' : inner!.nested ? 'Object' : 'Embedded', value, path);
-  if (field.type === 'Composite' && isOfShape(value, inner!) && !inner!.nested) return value;
-  if (field.type === 'Composite')
-    return inner!.nested ? fill(inner!, value, `${path}.`, withDefaults) : fill(inner!, value, '', true);
-  const entries = value instanceof Map ? Object.fromEntries(value) : value;
-  return toMap(mapValues(entries, (item) => cast(field.of as Scalar, item, `${path}.$*`)));
+    throw new CastError(field.type === 'Map' ? 'Map' : inner.nested ? 'Object' : 'Embedded', value, path);
+  // Only with maps.
+  if (field.type === 'Map') {
+    const entries = value instanceof Map ? Object.fromEntries(value) : value;
+    return toMap(mapValues(entries, (item) => cast(field.of as Scalar, item, `${path}.$*`)));
+  }
+  if (inner.nested) return fill(inner, value, `${path}.`, withDefaults);
+  return isOfShape(value, inner) ? value : fill(inner, value, '', true);
 }
 
 /** Converts a value for a field, or throws a CastError. */

@@ -42,7 +42,10 @@ export function toList(items: unknown[], field: Field, path: string): unknown[] 
       return items;
     },
   };
-  return Object.defineProperties(items, mapValues(methods, (value) => ({ value })) as PropertyDescriptorMap);
+  return Object.defineProperties(
+    items,
+    mapValues({ ...methods, remove: methods.pull }, (value) => ({ value })) as PropertyDescriptorMap,
+  );
 }
 
 export function toMap(values: object): Map<string, unknown> {

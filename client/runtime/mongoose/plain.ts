@@ -37,6 +37,7 @@ export function toPlain(
     return inner?.name && mode === 'stored' ? part : toPlain(part, mode, passed, given);
   };
   if (Array.isArray(value)) return value.map(copy);
+  // Only with maps.
   if (value instanceof Map) return mode === 'toObject' ? new Map(value) : mapValues(Object.fromEntries(value), copy);
   if (!state) return isPlainObject(value) ? mapValues(value, copy) : value;
   const { shape, defaulted, values } = state;

@@ -27,6 +27,7 @@ export function fromPrisma(field: Field, value: unknown, path: string, written?:
     return toDocument(inner, value as Values, written as Values, inner.nested ? `${path}.` : '');
   if (field.type === 'ObjectId') return new mongoose.Types.ObjectId(value as string);
   if (field.type === 'Buffer') return Buffer.from(value as Uint8Array);
+  // Only with maps.
   if (field.type === 'Map') return toMap(fromJson(value) as object);
   return field.type === 'Mixed' ? fromJson(value) : value;
 }
@@ -84,6 +85,7 @@ export function toDocument(base: Shape, row: Values, written?: Values, prefix = 
         prefix + path,
       );
   }
+  // Only with discriminators.
   for (const [path, field] of Object.entries(storedFields(shape)))
     if (!fieldOf(shape, path)) noteStray(state, path, field, row[field.as ?? path]);
   const isField = (name: string): boolean =>

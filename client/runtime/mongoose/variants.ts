@@ -16,9 +16,12 @@ export function variantIn(shape: Shape, row: Values): Shape {
 
 /** The fields that schema.prisma has for a shape: its own, and those of the other variants. */
 export function storedFields(shape: Shape): Record<string, Field> {
-  if (!shape.discriminator) return shape.fields;
-  const others = Object.values((models[shape.base!] ?? shape).variants!).map((name) => models[name]!.fields);
-  return Object.assign({}, ...others, shape.fields);
+  // Only with discriminators.
+  if (shape.discriminator) {
+    const others = Object.values((models[shape.base!] ?? shape).variants!).map((name) => models[name]!.fields);
+    return Object.assign({}, ...others, shape.fields);
+  }
+  return shape.fields;
 }
 
 /** The path and the field that have a name in schema.prisma. */

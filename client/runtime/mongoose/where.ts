@@ -69,7 +69,7 @@ export function valueFilters(
 }
 
 export function listCondition(operator: string, value: unknown): Values {
-  if (operator === 'has' && isPlainObject(value)) return value.in ? { equals: value.in } : { hasSome: [] };
+  if (operator === 'has' && isPlainObject(value) && value.in) return { equals: value.in };
   if (operator === 'hasSome') return { hasSome: (value as unknown[]).filter(isPresent) };
   const isHopeless =
     operator === 'hasEvery' && ((value as unknown[]).length === 0 || (value as unknown[]).includes(null));

@@ -23,6 +23,7 @@ import {
 import type { Use } from '../../findings.js';
 import type { MongooseDomain } from './domain.js';
 import { populateChain } from './chains.js';
+import { isOneOrMany } from './lists.js';
 import { DOCUMENT_OPERATIONS, isLostMember } from './methods.js';
 
 export type DocumentUse = Use<DocumentThing>;
@@ -30,13 +31,13 @@ export type DocumentUse = Use<DocumentThing>;
 /** Documents nested deeper than this are not followed. */
 const DEEPEST_PATH = 6;
 
-const CHANGES_LIST = words('push unshift pop shift splice sort reverse addToSet pull');
+const CHANGES_LIST = words('push unshift pop shift splice sort reverse addToSet pull remove');
 
 /** The graph may mix a document up with a list, a string or an id. A call of one of their methods is not on it. */
 const isOfOtherValue = (name: string): boolean =>
   name === 'toHexString' ||
   name === 'getTimestamp' ||
-  [Array, String, Number, Date].some(({ prototype }) => name in prototype);
+  (name !== 'hasOwnProperty' && [Array, String, Number, Date].some(({ prototype }) => name in prototype));
 
 /** `doc._doc` is a copy after the conversion, so it must only be read. */
 function isOnlyRead(node: ts.Node): boolean {
@@ -58,6 +59,8 @@ const isCompared = ({ parent }: ts.Node): boolean =>
 export class DocumentThing extends Thing {
   /** What the application stores on them. */
   readonly extras = new PlainObject(this.world);
+  /** What `create` was given. If that is a list, so is its result. */
+  createdFrom?: Cell;
   private readonly children = new Map<DocumentField, Thing[]>();
   private readonly seen = new Set<string>();
 
@@ -89,6 +92,15 @@ export class DocumentThing extends Thing {
     this.domain.findings.use({ row: this, kind, node, name, to });
   }
 
+  /** The items of such a list would not be followed. */
+  private noteUseAsList(name: string, node: ts.Node): void {
+    const { createdFrom } = this;
+    if (createdFrom)
+      this.world.solver.whenSettled(
+        () => isOneOrMany([...createdFrom.things]) && this.note('member', node, `a list's ${name}`),
+      );
+  }
+
   /** What a field may hold. A ref is an id or a document, since the graph does not know what was populated. */
   private valuesOf(field: DocumentField, node: ts.Node): Thing[] {
     const { domain, world } = this;
@@ -117,6 +129,7 @@ export class DocumentThing extends Thing {
       into.add(world.outside);
       return this.expose({ how: 'leaked', node });
     }
+    if (/^\d+$/.test(name)) this.noteUseAsList('item', node);
     const isMember = !field && !this.lean && !shape.virtuals.has(name) && isLostMember(shape, name);
     if (isMember && name === '_doc' && isOnlyRead(node)) return this.view(name, node, into);
     this.note(isMember ? 'member' : 'read', node, name);
@@ -205,7 +218,8 @@ export class DocumentThing extends Thing {
     if (domain.takeLink(this, call)) return;
     if (this.lean) return;
     if (name !== undefined && shape.behaviour.methods.has(name)) return this.callOwn(name, call);
-    if (name !== undefined && name !== 'toString' && isOfOtherValue(name)) return;
+    if (name !== undefined && name !== 'toString' && isOfOtherValue(name))
+      return name in Array.prototype ? this.noteUseAsList(name, node) : undefined;
     // It is meant for another variant. On this one it throws, before and after.
     if (
       name !== undefined &&

@@ -1,4 +1,4 @@
-import { words } from '../../../analysis/collections.js';
+import { lookUp, words } from '../../../analysis/collections.js';
 import type { Shape } from '../../../schema-converters/document-model.js';
 import { DOCUMENT_MEMBERS, KEPT_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
 import type { FoundSite } from '../../findings.js';
@@ -23,6 +23,18 @@ export const MODEL_METHODS: Record<string, Gives> = Object.fromEntries([
     deleteMany remove aggregate bulkWrite bulkSave mapReduce watch`,
   ),
 ]);
+
+/** The static methods that Mongoose calls on the way, for each method that a site may call. */
+const CALLS_THROUGH: Record<string, string> = {
+  findById: 'findOne',
+  exists: 'findOne',
+  findByIdAndUpdate: 'findOneAndUpdate',
+  findByIdAndDelete: 'findOneAndDelete',
+  findByIdAndRemove: 'findOneAndRemove',
+  paginate: 'find countDocuments estimatedDocumentCount',
+};
+
+export const staticsCalledBy = (method: string): string[] => lookUp(CALLS_THROUGH, method)?.split(' ') ?? [];
 
 /** These give a promise. The others give a query, which runs when it is awaited. */
 export const RUN_AT_ONCE = words('create insertMany insertOne paginate');

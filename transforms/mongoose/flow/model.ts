@@ -10,7 +10,9 @@ import { spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
 import type { MongooseDomain } from './domain.js';
 import { builtQuery, chainedCall, chainOf, extendersOf } from './chains.js';
+import { isArray } from './lists.js';
 import { MODEL_METHODS, RUN_AT_ONCE } from './methods.js';
+import { changesAfter } from './schema.js';
 
 /** They manage the collection, and touch no document. */
 const UPKEEP_METHODS = words(
@@ -55,6 +57,8 @@ export class ModelThing extends PlainObject {
     const { name, node } = property;
     if (name === 'prototype' && !isSpiedPrototype(node))
       this.stop(`the prototype of ${this.model?.originalName} is used`, node);
+    if (name === 'schema' && changesAfter(node).some((call) => !this.domain.origins.replayed.has(call)))
+      this.stop(`the schema of ${this.model?.originalName} is changed`, node);
     if (name === 'db' || name === 'base') into.add(this.domain.library);
     else if (name === 'discriminators') into.add(this.variantsByName());
     else if (
@@ -159,8 +163,11 @@ export class ModelThing extends PlainObject {
       for (const document of documents) list.unnamed.add(document);
       if (gives === 'page') world.dataAt(node).slot('docs').add(list);
       things.push(...(gives === 'page' ? [world.dataAt(node)] : isList ? [list] : documents));
-      if (method === 'create') for (const document of documents) this.keepGiven(document, call);
-      if (method === 'create') call.args[0]?.each((thing) => isArray(thing) && call.result.add(list));
+      if (method === 'create') {
+        for (const document of documents) this.keepGiven(document, call);
+        for (const document of documents) document.createdFrom = call.args[0];
+        call.args[0]?.each((thing) => isArray(thing) && call.result.add(list));
+      }
     }
     const query = new QueryThing(domain, node, things);
     const extenders = extendersOf(node);
@@ -186,9 +193,6 @@ class Results extends List {
     if (!this.domain.takeLink(this, call)) super.callMethod(name, call);
   }
 }
-
-/** An array, as opposed to input that may be one. */
-export const isArray = (thing: Thing): boolean => thing.constructor === List || thing instanceof Results;
 
 /** A query in the middle of its chain. At the end of the chain it is its result, as promises are in the graph. */
 class QueryThing extends Thing {

@@ -1,15 +1,29 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { where } from '../../../analysis/source.js';
+import { calledName, isAccess } from '../../../analysis/syntax.js';
 import type { MongooseDomain } from './domain.js';
 
-const DEFINING_METHODS = words(
-  'add remove pre post plugin virtual path set loadClass method static alias eachPath discriminator',
-);
+const DEFINING_METHODS = words(`add remove pre post plugin virtual path set loadClass method static alias eachPath
+  discriminator validate required default removeVirtual queue push`);
+
+const isDefining = (name: string | undefined, count: number): boolean =>
+  DEFINING_METHODS.has(name ?? 'add') && !(name === 'path' && count === 1);
+
+/** The calls that change a schema, in a chain such as `Model.schema.path('name').validate(…)`. */
+export function changesAfter(node: ts.Node): ts.CallExpression[] {
+  const { parent } = node;
+  if (!(isAccess(parent) || ts.isCallExpression(parent)) || parent.expression !== node) return [];
+  const changes =
+    ts.isCallExpression(parent) &&
+    calledName(parent) !== 'eachPath' &&
+    isDefining(calledName(parent), parent.arguments.length);
+  return [...(changes ? [parent] : []), ...changesAfter(parent)];
+}
 
 /** A schema, and whatever is taken from it. Evaluation has read it already; this finds what evaluation passed by. */
 export class SchemaThing extends Thing {
@@ -61,8 +75,7 @@ export class SchemaThing extends Thing {
 
   override callMethod(name: string | undefined, call: Call): void {
     const { node, args, result } = call;
-    const isQuery = name === 'path' && args.length === 1;
-    if (DEFINING_METHODS.has(name ?? 'add') && !isQuery && !this.domain.origins.replayed.has(node))
+    if (isDefining(name, args.length) && !this.domain.origins.replayed.has(node))
       this.stop(`the schema's ${name ?? 'method'} could not be followed`, node);
     if (name !== 'plugin') return this.call(call);
     args[0]?.each(

@@ -14,6 +14,8 @@ export function requireDocumentHooks(model: Collection, ...names: string[]): voi
   for (const { behaviour, name: owner } of shapesIn(model)) {
     const lost = behaviour.hooks.find(({ name, on, run }) => on === 'document' && !run && names.includes(name));
     if (lost) leave('model-hooks', `${owner} has a ${lost.name} hook that cannot be carried over`);
+    const replaced = names.find((name) => behaviour.methods.has(name));
+    if (replaced) leave('model-hooks', `it goes through ${owner}'s own ${replaced}`);
   }
 }
 
@@ -63,4 +65,10 @@ export function requireUpdateValidators(model: Collection, fields: DocumentField
   );
   if (field)
     leave('model-validators', `the validator of ${model.originalName}.${field.path} looks at the whole document`);
+}
+
+/** Mongoose calls these on the way, and so runs the user's own in their place. */
+export function requireBuiltInStatics({ statics, originalName }: Collection, names: string[]): void {
+  const name = names.find((each) => statics.has(each));
+  if (name) leave('model-hooks', `it goes through ${originalName}'s own ${name}`);
 }

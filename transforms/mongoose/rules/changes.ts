@@ -7,30 +7,40 @@ import { operandHelper } from '../../../client/mongoose/helpers.js';
 import { fieldAt, type Collection, type DocumentField } from '../../../schema-converters/document-model.js';
 import type { Change, Operation, Part } from '../../document-query.js';
 import { leave } from '../../reasons.js';
+import { isArray } from '../flow/lists.js';
 import { innerFields, requireKnownDefaults, requireSettable, requireUpdateValidators } from './behaviour.js';
 import type { Context } from './context.js';
 import { givenFields, isWrittenWhole, seenKeys } from './data.js';
 import { operatorsOf } from './operators.js';
+import { mayBePattern } from './sources.js';
 import { fits, nameOf, objectsAt, requirePath } from './values.js';
 
 type Operands = Pick<Operation, 'value' | 'isList'>;
 type Reader = (node: ts.Expression, field: DocumentField, context: Context) => Operands | undefined;
+
+const mayHaveOperators = (node: ts.Expression, context: Context): boolean =>
+  objectsAt(node, context).some(({ names }) => names.some((name) => name.startsWith('$')));
 
 /** One item, or a list of them under `wrapper`. */
 function items(node: ts.Expression, wrapper: string, context: Context): Operands | undefined {
   const operators = operatorsOf(node);
   const list = propertyOf(node, wrapper);
   if (operators) return list && operators.length === 1 ? { value: list, isList: true } : undefined;
-  const mayBeMore =
-    itemsOf(node) || objectsAt(node, context).some(({ names }) => names.some((name) => name.startsWith('$')));
-  return mayBeMore ? undefined : { value: node };
+  return itemsOf(node) || mayHaveOperators(node, context) ? undefined : { value: node };
 }
 
 /** `$pull` on subdocuments is a filter. Only equalities on plain fields are understood. */
-function isPlainMatch(node: ts.Expression, field: DocumentField): boolean {
+function isPlainMatch(node: ts.Expression, field: DocumentField, context: Context): boolean {
   const isEquality = ({ name, value }: Pair): boolean => {
     const inner = fieldAt(field.shape!, keyOf(name));
-    return !!inner && !inner.list && !!operandHelper(inner) && !pairsOf(value) && !ts.isRegularExpressionLiteral(value);
+    return (
+      !!inner &&
+      !inner.list &&
+      !!operandHelper(inner) &&
+      !pairsOf(value) &&
+      !mayHaveOperators(value, context) &&
+      !mayBePattern(value, context)
+    );
   };
   const pairs = pairsOf(node) ?? [];
   return pairs.length > 0 && pairs.every(isEquality);
@@ -47,8 +57,10 @@ const OPERATORS: Record<string, [Operation['kind'], Reader]> = {
   $pull: [
     'pull',
     (node, field, context) => {
-      if (field.list && field.shape) return isPlainMatch(node, field) ? { value: node } : undefined;
-      return isScalarList(field) && !ts.isRegularExpressionLiteral(node) ? items(node, '$in', context) : undefined;
+      if (field.list && field.shape) return isPlainMatch(node, field, context) ? { value: node } : undefined;
+      return isScalarList(field) && !mayBePattern(propertyOf(node, '$in') ?? node, context)
+        ? items(node, '$in', context)
+        : undefined;
     },
   ],
   $pullAll: ['pull', (value, field) => (isScalarList(field) ? { value, isList: true } : undefined)],
@@ -118,7 +130,7 @@ export function readChange(
 ): [Change, Part[]] {
   if (!given) return leave('unknown-option', 'it is given no update');
   const node = unwrap(given);
-  if (ts.isArrayLiteralExpression(node)) leave('aggregate', 'the update is a pipeline');
+  if (context.thingsAt(node).some(isArray)) leave('aggregate', 'the update is a pipeline');
   const pairs = operatorsOf(node);
   const [parts, onInsert, operations, fields]: [Part[], Part[], Operation[], DocumentField[]] = [[], [], [], []];
   const takeValues = (values: ts.Expression, into: Part[]): void => {
@@ -139,6 +151,9 @@ export function readChange(
       parts.push({ path: key, value, from: name.parent });
     }
   }
+  const paths = [...parts, ...operations].flatMap((each) => ('path' in each ? each.path : []));
+  const twice = operations.find(({ path }) => paths.indexOf(path) !== paths.lastIndexOf(path));
+  if (twice) leave('unknown-operator', `it changes ${twice.path} twice`);
   fields.push(...operations.map(({ field }) => field));
   if (context.version < 6 && fields.includes(model.discriminator!))
     leave('unknown-option', `Mongoose 5 lets it change the discriminator key ${model.discriminator!.path}`);

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { List, PlainObject } from '../../../analysis/flow/objects.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
 import { pairsOf } from '../../../analysis/literals.js';
 import { keyOf, propertyOf, unwrap } from '../../../analysis/syntax.js';
 import {
@@ -15,8 +15,10 @@ import {
 import { schemaDefault } from '../../../schema-converters/prisma/print-documents.js';
 import { leave } from '../../reasons.js';
 import { DocumentThing } from '../flow/document.js';
+import { isArray } from '../flow/lists.js';
 import { requireKnownDefaults, requireNoCustomValidators, requireSettable } from './behaviour.js';
 import type { Context } from './context.js';
+import { keysGiven } from './sources.js';
 import { fits, objectsAt } from './values.js';
 
 /** The keys that an object of values may have, if they are all known. */
@@ -33,7 +35,9 @@ function keysAt(given: ts.Expression, context: Context): string[] | undefined {
 
 /** The keys that the project is seen to put into it, besides any that come from outside. */
 export function seenKeys(node: ts.Expression, context: Context): string[] {
-  return keysAt(node, context) ?? objectsAt(node, context).flatMap(({ names }) => names);
+  return (
+    keysAt(node, context) ?? [...objectsAt(node, context).flatMap(({ names }) => names), ...keysGiven(node, context)]
+  );
 }
 
 /** Prisma cannot write into an item of a list, and which fields a variant has depends on what is stored. */
@@ -109,10 +113,10 @@ export function fitsAsNew(model: Collection, node: ts.Expression | undefined, co
   );
 }
 
-/** Whether `create` is given a list. Input from outside is taken to be one document, and is refused if it is not. */
+/** Whether `create` is seen to be given a list. With input from outside, that is only told at run time. */
 export function isList(node: ts.Expression, context: Context): boolean {
   const things = context.thingsAt(node);
-  if (!things.some((thing) => thing.constructor === List)) return false;
+  if (!things.some(isArray)) return false;
   if (things.some((thing) => thing.constructor === PlainObject || thing instanceof DocumentThing))
     leave('dynamic-options', 'it may be given one document or a list');
   return true;

@@ -7,6 +7,7 @@ import { argumentsOf } from '../../arguments.js';
 import { selectedFields, type DocumentQuery, type Selection } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import { populateChain } from '../flow/chains.js';
+import { isOneOrMany } from '../flow/lists.js';
 import { requireNoCustomValidators, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
 import type { Context } from './context.js';
 import { readPopulates } from './selections.js';
@@ -47,8 +48,12 @@ function save(receiver: Receiver, context: Context): DocumentQuery {
   const validates =
     new Settings('validateBeforeSave', context, argumentsOf(context, 1)[0]).flag('validateBeforeSave') ?? true;
   const made = unwrap(node);
-  if (validates && ts.isNewExpression(made))
-    return { ...creation(model, made.arguments?.[0], context), builds: !!model.variants };
+  if (validates && ts.isNewExpression(made)) {
+    const values = made.arguments?.[0];
+    // `new` makes one document whatever it is given, where `create` makes one of each item of a list.
+    const builds = !!model.variants || (!!values && isOneOrMany(context.thingsAt(values)));
+    return { ...creation(model, values, context), builds };
+  }
   requireDocumentHooks(model, 'save', ...(validates ? ['validate'] : []));
   for (const variant of validates ? receiver.variants : []) requireNoCustomValidators(variant, variant.fields);
   if (validates && isOnlySave(receiver, context)) return { kind: 'create', model, values: node, fits: false };

@@ -2,6 +2,7 @@ import type { DocumentField } from '../../../schema-converters/document-model.js
 import type { Clause, Condition, Filter } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
+import { mayBePattern } from './sources.js';
 
 const OPPOSITES: Partial<Record<Condition['operator'], Condition['operator']>> = {
   equals: 'not',
@@ -23,6 +24,8 @@ export function negateCondition(field: DocumentField, condition: Condition, cont
   const { operator, value, from } = condition;
   const on = (each: Condition): Clause => ({ kind: 'field', field, conditions: [each] });
   const opposite = OPPOSITES[operator];
+  if (opposite && 'node' in value && mayBePattern(value.node, context))
+    leave('unknown-operator', `it negates what may be a pattern for ${field.path}`);
   if (opposite) return on({ operator: opposite, value, from });
   if (operator === 'isSet' && 'constant' in value)
     return on({ operator, value: { constant: !value.constant, fits: true } });

@@ -1,13 +1,14 @@
 import { ts } from 'ts-morph';
 import { lookUp } from '../../../analysis/collections.js';
 import { itemsOf, pairsOf, type Pair } from '../../../analysis/literals.js';
-import { constantValue, isGlobal } from '../../../analysis/scope.js';
+import { constantValue } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { unwrap } from '../../../analysis/syntax.js';
 import type { DocumentField } from '../../../schema-converters/document-model.js';
 import type { Condition } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
+import { isRegExpCall, mayBePattern } from './sources.js';
 import { listOperand, nameOf, operand, textOf } from './values.js';
 
 /** A condition, and whether it is its opposite that must hold. */
@@ -38,8 +39,7 @@ function flagsOf(expression: ts.Expression, context: Context): string | undefine
   const given = unwrap(expression);
   const node = ts.isIdentifier(given) ? (constantValue(given) ?? given) : given;
   if (ts.isRegularExpressionLiteral(node)) return node.text.slice(node.text.lastIndexOf('/') + 1);
-  if (!(ts.isNewExpression(node) || ts.isCallExpression(node)) || !isGlobal(node.expression, 'RegExp'))
-    return undefined;
+  if (!isRegExpCall(node)) return undefined;
   const flags = node.arguments?.[1];
   return flags
     ? (textOf(flags, context) ?? leave('dynamic-filter', `the flags ${excerpt(flags)} are not written out`))
@@ -76,6 +76,8 @@ export function existence(node: ts.Expression, context: Context): boolean {
 function equality(node: ts.Expression, field: DocumentField, context: Context): Test {
   if (flagsOf(node, context) !== undefined) return pattern(node, undefined, field, context);
   if (itemsOf(node)) return { operator: field.list ? 'equalsList' : 'in', value: listOperand(node, field, context) };
+  if (field.list && mayBePattern(node, context))
+    leave('unknown-operator', `it may match ${field.path} against a pattern`);
   if (field.list && context.known(node)?.type === 'null')
     leave('column-type', `Prisma cannot tell whether the list ${field.path} is missing`);
   return { operator: field.list ? 'has' : 'equals', value: operand(node, field, context) };
@@ -107,8 +109,7 @@ export function testsOf(
   if (!meaning || !operator || (field.type === 'Boolean' && /^[gl]t/.test(operator)))
     return leave('unknown-operator', `it has ${key} on ${field.path}`);
   if (field.list && !meaning.takesList) return [{ ...equality(value, field, context), negated: meaning.negated }];
-  if (!meaning.takesList && flagsOf(value, context) !== undefined)
-    leave('unknown-operator', `it has ${key} with a pattern`);
+  if (!meaning.takesList && mayBePattern(value, context)) leave('unknown-operator', `it has ${key} with a pattern`);
   return [
     { operator, value: (meaning.takesList ? listOperand : operand)(value, field, context), negated: meaning.negated },
   ];

@@ -13,6 +13,7 @@ import type { Operand, Target } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { seenKeys } from './data.js';
+import { textsIn } from './sources.js';
 import { nameOf, requirePath, textOf } from './values.js';
 
 type Direction = 'asc' | 'desc';
@@ -48,7 +49,8 @@ export function readOrder(model: Collection, sorts: ts.Expression[], context: Co
   const keys = attempt(() => sorts.flatMap((node) => keysOf(node, context)));
   if (keys instanceof Leave) {
     if (sorts.length > 1 || sorts[0]!.getText().includes('$')) throw keys;
-    for (const key of seenKeys(sorts[0]!, context))
+    const named = textsIn(sorts[0]!, context).flatMap((text) => text.split(/(?:^|\s+)-?/));
+    for (const key of [...named, ...seenKeys(sorts[0]!, context)])
       if (fieldsAlong(withAllFields(model), key)) sortablePath(model, key);
     return [{ node: sorts[0]! }];
   }

@@ -21,7 +21,7 @@ import {
 } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import { isIncluded } from '../../prisma/mongodb/selections.js';
-import { requireDocumentHooks } from './behaviour.js';
+import { requireBuiltInStatics, requireDocumentHooks } from './behaviour.js';
 import type { Context } from './context.js';
 import { readFilter } from './filters.js';
 import { queryHooks } from './query-hooks.js';
@@ -126,6 +126,7 @@ function readPopulate(model: Collection, request: Request, context: Context, dep
   if (!target || key?.type !== field.type)
     return leave('association', `${request.path} leads to no model that could be read`);
   context.requireUsable(target);
+  requireBuiltInStatics(target, ['find']);
   const { links, narrow } = queryHooks(target, 'find', context);
   const added = (name: string): ts.Expression[][] =>
     links.flatMap((link) => (calledName(link) === name ? [[...link.arguments]] : []));

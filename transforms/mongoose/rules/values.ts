@@ -8,6 +8,7 @@ import { fieldsAlong, type DocumentField, type Shape } from '../../../schema-con
 import type { Operand } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
+import { mayBePattern } from './sources.js';
 
 const KNOWN_TYPES: Record<Known['type'], DocumentField['type'] | undefined> = {
   text: 'String',
@@ -49,9 +50,7 @@ export function operand(node: ts.Expression, field: DocumentField, context: Cont
 export function listOperand(node: ts.Expression, field: DocumentField, context: Context): Operand {
   const items = itemsOf(node);
   for (const item of items ?? [node]) requireSureId(item, field, context);
-  const pattern = items?.find((item) => ts.isRegularExpressionLiteral(item) || item.getText().startsWith('new RegExp'));
-  if (pattern || (!items && node.getText().includes('RegExp')))
-    leave('unknown-operator', `${excerpt(node)} has patterns in it`);
+  if (mayBePattern(node, context)) leave('unknown-operator', `${excerpt(node)} has patterns in it`);
   return { node, fits: items?.every((item) => fits(context.known(item), field)) ?? false };
 }
 

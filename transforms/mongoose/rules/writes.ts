@@ -1,4 +1,5 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
+import type { Thing } from '../../../analysis/flow/thing.js';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
 import { keyOf, propertyOf } from '../../../analysis/syntax.js';
@@ -13,6 +14,7 @@ import {
   type Part,
 } from '../../document-query.js';
 import { leave } from '../../reasons.js';
+import { DocumentThing } from '../flow/document.js';
 import { requireKnownDefaults, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
 import { readChange } from './changes.js';
 import type { Context, Rule } from './context.js';
@@ -53,6 +55,10 @@ const insertMany: Rule = (model, context) => {
 const create: Rule = (model, context) => {
   const [values = leave('unknown-option', 'it is given no document'), options] = argumentsOf(context, 2);
   const query = creation(model, values, context);
+  const isStored = (thing: Thing): boolean =>
+    thing instanceof DocumentThing && thing.shape === model && !thing.lean && !ts.isNewExpression(thing.origin);
+  if (context.thingsAt(values).some(isStored))
+    leave('unknown-option', `${excerpt(values)} may be a stored document, which it would save`);
   if (!isList(values, context))
     return options ? leave('unknown-option', `it takes ${excerpt(options)} for a second document`) : query;
   const ordered = new Settings(context.version > 7 ? 'ordered' : '', context, options).flag('ordered') ?? false;
