@@ -228,7 +228,7 @@ export interface Behaviour {
   versioned: boolean;
   /** It is defined by decorators. */
   decorated: boolean;
-  /** A change sets the update time to something other than the present instant. */
+  /** A change sets the update time to something other than the present instant, or a default that is made by code. */
   stampsOddly: boolean;
 }
 

@@ -181,6 +181,8 @@ export interface Selection {
   counted?: { include: Include; as: string; asText: boolean };
   /** The rows were plain objects in the old ORM too. */
   raw?: boolean;
+  /** The keys of the booleans that those rows had as 0 and 1. */
+  numbered?: string[];
   includes: Include[];
 }
 

@@ -51,7 +51,7 @@ export function behaviourOf({ real, handle, connection, scopes }: Definition, fi
     deletedAt: deletedAt?.kind === 'date' && deletedAt.nullable && !deletedAt.default ? deletedAt : undefined,
     stampsOddly:
       [createdAt, updatedAt].some((field) => field && !field.timestamp) ||
-      (updatedAt?.default?.kind ?? 'now') !== 'now',
+      !['now', 'computed'].includes(updatedAt?.default?.kind ?? 'now'),
     versioned: real._versionAttribute !== undefined,
     decorated: handle instanceof Class && lineageOf(handle).flatMap(decorationsOf).length > 0,
   };

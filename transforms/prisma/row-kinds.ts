@@ -30,6 +30,8 @@ export class GivenRows {
   ) {}
 
   of(query: Code, selection: Selection): Code {
+    const { numbered = [] } = selection;
+    if (numbered.length > 0) return andThen(query, call(helper('asZeroOrOne'), ...numbered.map(string)));
     if (this.kind !== 'model') return this.kind === 'tracked' ? andThen(query, helper('trackChanges')) : query;
     const hidden = unselectedVirtuals(selection);
     return maybeThen(

@@ -23,6 +23,8 @@ export function viewCode(node: ts.Node, name: string, reader: SiteReader): Code 
   if (!owner) return leave('row-needs-instance', `${name} is taken from a row in a pattern`);
   const rows = reader.rowsAt(owner);
   const row = source(owner);
+  const argument =
+    ts.isParenthesizedExpression(owner) && ts.isAwaitExpression(owner.expression) ? source(owner.expression) : row;
   if (ts.isOptionalChain(node)) {
     // `row?.dataValues.id` keeps its question mark.
     if (name === 'dataValues' && ts.isPropertyAccessExpression(node.parent) && isReadAtOnce(node))
@@ -33,7 +35,7 @@ export function viewCode(node: ts.Node, name: string, reader: SiteReader): Code 
       return ['(', row, ' ? ', call(helper('toPlain'), row), ' : undefined)'];
     leave('row-needs-instance', `${name} is used with \`?.\``);
   }
-  const values = isReadAtOnce(node) ? row : call(helper('valuesOf'), row);
+  const values = isReadAtOnce(node) ? row : call(helper('valuesOf'), argument);
   if (!ts.isCallExpression(node)) return values;
 
   const [first, ...rest] = node.arguments;
@@ -42,7 +44,7 @@ export function viewCode(node: ts.Node, name: string, reader: SiteReader): Code 
   const isPlain = options?.length === 1 && keyOf(options[0]!.name) === 'plain' && booleanOf(options[0]!.value) === true;
   if (rest.length > 0 || (first && (name === 'toJSON' || (key === undefined && !isPlain))))
     leave('row-needs-instance', `${excerpt(node)} has no plain form`);
-  if (name === 'toJSON') return call(helper('toPlain'), row);
+  if (name === 'toJSON') return call(helper('toPlain'), argument);
   if (key !== undefined) return member(row, key);
   if (!isPlain) return values;
   // With includes, `get({ plain: true })` is a copy. Without, it is `dataValues` itself.
@@ -50,5 +52,5 @@ export function viewCode(node: ts.Node, name: string, reader: SiteReader): Code 
     rows.map((each) => visibleIncludes(reader.selectionAt(each) ?? { model: each.model, includes: [] }).length > 0),
   );
   if (copies.size > 1) leave('mixed-receiver', `${excerpt(owner)} is loaded both with and without includes`);
-  return copies.has(true) ? call(helper('toPlain'), row) : values;
+  return copies.has(true) ? call(helper('toPlain'), argument) : values;
 }

@@ -36,6 +36,12 @@ export function dataOf(row: ModelRow, names: string[]): never {
   );
 }
 
+/** The time for a timestamp: its default, if it has one. */
+export function stampOf({ attributes }: RowModel, name: string, now = new Date()): unknown {
+  const given = attributes?.[name]?.defaultValue;
+  return (typeof given === 'function' ? given() : given) || now;
+}
+
 /** A new row takes all that the database has stored. */
 export function takeInserted(row: ModelRow, inserted: Values): void {
   Object.assign(row.dataValues, inserted);
@@ -60,11 +66,11 @@ export async function storeRow<New, Changes>(
     throw new Error('A row that was read without its key cannot be saved');
   const now = new Date();
   if (table.updatedAt && names.length > 0) {
-    row.dataValues[table.updatedAt] = now;
+    row.dataValues[table.updatedAt] = stampOf(model, table.updatedAt, now);
     names.push(table.updatedAt);
   }
   if (table.createdAt && isNew) {
-    row.dataValues[table.createdAt] ||= now;
+    row.dataValues[table.createdAt] ||= stampOf(model, table.createdAt, now);
     names.push(table.createdAt);
   }
 
@@ -151,7 +157,7 @@ export async function updateModelRows<Changes, Result>(
 ): Promise<Result> {
   const { table } = model;
   const values: Values = Object.fromEntries(Object.entries(given ?? {}).filter(([, value]) => value !== undefined));
-  if (table.updatedAt) values[table.updatedAt] = new Date();
+  if (table.updatedAt) values[table.updatedAt] = stampOf(model, table.updatedAt);
   const row = buildRow(model, values);
   const shown = row.get() as Values;
   const names = [...Object.keys(values), ...[...stateOf(row).changed].filter((name) => name in shown)];

@@ -1,4 +1,4 @@
-import type { Field, Model } from '../../../schema-converters/data-model.js';
+import { updateTimeOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { gapIn, ROW_HOOKS, type AttributeCode, type RowEvent } from '../../../schema-converters/model-code.js';
 import { attempt, leave, Leave } from '../../reasons.js';
 import type { Context } from './context.js';
@@ -44,8 +44,16 @@ const EFFECTS: Record<Action, Effects> = {
 
 type Asker = Pick<Context, 'differs' | 'provider' | 'mysql' | 'version'>;
 
-function requireEvenStamps({ behaviour, originalName }: Model): void {
-  if (behaviour.stampsOddly)
+/** The update time, if its default is made by code. Every write takes that default in place of the present time. */
+function madeStamp(model: Model): Field | undefined {
+  const field = updateTimeOf(model);
+  return field?.default?.kind === 'computed' ? field : undefined;
+}
+
+function requireEvenStamps(model: Model): void {
+  const { behaviour, originalName, code } = model;
+  const made = madeStamp(model);
+  if (behaviour.stampsOddly || (made && !code.attributes.get(made.name)?.defaultValue))
     leave('computed-default', `${originalName}'s timestamps have a type or a default of their own`);
 }
 
@@ -57,8 +65,11 @@ function requireOrdinary(model: Model, action: Action, context: Context): void {
   if (EFFECTS[action].stamps) requireEvenStamps(model);
 }
 
-function requireNoCode({ behaviour, originalName: name }: Model, action: Action, written?: string[]): void {
-  const { hooks, validates } = EFFECTS[action];
+function requireNoCode(model: Model, action: Action, written?: string[]): void {
+  const { behaviour, originalName: name } = model;
+  const { hooks, validates, stamps } = EFFECTS[action];
+  if ((stamps ?? action === 'create') && madeStamp(model))
+    leave('computed-default', `${name}'s update time has a default that is made by code`);
   const hook = [...behaviour.hooks].find((each) => hooks?.test(each));
   if (hook) leave('model-hooks', `${name} has a ${hook} hook`);
   if (!validates && action !== 'bulkCreate') return;

@@ -14,6 +14,7 @@ import { Options, ownArguments } from './options.js';
 import { readPage } from './pages.js';
 import { countedItem, readCounted } from './relation-counts.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
+import { booleansIn } from './selections.js';
 import { operand } from './values.js';
 
 export const FIND_ONE_OPTIONS = 'where attributes include order raw nest';
@@ -57,6 +58,7 @@ export function readFind(model: Model, options: Options, many: boolean, context:
   const hasSubquery = joined(selection).some(repeats) && (!many || (options.get('limit') ?? options.get('offset')));
   const own = readWhere(options, model, hasSubquery ? context : { ...context, selection }, given);
   selection.raw = options.flag('raw');
+  if (selection.raw && context.provider === 'mysql') selection.numbered = booleansIn(selection);
   const isSingle = namesOneRow(model, own);
   const limit = many ? undefined : options.take('limit');
   if (limit && context.known(limit)?.value !== 1) leave('unknown-option', 'it reads one row, and has another limit');

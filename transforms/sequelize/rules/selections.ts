@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { excerpt } from '../../../analysis/source.js';
 import { stringOf } from '../../../analysis/syntax.js';
-import { fieldOf, type Model } from '../../../schema-converters/data-model.js';
+import { fieldOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import type { Selection } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
@@ -15,7 +15,13 @@ function listOf(node: ts.Expression): ts.Expression[] {
   return itemsOf(node) ?? leave('dynamic-options', `the attributes ${excerpt(node)} are not written out`);
 }
 
-function attribute(node: ts.Expression, model: Model): NonNullable<Chosen['fields']>[number] {
+/** Whether the driver gives a column in another form than a row has it. Sequelize converts it only under its own name. */
+function needsOwnName({ kind }: Field, { provider, mysql }: Context): boolean {
+  if (provider === 'sqlite') return kind === 'boolean' || kind === 'date' || kind === 'json';
+  return mysql !== undefined && (kind === 'boolean' || (kind === 'json' && mysql.driver === 'mariadb'));
+}
+
+function attribute(node: ts.Expression, model: Model, context: Context): NonNullable<Chosen['fields']>[number] {
   const [column, alias, ...rest] = itemsOf(node) ?? [];
   if (!column) {
     const field = requireField(model, stringOf(node), node);
@@ -29,6 +35,8 @@ function attribute(node: ts.Expression, model: Model): NonNullable<Chosen['field
   const isTaken =
     (as !== field.name && (fieldOf(model, as) ?? model.fields.find((each) => each.column === as))) || as.includes('.');
   if (isTaken) leave('unknown-attribute', `the alias in ${excerpt(node)} is the name of another attribute, or a path`);
+  if (as !== field.name && needsOwnName(field, context))
+    leave('column-type', `under the alias ${as}, ${field.name} comes as the database stores it`);
   return { field, as };
 }
 
@@ -61,9 +69,15 @@ export function readAttributes(given: ts.Expression[], model: Model, context: Co
   const needed = virtuals.flatMap((name) => all.get(name)!.needs).map((name) => requireField(model, name, given[0]!));
   const fields = [
     ...model.fields.filter(({ name }) => isKept(name)).map((field) => ({ field, as: field.name })),
-    ...items.filter((item) => !all.has(stringOf(item) ?? '')).map((item) => attribute(item, model)),
+    ...items.filter((item) => !all.has(stringOf(item) ?? '')).map((item) => attribute(item, model, context)),
     ...needed.map((field) => ({ field, as: field.name })),
   ];
   if (fields.length === 0 && virtuals.length > 0) leave('model-getters', 'it selects only virtual attributes');
   return { fields: [...new Map(fields.map((each) => [each.as, each])).values()], byExclusion, virtuals };
+}
+
+/** The keys under which the rows have booleans. */
+export function booleansIn({ model, fields }: Selection): string[] {
+  const all = fields ?? model.fields.map((field) => ({ field, as: field.name }));
+  return all.flatMap(({ field, as }) => (field.kind === 'boolean' ? as : []));
 }

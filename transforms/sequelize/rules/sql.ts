@@ -1,8 +1,9 @@
 import { ts } from 'ts-morph';
 import { itemsOf } from '../../../analysis/literals.js';
 import { declarationOf, isResultUsed } from '../../../analysis/promises.js';
+import { bindingOf } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { propertyOf, stringOf } from '../../../analysis/syntax.js';
+import { hasModifier, propertyOf, stringOf } from '../../../analysis/syntax.js';
 import { keysOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { argumentsOf } from '../../arguments.js';
 import type { Query, Sql } from '../../query.js';
@@ -74,6 +75,8 @@ export function sqlQuery(models: Model[], context: Context): Query {
   const options = new Options(given, 'replacements bind type plain raw', context);
   const text = stringOf(sql && scalarOf(sql)) ?? leave('raw-sql', 'its SQL is put together at run time');
   const statement = readStatement(text);
+  const constant = ts.isIdentifier(sql!) && bindingOf(sql);
+  if (constant && !hasModifier(constant.parent.parent.parent, ts.SyntaxKind.ExportKeyword)) context.copies(constant);
   if (context.mysql?.decimalNumbers && statement.names.includes('sum'))
     leave('column-type', 'the driver gives its sum as a number');
   const named = statement.tables.map(
