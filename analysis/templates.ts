@@ -8,6 +8,10 @@ const OTHER_TEMPLATES = /\.(hbs|handlebars|mustache|liquid|twig)$|(^|\/)(views|t
 /** Code that goes through an object's own keys. */
 const ENUMERATES = /\bObject\.(keys|values|entries|assign)\b|\bfor\s*\([^)]*\bin\b/;
 
+/** In Pug, `p.delete-button` at the start of a line names a class. No property has a hyphen. */
+const withoutClasses = (line: string): string =>
+  line.replace(/^\s*[\w-]*([.#][\w-]+)+/, (tag) => tag.replace(/\.\w+-[\w-]+/g, ''));
+
 /** A search of the project's templates by text, since they are not parsed. */
 export class Templates {
   private lines?: (Location & { text: string })[];
@@ -28,7 +32,11 @@ export class Templates {
         this.project
           .read(file)!
           .split('\n')
-          .map((text, index) => ({ file, line: index + 1, text })),
+          .map((text, index) => ({
+            file,
+            line: index + 1,
+            text: /\.(pug|jade)$/.test(file) ? withoutClasses(text) : text,
+          })),
       );
     return this.lines.find(
       ({ text }) =>

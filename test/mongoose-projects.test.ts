@@ -212,6 +212,14 @@ test.each([
   expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(expected);
 });
 
+test("a class in a Pug template is no document's member", async () => {
+  const files = {
+    'route.js': ROUTE.replace(/\(\) => .*/, "async (req, res) => res.render('list', { users: await User.find() });"),
+    'views/list.pug': 'button.remove-user= users[0].name',
+  };
+  expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(['converted']);
+});
+
 test('a doMock that comes after all the imports replaces nothing', async () => {
   const files = { 'a.test.js': "import './route';\njest.doMock('mongoose', () => ({}));" };
   expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(['converted']);

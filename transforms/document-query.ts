@@ -85,6 +85,8 @@ export interface Populate {
   selection: Selection;
   /** What the documents must match besides. */
   filter: Filter;
+  /** Takes the place of the order of the ids. */
+  order: Target['order'];
 }
 
 /** A value of the user's. It fits when Prisma is sure to take it as it is and to mean the same by it. */
@@ -156,6 +158,8 @@ export interface Change extends Placed {
   operations: Operation[];
   validates: boolean;
   fits: boolean;
+  /** It is in a variable that holds one of these. Each is rewritten where it stands. */
+  held?: { name: ts.Identifier; branches: Change[] };
 }
 
 export const wholeDocument = (model: Collection): Selection => ({ model, omit: [], populates: [] });

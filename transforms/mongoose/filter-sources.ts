@@ -18,7 +18,7 @@ const LOOSE_TYPE = /^(any|Record<string, (any|unknown)>|\{ \[\w+: string\]: any;
 const FILTER_TYPE = /^(\w+\.)?(FilterQuery|RootFilterQuery|QueryFilter)<[^|&]+>$/;
 
 /** Whether a type says nothing of what is in an object. */
-const isLoose = (type: ts.TypeNode | undefined): boolean => !type || LOOSE_TYPE.test(type.getText());
+export const isLoose = (type: ts.TypeNode | undefined): boolean => !type || LOOSE_TYPE.test(type.getText());
 
 function typed(hop: Hop, type: ts.TypeNode | undefined): Hop | undefined {
   return isLoose(type) ? hop : FILTER_TYPE.test(type!.getText()) ? { ...hop, type } : undefined;

@@ -16,7 +16,7 @@ import { followMembers } from '../types/member-reads.js';
 import { Retyping } from '../types/retyping.js';
 import type { Strays } from '../unfollowed-uses.js';
 import { isLeft, type Site, type Step } from '../units.js';
-import { deadExtenders } from './dead-extenders.js';
+import { deadDeclarations } from './dead-declarations.js';
 import { DocumentUses } from './document-uses.js';
 import { MongooseDomain } from './flow/domain.js';
 import { LibraryThing } from './flow/library.js';
@@ -98,7 +98,7 @@ class Planner {
     const isOfOrm = (thing: Thing): boolean => thing instanceof ModelThing || thing instanceof LibraryThing;
     return [
       ...steps,
-      ...deadExtenders(this.reader.domain.extenders.values(), steps),
+      ...deadDeclarations(this.reader.domain.extenders.values(), steps),
       ...serviceSteps(this.reader.graph, this.input, steps, isOfOrm),
       ...inCopies.flatMap((site) => this.copies.siteStep(site.node, this.describe(site), isWritten)),
     ];

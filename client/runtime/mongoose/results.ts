@@ -84,8 +84,12 @@ export type Replaced<T, Path, Target> = T extends (infer Item)[]
       ? { [Key in keyof T]: Key extends Head ? Replaced<T[Key], Rest, Target> : T[Key] }
       : { [Key in keyof T]: Key extends Path ? (NonNullable<T[Key]> extends unknown[] ? Target[] : Target) : T[Key] };
 
-/** Puts documents in the place of the ids at a path. A list keeps its order, and loses the ids that lead nowhere. */
-export function populate<Path extends string, Target>(path: Path, load: (ids: never[]) => PromiseLike<Target[]>) {
+/** Puts documents in the place of the ids at a path. A list keeps its order unless `sorted`, and loses the ids that lead nowhere. */
+export function populate<Path extends string, Target>(
+  path: Path,
+  load: (ids: never[]) => PromiseLike<Target[]>,
+  { sorted = false } = {},
+) {
   return async <Result>(result: Result): Promise<Replaced<Result, Path, Target>> => {
     const keys = path.split('.');
     const key = keys.pop()!;
@@ -98,12 +102,14 @@ export function populate<Path extends string, Target>(path: Path, load: (ids: ne
     const owners = all.filter((owner) => join ?? owner[key] != null);
     const ids = Array.from(new Set(owners.flatMap((owner) => idsIn(owner, join?.local ?? key))));
     const found = new Map<unknown, Target[]>();
-    for (const target of ids.length > 0 ? await load(ids as never[]) : [])
+    const rows = ids.length > 0 ? await load(ids as never[]) : [];
+    for (const target of rows)
       for (const id of Array.from(new Set(idsIn(target as Values, join?.foreign ?? '_id'))))
         (found.get(id) ?? found.set(id, []).get(id)!).push(target);
     for (const owner of owners) {
       const { shape, values } = states.get(owner)!;
-      const targets = idsIn(owner, join?.local ?? key).flatMap((id) => found.get(id) ?? []);
+      const own = idsIn(owner, join?.local ?? key).flatMap((id) => found.get(id) ?? []);
+      const targets = sorted ? rows.filter((row) => own.includes(row)) : own;
       const isList = join ? join.list : Array.isArray(values[key]);
       values[key] = !isList ? (targets[0] ?? null) : join ? targets : toList(targets, shape.fields[key]!, key);
       if (!join) remember(owner, [key]);

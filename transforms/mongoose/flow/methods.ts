@@ -1,3 +1,4 @@
+import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
 import type { Shape } from '../../../schema-converters/document-model.js';
 import { DOCUMENT_MEMBERS, KEPT_MEMBERS } from '../../../schema-converters/mongoose/internals.js';
@@ -45,7 +46,9 @@ export const DOCUMENT_OPERATIONS = words('save remove deleteOne updateOne update
 /** The names of the hooks that a site may fire. Validators count as `validate`. */
 export function hooksFiredBy({ node, method }: FoundSite): string[] {
   if (method === 'save' || method === 'create') return ['validate', 'save'];
-  const validates = method === 'insertMany' || node.getText().includes('runValidators');
+  const options = node.arguments[2];
+  const validates =
+    method === 'insertMany' || node.getText().includes('runValidators') || (!!options && ts.isIdentifier(options));
   return [method.replace('ById', 'One'), ...(validates ? ['validate'] : [])];
 }
 

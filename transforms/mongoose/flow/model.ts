@@ -150,7 +150,7 @@ export class ModelThing extends PlainObject {
     const { node } = call;
     if (!ts.isCallExpression(node)) return;
     domain.findings.sites.set(node, { node, method, on: 'model' });
-    const isCount = chainOf(node).some((link) => calledName(link) === 'countDocuments');
+    const isCount = chainOf(node).some((link) => /^count(Documents)?$/.test(calledName(link)!));
     const gives = isCount ? 'data' : lookUp(MODEL_METHODS, method);
     const things: Thing[] = [];
     if (gives === 'data') things.push(world.dataAt(node));

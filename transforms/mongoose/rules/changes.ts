@@ -11,6 +11,7 @@ import { isArray } from '../flow/lists.js';
 import { innerFields, requireKnownDefaults, requireSettable, requireUpdateValidators } from './behaviour.js';
 import type { Context } from './context.js';
 import { givenFields, isWrittenWhole, seenKeys } from './data.js';
+import { heldUpdates } from './held-updates.js';
 import { operatorsOf } from './operators.js';
 import { mayBePattern } from './sources.js';
 import { fits, nameOf, objectsAt, requirePath } from './values.js';
@@ -121,6 +122,19 @@ function fitsAsChange(
   );
 }
 
+function readHeld(model: Collection, name: ts.Identifier, validates: boolean, context: Context): Change | undefined {
+  const literals = heldUpdates(name, context);
+  if (!literals?.some((each) => operatorsOf(each))) return undefined;
+  const branches = literals.map((each) => ({ ...readChange(model, each, validates, context)[0], fits: false }));
+  // An object that is given whole, such as a request's body, may still change before the call.
+  const isTakenWhole = (part: Part): boolean => 'spread' in part && !ts.isObjectLiteralExpression(part.spread);
+  if (branches.some(({ parts }) => parts.some(isTakenWhole))) return undefined;
+  // Before Mongoose 7, an empty update does not move the time.
+  const isStamped = model.fields.some(({ timestamp }) => timestamp === 'updatedAt');
+  if (context.version < 7 && isStamped && literals.some((each) => pairsOf(each)?.length === 0)) return undefined;
+  return { model, parts: [], operations: [], validates, fits: false, held: { name, branches } };
+}
+
 /** An update document, and the values of its `$setOnInsert`. */
 export function readChange(
   model: Collection,
@@ -131,6 +145,8 @@ export function readChange(
   if (!given) return leave('unknown-option', 'it is given no update');
   const node = unwrap(given);
   if (context.thingsAt(node).some(isArray)) leave('aggregate', 'the update is a pipeline');
+  const held = ts.isIdentifier(node) && readHeld(model, node, validates, context);
+  if (held) return [held, []];
   const pairs = operatorsOf(node);
   const [parts, onInsert, operations, fields]: [Part[], Part[], Operation[], DocumentField[]] = [[], [], [], []];
   const takeValues = (values: ts.Expression, into: Part[]): void => {

@@ -29,6 +29,7 @@ export const paginate: Rule = (model, context) => {
   if (!model.paginates) leave('unknown-method', 'paginate has no rule');
   const [given, options] = argumentsOf(context, 2);
   const literal = options && optionsLiteral(options, context);
+  if (literal && !pairsOf(literal)) leave('dynamic-options', `${excerpt(literal)} is not a plain object literal`);
   const hooks = queryHooks(model, 'find', context);
   const settings = new Settings(`${PAGING} select populate lean sort`, context, literal).withLinks(hooks.links);
   if (context.sessions.length > 0) leave('transaction', 'the plugin takes no session there');

@@ -20,7 +20,7 @@ import { requireMatchable } from './variants.js';
 function onlyFilter(model: Collection, hook: string, context: Context): Filter {
   // Only these two have options in that place.
   const [given, options] = argumentsOf(context, /^(countDocuments|exists)$/.test(calledName(context.call)!) ? 2 : 1);
-  const settings = new Settings(`lean ${hook === 'countDocuments' ? hook : ''}`, context, options);
+  const settings = new Settings(`lean ${hook.startsWith('count') ? hook : ''}`, context, options);
   if (context.sessions.length > 0 && /^(count|estimatedDocumentCount)$/.test(hook))
     leave('transaction', `${hook} cannot run in a transaction`);
   if (options && context.version < 7 && hook === 'countDocuments')
@@ -37,9 +37,11 @@ const counter =
 /** `find(filter).countDocuments()` is a count. */
 function countOfFind(model: Collection, context: Context): DocumentQuery | undefined {
   const [link] = chainOf(context.call);
-  if (!link || builtQuery(context.call) || calledName(link) !== 'countDocuments' || link.arguments.length > 0)
-    return undefined;
-  return { kind: 'count', model, filter: onlyFilter(model, 'countDocuments', context) };
+  const name = link && calledName(link);
+  const isCount = name === 'countDocuments' || (name === 'count' && context.version < 8);
+  return isCount && link!.arguments.length === 0 && !builtQuery(context.call)
+    ? counter(name)(model, context)
+    : undefined;
 }
 
 export const READ_RULES: Record<string, Rule> = {

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
-import { calledName } from '../../../analysis/syntax.js';
+import { calledName, keyOf } from '../../../analysis/syntax.js';
 import {
   fieldAt,
   fieldsAlong,
@@ -24,6 +24,7 @@ import { isIncluded } from '../../prisma/mongodb/selections.js';
 import { requireBuiltInStatics, requireDocumentHooks } from './behaviour.js';
 import type { Context } from './context.js';
 import { readFilter } from './filters.js';
+import { readOrder } from './pages.js';
 import { queryHooks } from './query-hooks.js';
 import type { Settings } from './settings.js';
 import { nameOf, requirePath, textOf } from './values.js';
@@ -89,6 +90,7 @@ interface Request {
   model?: ts.Expression;
   populate?: ts.Expression;
   match?: ts.Expression;
+  options?: ts.Expression;
 }
 
 function requestsOf([first, select, ...rest]: ts.Expression[], context: Context): Request[] {
@@ -99,7 +101,8 @@ function requestsOf([first, select, ...rest]: ts.Expression[], context: Context)
   const options: Record<string, ts.Expression | undefined> = { path: first, select };
   for (const { name, value } of pairsOf(first) ?? []) {
     const key = nameOf(name, 'dynamic-options');
-    if (!/^(path|select|model|populate|match)$/.test(key)) leave('unknown-option', `populate has the option ${key}`);
+    if (!/^(path|select|model|populate|match|options)$/.test(key))
+      leave('unknown-option', `populate has the option ${key}`);
     options[key] = value;
   }
   const paths = textOf(options.path!, context) ?? notWrittenOut(options.path!);
@@ -107,6 +110,13 @@ function requestsOf([first, select, ...rest]: ts.Expression[], context: Context)
     .trim()
     .split(/\s+/)
     .map((path) => ({ ...options, path }));
+}
+
+/** Of the options of the query that populates, only `sort` is understood. */
+function sortsIn({ options }: Request): ts.Expression[] {
+  return ((options && (pairsOf(options) ?? notWrittenOut(options))) ?? []).map(({ name, value }) =>
+    keyOf(name) === 'sort' ? value : leave('unknown-option', `populate has the option ${excerpt(name)}`),
+  );
 }
 
 /** Hooks that populate each other would never end. */
@@ -143,7 +153,8 @@ function readPopulate(model: Collection, request: Request, context: Context, dep
   const filter = narrow(readFilter(target, request.match, context));
   const mayReplaceKey = filter.clauses.some((clause) => !('field' in clause) || clause.field === key);
   if (mayReplaceKey) leave('unknown-option', `the conditions on ${request.path} may replace that on ${key.path}`);
-  const populate = { path, selection, filter };
+  const order = readOrder(target, sortsIn(request), context);
+  const populate = { path, selection, filter, order };
   if (!isIncluded(populate)) requireKey(populate);
   return populate;
 }

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { lookUp, words } from '../../../analysis/collections.js';
+import { isArithmetic } from '../../../analysis/constants.js';
 import { pairsOf, type Pair } from '../../../analysis/literals.js';
 import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
@@ -18,12 +19,12 @@ const SET_LATER = words('new returnOriginal returnDocument runValidators upsert 
 
 const SYNONYMS: Record<string, string> = { projection: 'select', fields: 'select' };
 
-/** `const options = { session, new: true }`, where only sites are given it. It stays, and still holds the session. */
+/** `const options = { session, new: true }`, where only sites are given it. It stays if it holds a session. */
 function heldPairs(options: ts.Expression, context: Context): Pair[] | undefined {
   const value = ts.isIdentifier(options) ? ownValue(options) : undefined;
   const pairs = value && pairsOf(value);
-  if (!pairs?.some(({ name }) => keyOf(name) === 'session')) return undefined;
-  const isFixed = pairs.every((pair) => keyOf(pair.name) === 'session' || booleanOf(pair.value) !== undefined);
+  if (!pairs) return undefined;
+  const isFixed = pairs.every((pair) => keyOf(pair.name) === 'session' || isArithmetic(pair.value));
   const isOnlyGiven = referencesTo(bindingOf(options as ts.Identifier)!).every(({ parent }) => context.isSite(parent));
   // The flow graph only sees a `lean` that is in the call.
   return isFixed && isOnlyGiven && !propertyOf(value, 'lean') ? pairs : undefined;

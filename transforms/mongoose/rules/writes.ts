@@ -141,6 +141,8 @@ const updater =
       leave('unknown-option', `it is on ${model.originalName}, and upserts or validates a ${variant.originalName}`);
     const [change, onInsert] = readChange(variant, update, settings.flag('runValidators') ?? false, context);
     if (change.validates) requireNoQueryHooks(model, 'validate');
+    if (change.held && settings.flag('upsert'))
+      leave('dynamic-options', `an upsert would take values from ${change.held.name.text}`);
     if (many && settings.flag('upsert')) leave('unknown-option', 'it has upsert on many documents');
     const insert = settings.flag('upsert')
       ? withoutRepeats([

@@ -8,6 +8,7 @@ import { baseOf, fieldAt, withVariants, type Collection } from '../../../schema-
 import {
   pathText,
   wholeDocument,
+  type Change,
   type DocumentQuery,
   type Filter,
   type Reading,
@@ -27,6 +28,7 @@ import {
   type Code,
   type Property,
 } from '../../edits/code.js';
+import { checkEvaluation } from '../../edits/evaluation-order.js';
 import { freeName, prismaCall } from '../client-call.js';
 import { builtArguments, rangeArguments } from './built-queries.js';
 import { changeCode, insertedCode, valuesCode } from './changes.js';
@@ -61,7 +63,7 @@ export class DocumentCalls {
   readonly filters: Filters;
 
   constructor(
-    private readonly helpers: DocumentHelpers,
+    readonly helpers: DocumentHelpers,
     private readonly call: ts.Node,
   ) {
     this.filters = new Filters(helpers);
@@ -156,6 +158,17 @@ export class DocumentCalls {
       : undefined;
   }
 
+  private data(change: Change): Code {
+    const { held } = change;
+    if (!held) return changeCode(change, this.helpers);
+    for (const branch of held.branches) {
+      const [node, code] = [branch.from!, changeCode(branch, this.helpers)];
+      checkEvaluation(node, [node], code);
+      this.filters.elsewhere.push({ node, code });
+    }
+    return source(held.name);
+  }
+
   private keyOf({ model, row }: Of<'save' | 'deleteRow'>, document: Code = source(row)): Code {
     const isText = model.behaviour.hasIdVirtual && model.key.type !== 'Number';
     const key = isText ? member(document, 'id') : call(helper(operandHelper(model.key)!), member(document, '_id'));
@@ -212,7 +225,7 @@ export class DocumentCalls {
     const where = isCounted
       ? property('where', call(helper('counted'), this.filters.where(query.filter)))
       : this.where(query.filter);
-    const data = kind === 'update' && property('data', changeCode(query.change, this.helpers));
+    const data = kind === 'update' && property('data', this.data(query.change));
     const code = this.on(model, `${kind}Many`, object([where, data]));
     return gives === 'counts' ? andThen(code, helper(`${kind}Result`)) : code;
   }
@@ -231,7 +244,7 @@ export class DocumentCalls {
       { key: 'where', value: where, from: query.filter.from },
       update && {
         key: inserted ? 'update' : 'data',
-        value: changeCode(update.change, this.helpers),
+        value: this.data(update.change),
         from: update.change.from,
       },
       property('create', inserted),

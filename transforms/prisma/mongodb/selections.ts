@@ -18,8 +18,10 @@ import {
 import type { DocumentCalls } from './calls.js';
 
 /** One ref at the top of a document has a relation. Any other is populated by a second query. */
-export const isIncluded = ({ path: [field, ...rest], selection, filter }: Populate): boolean =>
-  rest.length + filter.clauses.length === 0 && field!.relation !== undefined && field!.target === selection.model;
+export const isIncluded = ({ path: [field, ...rest], selection, filter, order }: Populate): boolean =>
+  rest.length + filter.clauses.length + order.length === 0 &&
+  field!.relation !== undefined &&
+  field!.target === selection.model;
 
 export function selectProperties(paths: DocumentField[][]): Property[] {
   const groups = new Map<DocumentField, DocumentField[][]>();
@@ -47,7 +49,7 @@ export function selectionArguments({ only, omit, populates }: Selection): Proper
 /** The steps that populate what no relation leads to. On a document that is already `loaded`, that is everything. */
 export function populateSteps(populates: Populate[], calls: DocumentCalls, prefix = '', loaded = false): Code[] {
   return populates.flatMap((populate) => {
-    const { selection, filter } = populate;
+    const { selection, filter, order } = populate;
     const path = prefix + pathText(populate.path);
     const inner = populateSteps(selection.populates, calls, `${path}.`);
     if (isIncluded(populate) && !loaded) return inner;
@@ -56,12 +58,18 @@ export function populateSteps(populates: Populate[], calls: DocumentCalls, prefi
       [key.name]: record({ [key.list ? 'hasSome' : 'in']: 'ids' }),
       AND: filter.clauses.length > 0 ? calls.filters.where(filter) : undefined,
     });
-    const argument = object([{ key: 'where', value: where }, ...selectionArguments(selection)]);
+    const orderBy = orderCode({ model: selection.model, filter, order }, calls.helpers);
+    const argument = object([
+      { key: 'where', value: where },
+      ...selectionArguments(selection),
+      orderBy !== undefined && { key: 'orderBy', value: orderBy },
+    ]);
     return [
       call(
         helper('populate'),
         string(path),
         arrow('ids', calls.typed(selection.model, calls.on(selection.model, 'findMany', argument), true)),
+        ...(orderBy ? [record({ sorted: 'true' })] : []),
       ),
       ...inner,
     ];
