@@ -1,5 +1,6 @@
 import {
   documentType,
+  fieldAt,
   hasCarried,
   isCollection,
   withVariants,
@@ -85,6 +86,9 @@ export function documentInterface(shape: Shape, specifier: (file: string) => str
         `${JSON.stringify(field.path)}${field.typedOptional ? `?: (${valueType(field, specifier)})${field.declared ? '' : ' | null'}` : `: ${valueType(field, specifier)}`};`,
     ),
     ...(shape.behaviour.hasIdVirtual ? ['id: string;'] : []),
+    ...(shape.kind === 'subdocument' ? ['remove', 'deleteOne'] : []).flatMap((name) =>
+      fieldAt(shape, name) || shape.virtuals.has(name) || shape.behaviour.methods.has(name) ? [] : `${name}(): void;`,
+    ),
     ...[...shape.virtuals].flatMap(([name, code]) =>
       code ? `${JSON.stringify(name)}: ReturnType<(typeof ${virtualsName(shape)})[${JSON.stringify(name)}]>;` : [],
     ),

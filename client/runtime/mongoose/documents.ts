@@ -18,6 +18,10 @@ import { isOfShape, variantOf } from './variants.js';
 
 export const prototypes = new Map<Shape, object>();
 
+function leaveList(this: object): void {
+  states.get(this)!.list!.pull(this);
+}
+
 /** The methods that every document has. */
 export const members: Record<string, Own> = {
   toJSON(options: unknown) {
@@ -46,6 +50,8 @@ export const members: Record<string, Own> = {
     const overlaps = (a: string, b: string): boolean => `${a}.`.startsWith(`${b}.`) || `${b}.`.startsWith(`${a}.`);
     return modifiedPaths(this).some((changed) => paths?.some((path) => overlaps(path, changed)) ?? true);
   },
+  deleteOne: leaveList,
+  remove: leaveList,
   markModified(path: string) {
     const [key, ...rest] = path.split('.') as [string, ...string[]];
     if (rest.length > 0 && states.has(this[key])) this[key].markModified(rest.join('.'));

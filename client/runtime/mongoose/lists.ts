@@ -1,6 +1,6 @@
 import { castItem } from './documents.js';
 import { isObjectId, mapValues, type Field, type Values } from './shapes.js';
-import { isDocument, listChanges } from './states.js';
+import { isDocument, listChanges, states } from './states.js';
 
 /** What an item is known by: an id or a date by its value, and a subdocument by its id. */
 export function identityOf(item: unknown): unknown {
@@ -11,7 +11,9 @@ export function identityOf(item: unknown): unknown {
 /** Gives an array the ways of one in a document: it converts what is added, and finds items by their value. */
 export function toList(items: unknown[], field: Field, path: string): unknown[] {
   const { push, unshift, splice } = Array.prototype;
-  const convert = (given: unknown[]): unknown[] => given.map((item) => castItem(field, item, path, true));
+  const adopt = (item: unknown): unknown => (Object.assign(states.get(item as object) ?? {}, { list: items }), item);
+  const convert = (given: unknown[]): unknown[] => given.map((item) => adopt(castItem(field, item, path, true)));
+  items.forEach(adopt);
   const keyOf = (given: unknown): unknown =>
     identityOf(
       field.type === 'Composite' && (typeof given !== 'object' || isObjectId(given)) ? given : convert([given])[0],

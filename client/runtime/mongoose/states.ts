@@ -16,6 +16,8 @@ export interface State {
   errors: Record<string, Error>;
   /** What it stores in the fields of other variants. */
   strays?: Values;
+  /** The list that a subdocument is in. */
+  list?: { pull(item: unknown): unknown };
   /** The session that it was read or last saved with. */
   session?: unknown;
   /** Set on the result of an update or a delete that was asked to look first. */

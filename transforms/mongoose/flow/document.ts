@@ -3,12 +3,14 @@ import { words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
 import { List, PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
+import { isResultUsed } from '../../../analysis/promises.js';
 import { isWritten } from '../../../analysis/scope.js';
 import { isAccess, receiverOf, stringOf } from '../../../analysis/syntax.js';
 import {
   baseOf,
   fieldAt,
   isCollection,
+  shapesIn,
   withVariants,
   type DocumentField,
   type Shape,
@@ -171,6 +173,17 @@ export class DocumentThing extends Thing {
     result.add(this.world.dataAt(node));
   }
 
+  /** Whether a call only takes a subdocument out of its list. */
+  private leavesList(name: string, node: ts.CallExpression): boolean {
+    const { shape, path, domain } = this;
+    const hasHooks = shapesIn(shape).some(({ behaviour }) =>
+      behaviour.hooks.some((hook) => /^(remove|deleteOne)$/.test(hook.name)),
+    );
+    const isItem = shape.kind === 'subdocument' && path.at(-1)!.list && !!fieldAt(shape, '_id');
+    const isOfVersion = name === (domain.origins.version < 7 ? 'remove' : 'deleteOne');
+    return isOfVersion && isItem && !hasHooks && node.arguments.length === 0 && !isResultUsed(node);
+  }
+
   /** A method that a converted document has too. Gives false for any other, and for a use that it does not cover. */
   private callKept(name: string, { args, result }: Call, node: ts.CallExpression): boolean {
     const [path, count] = [stringOf(node.arguments[0]), node.arguments.length];
@@ -181,6 +194,7 @@ export class DocumentThing extends Thing {
       this.note('view', node, 'toObject');
       result.add(this.world.primitive);
     } else if (name === 'get' && count === 1 && path && !path.includes('.')) this.read({ name: path, node }, result);
+    else if (this.leavesList(name, node)) this.note('read', node, '_id');
     else if (name === 'markModified' && path) this.note('write', node, path.split('.')[0]);
     else if (name === 'set' && count === (path ? 2 : 1)) {
       this.note('write', node, path?.split('.')[0], name);

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { followsOnce } from '../../../analysis/branches.js';
-import { PlainObject } from '../../../analysis/flow/objects.js';
+import { Data, PlainObject } from '../../../analysis/flow/objects.js';
 import { bindingOf, isWritten, referencesTo } from '../../../analysis/scope.js';
 import { contains, hasModifier, isAccess, isAssignment } from '../../../analysis/syntax.js';
 import { isLoose } from '../filter-sources.js';
@@ -36,11 +36,19 @@ export function heldUpdates(name: ts.Identifier, context: Context): ts.Expressio
     ...(declaration.initializer ? [declaration.initializer] : []),
     ...others.map((use) => (isWritten(use) ? assignedTo(use) : undefined)),
   ];
+  const between = name.getSourceFile().text.slice(declaration.pos, name.pos);
+  // Input may be an object too, but cannot change unless something reaches into it.
+  const isReachedInto = (part: ts.Node): boolean => ['.', '['].some((mark) => between.includes(part.getText() + mark));
   const mayChange = (part: ts.Node): boolean =>
     (ts.isIdentifier(part) || isAccess(part)) &&
     !isAccess(part.parent) &&
     !ts.isSpreadAssignment(part.parent) &&
-    context.thingsAt(part).some((thing) => thing.constructor === PlainObject || isArray(thing));
+    context
+      .thingsAt(part)
+      .some(
+        (thing) =>
+          thing.constructor === PlainObject || isArray(thing) || (thing instanceof Data && isReachedInto(part)),
+      );
   const isFixed = (value: ts.Expression | undefined): value is ts.Expression =>
     !!value && ts.isObjectLiteralExpression(value) && !contains(value, mayChange);
   const before = ts.isBlock(statement.parent) ? statement.parent.statements.filter(({ end }) => end <= name.pos) : [];
