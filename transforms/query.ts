@@ -140,7 +140,7 @@ export interface Sql {
 export interface Page {
   /** Where each argument came from, so that they keep their order. */
   places?: Partial<Record<'where' | 'select' | 'include' | 'orderBy' | 'take' | 'skip', ts.Node>>;
-  order: (Ordering | ChosenOrdering | CountOrdering)[];
+  order: (Ordering | ChosenOrdering | CountOrdering | BuiltOrder)[];
   take?: Value;
   skip?: Value;
 }
@@ -159,6 +159,13 @@ export interface ChosenOrdering {
   model: Model;
   /** The field's name, and its direction if it has one. */
   given: ts.Expression[];
+}
+
+/** A whole order, by the model's own fields. Its items are rewritten where they stand. */
+export interface BuiltOrder {
+  /** Always empty. */
+  path: Relation[];
+  list: ts.Expression;
 }
 
 /** By the number of rows at the end of the path. */
@@ -224,14 +231,17 @@ export type Clause = Placed &
  */
 export type Addition = 'start' | 'default' | 'key' | 'spread' | 'push';
 
-/** The places that build a filter in a variable. */
+/** The places that build a filter or an order outside the arguments that take it. */
 export interface Construction {
   model: Model;
-  variable: ts.Identifier;
+  /** The variable; or for an order, the conditional expression that chooses it. */
+  variable: ts.Expression;
+  /** The items that an order may have. */
+  orderings?: { node: ts.Expression; ordering: Ordering | ChosenOrdering }[];
   /** The values that the variable is given. */
   wholes: { node: ts.Expression; filter: Filter }[];
   /** The changes to its properties. With `adds`, the clause joins what the property holds. */
-  parts: { node: ts.Expression; owner: ts.Expression; clause: Clause; adds?: Addition }[];
+  parts: { node: ts.Node; owner: ts.Expression; clause: Clause; adds?: Addition }[];
   /** It is for an update, where some values are compared in another way. */
   bound: boolean;
   /** Its other references. */

@@ -24,7 +24,8 @@ function fieldOrder({ field, direction, nulls }: Ordering): Code {
   return record({ [prismaName(field)]: sort });
 }
 
-function orderingCode(ordering: Page['order'][number], helpers: Helpers): Code {
+export function orderingCode(ordering: Page['order'][number], helpers: Helpers): Code {
+  if ('list' in ordering) return source(ordering.list);
   const own =
     'given' in ordering
       ? call(helper(helpers.forModel('order', ordering.model)), ...ordering.given.map(source))

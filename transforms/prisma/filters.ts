@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { unique } from '../../analysis/collections.js';
 import type { Helpers } from '../../client/sequelize/helpers.js';
 import { prismaName, type Field } from '../../schema-converters/data-model.js';
@@ -8,8 +8,10 @@ import {
   helper,
   member,
   object,
+  partsOf,
   record,
   source,
+  sourcesIn,
   string,
   type Code,
   type Property,
@@ -109,7 +111,7 @@ export function filterCode(filter: Filter, helpers: Helpers, from?: ts.Node): Co
   return object([...properties.filter((_, index) => !isShared(index)), { key: 'AND', value: array(shared) }], from);
 }
 
-function partCode({ owner, clause, adds }: Construction['parts'][number], helpers: Helpers): Code {
+function partCode({ node, owner, clause, adds }: Construction['parts'][number], helpers: Helpers): Code {
   const key = clause.kind === 'field' ? prismaName(clause.field) : clauseProperty(clause, helpers).key!;
   const target = member(source(owner), key);
   if (adds === 'start') return [target, ' = {}'];
@@ -117,6 +119,8 @@ function partCode({ owner, clause, adds }: Construction['parts'][number], helper
   if (adds && 'filters' in clause)
     return call([target, '.push'], ...clause.filters.map((filter) => filterCode(filter, helpers)));
   const { value } = clauseProperty(clause, helpers);
+  if (ts.isObjectLiteralElement(node))
+    return sourcesIn(value)[0]?.getText() === key && partsOf(value).length === 1 ? value : [key, ': ', value];
   if (!adds || clause.kind !== 'field') return [target, ' = ', value];
   const isPlain = clause.conditions.every((each) => each.value.fits);
   const bounds = clause.conditions.map((each) => ({ key: each.operator, value: valueCode(each.value, helpers) }));

@@ -135,11 +135,11 @@ class Planner {
     tie([...sites.map((node) => this.stepAt(node)), ...types], 'transaction');
   }
 
-  /** A filter that is built in a variable changes its form, so all that read the variable must take the new one. */
+  /** A filter or an order that is built in a variable changes its form, so all that read the variable must take the new one. */
   private addConstructions(): void {
     const { taken } = this.reader;
     for (const { site, construction } of taken.values()) {
-      const { variable, uses, model, bound, wholes, parts } = construction;
+      const { variable, uses, model, bound, wholes, parts, orderings = [] } = construction;
       const step = this.add(variable, () => {
         const other = uses.find(
           (use) => taken.get(use)?.construction.model !== model || taken.get(use)?.construction.bound !== bound,
@@ -147,7 +147,7 @@ class Planner {
         return other ? leave('dynamic-filter', `${other.text} is also used at ${where(other)}`) : [];
       });
       // Those that a function's callers write may lie in other files.
-      const pieces = [...wholes, ...parts].map(({ node }) =>
+      const pieces = [...wholes, ...parts, ...orderings].map(({ node }) =>
         this.add(node, () => this.rewriter.piece(construction, node)),
       );
       tie([step, this.stepAt(site), ...pieces], 'dynamic-filter');

@@ -42,8 +42,8 @@ export class SiteReader {
   readonly moved = new Map<ts.Node, ts.Expression[]>();
   /** The `transaction` option of each site that has one. */
   readonly joined = new Map<ts.Node, ts.Expression>();
-  /** Each use of a variable as a filter, by the site that it is in. */
-  readonly taken = new Map<ts.Identifier, { site: ts.Node; construction: Construction }>();
+  /** Each use of a variable as a filter or an order, by the site that it is in. */
+  readonly taken = new Map<ts.Expression, { site: ts.Node; construction: Construction }>();
   readonly provider: Provider;
   readonly mysql?: MysqlSettings;
   readonly version: number;
@@ -174,7 +174,7 @@ export class SiteReader {
       },
       takes: (variable, construction) => {
         if (this.findings.followedAround(call))
-          leave('dynamic-filter', `${variable.text} is built in a function of a model`);
+          leave('dynamic-filter', `${excerpt(variable)} is built in a function of a model`);
         this.taken.set(variable, { site: call, construction });
       },
       argumentsFor: (parameter) => argumentsFor(this.graph, parameter),

@@ -11,6 +11,7 @@ import { call, helper, member, source, string, type Code, type Replacement } fro
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
 import { started } from '../planning.js';
+import { orderingCode } from '../prisma/arguments.js';
 import { builtArgumentsCode } from '../prisma/built-arguments.js';
 import { Calls } from '../prisma/calls.js';
 import { CLIENT, maybeThen, onClient } from '../prisma/client-call.js';
@@ -171,9 +172,13 @@ export class Rewriter {
     return onClient(code, clientIn(option, node, reader));
   }
 
-  /** One of the places that build a filter in a variable. */
+  /** One of the places that build a filter or an order. */
   piece(construction: Construction, place: ts.Node): Replacement[] {
-    return constructionCode(construction, this.helpers)
+    const orderings = (construction.orderings ?? []).map(({ node, ordering }) => ({
+      node,
+      code: orderingCode(ordering, this.helpers),
+    }));
+    return [...constructionCode(construction, this.helpers), ...orderings]
       .filter(({ node }) => node === place)
       .map(checkedPiece);
   }

@@ -4,7 +4,7 @@ import { assignmentTo } from '../../../analysis/filled-objects.js';
 import { List } from '../../../analysis/flow/objects.js';
 import { itemsOf, pairOf, type Pair } from '../../../analysis/literals.js';
 import { awaitOf } from '../../../analysis/promises.js';
-import { bindingOf, constantValue, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';
+import { bindingOf, constantValue, isGlobal, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';
 import { excerpt, where } from '../../../analysis/source.js';
 import { isTypeScriptPath } from '../../../analysis/files.js';
 import {
@@ -14,12 +14,13 @@ import {
   isFunction,
   isNull,
   isWithin,
+  receiverOf,
   unwrap,
   walk,
 } from '../../../analysis/syntax.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { accessOn, isCarriedOver, partAt, pushOn, valuesIn, type Part } from './filter-parts.js';
+import { accessOn, isCarriedOver, mergeAt, partAt, pushOn, valuesIn, type Part } from './filter-parts.js';
 
 /** `test && { … }`, or `test ? { … } : { … }`. */
 interface Choice {
@@ -101,6 +102,10 @@ export function requireSettled(value: ts.Expression, owner: ts.Node, context: Co
   });
 }
 
+/** A log may show the filter in its new form. */
+const isLogged = ({ parent }: ts.Node): boolean =>
+  ts.isCallExpression(parent) && isGlobal(receiverOf(parent) ?? parent, 'console');
+
 /** Whether it may come to hold a value of another form. */
 export const isUntyped = (declaration: ts.VariableDeclaration | ts.ParameterDeclaration): boolean =>
   !isTypeScriptPath(declaration.getSourceFile().fileName) ||
@@ -128,11 +133,14 @@ export function piecesOf(name: ts.Identifier, context: Context, mayBeNothing: bo
     (declaration.parent.parent.parent === owner?.body && declaration.end <= name.pos);
   if (!isUntyped(declaration) || !owner || !isOnce) return undefined;
   const pieces: Pieces = { variable, wholes, parts: [], uses: [] };
-  for (const use of referencesTo(variable)) {
-    const [part, whole] = [partAt(use), assignmentTo(use)];
-    if (part) pieces.parts.push(part);
+  const spreads = new Set<ts.Node | undefined>();
+  for (const use of referencesTo(variable).filter((each) => !isLogged(each))) {
+    const [merge, part, whole] = [mergeAt(use), partAt(use), assignmentTo(use)];
+    spreads.add(merge?.spread);
+    if (merge) pieces.parts.push(...merge.parts);
+    else if (part) pieces.parts.push(part);
     else if (whole) pieces.wholes.push(whole.right);
-    else if (!pieces.parts.some((each) => isCarriedOver(use, each))) pieces.uses.push(use);
+    else if (!spreads.has(use) && !pieces.parts.some((each) => isCarriedOver(use, each))) pieces.uses.push(use);
   }
   // An `undefined` would give way to a parameter's default.
   const needsFilter = pieces.parts.length > 0 || (ts.isParameter(declaration) && declaration.initializer !== undefined);
@@ -147,7 +155,7 @@ export function piecesOf(name: ts.Identifier, context: Context, mayBeNothing: bo
 }
 
 /** Sequelize copies its filter at once. Prisma reads it when the query starts. */
-function requireReady(name: ts.Identifier, changes: ts.Node[], values: ts.Expression[], context: Context): void {
+export function requireReady(name: ts.Identifier, changes: ts.Node[], values: ts.Expression[], context: Context): void {
   const variable = bindingOf(name)!;
   if (!awaitOf(context.call) && changes.some((node) => node.pos > name.pos || isInLoopWith(node, name, variable)))
     leave('dynamic-filter', `${name.text} may change before the query starts`);
@@ -171,16 +179,19 @@ function isKnownFilled(name: ts.Identifier): boolean {
   return ts.findAncestor(name, (node) => (isFunction(node) ? 'quit' : guards(node))) !== undefined;
 }
 
+/** `list.length`. */
+export function isMeasured(list: ts.Node): boolean {
+  const access = accessOn(list);
+  return access !== undefined && accessedName(access) === 'length' && !isWritten(access);
+}
+
 /** The pieces of a local list of filters that is only pushed to. Its `wholes` are the items. */
 export function listPiecesOf(name: ts.Identifier, context: Context): (Pieces & { mayBeEmpty: boolean }) | undefined {
   const [variable, value] = [bindingOf(name), constantValue(name)];
   const first = value && itemsOf(value);
   if (!variable || !first || !enclosingFunction(variable) || !isUntyped(variable.parent as ts.VariableDeclaration))
     return undefined;
-  const isMeasured = (use: ts.Node): boolean => {
-    const access = accessOn(use);
-    return access !== undefined && accessedName(access) === 'length' && !isWritten(access);
-  };
+
   const pushes = referencesTo(variable).flatMap((use) => pushOn(use) ?? []);
   const uses = referencesTo(variable).filter((use) => !pushOn(use) && !isMeasured(use));
   const wholes = [...first, ...pushes.flatMap((push) => [...push.arguments])];

@@ -24,8 +24,8 @@ export interface Context {
   copies(binding: Binding, moved?: ts.Expression): void;
   /** Notes that the call runs in the transaction that an expression may hold. */
   joins(transaction: ts.Expression): void;
-  /** Notes that the call takes a filter which is built in a variable. */
-  takes(variable: ts.Identifier, construction: Construction): void;
+  /** Notes that the call takes a filter or an order which is built in a variable. */
+  takes(variable: ts.Expression, construction: Construction): void;
   /** What the calls of a function give to a parameter, if they are all known. */
   argumentsFor(parameter: ts.ParameterDeclaration): (ts.Expression | undefined)[] | undefined;
   /** Whether the file that makes an association is loaded whenever the call runs. */

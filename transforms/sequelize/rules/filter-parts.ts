@@ -4,9 +4,9 @@ import { itemsOf, pairOf, pairsOf, type Pair } from '../../../analysis/literals.
 import { accessedName, isAccess, isWithin, unwrap, type Access } from '../../../analysis/syntax.js';
 import type { Addition } from '../../query.js';
 
-/** A statement that changes one key of a filter in a variable. */
+/** A statement, or a property of an object that is merged in, that changes one key of a filter in a variable. */
 export interface Part {
-  node: ts.Expression;
+  node: ts.Node;
   owner: ts.Expression;
   pair: Pair;
   /** It adds to what the key holds: these operators to an object, or these filters to a list. */
@@ -74,6 +74,28 @@ export function partAt(owner: ts.Identifier): Part | undefined {
   if (push) return part(push, access, { by: 'push', bounds: [], items: [...push.arguments] });
   const node = inner && assignmentTo(inner);
   return node && part(node, node.right, { by: 'key', bounds: [{ name: keyIn(inner), value: node.right }], items: [] });
+}
+
+/** The parts in `where = { ...where, age }` or `Object.assign(where, { age })`, and the reference in the spread. */
+export function mergeAt(owner: ts.Identifier): { parts: Part[]; spread?: ts.Node } | undefined {
+  const { parent } = owner;
+  const isAssign =
+    ts.isCallExpression(parent) &&
+    parent.expression.getText() === 'Object.assign' &&
+    ts.isExpressionStatement(parent.parent) &&
+    parent.arguments.length === 2 &&
+    parent.arguments[0] === owner;
+  const literal = isAssign ? parent.arguments[1] : assignmentTo(owner)?.right;
+  if (!literal || !ts.isObjectLiteralExpression(literal)) return undefined;
+  const own = literal.properties
+    .filter(ts.isSpreadAssignment)
+    .find(({ expression }) => expression.getText() === owner.text);
+  const parts = literal.properties.flatMap((node) => {
+    const pair = pairOf(node);
+    return pair ? { node, owner, pair } : [];
+  });
+  const isPlain = parts.length === literal.properties.length - (own ? 1 : 0);
+  return isPlain && (isAssign ? !own : own) ? { parts, spread: own?.expression } : undefined;
 }
 
 /** The values that a part puts into the filter. */

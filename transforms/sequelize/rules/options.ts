@@ -26,6 +26,9 @@ const REFUSED: Record<string, Reason> = {
 /** They only change what Sequelize prints. */
 const WITHOUT_EFFECT = words('logging benchmark');
 
+/** Misspellings, and options of other libraries. Sequelize reads none of them in any place that a rule has options. */
+const MISTAKEN = words('attribute exclude includes orderBy sort select require new');
+
 const SCOPE_OPTIONS = 'where attributes include order limit offset';
 
 /** Everything that Sequelize's finders take. They ignore any other key. */
@@ -79,6 +82,12 @@ export class Options {
           'ignored-option',
           name,
           `Sequelize ignored "${key}" here, and the converted call has no such condition either. Was it meant to be inside \`where\`?`,
+        );
+      else if (MISTAKEN.has(key))
+        context.warn(
+          'ignored-option',
+          name,
+          `Sequelize has no option \`${key}\` here and ignored it. The converted call drops it.`,
         );
       else if (!WITHOUT_EFFECT.has(key) && key !== ignored) leave('unknown-option', `it has the option ${key}`);
     }

@@ -6,6 +6,7 @@ import { excerpt } from '../../../analysis/source.js';
 import { propertyOf, stringOf } from '../../../analysis/syntax.js';
 import { fieldOf, isToMany, isUnique } from '../../../schema-converters/data-model.js';
 import {
+  type BuiltOrder,
   type ChosenOrdering,
   type Include,
   type Ordering,
@@ -14,6 +15,7 @@ import {
   type Value,
 } from '../../query.js';
 import { leave } from '../../reasons.js';
+import { orderPiecesOf, type OrderPieces } from './built-orders.js';
 import type { Context } from './context.js';
 import { associationFor } from './includes.js';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
@@ -93,6 +95,24 @@ function chosenOrdering(
   return { path: [], model, given };
 }
 
+function builtOrder(
+  list: ts.Expression,
+  { variable, items, uses }: OrderPieces,
+  selection: Selection,
+  context: Context,
+): BuiltOrder {
+  const orderings = items.map((node) => {
+    requireNoSql(node, context);
+    const chosen = chosenOrdering(node, selection, context);
+    const { ordering, within } = chosen ? { ordering: chosen } : readOrdering(node, selection, context);
+    if (within ?? ordering.path.length > 0)
+      leave('dynamic-options', `the order is built, and ${excerpt(node)} goes through an include`);
+    return { node, ordering };
+  });
+  context.takes(list, { model: selection.model, variable, orderings, wholes: [], parts: [], bound: false, uses });
+  return { path: [], list };
+}
+
 export function countValue(node: ts.Expression | undefined, context: Context): Value | undefined {
   if (!node) return undefined;
   requireNoSql(node, context);
@@ -113,9 +133,11 @@ export function readPage(
   if (given) requireNoSql(given, context);
   const order: Page['order'] = [];
   let sortedList: Include | undefined;
-  const items = options
-    .all('order')
-    .flatMap((node) => itemsOf(node) ?? leave('dynamic-options', `the order ${excerpt(node)} is not written out`));
+  const pieces = given && options.all('order').length === 1 ? orderPiecesOf(given, context) : undefined;
+  if (pieces) order.push(builtOrder(given!, pieces, selection, context));
+  const items = (pieces ? [] : options.all('order')).flatMap(
+    (node) => itemsOf(node) ?? leave('dynamic-options', `the order ${excerpt(node)} is not written out`),
+  );
   for (const name of ['limit', 'offset'])
     if (options.all(name).length > 1 && !context.known(options.get(name)!))
       leave('model-scope', `a scope gives the ${name} whenever the call's is undefined`);
@@ -135,7 +157,7 @@ export function readPage(
     (within?.order ?? order).push(ordering);
   }
   const [take, skip] = [countValue(options.get('limit'), context), countValue(options.get('offset'), context)];
-  if ((take ?? skip) && order.length === 0 && !isSingle && !isInKeyOrder)
+  if ((take ?? skip) && (order.length === 0 || pieces?.mayBeEmpty) && !isSingle && !isInKeyOrder)
     context.differs('unordered-limit', `it has ${take ? 'a limit' : 'an offset'} and no order`);
   return {
     order,

@@ -141,7 +141,7 @@ export function readCount(
   context: Context,
   given: Filter = [],
 ): Query & { kind: 'count' } {
-  const options = new Options(node, 'where include distinct', context);
+  const options = new Options(node, 'where include distinct raw', context);
   requirePlain(model, 'count', context);
   options.addScopes(scopesOf(model, context.scoping, context), context, 'attributes order limit offset');
   const { selection, required } = readSelection(options, model, context);

@@ -120,10 +120,11 @@ export function destroy(model: Model, context: Context): Query {
     return truncated(model, new Options(ownArguments(context, 1)[0], 'truncate cascade force', context), context);
   const options = new Options(
     ownArguments(context, 1)[0],
-    flag && booleanOf(flag) === false ? 'where force truncate' : 'where force',
+    flag && booleanOf(flag) === false ? 'where force cascade truncate' : 'where force cascade',
     context,
   );
   requirePlain(model, 'destroy', context);
+  options.ignore('cascade', context);
   const deletedAt = deletionTime(model);
   const isSoft = deletedAt !== undefined && !options.flag('force');
   const filter = requiredFilter(options, model, context, isSoft);

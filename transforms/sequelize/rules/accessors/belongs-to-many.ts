@@ -52,6 +52,8 @@ export class BelongsToMany extends Accessors {
     const find = readFind(association.target, options, true, context);
     if ((find.take ?? find.skip) && find.order.length === 0)
       context.differs('unordered-limit', 'it pages its links with no order');
+    if (find.order.some((each) => 'list' in each))
+      leave('dynamic-options', 'its order is built, and has to go through the join rows');
     if (find.repeatsFor)
       context.differs('has-one-duplicates', `${find.repeatsFor.association.name} may have several rows`);
     if (options.get('through') && association.through!.model.behaviour.softDeletes) this.requireAllLinks();
