@@ -1,7 +1,7 @@
 // However a row reaches code that needs an instance, the query that loads it must stay.
 import { expect, test } from 'vitest';
-import { plan } from '../index.js';
-import { MODELS, TestProject } from './support/projects.js';
+import { convert, plan } from '../index.js';
+import { MODELS, outcomesOf, TestProject } from './support/projects.js';
 
 const models = MODELS.replace('name: DataTypes.STRING', 'name: DataTypes.STRING, meta: DataTypes.JSONB').replace(
   'module.exports = {',
@@ -170,4 +170,20 @@ export const User = new Sequelize('postgres://localhost/app').define('User', {})
     'route.js': `import { User } from './models.js';\nexport const total = async () => await User.count();`,
   });
   expect((await plan({ root })).sites).toMatchObject([{ model: 'User', status: 'converted' }]);
+});
+
+test('a row that is stored on the result of a converted call is followed with it', async () => {
+  const route = (send) => `const { User, Post } = require('./models');
+exports.run = async (req, res) => {
+  const users = await User.findAll({ raw: true });
+  await Promise.all(users.map(async (user) => { user.posts = await Post.findAll(); }));
+  ${send};
+};`;
+  const afterUsers = async (send) => {
+    const { root } = new TestProject({ 'models.js': models, 'route.js': route(send) });
+    await convert({ root, models: ['User'] });
+    return outcomesOf(await plan({ root }));
+  };
+  expect(await afterUsers("require('lodash').cloneDeep(users)")).toEqual(['row-escapes']);
+  expect(await afterUsers('res.json(users)')).toEqual(['converted']);
 });

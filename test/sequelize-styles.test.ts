@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { plan, schema } from '../index.js';
 import { driftBeyondDefaults } from './support/drift.js';
-import { TestProject } from './support/projects.js';
+import { outcomesOf, TestProject } from './support/projects.js';
 import { PACKAGES, REPOSITORY } from './support/repository.js';
 import { databaseWith, writeSchema } from './support/schemas.js';
 import { Workspace } from './support/workspace.js';
@@ -185,3 +185,16 @@ test.each([`{}, { tableName: '"user"' }`, `{ name: { type: T.STRING, field: 'fir
     ]);
   },
 );
+
+test('a raw query whose rows are used as any stays until they are given a type', async () => {
+  const outcomes = async (type) => {
+    const route = `const { sequelize } = require('./models');
+export async function first() {
+  const [{ name }] = await sequelize.query${type}('SELECT name FROM "Users"', { type: 'SELECT' });
+  return name;
+}`;
+    return outcomesOf(await plan({ root: new TestProject({ 'route.js': undefined, 'route.ts': route }).root }));
+  };
+  expect(await outcomes('')).toEqual(['raw-sql']);
+  expect(await outcomes('<{ name: string }>')).toEqual(['converted']);
+});

@@ -7,7 +7,9 @@ export class GeneratedThing extends Thing {
     into.add(this);
   }
 
-  override call({ result }: Call): void {
+  override call({ node, result }: Call): void {
+    // What is then stored on a result goes wherever that goes.
+    result.add(this.world.dataAt(node));
     result.add(this.world.outsider('@prisma/client', false));
   }
 

@@ -1,8 +1,5 @@
 import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../../analysis/files.js';
-import { declarationOf } from '../../analysis/promises.js';
-import { referencesTo } from '../../analysis/scope.js';
-import { contains, isAccess } from '../../analysis/syntax.js';
 import { andThen, arrow, call, helper, source, type Code } from '../edits/code.js';
 import type { Sql } from '../query.js';
 import { CLIENT } from './client-call.js';
@@ -16,23 +13,12 @@ function partCode(part: Sql['parts'][number]): Code {
   return ['${', part.fits ? value : call(helper(part.as === 'bound' ? 'boundValue' : 'sqlValue'), value), '}'];
 }
 
-/** Sequelize's own type is `object`. Code that looks inside its rows all the same may have a connection of the type `any`. */
-function usualRowType(call: ts.CallExpression): string {
-  const name = declarationOf(call)?.name;
-  const isOpened = ({ parent }: ts.Node): boolean => isAccess(parent) && parent.getLastToken()?.getText() !== 'length';
-  const looksInside =
-    name && (ts.isIdentifier(name) ? referencesTo(name).some(isOpened) : contains(name, ts.isObjectBindingPattern));
-  return looksInside ? 'any' : 'object';
-}
-
 /** `$queryRaw` or `$executeRaw`, with the values in its template. */
 export function sqlCall({ parts, gives }: Sql, node: ts.CallExpression, results: Results): Adapted {
   const template = ['`', parts.map(partCode), '`'];
   if (gives === 'nothing') return { code: [CLIENT, '.$executeRaw', template] };
   const [row] = node.typeArguments ?? [];
-  const type = isTypeScriptPath(node.getSourceFile().fileName)
-    ? ['<Array<', row ? source(row) : usualRowType(node), '>>']
-    : [];
+  const type = isTypeScriptPath(node.getSourceFile().fileName) ? ['<Array<', row ? source(row) : 'object', '>>'] : [];
   const rows = andThen([CLIENT, '.$queryRaw', type, template], helper('rawRows'));
   if (gives === 'rows in a list') return results.firstInList(rows);
   return { code: gives === 'first' ? andThen(rows, arrow('rows', 'rows.at(0) ?? null')) : rows };

@@ -1,9 +1,10 @@
 import { ts } from 'ts-morph';
+import { isTypeScriptPath } from '../../../analysis/files.js';
 import { itemsOf } from '../../../analysis/literals.js';
 import { declarationOf, isResultUsed } from '../../../analysis/promises.js';
-import { bindingOf } from '../../../analysis/scope.js';
+import { bindingOf, referencesTo } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
-import { hasModifier, propertyOf, stringOf } from '../../../analysis/syntax.js';
+import { contains, hasModifier, isAccess, propertyOf, stringOf } from '../../../analysis/syntax.js';
 import { keysOf, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { argumentsOf } from '../../arguments.js';
 import type { Query, Sql } from '../../query.js';
@@ -69,6 +70,15 @@ function shapeOf(verb: Statement['verb'], options: Options, { call }: Context): 
     : leave('raw-sql', "it may use the driver's metadata");
 }
 
+/** Sequelize's own type for a row is `object`. Code that looks inside one all the same has a connection of the type `any`. */
+function requireRowType(call: ts.CallExpression): void {
+  const name = declarationOf(call)?.name;
+  if (!name || call.typeArguments || !isTypeScriptPath(call.getSourceFile().fileName)) return;
+  const isOpened = ({ parent }: ts.Node): boolean => isAccess(parent) && parent.getLastToken()?.getText() !== 'length';
+  if (ts.isIdentifier(name) ? referencesTo(name).some(isOpened) : contains(name, ts.isObjectBindingPattern))
+    leave('raw-sql', 'its rows are used as `any`; give `query` their type');
+}
+
 /** `sequelize.query`, for one written-out statement on the models' tables. */
 export function sqlQuery(models: Model[], context: Context): Query {
   const [sql, given] = argumentsOf(context, 2);
@@ -85,6 +95,7 @@ export function sqlQuery(models: Model[], context: Context): Query {
   );
   if (named.length === 0) leave('raw-sql', 'it names no table');
   for (const model of named) checkTable(statement, model, context);
+  requireRowType(context.call);
   return {
     kind: 'sql',
     parts: valuesIn(statement, options, context),
