@@ -187,3 +187,11 @@ exports.run = async (req, res) => {
   expect(await afterUsers("require('lodash').cloneDeep(users)")).toEqual(['row-escapes']);
   expect(await afterUsers('res.json(users)')).toEqual(['converted']);
 });
+
+test('a row that is written as a value stays, also once the call that writes it has moved', async () => {
+  const route = `const { User, Post } = require('./models');
+exports.run = async () => { await User.create({ meta: await Post.findByPk(1) }); };`;
+  const { root } = new TestProject({ 'models.js': models, 'route.js': route });
+  expect(outcomesOf(await convert({ root }))).toEqual(['converted', 'row-escapes']);
+  expect(outcomesOf(await plan({ root }))).toEqual(['row-escapes']);
+});

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Cell } from '../../../analysis/flow/cell.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
 import type { Call, Property } from '../../../analysis/flow/thing.js';
 import { itemsOf } from '../../../analysis/literals.js';
 import { stringOf } from '../../../analysis/syntax.js';
@@ -24,6 +25,15 @@ class ModelGuard extends GeneratedThing {
 export class HelpersThing extends GeneratedThing {
   override read(property: Property, into: Cell): void {
     into.add(property.name === 'rowOf' ? new ModelGuard(this.world) : this);
+  }
+
+  /** A row among the values of a call was kept for Sequelize's sake, and the call was converted with that in mind. */
+  override call(call: Call): void {
+    super.call(call);
+    for (const given of call.args)
+      given.each((thing) => {
+        if (thing.constructor === PlainObject) thing.expose({ how: 'escaped', node: call.node, to: '@prisma/client' });
+      });
   }
 
   override callMethod(name: string | undefined, call: Call): void {
