@@ -32,7 +32,8 @@ export class HelpersThing extends GeneratedThing {
     super.call(call);
     for (const given of call.args)
       given.each((thing) => {
-        if (thing.constructor === PlainObject) thing.expose({ how: 'escaped', node: call.node, to: '@prisma/client' });
+        if (Object.getPrototypeOf(thing) === PlainObject.prototype)
+          thing.expose({ how: 'escaped', node: call.node, to: '@prisma/client' });
       });
   }
 
