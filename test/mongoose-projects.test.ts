@@ -55,6 +55,15 @@ describe('a query stays when', () => {
       inAnotherFile("exports.add = (check) => User.schema.path('name').validate(check);"),
       'model-handed-over',
     ],
+    ['a query helper replaces a built-in', withMore('userSchema.query.exec = () => [];'), 'model-option'],
+    [
+      'a pattern reaches $in through a property',
+      {
+        'route.js':
+          ROUTE.replace('find()', 'find({ name: { $in: known.names } })') + 'const known = { names: [/^A/] };',
+      },
+      'unknown-operator',
+    ],
     ['a path gets a getter', withMore("userSchema.path('name').get(() => 'x');"), 'model-getters'],
     ['the schema has a collation', withMore("userSchema.set('collation', { locale: 'en' });"), 'model-option'],
     [

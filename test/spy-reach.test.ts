@@ -48,3 +48,9 @@ test.each([
 ])('a spy does not hold a call when its test %s', async (_, text) => {
   expect(await statusWith({ 'a.test.js': text })).toBe('converted');
 });
+
+test('a function that is assigned to exports only runs when it is called', async () => {
+  const service = "const { User } = require('./models');\nexports.load = () => User.count();";
+  const statusAfter = (use) => statusWith({ 'service.js': service, 'a.test.js': `${SPY}require('./service')${use};` });
+  expect([await statusAfter(''), await statusAfter('.load()')]).toEqual(['converted', 'left']);
+});

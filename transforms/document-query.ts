@@ -158,6 +158,8 @@ export interface Change extends Placed {
   operations: Operation[];
   validates: boolean;
   fits: boolean;
+  /** It may have no values, and then moves the time of the last update where a bare `{}` would not. */
+  stampsIfEmpty?: boolean;
   /** It is in a variable that holds one of these. Each is rewritten where it stands. */
   held?: { name: ts.Identifier; branches: Change[] };
 }

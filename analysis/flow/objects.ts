@@ -23,7 +23,7 @@ export class PlainObject extends Thing {
   /** One without a place where it is made is followed wherever it goes, however crowded. */
   constructor(
     world: World,
-    private readonly madeAt?: ts.Node,
+    readonly madeAt?: ts.Node,
   ) {
     super(world);
   }

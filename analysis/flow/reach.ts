@@ -97,7 +97,8 @@ export class Reach {
     }
     const isImport = specifierOf(node) !== undefined || (ts.isCallExpression(node) && isImportCall(node));
     if (isImport) this.load(node);
-    const isPassedOn = isExported(node) || (isImport && ts.isVariableDeclaration(node.parent));
+    const isExport = isAssignment(node) && ts.isExpressionStatement(node.parent) && isExported(node.right);
+    const isPassedOn = isExport || isExported(node) || (isImport && ts.isVariableDeclaration(node.parent));
     if (!isPassedOn) this.take(node);
     node.forEachChild((child) => this.visit(child));
   }

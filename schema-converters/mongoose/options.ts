@@ -1,6 +1,7 @@
 import { words } from '../../analysis/collections.js';
 import { Obj, type Value } from '../../analysis/evaluate/values.js';
 import type { ShapeBehaviour } from '../document-model.js';
+import { QUERY_METHODS } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
 
 /**
@@ -14,13 +15,16 @@ const OFF_BY_DEFAULT = words(`capped collation collectionOptions defaultSort enc
   expireAfterSeconds lean noId optimisticConcurrency pluginTags read readConcern readPreference safe shardKey strictRead
   timeseries useNestedStrict validateModifiedOnly writeConcern`);
 
-export function unsupportedOptions({ options }: SchemaRecord): string[] {
+export function unsupportedOptions(record: SchemaRecord): string[] {
+  const { options } = record;
   const timestamps = options.get('timestamps');
   const isChanged = (name: string, value: Value): boolean =>
     value !== undefined && (ON_BY_DEFAULT.has(name) ? value !== true : OFF_BY_DEFAULT.has(name) && value !== false);
   return [
     ...[...options.properties].flatMap(([name, value]) => (isChanged(name, value) ? name : [])),
     ...(timestamps instanceof Obj && timestamps.properties.has('currentTime') ? ['timestamps.currentTime'] : []),
+    // A helper with a new name only keeps the chains that use it.
+    ...[...record.members('query').keys()].flatMap((name) => (QUERY_METHODS.has(name) ? `query.${name}` : [])),
   ];
 }
 

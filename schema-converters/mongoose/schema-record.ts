@@ -44,6 +44,8 @@ export interface SchemaContext {
 /** The options that decide which paths a schema has. The real schema gets these. */
 const SHAPING_OPTIONS = words('_id timestamps typeKey');
 
+const MEMBERS = ['methods', 'statics', 'query'] as const;
+
 const PATH_OPTIONS: Record<string, string> = { validate: UNCHECKED, required: UNCHECKED, set: 'set', get: 'get' };
 
 /** Stands in for one `Schema` during evaluation. It repeats the paths and indexes on a real one, and notes the rest. */
@@ -52,6 +54,7 @@ export class SchemaRecord {
   readonly options = new Obj();
   readonly methods = new Obj();
   readonly statics = new Obj();
+  readonly query = new Obj();
   readonly virtuals = new Map<string, Virtual>();
   readonly hooks: GivenHook[] = [];
   readonly plugins: PluginUse[] = [];
@@ -87,7 +90,7 @@ export class SchemaRecord {
       this.real = new mongoose.Schema(this.definition(first, node), real);
     });
     for (const part of parts) if (part !== first) this.add(part, undefined, node);
-    for (const name of ['methods', 'statics'] as const) this.addMembers(this[name], [this.options.get(name)]);
+    for (const name of MEMBERS) this.addMembers(this[name], [this.options.get(name)]);
     const virtuals = this.options.get('virtuals');
     for (const [name, given] of virtuals instanceof Obj ? virtuals.properties : []) {
       const [getter, setter, more] = ['get', 'set', 'options'].map((key) => evaluator.get(given, key));
@@ -97,8 +100,8 @@ export class SchemaRecord {
     context.records.set(this.real, this);
   }
 
-  /** The user's methods or statics. They may have been added one by one, or assigned as a whole. */
-  members(kind: 'methods' | 'statics'): Map<string, Value> {
+  /** The user's methods, statics or query helpers. They may have been added one by one, or assigned as a whole. */
+  members(kind: (typeof MEMBERS)[number]): Map<string, Value> {
     const assigned = this.handle.properties.get(kind);
     return new Map([...this[kind].properties, ...(assigned instanceof Obj ? assigned.properties : [])]);
   }
@@ -139,7 +142,7 @@ export class SchemaRecord {
     this.plugins.push(...other.plugins);
     this.problems.push(...other.problems);
     for (const [name, virtual] of other.virtuals) this.virtuals.set(name, virtual);
-    for (const name of ['methods', 'statics'] as const) this.addMembers(this[name], [other[name]]);
+    for (const name of MEMBERS) this.addMembers(this[name], [other[name]]);
     for (const [key, value] of other.options.properties)
       if (!this.options.properties.has(key)) this.options.properties.set(key, value);
   }
@@ -292,6 +295,7 @@ export class SchemaRecord {
     const run = lookUp(calls, name);
     if (run) return this.recorded(run);
     if (name === 'get') return new Native(({ args }) => this.context.evaluator.get(this.options, args[0]));
-    return lookUp({ options: this.options, methods: this.methods, statics: this.statics }, name) ?? UNKNOWN;
+    const { options, methods, statics, query } = this;
+    return lookUp({ options, methods, statics, query }, name) ?? UNKNOWN;
   }
 }

@@ -151,7 +151,7 @@ export function updateEntries(values: unknown): [string, unknown][] {
 export function changes<Data>(
   shape: Shape,
   values: unknown,
-  operations: Record<string, Operation> = {},
+  operations?: Record<string, Operation>,
   written: Written[] = [],
 ): Data {
   return orRefusal(() => {
@@ -163,11 +163,13 @@ export function changes<Data>(
       written.push([field, result, path]);
       place(shape, data, path, setting(field, result), fieldData(field, result));
     }
-    for (const [path, operation] of Object.entries(operations)) {
+    for (const [path, operation] of Object.entries(operations ?? {})) {
       const field = changeableField(shape, path);
       if (field) place(shape, data, path, ...operate(field, path, operation, written));
     }
-    if (shape.updatedAt) data[shape.fields[shape.updatedAt]!.as ?? shape.updatedAt] = new Date();
+    // Before Mongoose 7, an empty update left the time alone. Any operations, even `{}`, move it.
+    const isIdle = mongooseVersion < 7 && !operations && updateEntries(values).length === 0;
+    if (shape.updatedAt && !isIdle) data[shape.fields[shape.updatedAt]!.as ?? shape.updatedAt] = new Date();
     return data;
   });
 }

@@ -14,6 +14,7 @@ export function refuseInFilter(error: (path: string) => unknown): never {
 export function operand<T>(type: Scalar): (value: unknown) => T {
   const one = (value: unknown): unknown => {
     try {
+      if (type === 'String' && value instanceof RegExp) throw new CastError('string', value, '');
       return toPrismaValue(cast(type, value) ?? null);
     } catch (error) {
       const { kind, reason } = error as { kind: string; reason: unknown };

@@ -129,10 +129,13 @@ function readHeld(model: Collection, name: ts.Identifier, validates: boolean, co
   // An object that is given whole, such as a request's body, may still change before the call.
   const isTakenWhole = (part: Part): boolean => 'spread' in part && !ts.isObjectLiteralExpression(part.spread);
   if (branches.some(({ parts }) => parts.some(isTakenWhole))) return undefined;
-  // Before Mongoose 7, an empty update does not move the time.
-  const isStamped = model.fields.some(({ timestamp }) => timestamp === 'updatedAt');
-  if (context.version < 7 && isStamped && literals.some((each) => pairsOf(each)?.length === 0)) return undefined;
   return { model, parts: [], operations: [], validates, fits: false, held: { name, branches } };
+}
+
+/** Whether it may come to a `{}` that leaves `updatedAt` alone, as before Mongoose 7. Under `$set` or in an upsert it never did. */
+export function mayBeIdle({ model, parts, operations }: Omit<Change, 'fits'>, { version }: Context): boolean {
+  const isStamped = model.fields.some(({ timestamp }) => timestamp === 'updatedAt');
+  return version < 7 && isStamped && operations.length === 0 && parts.every((part) => 'spread' in part);
 }
 
 /** An update document, and the values of its `$setOnInsert`. */
@@ -177,5 +180,6 @@ export function readChange(
   requireKnownDefaults(model, innerFields(fields));
   if (validates) requireUpdateValidators(model, fields);
   const change = { model, parts, operations, validates, from: node };
-  return [{ ...change, fits: fitsAsChange(model, change, context) }, onInsert];
+  const stampsIfEmpty = !!pairs && mayBeIdle(change, context);
+  return [{ ...change, fits: fitsAsChange(model, change, context), stampsIfEmpty }, onInsert];
 }

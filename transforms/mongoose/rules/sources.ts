@@ -1,8 +1,21 @@
 import { ts } from 'ts-morph';
 import { reachable } from '../../../analysis/collections.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
+import { pairOf } from '../../../analysis/literals.js';
 import { bindingOf, isGlobal, isWritten, referencesTo } from '../../../analysis/scope.js';
-import { calledName, isAssignment, receiverOf, returnedBy, stringOf, unwrap } from '../../../analysis/syntax.js';
+import {
+  accessedName,
+  assignmentOf,
+  calledName,
+  isAccess,
+  isAssignment,
+  keyOf,
+  receiverOf,
+  returnedBy,
+  stringOf,
+  unwrap,
+} from '../../../analysis/syntax.js';
 import type { Context } from './context.js';
 
 const K = ts.SyntaxKind;
@@ -36,8 +49,28 @@ function resultsOf(call: ts.CallExpression, context: Context): ts.Expression[] {
   return things.flatMap((thing) => (thing instanceof FunctionThing ? returnedBy(thing.node) : []));
 }
 
+/** What a property is given in the literals that its owner may be, and by assignments to the owner's variable. */
+function heldBy(
+  access: ts.PropertyAccessExpression | ts.ElementAccessExpression,
+  context: Context,
+): (ts.Expression | undefined)[] {
+  const name = accessedName(access);
+  const isIt = (other: string | undefined): boolean => name === undefined || other === undefined || other === name;
+  const written = context.thingsAt(access.expression).flatMap((thing) => {
+    const made = thing instanceof PlainObject ? thing.madeAt : undefined;
+    if (made && ts.isArrayLiteralExpression(made)) return name === undefined || /^\d/.test(name) ? made : [];
+    const pairs = made && ts.isObjectLiteralExpression(made) ? made.properties.map(pairOf) : [];
+    return pairs.flatMap((pair) => (pair && isIt(keyOf(pair.name)) ? pair.value : []));
+  });
+  const assigned = usesOf(access.expression).map(({ parent }) =>
+    isAccess(parent) && isIt(accessedName(parent)) ? assignmentOf(parent)?.right : undefined,
+  );
+  return [...written, ...assigned];
+}
+
 function stepBack(node: ts.Expression, context: Context): readonly (ts.Expression | undefined)[] {
   if (ts.isIdentifier(node)) return givenTo(node, context);
+  if (isAccess(node)) return heldBy(node, context);
   if (ts.isCallExpression(node)) return resultsOf(node, context);
   if (ts.isConditionalExpression(node)) return [node.whenTrue, node.whenFalse];
   if (ts.isBinaryExpression(node)) return CHOICES.has(node.operatorToken.kind) ? [node.left, node.right] : [];

@@ -16,7 +16,7 @@ import {
 import { leave } from '../../reasons.js';
 import { DocumentThing } from '../flow/document.js';
 import { requireKnownDefaults, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
-import { readChange } from './changes.js';
+import { mayBeIdle, readChange } from './changes.js';
 import type { Context, Rule } from './context.js';
 import { fitsAsNew, isList, requireInsertable } from './data.js';
 import { callFilter, keyFilter, type FilterReader } from './filters.js';
@@ -144,6 +144,7 @@ const updater =
     if (change.held && settings.flag('upsert'))
       leave('dynamic-options', `an upsert would take values from ${change.held.name.text}`);
     if (many && settings.flag('upsert')) leave('unknown-option', 'it has upsert on many documents');
+    if (settings.flag('upsert')) change.stampsIfEmpty = mayBeIdle(change, context);
     const insert = settings.flag('upsert')
       ? withoutRepeats([
           ...equalities(given, own, filterOf === keyFilter),

@@ -33,7 +33,7 @@ function operationCode({ kind, value, isList }: Operation, fits: boolean): Code 
 
 /** The `data` of an update. */
 export function changeCode(
-  { model, parts, operations, fits, validates, from }: Change,
+  { model, parts, operations, fits, validates, stampsIfEmpty, from }: Change,
   helpers: DocumentHelpers,
 ): Code {
   const nameOf = (path: string): string => (fits ? fieldAt(model, path)!.name : path);
@@ -47,7 +47,7 @@ export function changeCode(
     return call(
       helper(name),
       valuesCode(parts, steps.length > 0 ? undefined : from),
-      ...(steps.length > 0 ? [object(steps)] : []),
+      ...(steps.length > 0 || stampsIfEmpty ? [object(steps)] : []),
     );
   }
   const values = parts.flatMap((part) =>
