@@ -323,3 +323,11 @@ test('a default is carried over as text, and never run', async () => {
   expect(app.read('prisma/models/User.js')).toContain('default: () => process.exit(1)');
   expect(app.read('prisma/models/User.js')).toContain("'*/ `${x}` \\n'");
 });
+
+test('a file that assigns module.exports twice exports the second model', async () => {
+  const models = `const { model, Schema } = require('mongoose');
+module.exports = model('Draft', new Schema({ name: String }));
+module.exports = model('User', new Schema({ name: String }));`;
+  const { root } = project({ 'models.js': models, 'route.js': ROUTE.replace('{ User }', 'User') });
+  expect((await plan({ root })).sites).toMatchObject([{ model: 'User', status: 'converted' }]);
+});

@@ -195,3 +195,13 @@ exports.run = async () => { await User.create({ meta: await Post.findByPk(1) });
   expect(outcomesOf(await convert({ root }))).toEqual(['converted', 'row-escapes']);
   expect(outcomesOf(await plan({ root }))).toEqual(['row-escapes']);
 });
+
+test('a row that an engine renders from a file is checked against the templates', async () => {
+  const outcomes = async (template) => {
+    const route = `const { User } = require('./models');
+exports.mail = async () => require('ejs').renderFile('mail.ejs', { user: await User.findByPk(1) });`;
+    return outcomesOf(await plan({ root: new TestProject({ 'route.js': route, 'mail.ejs': template }).root }));
+  };
+  expect(await outcomes('<%= user.name %>')).toEqual(['converted']);
+  expect(await outcomes('<%= user.dataValues.name %>')).toEqual(['row-needs-instance']);
+});

@@ -18,6 +18,7 @@ import type { Cell } from './cell.js';
 import { noteType, visitClass, visitFunction, visitMember } from './declarations.js';
 import { isClassExpected, propertiesExpected } from './expectations.js';
 import type { FlowGraph } from './graph.js';
+import { isExportedInVain } from './links.js';
 import { Data } from './objects.js';
 import { Outsider } from './outside.js';
 import type { Call, Property, Thing } from './thing.js';
@@ -206,7 +207,7 @@ function visitBinary(graph: FlowGraph, node: ts.BinaryExpression): Cell {
   const { world } = graph;
   const operator = node.operatorToken.kind;
   const right = graph.value(node.right);
-  if (isAssignment(node)) assign(graph, node.left, right);
+  if (isAssignment(node) && !isExportedInVain(node)) assign(graph, node.left, right);
   if (operator === K.EqualsToken) return right;
   const left = graph.value(node.left);
   if (CHOOSES.has(operator)) return either(graph, node.left, node.right);

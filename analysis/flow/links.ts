@@ -3,7 +3,7 @@ import { entry, remembering } from '../collections.js';
 import { exportedNames, importedNames, packageOf, specifierOf, usesModuleSyntax } from '../imports.js';
 import { bindingOf } from '../scope.js';
 import type { Source } from '../source.js';
-import { assignmentOf, contains, isAccess } from '../syntax.js';
+import { assignmentOf, contains, isAccess, isAssignment } from '../syntax.js';
 import type { Cell } from './cell.js';
 import type { FlowGraph } from './graph.js';
 import { PlainObject } from './objects.js';
@@ -17,6 +17,16 @@ const isReplacement = (node: ts.Node): boolean =>
 const replacesExports = remembering(
   ({ text, tree }: Source) => /\bmodule\.exports\s*=(?!=)|^export\s*=/m.test(text) && contains(tree, isReplacement),
 );
+
+/** `module.exports = a` at the top of a file, with nothing that reads it before a later `module.exports = b`. */
+export function isExportedInVain({ left, parent: statement }: ts.BinaryExpression): boolean {
+  if (!ts.isSourceFile(statement.parent) || !isReplacement(left)) return false;
+  const later = statement.parent.statements.filter(({ pos }) => pos > statement.pos);
+  const next = later.find((each) => /\b(exports|require|import)\b/.test(each.getText()));
+  const assignment = next && ts.isExpressionStatement(next) ? next.expression : undefined;
+  const isReplaced = assignment && isAssignment(assignment) && isReplacement(assignment.left);
+  return !!isReplaced && !/\b(exports|require)\b/.test(assignment.right.getText());
+}
 
 /** Joins each import to what the other file exports. */
 export class ModuleLinks {

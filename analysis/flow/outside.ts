@@ -9,6 +9,7 @@ import type { World } from './world.js';
 
 const REQUEST_INPUT = words('body query params headers cookies');
 const CARRIERS = words('req request res response reply ctx context socket app');
+const TEMPLATE_ENGINES = words('ejs pug');
 const LOGS = words('log debug info warn error trace verbose dir table');
 
 /**
@@ -80,7 +81,8 @@ export class Outsider extends Thing {
       for (const value of world.argumentsOf(call)) world.expose(value, { how: 'serialised', node });
       return call.result.add(world.outsider(kindOfOwner(this.owner), false));
     }
-    if (name === 'render' && this.carries(node) && args[1]) {
+    const renders = name === 'render' ? this.carries(node) : name === 'renderFile' && TEMPLATE_ENGINES.has(this.owner);
+    if (renders && args[1]) {
       world.expose(args[1], { how: 'rendered', node });
       return this.handOver({ ...call, args: args.slice(2) });
     }

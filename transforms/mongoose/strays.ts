@@ -22,13 +22,15 @@ const TELLING_STATICS =
 /** Only a document is likely to have these. */
 const TELLING_MEMBERS = words(`save populate execPopulate populated depopulate validateSync invalidate
   deleteOne updateOne replaceOne __v modifiedPaths directModifiedPaths isDirectModified unmarkModified getChanges
-  isInit isSelected isDirectSelected ownerDocument parentArray`);
-/** Filters and updates have these too, where they are no functions. */
-const OPERATORS = words('$set $inc $where');
+  isInit isSelected isDirectSelected parentArray`);
+/** Updates, filters and a browser's elements have these too, where they are no functions. */
+const NOT_ONLY_METHODS = words('$set $inc $where ownerDocument');
 const OPERATIONS = words('save execPopulate');
 
 const isTelling = (name: string, called: boolean): boolean =>
-  TELLING_MEMBERS.has(name) || (name.startsWith('$') && DOCUMENT_MEMBERS.has(name) && (called || !OPERATORS.has(name)));
+  NOT_ONLY_METHODS.has(name)
+    ? called
+    : TELLING_MEMBERS.has(name) || (name.startsWith('$') && DOCUMENT_MEMBERS.has(name));
 
 function looksLikeModelCall(
   name: string,
