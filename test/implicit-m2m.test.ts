@@ -68,7 +68,7 @@ describe('a join table stays a model', () => {
     'return Post.findAll({ include: Tag, group: given });',
     "return Post.findAll({ include: 'Tags', lock: true });",
     'return Post.findAll(given);',
-    'return Post.findAll({ include: { all: true } });',
+    'return Post.findAll({ include: { all: given } });',
     "return Post.findAll({ include: { model: Tag, through: { attributes: ['createdAt'] } } });",
     'return (await Post.findByPk(1, { include: Tag })).Tags[0].PostTags.createdAt;',
     'return (await Post.findByPk(1)).addTag(1);',
