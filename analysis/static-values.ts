@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { exportedBinding } from './exported-values.js';
 import type { FlowGraph } from './flow/graph.js';
-import { List } from './flow/objects.js';
+import { List } from './flow/lists.js';
 import { itemsOf } from './literals.js';
 import { bindingOf, constantValue } from './scope.js';
 import { calledName, keyOf, propertyOf, receiverOf, unwrap } from './syntax.js';

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { grouped, unique } from '../analysis/collections.js';
 import { MigrationError, type Location } from '../analysis/diagnostics.js';
-import { Data } from '../analysis/flow/objects.js';
+import { Data } from '../analysis/flow/lists.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
 import { Outsider } from '../analysis/flow/outside.js';
 import { Primitive } from '../analysis/flow/thing.js';

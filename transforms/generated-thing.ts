@@ -1,5 +1,5 @@
 import type { Cell } from '../analysis/flow/cell.js';
-import { Data } from '../analysis/flow/objects.js';
+import { Data } from '../analysis/flow/lists.js';
 import { Thing, type Call, type Property } from '../analysis/flow/thing.js';
 
 /** Holds what the application stores on one of Prisma's results, so that it goes wherever the result goes. */

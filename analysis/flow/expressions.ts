@@ -19,7 +19,7 @@ import { noteType, visitClass, visitFunction, visitMember } from './declarations
 import { isClassExpected, propertiesExpected } from './expectations.js';
 import type { FlowGraph } from './graph.js';
 import { isExportedInVain } from './links.js';
-import { Data } from './objects.js';
+import { Data } from './lists.js';
 import { Outsider } from './outside.js';
 import type { Call, Property, Thing } from './thing.js';
 

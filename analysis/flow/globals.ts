@@ -3,7 +3,7 @@ import { lookUp, words } from '../collections.js';
 import { contains } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { FunctionThing } from './functions.js';
-import { Dictionary } from './objects.js';
+import { Dictionary } from './lists.js';
 import { Thing, type Call, type Property } from './thing.js';
 import type { World } from './world.js';
 

@@ -2,7 +2,8 @@ import type { ts } from 'ts-morph';
 import { entry, words } from '../collections.js';
 import { Cell, Solver } from './cell.js';
 import { Global } from './globals.js';
-import { Data, Input, List, PlainObject } from './objects.js';
+import { Data, Input, List } from './lists.js';
+import { PlainObject } from './objects.js';
 import { Outsider } from './outside.js';
 import { Primitive, type Call, type Exposure, type Property, type Thing } from './thing.js';
 

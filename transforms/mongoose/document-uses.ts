@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { isTypeScriptPath } from '../../analysis/files.js';
-import { Data } from '../../analysis/flow/objects.js';
+import { Data } from '../../analysis/flow/lists.js';
 import { excerpt, where } from '../../analysis/source.js';
 import {
   baseOf,

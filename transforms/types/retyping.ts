@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { unique } from '../../analysis/collections.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
-import { List } from '../../analysis/flow/objects.js';
+import { List } from '../../analysis/flow/lists.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import type { Thing } from '../../analysis/flow/thing.js';
 import { droppedBy } from '../carried-code.js';

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import { words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
-import { List, PlainObject } from '../../../analysis/flow/objects.js';
+import { List } from '../../../analysis/flow/lists.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { isResultUsed } from '../../../analysis/promises.js';
 import { isWritten } from '../../../analysis/scope.js';

@@ -1,4 +1,4 @@
-import { Data, Dictionary, List } from '../../../analysis/flow/objects.js';
+import { Data, Dictionary, List } from '../../../analysis/flow/lists.js';
 import { Outsider } from '../../../analysis/flow/outside.js';
 import type { Thing } from '../../../analysis/flow/thing.js';
 

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { followsOnce } from '../../../analysis/branches.js';
-import { Data, PlainObject } from '../../../analysis/flow/objects.js';
+import { Data } from '../../../analysis/flow/lists.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
 import { bindingOf, isWritten, referencesTo } from '../../../analysis/scope.js';
 import { contains, hasModifier, isAccess, isAssignment } from '../../../analysis/syntax.js';
 import { isLoose } from '../filter-sources.js';

@@ -1,4 +1,4 @@
-import { List } from '../../../analysis/flow/objects.js';
+import { List } from '../../../analysis/flow/lists.js';
 import { excerpt } from '../../../analysis/source.js';
 import { calledName } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';

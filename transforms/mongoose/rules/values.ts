@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
-import { List, PlainObject } from '../../../analysis/flow/objects.js';
+import { List } from '../../../analysis/flow/lists.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
 import type { Known } from '../../../analysis/known-values.js';
 import { itemsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';

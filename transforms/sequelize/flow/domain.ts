@@ -3,7 +3,7 @@ import { entry, words } from '../../../analysis/collections.js';
 import { isMigrationPath } from '../../../analysis/files.js';
 import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
-import { List } from '../../../analysis/flow/objects.js';
+import { List } from '../../../analysis/flow/lists.js';
 import type { Call, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
 import { where, type Source } from '../../../analysis/source.js';

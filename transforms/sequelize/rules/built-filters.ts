@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { unique } from '../../../analysis/collections.js';
 import { assignmentTo } from '../../../analysis/filled-objects.js';
-import { List } from '../../../analysis/flow/objects.js';
+import { List } from '../../../analysis/flow/lists.js';
 import { itemsOf, pairOf, type Pair } from '../../../analysis/literals.js';
 import { awaitOf } from '../../../analysis/promises.js';
 import { bindingOf, constantValue, isGlobal, isVar, isWritten, referencesTo } from '../../../analysis/scope.js';

@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { Data } from '../../../analysis/flow/objects.js';
+import { Data } from '../../../analysis/flow/lists.js';
 import { Outsider } from '../../../analysis/flow/outside.js';
 import { Primitive } from '../../../analysis/flow/thing.js';
 import { excerpt } from '../../../analysis/source.js';

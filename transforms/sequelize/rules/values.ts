@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import { reachable } from '../../../analysis/collections.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
-import { Data, List, PlainObject } from '../../../analysis/flow/objects.js';
+import { Data, List } from '../../../analysis/flow/lists.js';
+import { PlainObject } from '../../../analysis/flow/objects.js';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import { constantValue } from '../../../analysis/scope.js';

@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { List } from '../../../analysis/flow/objects.js';
+import { List } from '../../../analysis/flow/lists.js';
 import { isResultUsed } from '../../../analysis/promises.js';
 import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, keyOf, propertyOf } from '../../../analysis/syntax.js';

@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { List } from '../../../../analysis/flow/objects.js';
+import { List } from '../../../../analysis/flow/lists.js';
 import { itemsOf } from '../../../../analysis/literals.js';
 import { propertyOf } from '../../../../analysis/syntax.js';
 import { isResultUsed } from '../../../../analysis/promises.js';
