@@ -13,12 +13,13 @@ const isTerminal = process.stderr.isTTY && process.env.TERM !== 'dumb';
 const progress = isTerminal ? new Progress((text) => process.stderr.write(text)) : undefined;
 
 // The work has a thread of its own, so that this one can show progress. That also lets us size its heap: nearly all that
-// it makes lives to the end, and with the defaults a third of a large run goes to looking for garbage.
+// it makes lives to the end, and with the defaults a third of a large run goes to looking for garbage. A larger young
+// generation gains nothing there, and costs a small run a tenth of its time in memory that is touched only once.
 setFlagsFromString('--initial-old-space-size=1000');
 // The build bundles the worker, since loading its modules one by one would take a quarter of a small run.
 const worker = new Worker(new URL('./worker.cjs', import.meta.url), {
   argv: process.argv.slice(2),
-  resourceLimits: { maxYoungGenerationSizeMb: 96, maxOldGenerationSizeMb: 8192 },
+  resourceLimits: { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 8192 },
 });
 
 worker.on('message', ([kind, text]: Message) => {
