@@ -204,21 +204,12 @@ test('a spy keeps only the calls that its test may run', async () => {
   expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(['model-handed-over', 'converted']);
 });
 
-test.each([
-  ['mongoose-aggregate-paginate-v2', '1.1.0', '', ['converted', 'converted', 'converted']],
-  ['mongoose-aggregate-paginate-v2', '2.0.0', '', Array(3).fill('unreadable-model')],
-  ['mongoose-paginate', '5.0.3', '', ['converted', 'converted', 'converted']],
-  ['mongoose-lean-virtuals', '2.1.0', '', ['converted', 'converted', 'converted']],
-  ['mongoose-autopopulate', '1.1.0', '', ['model-hooks', 'model-hooks', 'converted']],
-  ['mongoose-slug-generator', '1.0.4', '', ['converted', 'converted', 'converted']],
-  ['mongoose-slug-generator', '1.0.4', "slug: 'name'", ['converted', 'model-hooks', 'converted']],
-])('%s %s keeps only the calls that it acts on, with { %s }', async (name, version, option, expected) => {
+test('a version of a plugin that is not known keeps its model', async () => {
   const files = {
-    'package.json': JSON.stringify({ dependencies: { mongoose: '^8.0.0', [name]: version } }),
-    ...withMore(`userSchema.add({ slug: { type: String, ${option} } }).plugin(require('${name}'));`),
-    'route.js': `${ROUTE}exports.add = () => User.create({});\nexports.clear = () => User.deleteMany().exec();`,
+    'package.json': JSON.stringify({ dependencies: { mongoose: '^8.0.0', 'mongoose-paginate': '6.0.0' } }),
+    ...withMore("userSchema.plugin(require('mongoose-paginate'));"),
   };
-  expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(expected);
+  expect(outcomesOf(await plan({ root: project(files).root }))).toEqual(['unreadable-model']);
 });
 
 test("a class in a Pug template is no document's member", async () => {

@@ -43,7 +43,10 @@ const PLUGINS: Record<string, Plugin> = {
   'mongoose-aggregate-paginate-v2': { versions: [1, 1] },
   'mongoose-autopopulate': {
     versions: [1, 1],
-    hooks: { document: 'save', query: 'find findOne findOneAndUpdate findOneAndDelete findOneAndRemove' },
+    hooks: {
+      document: 'save',
+      query: 'find findOne findOneAndUpdate findOneAndDelete findOneAndRemove findOneAndReplace',
+    },
   },
   'mongoose-lean-virtuals': { versions: [2, 2], takesNoOptions: true },
   'mongoose-paginate': { versions: [5, 5] },
