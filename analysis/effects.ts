@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import { areExclusive, followsOnce } from './branches.js';
 import { words } from './collections.js';
 import { bindingOf, isReassigned, isReference, isVar, isWritten, referencesTo } from './scope.js';
+import { settingReadAt } from './settings.js';
 import {
   calledName,
   contains,
@@ -11,6 +12,7 @@ import {
   isFunction,
   isIncrement,
   isWithin,
+  receiverOf,
   unwrap,
   walk,
 } from './syntax.js';
@@ -26,7 +28,7 @@ function hasOwnEffect(node: ts.Node): boolean {
     const [first] = node.arguments;
     const isPureMap =
       calledName(node) === 'map' && first !== undefined && (ts.isArrowFunction(first) || first.getText() === 'Number');
-    return !isPureMap && !PURE_METHODS.has(calledName(node) ?? '');
+    return !isPureMap && !PURE_METHODS.has(calledName(node) ?? '') && settingReadAt(node) === undefined;
   }
   // The current time differs from one evaluation to the next.
   if (ts.isNewExpression(node)) return node.expression.getText() !== 'Date' || !node.arguments?.length;
@@ -61,9 +63,10 @@ export function isStable(node: ts.Node): boolean {
   });
 }
 
-/** A variable, `this`, or a path of properties from one. */
+/** A variable, `this`, or a path of properties and settings from one. */
 export function isPath(node: ts.Expression): boolean {
   const inner = unwrap(node);
+  if (settingReadAt(inner) !== undefined) return isPath(receiverOf(inner as ts.CallExpression)!);
   if (isAccess(inner)) return isPath(inner.expression) && !hasEffect(inner) && !contains(inner, isFunction);
   return ts.isIdentifier(inner) || inner.kind === ts.SyntaxKind.ThisKeyword;
 }

@@ -82,5 +82,7 @@ export function syntaxError(tree: ts.SourceFile): Diagnostic | undefined {
 
 export function requireParsed(tree: ts.SourceFile): void {
   const error = syntaxError(tree);
-  if (error) throw new MigrationError(error.code, `this file ${error.message}`, { file: error.file, line: error.line });
+  if (!error) return;
+  const message = `this file ${error.message.replace(/\.$/, '')}. If it is no part of the application, name it in --exclude`;
+  throw new MigrationError(error.code, message, { file: error.file, line: error.line });
 }

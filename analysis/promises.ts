@@ -114,3 +114,27 @@ function isReturnWaitedFor(search: Search, owner: FunctionNode): boolean {
   };
   return (trusting || (!calledFromOutside && callers.size > 0)) && [...callers].every(callerWaits);
 }
+
+/** The properties that are read from what a name holds, if nothing else is done with it. */
+function propertiesReadFrom({ name, type }: ts.VariableDeclaration | ts.ParameterDeclaration): string[] | undefined {
+  if (type || ts.isArrayBindingPattern(name) || (ts.isIdentifier(name) && bindingOf(name) !== name)) return undefined;
+  const names = ts.isIdentifier(name)
+    ? referencesTo(name).map(({ parent }) => (ts.isPropertyAccessExpression(parent) ? parent.name.text : undefined))
+    : name.elements.map((each) => (each.dotDotDotToken ? undefined : (each.propertyName ?? each.name).getText()));
+  return names.every((each) => each !== undefined) ? names : undefined;
+}
+
+/** The same for what a call's promise resolves to. `callback` gets that as its second argument. */
+export function propertiesRead(call: ts.Node, callback?: ts.Node): string[] | undefined {
+  const { parent } = call;
+  const isThen =
+    ts.isPropertyAccessExpression(parent) && parent.name.text === 'then' && ts.isCallExpression(parent.parent);
+  const taker = callback ?? (isThen ? parent.parent.arguments[0] : undefined);
+  if (!taker) {
+    const declaration = declarationOf(call);
+    return declaration && enclosingFunction(declaration) ? propertiesReadFrom(declaration) : undefined;
+  }
+  if (!isFunction(taker) || contains(taker, (part) => isGlobal(part, 'arguments'))) return undefined;
+  const parameter = taker.parameters[callback ? 1 : 0];
+  return parameter && !parameter.dotDotDotToken ? propertiesReadFrom(parameter) : undefined;
+}

@@ -71,6 +71,10 @@ function flags(): [Option, CommandName[]][] {
       all,
     ],
     [new Option('--provider <name>', 'for Sequelize and Prisma 1: the database, where the code does not tell'), all],
+    [
+      repeated('--exclude <path>', 'do not read these files, which are no part of the application', (path) => [path]),
+      all,
+    ],
     [new Option('--introspected <file>', 'take the structure from this output of `prisma db pull`'), all],
     [new Option('--implicit-m2m', 'make plain join tables implicit many-to-many relations'), all],
     [new Option('--camel-case', "name the fields by Prisma's convention"), all],

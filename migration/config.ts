@@ -12,7 +12,10 @@ import { readStored } from './stored.js';
 export const CONFIG_FILE = 'orm-to-prisma.json';
 const VERSION = 1;
 
-type Remembered = Pick<Options, 'from' | 'provider' | 'accept' | 'camelCase' | 'implicitM2m' | 'introspected'>;
+type Remembered = Pick<
+  Options,
+  'from' | 'provider' | 'accept' | 'exclude' | 'camelCase' | 'implicitM2m' | 'introspected'
+>;
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isFlag = (value: unknown): boolean => typeof value === 'boolean';
@@ -25,6 +28,7 @@ const KEYS: Record<keyof Remembered, [(value: unknown) => boolean, string]> = {
     (value) => Array.isArray(value) && value.every((code) => ACCEPTABLE.includes(code)),
     `a list of ${ACCEPTABLE.join(', ')}`,
   ],
+  exclude: [(value) => Array.isArray(value) && value.every(isText), 'a list of paths'],
   camelCase: [isFlag, 'true or false'],
   implicitM2m: [isFlag, 'true or false'],
   introspected: [isText, 'the path of a file'],
@@ -40,9 +44,10 @@ function readConfig(project: Project): Remembered {
   return stored?.values ?? {};
 }
 
-/** The options of this run over those that earlier runs have stored. A flag replaces its option; `--accept` adds. */
+/** The options of this run over those that earlier runs have stored. A flag replaces its option; `--accept` and `--exclude` add. */
 export function withRemembered(project: Project, given: Options): Options {
   const stored = readConfig(project);
+  const excluded = given.exclude?.map((each) => relativePath(project.root, project.absolute(each)));
   const file = given.introspected && project.absolute(given.introspected);
   if (file && !isInside(project.root, file))
     throw new UsageError(
@@ -52,6 +57,7 @@ export function withRemembered(project: Project, given: Options): Options {
     ...stored,
     ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
     ...(file && { introspected: relativePath(project.root, path.resolve(file)) }),
+    exclude: unique([...(stored.exclude ?? []), ...(excluded ?? [])]).sort(),
     accept: unique([...(stored.accept ?? []), ...(given.accept ?? [])]).sort(),
   };
 }

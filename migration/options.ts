@@ -15,6 +15,8 @@ export interface ProjectOptions {
   from?: Origin;
   /** The database, where it cannot be told from the code. */
   provider?: string;
+  /** Files, folders or globs that are no part of the application, such as samples. They are not read. */
+  exclude?: string[];
   /** The output of `prisma db pull`, relative to the root. The schema takes its structure from it. */
   introspected?: string;
   /** Join tables that hold only keys and timestamps become implicit many-to-many relations. */
@@ -64,23 +66,33 @@ export function selectedModels(
   return names.length > 0 ? new Set(names) : undefined;
 }
 
+/** The source files that a file, a folder or a glob names. */
+function filesAt(project: Project, given: string): string[] {
+  const named = path.resolve(project.root, given);
+  const absolute = fs.existsSync(named) ? fs.realpathSync(named) : named;
+  if (!isInside(project.root, absolute)) throw new UsageError(`${given} is outside the root ${project.root}`);
+  const relative = relativePath(project.root, absolute);
+  // A name such as `[id].ts` is no glob where that file exists.
+  const isGlobbed = fs.existsSync(named) ? () => relative === '' : picomatch(relative, { dot: true });
+  return project.paths.filter(
+    (file) => isSourcePath(file) && (file === relative || file.startsWith(`${relative}/`) || isGlobbed(file)),
+  );
+}
+
+function requireFilesAt(project: Project, given: string): string[] {
+  const files = filesAt(project, given);
+  if (files.length > 0) return files;
+  throw new UsageError(`${given} matches no source file under ${project.root} that git does not ignore`);
+}
+
 /** Whether a file is among those that the paths name. */
 export function selection(project: Project, { paths = [] }: Options): (file: string) => boolean {
-  if (paths.length === 0) return () => true;
-  const selected = new Set<string>();
-  for (const given of paths) {
-    const named = path.resolve(project.root, given);
-    const absolute = fs.existsSync(named) ? fs.realpathSync(named) : named;
-    if (!isInside(project.root, absolute)) throw new UsageError(`${given} is outside the root ${project.root}`);
-    const relative = relativePath(project.root, absolute);
-    // A name such as `[id].ts` is no glob where that file exists.
-    const isGlobbed = fs.existsSync(named) ? () => relative === '' : picomatch(relative, { dot: true });
-    const matches = project.paths.filter(
-      (file) => isSourcePath(file) && (file === relative || file.startsWith(`${relative}/`) || isGlobbed(file)),
-    );
-    if (matches.length === 0)
-      throw new UsageError(`${given} matches no source file under ${project.root} that git does not ignore`);
-    for (const file of matches) selected.add(file);
-  }
-  return (file) => selected.has(file);
+  const selected = new Set(paths.flatMap((given) => requireFilesAt(project, given)));
+  return (file) => paths.length === 0 || selected.has(file);
+}
+
+/** The files that are excluded. Only the paths that this run is given must match some: stored ones may outlive theirs. */
+export function excludedFiles(project: Project, { exclude = [] }: Options, given: Options): Set<string> {
+  for (const each of given.exclude ?? []) requireFilesAt(project, each);
+  return new Set(exclude.flatMap((each) => filesAt(project, each)));
 }

@@ -11,6 +11,8 @@ export interface DataModel {
   extraBlocks: string[];
   /** The major version of the old ORM. */
   ormVersion: number;
+  /** The connection makes a read give plain values, unless the call says otherwise. */
+  readsRaw?: 'always' | 'sometimes';
   mysql?: MysqlSettings;
 }
 

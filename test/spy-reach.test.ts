@@ -28,6 +28,7 @@ test.each([
   ['a value from a package', { 'a.test.js': `${SPY}${USERS}require('container').get('users').total();` }],
   ['a computed file', { 'a.test.js': `${SPY}require(process.env.FILE);` }],
   ['a request', { 'a.test.js': `${SPY}require('supertest')('/');` }],
+  ['a function that the test exports', { 'a.test.js': `${SPY}exports.run = () => require('./service').load();` }],
   ['a helper', { 'tests/spies.js': SPY.replace('./', '../') }],
   ['a stub that is never restored', { 'a.test.js': SPY.replace('jest.spyOn', 'sinon.stub') }],
   [

@@ -32,10 +32,12 @@ export type SessionUse =
   | { kind: 'own'; row: ts.Expression };
 
 /** What the caller takes from a write: the document before or after it, or the numbers of documents. */
-export type Outcome = 'nothing' | 'before' | 'after' | 'counts';
+export type Outcome = 'nothing' | 'before' | 'after' | 'counts' | 'olderCounts';
 
 export interface Target {
   filter: Filter;
+  /** The document whose key takes the place of a filter. */
+  row?: ts.Expression;
   /** An expression stands for an order that is only known at run time. */
   order: ({ path: DocumentField[]; direction: 'asc' | 'desc' } | { node: ts.Expression; member?: string })[];
 }

@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import { entry } from '../analysis/collections.js';
 import type { Exposure } from '../analysis/flow/thing.js';
+import type { Mock } from './mocks.js';
 import type { Leave } from './reasons.js';
 
 /** One thing that is done with a row. */
@@ -34,6 +35,7 @@ export class Findings<Row extends { origin: ts.Node }, Model> {
   readonly uses = new Map<ts.Node, Use<Row>[]>();
   /** Why all of a model's sites must stay, as seen from how the model is used. */
   readonly obstacles = new Map<Model, Leave>();
+  readonly mocks: Mock<Model>[] = [];
 
   use(use: Use<Row>): void {
     entry(this.uses, use.row.origin, () => []).push(use);

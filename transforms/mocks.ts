@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entry, remembering, unique } from '../analysis/collections.js';
+import { remembering, unique } from '../analysis/collections.js';
 import { byPlace, type Diagnostic, type Location } from '../analysis/diagnostics.js';
 import { isTestPath } from '../analysis/files.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
@@ -7,6 +7,8 @@ import { packageOf } from '../analysis/imports.js';
 import type { Project } from '../analysis/project.js';
 import { diagnostic, locate, where, type Source } from '../analysis/source.js';
 import { accessedName, calledName, isAccess, isAssignment, stringOf, unwrap, walk } from '../analysis/syntax.js';
+import { leave } from './reasons.js';
+import { mayRunUnder } from './test-reach.js';
 
 /** A test replaces one method of an object, or watches its calls. */
 export interface Spy {
@@ -15,11 +17,14 @@ export interface Spy {
   method: string;
 }
 
-/** A test replaces a module that holds a model. */
+/** A test replaces a module that holds a model, or a part of the model that any call on it may use. */
 export interface Mock<Model> {
   node: ts.Node;
   model: Model;
-  specifier: string;
+  /** The module or the part. */
+  what: string;
+  /** It may also break code that the test only loads. */
+  holdsModel: boolean;
 }
 
 const SPYING = /(^|\.)spyOn$|^(sinon|\w*[sS]andbox)\.(stub|spy|replace)$|(^|\.)mock\.method$/;
@@ -36,6 +41,12 @@ export function spyAt(node: ts.Node): Spy | undefined {
     ? undefined
     : { node, target: unwrap((node as ts.PropertyAccessExpression).expression), method };
 }
+
+/** `sinon.mock(target)`. */
+export const isSinonMock = (node: ts.Node): node is ts.CallExpression =>
+  ts.isCallExpression(node) &&
+  node.arguments.length === 1 &&
+  /^(sinon|\w*[sS]andbox)\.mock$/.test(node.expression.getText());
 
 /** The tests are walked once, however many sites ask. */
 export const findSpies = remembering((graph: FlowGraph): Spy[] => {
@@ -58,17 +69,21 @@ export function watchedNote(node: ts.Node, what: string, sites: ts.Node[]): Diag
   return places.length > 0 ? [diagnostic('mocked-model', node, message)] : [];
 }
 
-/** Gives each model that a test mocks, with the place. */
-export function mockedModels<Model extends { location: Location }>(
-  graph: FlowGraph,
-  orm: string,
-  models: Model[],
-  connections: ts.Node[],
-): Map<Model, string> {
-  const found = new Map<Model, string>();
-  for (const { model, node, specifier } of findMocks(graph, orm, models, connections))
-    entry(found, model, () => `${specifier} is mocked at ${where(node)}`);
-  return found;
+export const asMock = <Model>({ node, target, method }: Spy, model: Model): Mock<Model> => ({
+  node,
+  model,
+  what: `${target.getText()}.${method}`,
+  holdsModel: false,
+});
+
+/** Whether a mock keeps a call on its model where it is. */
+export const holds = (graph: FlowGraph, { node, holdsModel }: Mock<unknown>, call: ts.Node): boolean =>
+  holdsModel || mayRunUnder(graph, node, call);
+
+/** Leaves a call that needs one of these models, if it may run while that is mocked. */
+export function requireUnmocked<Model>(graph: FlowGraph, mocks: Mock<Model>[], models: Model[], call: ts.Node): void {
+  const mock = mocks.find((each) => models.includes(each.model) && holds(graph, each, call));
+  if (mock) leave('model-handed-over', `${mock.what} is mocked at ${where(mock.node)}`);
 }
 
 /** `doMock` is not hoisted. It replaces nothing in a test whose modules are all loaded by its `import` declarations. */
@@ -83,18 +98,24 @@ function isTooLate(mock: ts.CallExpression, test: Source, project: Project): boo
   return ![...project.withDependencies([test])].some(loadsLater);
 }
 
-/** A model file that a test mocks is no longer what the code under test calls. */
+/** A model that a test mocks is no longer what the code under test calls. */
 export function findMocks<Model extends { location: Location }>(
   graph: FlowGraph,
   orm: string,
   models: Model[],
   connections: ts.Node[],
+  modelsAt: (node: ts.Node) => Model[],
 ): Mock<Model>[] {
   const found: Mock<Model>[] = [];
   const { project } = graph;
   for (const source of graph.sources) {
     if (!/\.(mock|doMock|unstable_mockModule)\(|proxyquire/.test(source.text)) continue;
     walk(source.tree, (node) => {
+      if (isSinonMock(node as ts.Node)) {
+        const [target] = (node as ts.CallExpression).arguments;
+        for (const model of modelsAt(target!)) found.push({ node, model, what: target!.getText(), holdsModel: false });
+        return;
+      }
       if (
         !ts.isCallExpression(node) ||
         !/(\.(mock|doMock|unstable_mockModule)|^proxyquire)$/.test(node.expression.getText())
@@ -116,7 +137,7 @@ export function findMocks<Model extends { location: Location }>(
           packageOf(specifier) === orm ||
           model.location.file === mocked?.path ||
           (holdsModels && (isIndex || files.has(model.location.file)));
-        if (isMocked) found.push({ node, model, specifier });
+        if (isMocked) found.push({ node, model, what: specifier, holdsModel: isProxy || !mocked });
       }
     });
   }

@@ -74,7 +74,7 @@ export function visitMember(
   const { world } = graph;
   const property = { name: keyOf(node.name), node };
   const member = visitFunction(graph, node);
-  receivers.into(member.self);
+  if (!member.isAdopted) receivers.into(member.self);
   if (ts.isMethodDeclaration(node)) return owner.write(property, world.cell(member));
   member.callers.add(node);
   if (ts.isGetAccessor(node)) owner.write(property, member.returned);

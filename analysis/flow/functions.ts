@@ -19,6 +19,8 @@ export class FunctionThing extends PlainObject {
   calledBy?: string;
   /** What `this` is in it, where the domain knows better than its calls. Set it before the graph is solved. */
   ownSelf?: Cell;
+  /** It is written in an object, but the domain puts it on another. Set it before the graph is solved. */
+  isAdopted = false;
   private readonly hasRest: boolean;
   private readonly injected = new Set<number>();
 

@@ -1,8 +1,10 @@
 import { ts } from 'ts-morph';
 import { words } from '../collections.js';
-import { calledName, receiverOf, rootOf } from '../syntax.js';
+import { isOnApp, settingReadAt } from '../settings.js';
+import { calledName, receiverOf, rootOf, stringOf } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { FunctionThing } from './functions.js';
+import { pickFromRows } from './lodash.js';
 import { kindOfOwner, WEB_FRAMEWORKS } from './owners.js';
 import { Thing, type Call, type Property } from './thing.js';
 import type { World } from './world.js';
@@ -72,6 +74,9 @@ export class Outsider extends Thing {
     const { world } = this;
     const { node, args } = call;
     world.noteOutsideUse({ name, node, receiver: this, called: true });
+    if (name === 'pick' && /^(lodash|underscore)$/.test(this.owner)) return this.handOver(pickFromRows(world, call));
+    if (name === 'set' && this.setSetting(call)) return;
+    if (settingReadAt(node) !== undefined) return this.getSetting(settingReadAt(node)!, call);
     if (this.owner.includes('passport')) this.callPassport(name, call);
     if ((name === 'login' || name === 'logIn') && this.given && args[0]) {
       this.logIn(args[0], node);
@@ -93,6 +98,26 @@ export class Outsider extends Thing {
       this.isAccountedFor || [...stored.things].some((thing) => thing instanceof FunctionThing);
     if (!this.isAccountedFor && !world.storedNames.has(name ?? '')) this.handOver(call);
     else world.solver.whenSettled(() => isOwn() || this.handOver(call));
+  }
+
+  /** Any unknown value may be the application. Says whether it surely is, so that the value is only kept. */
+  private setSetting({ node, args: [, value], result }: Call): boolean {
+    if (!value || !ts.isCallExpression(node)) return false;
+    const key = stringOf(node.arguments[0]);
+    const isApp = isOnApp(node) || (this.owner === 'express' && !this.given);
+    if (isApp || key !== undefined) value.into(this.world.setting(key));
+    if (!isApp || key === undefined) return false;
+    // The framework calls the functions among its own settings.
+    value.each((thing) => thing.expose({ how: thing.constructor === FunctionThing ? 'escaped' : 'leaked', node }));
+    result.add(this);
+    return true;
+  }
+
+  private getSetting(key: string, call: Call): void {
+    const { world } = this;
+    const named = world.setting(key);
+    for (const stored of [named, world.setting(undefined)]) stored.into(call.result);
+    world.solver.whenSettled(() => [...named.things].some((thing) => thing !== world.primitive) || this.handOver(call));
   }
 
   /** Whether it is a request or the like, which carries the project's values from one function to the next. */

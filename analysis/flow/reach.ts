@@ -73,6 +73,8 @@ export class Reach {
     roots: Source[],
   ) {
     for (const { tree } of roots) this.running.add(tree);
+    // Whatever loads them, such as a test runner, may call what they export.
+    for (const root of roots) for (const thing of graph.links.exportsOf(root).things) this.handOver(thing);
     for (const node of this.running) node.forEachChild((child) => this.visit(child));
   }
 

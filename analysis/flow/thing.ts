@@ -46,6 +46,11 @@ export abstract class Thing {
     return false;
   }
 
+  /** A row or a document of the ORM's. */
+  get isRow(): boolean {
+    return false;
+  }
+
   /** In a crowded graph, how many objects a cell may hold and still take this one. */
   get room(): number {
     return this.isOrdinary ? 6 : Infinity;

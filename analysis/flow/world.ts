@@ -31,6 +31,7 @@ export class World {
   private readonly outsiders = new Map<string, Outsider[]>();
   private readonly globals = new Map<string, Thing>();
   private readonly shared = new Map<string, Cell>();
+  private readonly settings = new Map<string | undefined, Cell>();
   private readonly made = {
     object: new Map<ts.Node, PlainObject>(),
     list: new Map<ts.Node, List>(),
@@ -73,6 +74,11 @@ export class World {
 
   sharedProperty(name: string): Cell {
     return entry(this.shared, name, () => this.cell());
+  }
+
+  /** What `app.set` is given under a name, or under names that are computed. */
+  setting(name: string | undefined): Cell {
+    return entry(this.settings, name, () => this.cell());
   }
 
   objectAt(node: ts.Node): PlainObject {

@@ -16,7 +16,7 @@ import { guardedKeys } from './update-guards.js';
 const ON_DOCUMENTS = words('validate save remove init insertMany');
 const ON_QUERIES =
   words(`aggregate count countDocuments deleteMany deleteOne distinct estimatedDocumentCount find findOne
-  findOneAndDelete findOneAndRemove findOneAndUpdate updateMany updateOne`);
+  findOneAndDelete findOneAndRemove findOneAndUpdate update updateMany updateOne`);
 const ON_EITHER = words('validate remove deleteOne updateOne');
 
 const QUERY_STATE = /^([_$].*|model|schema|op|options|mongooseCollection|then|catch|finally|constructor)$/;

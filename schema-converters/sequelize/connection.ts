@@ -6,7 +6,7 @@ import type { Obstacle } from '../data-model.js';
 import { modelOptionsFrom } from './arguments.js';
 
 /** Options that change what every query does. */
-const QUERY_OPTIONS = words('schema searchPath omitNull typeValidation operatorsAliases replication query');
+const QUERY_OPTIONS = words('schema searchPath omitNull typeValidation operatorsAliases replication');
 
 const DRIVER_OPTIONS = words('bigNumberStrings dateStrings typeCast flags foundRows');
 
@@ -25,6 +25,8 @@ export interface ConnectionSettings {
   driverOptions: string[];
   /** Each value that mysql2's `decimalNumbers` may have, in the same way. */
   decimalNumbers: (boolean | undefined)[];
+  /** Each value that `query.raw` may have, in the same way. */
+  raw: (boolean | undefined)[];
   /** On SQLite, the database may be one that only this connection sees. */
   inMemory: boolean;
   obstacles: Obstacle[];
@@ -48,6 +50,13 @@ const timezoneOf = (value: Value): string | undefined =>
 const switchOf = (value: Value): boolean | undefined =>
   value === true || (candidatesOf(value).some(Boolean) ? undefined : false);
 
+/** `nest` does nothing to rows that are not raw, nor to raw ones without includes. */
+const setsOnlyRaw = (query: Value): boolean =>
+  query instanceof Obj
+    ? !query.open &&
+      [...query.properties.keys()].every((key) => key === 'raw' || (key === 'nest' && query.get('raw') === true))
+    : !query;
+
 export function connectionSettings(args: Value[], node: ts.Node, get: Get): ConnectionSettings {
   const { url, options } = splitArguments(args);
   const option = (name: string, from = options): Value => (from == null ? undefined : get(from, name));
@@ -63,6 +72,8 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
   const set = [...QUERY_OPTIONS].filter((name) =>
     candidatesOf(option(name)).some((value) => value && value !== 'public'),
   );
+  const queries = candidatesOf(options).flatMap((each) => candidatesOf(option('query', each ?? null)));
+  if (!queries.every(setsOnlyRaw)) set.push('query');
   if (candidatesOf(option('quoteIdentifiers')).includes(false)) set.push('quoteIdentifiers');
   if (set.length > 0) stop(`the connection sets ${set.join(', ')}`);
   else if (unreadable.length > 0) stop("the connection's options are only known at run time");
@@ -84,6 +95,7 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
     decimalNumbers: candidatesOf(options)
       .flatMap((each) => candidatesOf(option('dialectOptions', each ?? null)))
       .map((each) => switchOf(option('decimalNumbers', each ?? null))),
+    raw: queries.map((each) => switchOf(option('raw', each ?? null))),
     inMemory:
       [...texts(option('storage')), ...texts(url)].some((text) => text.includes(':memory:')) ||
       (url ?? option('storage')) === undefined,

@@ -117,6 +117,8 @@ function readAll(
   relate(read, context.provider, diagnostics);
   const models = [...read.values()].map(({ model }) => model).sort((a, b) => (a.name < b.name ? -1 : 1));
   const dataModel: DataModel = { provider: context.provider, models, extraBlocks: [], ormVersion };
+  if (connection.raw.some((each) => each !== false))
+    dataModel.readsRaw = connection.raw.every(Boolean) ? 'always' : 'sometimes';
   if (context.provider === 'mysql') dataModel.mysql = mysqlSettings(connection, models);
   if (options.pulled) overlayTables(dataModel, options.pulled);
   const definitions = new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition]));

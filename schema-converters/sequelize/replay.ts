@@ -140,6 +140,7 @@ export class Replay {
       twin.timezones.push(...settings.timezones);
       twin.decimalNumbers.push(...settings.decimalNumbers);
       twin.driverOptions.push(...settings.driverOptions);
+      twin.raw.push(...settings.raw);
       twin.usesSsl ||= settings.usesSsl;
       return twin.handle;
     }

@@ -44,10 +44,25 @@ function contentsOf(node: unknown, found: Contents = { names: [], statements: []
   return found;
 }
 
+/** The `app` of `app.get('name')`. */
+function appOfSetting(node: ASTNode | null | undefined): ASTNode | undefined {
+  const isNamed = (part: ASTNode, name: string): boolean =>
+    j.MemberExpression.check(part)
+      ? !part.computed && isNamed(part.property, name)
+      : j.Identifier.check(part) && part.name === name;
+  if (!j.CallExpression.check(node) || node.arguments.length !== 1 || !j.StringLiteral.check(node.arguments[0]))
+    return undefined;
+  const { callee } = node;
+  return j.MemberExpression.check(callee) && isNamed(callee, 'get') && isNamed(callee.object, 'app')
+    ? callee.object
+    : undefined;
+}
+
 /** The `require('x')` or the variable at the start of `….a.b`, if that is all the expression does. */
 function originOf(node: ASTNode | null | undefined): { specifier?: ASTNode; variable?: string } | undefined {
   if (j.MemberExpression.check(node)) return node.computed ? undefined : originOf(node.object);
   if (j.Identifier.check(node)) return { variable: node.name };
+  if (appOfSetting(node)) return originOf(appOfSetting(node));
   const isRequire = j.CallExpression.check(node) && j.Identifier.check(node.callee) && node.callee.name === 'require';
   return isRequire && j.StringLiteral.check(node.arguments[0]) ? { specifier: node.arguments[0] } : undefined;
 }

@@ -6,7 +6,7 @@ import { Outsider } from '../../analysis/flow/outside.js';
 import { Primitive, type Thing } from '../../analysis/flow/thing.js';
 import { knownValue, type Known } from '../../analysis/known-values.js';
 import { isPickOfInput } from '../../analysis/picks.js';
-import { isOnlyWaitedFor, isResultEverUsed, isResultUsed } from '../../analysis/promises.js';
+import { isOnlyWaitedFor, isResultEverUsed, isResultUsed, propertiesRead } from '../../analysis/promises.js';
 import { excerpt } from '../../analysis/source.js';
 import { staticText } from '../../analysis/static-values.js';
 import { accessedName, calledName, contains, isAccess, isFunction, receiverOf, unwrap } from '../../analysis/syntax.js';
@@ -21,6 +21,9 @@ import type { Deferred } from '../../schema-converters/mongoose/carrier.js';
 import { pathText, wholeDocument, withMorePopulated, type DocumentQuery, type Selection } from '../document-query.js';
 import type { Replacement } from '../edits/code.js';
 import type { FoundSite } from '../findings.js';
+import { requireUnmocked } from '../mocks.js';
+import { optionalRowOf } from '../optional-calls.js';
+import { isPlaceholder } from '../placeholders.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import { mayRunUnder } from '../test-reach.js';
 import { callbackOf, requireCallable, takesResult } from './callbacks.js';
@@ -46,7 +49,7 @@ const MODEL_RULES = { ...READ_RULES, ...WRITE_RULES, paginate };
 
 /** A site's call and those that are chained onto it. */
 export const callsOf = ({ node, on, method }: FoundSite): ts.CallExpression[] =>
-  on === 'row' && method !== 'deleteOne' ? populateChain(node) : [node, ...chainOf(node)];
+  on === 'row' && !/^(delete|update)One$/.test(method) ? populateChain(node) : [node, ...chainOf(node)];
 
 /** The expression that gives a site's result. */
 export const endOf = (site: FoundSite): ts.Expression =>
@@ -115,9 +118,10 @@ export class SiteReader {
       .filter((thing) => !(thing instanceof Outsider && thing.isAccountedFor) && !this.isOfOtherModel(thing, node))
       .filter((thing) => !(thing instanceof DocumentThing && this.selectionAt(thing) === null));
 
-  requireUsable = (model: Collection): void => {
+  requireUsable = (model: Collection, call: ts.Node): void => {
     const obstacle = this.domain.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
+    requireUnmocked(this.graph, this.domain.findings.mocks, withVariants(baseOf(model)), call);
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
     const setting = this.domain.doubts.get(model) ?? this.domain.doubts.get(baseOf(model)) ?? this.domain.settings[0];
     if (setting) this.differs('connection-options', setting);
@@ -178,7 +182,7 @@ export class SiteReader {
   }
 
   context(call: ts.CallExpression, last: ts.Node = call): Context {
-    const { known, differs, thingsAt, requireUsable } = this;
+    const { known, differs, thingsAt } = this;
     const modelAt = (node: ts.Expression): Collection | undefined => {
       const [only, ...others] = thingsAt(node);
       return only instanceof ModelThing && others.length === 0
@@ -193,7 +197,7 @@ export class SiteReader {
       known,
       differs,
       thingsAt,
-      requireUsable,
+      requireUsable: (model) => this.requireUsable(model, call),
       modelAt,
       isSureId: this.isSureId,
       isSite: (node) => this.domain.findings.sites.has(node),
@@ -225,7 +229,7 @@ export class SiteReader {
     const { on, method } = site;
     const isPromise =
       on === 'row'
-        ? method !== 'deleteOne' || version < 8
+        ? method !== 'updateOne' && (method !== 'deleteOne' || version < 8)
         : RUN_AT_ONCE.has(method) || (method === 'exists' && version < 6);
     if (isPromise || (ts.isCallExpression(last) && calledName(last) === 'exec') || isOnlyWaitedFor(this.graph, last))
       return;
@@ -247,14 +251,16 @@ export class SiteReader {
         'mixed-receiver',
         `${excerpt(receiver)} may be of ${[model, ...others].map(({ name }) => name).join(' or ')}`,
       );
-    this.requireUsable(model);
+    this.requireUsable(model, node);
     this.requireUnwatched(site);
     const calls = callsOf(site);
     const hasRule = lookUp<unknown>(on === 'row' ? DOCUMENT_RULES : MODEL_RULES, method);
     if (!hasRule)
       leave(/^(aggregate|bulkWrite|mapReduce)$/.test(method) ? 'aggregate' : 'unknown-method', `${method} has no rule`);
-    if (calls.some(ts.isOptionalChain)) leave('unknown-method', 'it is called with `?.`');
     const callback = callbackOf(this.graph, calls);
+    const isOneCall = calls.length === 1 && !callback;
+    if (calls.some(ts.isOptionalChain) && !(isOneCall && optionalRowOf(site)))
+      leave('unknown-method', 'it is called with `?.`');
     if (callback) requireCallable(this.graph, callback, calls.at(-1)!, this.domain.origins.version);
     else this.requireRun(site, endOf(site));
     if (extendersOf(node).length > 0 && (callback ?? !(on === 'model' && method.startsWith('find'))))
@@ -264,9 +270,13 @@ export class SiteReader {
 
     const context = {
       ...this.context(node, endOf(site)),
+      propertiesRead: propertiesRead(endOf(site), callback),
       ...(callback && { callback, isUsed: takesResult(callback) }),
     };
-    const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
+    const things = this.thingsAt(receiver).filter(
+      (thing) =>
+        !(thing instanceof Primitive) && !(on === 'row' && method === 'save' && isPlaceholder(thing, [method])),
+    );
     const query =
       on === 'row' ? this.readOperation(site, model, things, context) : this.readStatic(site, model, things, context);
     const spies = this.domain.spies.filter(
@@ -292,7 +302,10 @@ export class SiteReader {
     const node = receiverOf(site.node)!;
     if (!things.every((thing) => thing instanceof DocumentThing && !thing.lean))
       leave('mixed-receiver', `${excerpt(node)} is not always a Mongoose document`);
-    if (site.method === 'deleteOne' && chainOf(site.node).some((call) => !/^(exec|session)$/.test(calledName(call)!)))
+    if (
+      /^(delete|update)One$/.test(site.method) &&
+      chainOf(site.node).some((call) => !/^(exec|session)$/.test(calledName(call)!))
+    )
       leave('unknown-option', 'it has chained methods');
     const documents = things as DocumentThing[];
     if (/opulate$/.test(site.method) && documents.some(({ path }) => path.length > 0))

@@ -10,6 +10,7 @@ import type { DocumentQuery } from '../document-query.js';
 import { call, helper, member, source, type Code, type Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
+import { ifThereIsRow } from '../optional-calls.js';
 import { started } from '../planning.js';
 import { CLIENT, onClient } from '../prisma/client-call.js';
 import { DocumentCalls } from '../prisma/mongodb/calls.js';
@@ -64,7 +65,7 @@ export class Rewriter {
       calledName(calls.at(-1)!) === 'exec' || /^(create|createMany|deleteRow|populateRow)$/.test(query.kind);
     const writes = !/^(find|count|exists|distinct|pipeline)$/.test(query.kind);
     return [
-      { node, code: inSession(isRun ? started(reader.graph, node, code, writes) : code) },
+      { node, code: ifThereIsRow(site, inSession(isRun ? started(reader.graph, node, code, writes) : code)) },
       ...writer.filters.elsewhere,
       ...(reader.keptQueries.get(site.node) ?? []),
     ];
@@ -76,7 +77,7 @@ export class Rewriter {
     const isPlain = isPath(node) || (isLookUp(node) && node.arguments.every(ts.isStringLiteralLike));
     const model = thing instanceof ModelThing && others.length === 0 && isPlain ? thing.model : undefined;
     if (!model) return leave('mixed-receiver', `${excerpt(node)} is not always one model`);
-    this.reader.requireUsable(model);
+    this.reader.requireUsable(model, node);
     return model;
   }
 

@@ -6,7 +6,7 @@ import { where } from '../../analysis/source.js';
 import { withVariants, type Collection } from '../../schema-converters/document-model.js';
 import { populatedModels, type DocumentQuery } from '../document-query.js';
 import type { FoundSite } from '../findings.js';
-import { findMocks, findSpies, mockedModels, watchedNote, type Spy } from '../mocks.js';
+import { asMock, findMocks, findSpies, holds, watchedNote, type Spy } from '../mocks.js';
 import { leave } from '../reasons.js';
 import { mayRunUnder } from '../test-reach.js';
 import type { MongooseDomain } from './flow/domain.js';
@@ -17,34 +17,35 @@ import type { SiteReader } from './reader.js';
 /** The methods of documents that only sites call, each with the sites that do besides its own. */
 const ON_DOCUMENTS: Record<string, string> = { save: 'create insertOne', remove: '', deleteOne: '' };
 
-export type ModelSpy = Spy & { model: Collection; isOnDocuments: boolean; holdsModel: boolean };
+export type ModelSpy = Spy & { model: Collection; isOnDocuments: boolean };
 
-/** The tests' spies on models. One on anything but a query, a static or a document's operation stops the whole model. */
+const modelsAt = (graph: FlowGraph, node: ts.Node): Collection[] =>
+  graph.thingsAt(node).flatMap((thing) => (thing instanceof ModelThing && thing.model) || []);
+
+/** The tests' spies on models. One on anything but a query, a static or a document's operation is noted as a mock. */
 function modelSpies(graph: FlowGraph, domain: MongooseDomain): ModelSpy[] {
   return findSpies(graph).flatMap((spy) => {
-    const { target, method, node } = spy;
+    const { target, method } = spy;
     const isOnDocuments = ts.isPropertyAccessExpression(target) && target.name.text === 'prototype';
-    const things = graph.thingsAt(isOnDocuments ? target.expression : target);
-    const models = things.flatMap((thing) => (thing instanceof ModelThing && thing.model) || []);
+    const models = modelsAt(graph, isOnDocuments ? target.expression : target);
     // A variant's documents inherit from its base's.
-    return (isOnDocuments ? models.flatMap(withVariants) : models).map((model) => {
+    return (isOnDocuments ? models.flatMap(withVariants) : models).flatMap((model) => {
       // The validator of mongoose-unique-validator finds, too.
       const isChecked = method === 'find' && model.fields.some(({ checks }) => checks.some(({ unique }) => unique));
       const isOnSites = isOnDocuments
         ? Object.hasOwn(ON_DOCUMENTS, method) && !model.behaviour.methods.has(method)
         : (lookUp(MODEL_METHODS, method) ?? (method === 'startSession' || model.statics.has(method)));
-      const holdsModel = isChecked || !isOnSites;
-      if (holdsModel) domain.stop(model, 'model-handed-over', `${method} is spied on at ${where(node)}`);
-      return { ...spy, model, isOnDocuments, holdsModel };
+      if (isOnSites && !isChecked) return { ...spy, model, isOnDocuments };
+      domain.findings.mocks.push(asMock(spy, model));
+      return [];
     });
   });
 }
 
-/** Notes the spies, and stops the models that tests replace. */
+/** Notes the spies and the mocks. */
 export function noteWatchers(graph: FlowGraph, domain: MongooseDomain): void {
   const models = domain.origins.dataModel.models.flatMap(withVariants);
-  for (const [model, detail] of mockedModels(graph, 'mongoose', models, []))
-    domain.stop(model, 'model-handed-over', detail);
+  domain.findings.mocks.push(...findMocks(graph, 'mongoose', models, [], (node) => modelsAt(graph, node)));
   domain.spies.push(...modelSpies(graph, domain));
 }
 
@@ -81,23 +82,18 @@ export function watchedNotes(reader: SiteReader): Diagnostic[] {
   const seen = (test: (site: FoundSite, models: Collection[]) => boolean): ts.Node[] =>
     sites.flatMap((site) => (test(site, reader.modelsOf(site)) ? site.node : []));
   return [
-    ...findMocks(graph, 'mongoose', domain.origins.dataModel.models.flatMap(withVariants), []).flatMap(
-      ({ node, model }) =>
-        watchedNote(
-          node,
-          `mocks ${model.originalName}`,
-          seen((_, models) => models.includes(model)),
-        ),
+    ...domain.findings.mocks.flatMap((mock) =>
+      watchedNote(
+        mock.node,
+        `mocks ${mock.model.originalName}`,
+        seen((site, models) => models.includes(mock.model) && holds(graph, mock, site.node)),
+      ),
     ),
     ...domain.spies.flatMap((spy) =>
       watchedNote(
         spy.node,
         `spies on ${spy.model.originalName}'s ${spy.method}`,
-        seen((site, models) =>
-          spy.holdsModel
-            ? models.includes(spy.model)
-            : watches(spy, site, reader) || reader.populatingSpies.get(site.node)?.includes(spy) === true,
-        ),
+        seen((site) => watches(spy, site, reader) || reader.populatingSpies.get(site.node)?.includes(spy) === true),
       ),
     ),
   ];

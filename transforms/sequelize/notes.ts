@@ -1,9 +1,9 @@
 import type { ts } from 'ts-morph';
+import { grouped } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { once } from '../../analysis/source.js';
 import { isToMany, type Model } from '../../schema-converters/data-model.js';
-import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
-import { findMocks, watchedNote } from '../mocks.js';
+import { holds, watchedNote } from '../mocks.js';
 import { visibleIncludes, type Query, type Selection } from '../query.js';
 import { isLeft, type Step } from '../units.js';
 import { findSentErrors, mayReach } from './error-handlers.js';
@@ -27,26 +27,20 @@ function dependsOnPlan(query: Query): boolean {
 }
 
 /** The sites that each mock and each spy in the tests keeps on Sequelize. */
-export function mockNotes(
-  spies: ModelSpy[],
-  reader: SiteReader,
-  { dataModel, connections }: SequelizeModels,
-): Diagnostic[] {
+export function mockNotes(spies: ModelSpy[], reader: SiteReader): Diagnostic[] {
   const sites = [...reader.findings.sites.values()];
-  const mocks = findMocks(reader.graph, 'sequelize', dataModel.models, connections);
+  const { mocks } = reader.findings;
   const onModels = (models: Model[]): ts.Node[] =>
     sites.filter((site) => reader.modelsOf(site).some((model) => models.includes(model))).map(({ node }) => node);
-  const ofMocks = [...new Map(mocks.map(({ node, specifier }) => [node, specifier]))].flatMap(([node, specifier]) =>
+  const ofMocks = [...grouped(mocks, ({ node }) => node)].flatMap(([node, same]) =>
     watchedNote(
       node,
-      `mocks ${specifier}`,
-      onModels(mocks.filter((mock) => mock.node === node).map(({ model }) => model)),
+      `mocks ${same[0]!.what}`,
+      onModels(same.map(({ model }) => model)).filter((site) => holds(reader.graph, same[0]!, site)),
     ),
   );
   const ofSpies = spies.flatMap((spy) => {
-    const watched = spy.holdsModel
-      ? onModels([spy.model])
-      : sites.filter((site) => watches(spy, site, reader)).map(({ node }) => node);
+    const watched = sites.filter((site) => watches(spy, site, reader)).map(({ node }) => node);
     return watchedNote(spy.node, `spies on ${spy.model.originalName}'s ${spy.method}`, watched);
   });
   return [...ofMocks, ...ofSpies];

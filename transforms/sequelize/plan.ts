@@ -254,6 +254,6 @@ export function planSequelize(input: SequelizeInput): Plan & { reader: SiteReade
     steps,
     graph,
     reader,
-    diagnostics: [...notesOn(converted, reader), ...mockNotes(spies, reader, models), ...sharedFileNote(steps, reader)],
+    diagnostics: [...notesOn(converted, reader), ...mockNotes(spies, reader), ...sharedFileNote(steps, reader)],
   };
 }

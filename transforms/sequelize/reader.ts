@@ -10,15 +10,24 @@ import { knownValue, type Known } from '../../analysis/known-values.js';
 import type { Binding } from '../../analysis/scope.js';
 import { diagnostic, excerpt, where } from '../../analysis/source.js';
 import { accessedName, contains, isAccess, receiverOf, walk } from '../../analysis/syntax.js';
-import type { Association, Model, MysqlSettings, Provider } from '../../schema-converters/data-model.js';
+import {
+  keyFields,
+  type Association,
+  type Model,
+  type MysqlSettings,
+  type Provider,
+} from '../../schema-converters/data-model.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
+import { optionalRowOf } from '../optional-calls.js';
+import { isPlaceholder } from '../placeholders.js';
 import { selectionOf, wholeRow, type Construction, type Include, type Query, type Selection } from '../query.js';
 import { attempt, leave, Leave, type Reason } from '../reasons.js';
 import type { FoundSite } from '../findings.js';
-import { findSpies } from '../mocks.js';
+import { findSpies, requireUnmocked } from '../mocks.js';
 import { Annotations } from './annotations.js';
 import type { SequelizeFindings } from './flow/findings.js';
 import { ConnectionThing, LibraryThing } from './flow/library.js';
+import { accessorOf } from './flow/methods.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
 import { RowThing } from './flow/row.js';
 import { knownProperty } from './known-fields.js';
@@ -26,6 +35,7 @@ import { loaderName } from './loader-names.js';
 import type { Context } from './rules/context.js';
 import { modelsWithAccessor } from './rules/accessors/index.js';
 import { modelQuery, rowQuery } from './rules/index.js';
+import { requireInstances } from './rules/raw.js';
 import type { Receiver } from './rules/rows.js';
 import { sqlQuery } from './rules/sql.js';
 import { build, requireInsertable } from './rules/writes.js';
@@ -79,8 +89,8 @@ export class SiteReader {
   }
 
   /** The rows that an expression may be, when it can be nothing else. */
-  rowsAt(node: ts.Expression, orPrimitive = false): RowThing[] {
-    const things = this.thingsAt(node).filter((thing) => !(orPrimitive && thing instanceof Primitive));
+  rowsAt(node: ts.Expression, isExcused: (thing: Thing) => boolean = () => false): RowThing[] {
+    const things = this.thingsAt(node).filter((thing) => !isExcused(thing));
     if (!things.every((thing) => thing instanceof RowThing))
       leave('mixed-receiver', `${excerpt(node)} is not always a Sequelize row`);
     return things;
@@ -147,9 +157,10 @@ export class SiteReader {
     requireInsertable(model, this.context(site));
   }
 
-  requireUsable(model: Model): void {
+  requireUsable(model: Model, call: ts.Node): void {
     const obstacle = this.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
+    requireUnmocked(this.graph, this.findings.mocks, [model], call);
     if (model.implicit) leave('association', `${model.originalName} has become an implicit relation`);
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
   }
@@ -181,12 +192,13 @@ export class SiteReader {
       isLoaded: (association) => this.isLoaded(association, call),
       provider: this.provider,
       mysql: this.mysql,
+      readsRaw: this.origins.dataModel.readsRaw,
       version: this.version,
       known: this.known,
       differs: this.differs,
       thingsAt: (node) => this.thingsAt(node),
       knownProperty: (row, name) => knownProperty(this, row, name),
-      requireUsable: (model) => this.requireUsable(model),
+      requireUsable: (model) => this.requireUsable(model, call),
       warn: (code, node, message) => void warnings.push(diagnostic(code, node, message)),
     };
   }
@@ -209,10 +221,17 @@ export class SiteReader {
     grouped(this.findings.usesOf(origin), ({ row }) => row),
   );
 
-  private receiverAt(node: ts.Expression, model: Model): Receiver {
+  private receiverAt(node: ts.Expression, model: Model, method: string): Receiver {
     const { findings } = this;
+    const keys = [
+      ...keyFields(model),
+      ...(accessorOf(model, method) ? [accessorOf(model, method)!.association.sourceField] : []),
+    ];
     // On a string or a number the old call threw, and so does the new one.
-    const rows = this.rowsAt(node, true);
+    const rows = this.rowsAt(
+      node,
+      (thing) => thing instanceof Primitive || isPlaceholder(thing, [method, ...keys.map(({ name }) => name)]),
+    );
     const isGiven = ({ origin }: RowThing): boolean => findings.followed.has(origin);
     const uses = rows.flatMap((row) => this.usesByRow(row.origin).get(row) ?? []);
     return {
@@ -248,6 +267,7 @@ export class SiteReader {
       (each) => each.method === 'query' && mayRunUnder(this.graph, each.node, node),
     );
     if (spy) leave('model-handed-over', `query is spied on at ${where(spy.node)}`);
+    requireInstances(this.context(node));
     return sqlQuery(this.origins.dataModel.models, this.context(node));
   }
 
@@ -267,12 +287,12 @@ export class SiteReader {
         'mixed-receiver',
         `${excerpt(receiver)} may be of ${[model, ...others].map(({ name }) => name).join(' or ')}`,
       );
-    if (ts.isOptionalChain(node)) leave('unknown-method', 'it is called with `?.`');
+    optionalRowOf(site);
     if (on === 'row') {
-      for (const each of sharing ?? []) this.requireUsable(each);
+      for (const each of sharing ?? []) this.requireUsable(each, node);
       const of =
         sharing && sharing.length < models.length ? sharing.map(({ originalName }) => originalName) : undefined;
-      return rowQuery({ ...this.receiverAt(receiver, model), of }, method, this.context(node));
+      return rowQuery({ ...this.receiverAt(receiver, model, method), of }, method, this.context(node));
     }
     const things = this.thingsAt(receiver).filter((thing) => !(thing instanceof Primitive));
     const isComputed = contains(receiver, (part) => isAccess(part) && accessedName(part) === undefined);

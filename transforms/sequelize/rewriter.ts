@@ -10,6 +10,7 @@ import { lowerFirst } from '../../schema-converters/names.js';
 import { call, helper, member, source, string, type Code, type Replacement } from '../edits/code.js';
 import { checkEvaluation } from '../edits/evaluation-order.js';
 import type { FoundSite } from '../findings.js';
+import { ifThereIsRow } from '../optional-calls.js';
 import { started } from '../planning.js';
 import { orderingCode } from '../prisma/arguments.js';
 import { builtArgumentsCode } from '../prisma/built-arguments.js';
@@ -31,7 +32,7 @@ import { SiteReader } from './reader.js';
 import { RowUses } from './row-uses.js';
 import { requireCode } from './rules/behaviour.js';
 import { scalarOf } from './rules/constants.js';
-import { modelSpies, watches, type ModelSpy } from './spies.js';
+import { noteWatchers, watches, type ModelSpy } from './spies.js';
 import { findStrays } from './strays.js';
 import { clientIn, requireJoinable, startCode } from './transactions.js';
 
@@ -78,7 +79,7 @@ export class Rewriter {
     const { dataModel } = domain.origins;
     const reader = (this.reader = new SiteReader(graph, domain.findings, domain.origins, accepted));
     const strays = findStrays(graph, domain);
-    this.spies = modelSpies(graph, domain);
+    this.spies = noteWatchers(graph, domain);
     this.isCopied = copiedCode(graph.project, dataModel.models);
     this.rowUses = new RowUses(reader, strays);
     this.modelRows = new ModelRows(reader, this.rowUses, new ModelRowUses(reader, strays), this.isCopied);
@@ -132,8 +133,14 @@ export class Rewriter {
       [code, scopings.map(source)],
       new Set(scopings),
     );
+    if (written.also && ts.isOptionalChain(node))
+      leave('unknown-method', 'it is called with `?.`, and its result is taken apart');
+    const [site, whole] = [
+      reader.findings.sites.get(node),
+      this.inTransaction(node, started(reader.graph, node, code, writes), writes),
+    ];
     return [
-      { node, code: this.inTransaction(node, started(reader.graph, node, code, writes), writes) },
+      { node, code: site ? ifThereIsRow(site, whole) : whole },
       ...(written.also ?? []),
       ...this.builtArguments(query),
     ];
@@ -197,7 +204,7 @@ export class Rewriter {
     const model = thing instanceof ModelThing && others.length === 0 && isPath(receiver) ? thing.model : undefined;
     if (!model) return leave('mixed-receiver', `${excerpt(receiver)} is not always one model without scopes`);
     this.requireUnwatched({ node, method, on: 'model' });
-    this.reader.requireUsable(model);
+    this.reader.requireUsable(model, node);
     if (!model.code.statics.has(method) || model.code.gap || ts.isOptionalChain(node))
       leave('unknown-method', `the static ${method} cannot be carried over`);
     const client = member(CLIENT, lowerFirst(model.name));

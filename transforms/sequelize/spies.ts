@@ -6,7 +6,7 @@ import { calledName, contains, keyOf, propertyOf, receiverOf, walk } from '../..
 import type { Model } from '../../schema-converters/data-model.js';
 import { BaseModel } from '../../schema-converters/sequelize/internals.js';
 import type { FoundSite } from '../findings.js';
-import { findSpies, type Spy } from '../mocks.js';
+import { asMock, findMocks, findSpies, type Spy } from '../mocks.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf, MODEL_METHODS } from './flow/methods.js';
@@ -35,7 +35,7 @@ const ROW_CALLS_THROUGH: Record<string, string> = {
 };
 
 /** With `within`, a testing module gives those classes a mock in place of the whole model. */
-export type ModelSpy = Spy & { model: Model; holdsModel: boolean; within?: string[] };
+export type ModelSpy = Spy & { model: Model; within?: string[] };
 
 /** The classes of a module that provides a token itself, and imports no others. */
 function classesGiven(token: ts.Node): string[] | undefined {
@@ -69,7 +69,7 @@ function providedMocks(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
       const isOfMock = isLookUp && tokens.some((other) => other.getText() === node.getText() && classesGiven(other));
       return modelsAt(graph, target).flatMap((model) => {
         if (!within && !isOfMock) domain.stop(model, 'model-handed-over', `its token is used at ${where(node)}`);
-        return within ? { node, target, model, method: 'provider', holdsModel: false, within } : [];
+        return within ? { node, target, model, method: 'provider', within } : [];
       });
     });
   });
@@ -86,17 +86,18 @@ function isInjectedInto(classes: string[], { node, on }: FoundSite, model: Model
   return !receiver.startsWith('this.') || !owner?.name || !!owner.heritageClauses || classes.includes(owner.name.text);
 }
 
-/** The tests' spies on models. One on its rows, or on a method of Sequelize's that is no query, stops the whole model. */
-export function modelSpies(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
+/** Notes the tests' mocks, and gives their spies. One on rows, or on a method of Sequelize's that is no query, counts as a mock. */
+export function noteWatchers(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
+  const { mocks } = domain.findings;
+  const { dataModel, connections } = domain.origins;
+  mocks.push(...findMocks(graph, 'sequelize', dataModel.models, connections, (node) => modelsAt(graph, node)));
   const spies = findSpies(graph).flatMap((spy) => {
-    const { target, method, node } = spy;
+    const { target, method } = spy;
     const isOnRows = ts.isPropertyAccessExpression(target) && target.name.text === 'prototype';
     const models = modelsAt(graph, isOnRows ? target.expression : target);
-    return models.map((model) => {
-      const holdsModel = isOnRows || (method in BaseModel && !lookUp(MODEL_METHODS, method));
-      if (holdsModel) domain.stop(model, 'model-handed-over', `${method} is spied on at ${where(node)}`);
-      return { ...spy, model, holdsModel };
-    });
+    const seesAll = isOnRows || (method in BaseModel && !lookUp(MODEL_METHODS, method));
+    if (seesAll) mocks.push(...models.map((model) => asMock(spy, model)));
+    return seesAll ? [] : models.map((model) => ({ ...spy, model }));
   });
   return [...spies, ...providedMocks(graph, domain)];
 }

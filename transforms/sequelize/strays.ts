@@ -18,7 +18,6 @@ import type { Model } from '../../schema-converters/data-model.js';
 import { isHookName } from '../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { NAMED_ACCESSORS } from '../../schema-converters/sequelize/row-members.js';
-import { mockedModels } from '../mocks.js';
 import type { Strays } from '../unfollowed-uses.js';
 import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
@@ -113,7 +112,6 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
       );
   }
   for (const [model, detail] of foreignDecorators(domain.origins)) domain.stop(model, 'model-handed-over', detail);
-  for (const [model, detail] of mockedModels(graph, 'sequelize', models, domain.origins.connections))
-    domain.stop(model, 'model-handed-over', detail);
+
   return { memberUses };
 }

@@ -53,6 +53,18 @@ export function deleteResult(result: object | null): { acknowledged: boolean; de
   };
 }
 
+/** The numbers of an update, under their names in Mongoose 5. */
+export function updateCounts(result: object | null): { n: number; nModified: number; ok: number } {
+  const { matchedCount, modifiedCount, upsertedCount } = updateResult(result);
+  return { n: matchedCount + upsertedCount, nModified: modifiedCount, ok: 1 };
+}
+
+/** The numbers of a deletion, under their names in Mongoose 5. */
+export function deleteCounts(result: object | null): { n: number; deletedCount: number; ok: number } {
+  const { deletedCount } = deleteResult(result);
+  return { n: deletedCount, deletedCount, ok: 1 };
+}
+
 /** The objects that a dotted path leads to, through any lists. */
 export function objectsAt(value: unknown, keys: string[]): Values[] {
   if (Array.isArray(value)) return value.flatMap((item) => objectsAt(item, keys));

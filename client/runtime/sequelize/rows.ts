@@ -158,3 +158,12 @@ export async function findOrCreate<Row>(
     return [other, false];
   }
 }
+
+/** A raw row had these booleans as the numbers that the database stores. */
+export function asZeroOrOne(...names: string[]): <Result>(result: Result) => Result {
+  return (result) => {
+    for (const row of [result ?? []].flat() as Record<string, unknown>[])
+      for (const name of names) if (row[name] !== null) row[name] = Number(row[name]);
+    return result;
+  };
+}

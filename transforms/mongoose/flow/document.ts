@@ -82,6 +82,10 @@ export class DocumentThing extends Thing {
     super(domain.world);
   }
 
+  override get isRow(): boolean {
+    return true;
+  }
+
   override get room(): number {
     return 16;
   }
@@ -249,8 +253,9 @@ export class DocumentThing extends Thing {
       const receiver = receiverOf(node)!;
       if (ts.isCallExpression(receiver) && populateChain(receiver).includes(node)) return result.add(this);
       domain.findings.sites.set(node, { node, method: name!, on: 'row' });
-      domain.passArguments(node, call, [this]);
-      result.add(this);
+      const gives = name === 'updateOne' ? this.world.dataAt(node) : this;
+      domain.passArguments(node, call, [gives]);
+      result.add(gives);
       return this.note('operation', node, name);
     } else if (name !== 'toString') {
       domain.handOver(call);

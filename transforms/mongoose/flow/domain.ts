@@ -109,9 +109,10 @@ export class MongooseDomain extends ModelDomain<Collection> implements Domain {
     for (const each of followed) if (each.role !== 'static') this.follow(each);
   }
 
-  /** In a method of a schema's class, `this` is never an instance of that class. */
+  /** In a method of a schema's class, `this` is never an instance of that class; nor is it the object of `statics = { … }`. */
   private giveSelf(method: FunctionThing, self: Thing): void {
     if (ts.isClassLike(method.node.parent)) method.ownSelf ??= this.world.cell();
+    else method.isAdopted = true;
     (method.ownSelf ?? method.self).add(self);
   }
 

@@ -7,7 +7,7 @@ import { Thing, type Call, type Exposure, type Property } from '../../../analysi
 import { where } from '../../../analysis/source.js';
 import { booleanOf, calledName, propertyOf, unwrap, withWrappers } from '../../../analysis/syntax.js';
 import { withVariants, type Collection } from '../../../schema-converters/document-model.js';
-import { spyAt } from '../../mocks.js';
+import { isSinonMock, spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
 import type { MongooseDomain } from './domain.js';
 import { builtQuery, chainedCall, chainOf, extendersOf } from './chains.js';
@@ -92,7 +92,7 @@ export class ModelThing extends PlainObject {
   }
 
   override expose({ how, node, to, nested }: Exposure): void {
-    if (how === 'escaped' && !nested && to !== 'mongoose' && to !== 'error' && !spyAt(node))
+    if (how === 'escaped' && !nested && to !== 'mongoose' && to !== 'error' && !spyAt(node) && !isSinonMock(node))
       this.stop(`${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`, node);
   }
 
@@ -151,8 +151,8 @@ export class ModelThing extends PlainObject {
     const { node } = call;
     if (!ts.isCallExpression(node)) return;
     domain.findings.sites.set(node, { node, method, on: 'model' });
-    const isCount = chainOf(node).some((link) => /^count(Documents)?$/.test(calledName(link)!));
-    const gives = isCount ? 'data' : lookUp(MODEL_METHODS, method);
+    const isSummary = chainOf(node).some((link) => /^(count(Documents)?|distinct)$/.test(calledName(link)!));
+    const gives = isSummary ? 'data' : lookUp(MODEL_METHODS, method);
     const things: Thing[] = [];
     if (gives === 'data') things.push(world.dataAt(node));
     else if (!model || !gives) things.push(world.outsider('mongoose', true));

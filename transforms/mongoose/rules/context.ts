@@ -21,6 +21,8 @@ export interface Context {
   callback?: ts.Expression;
   /** Whether anything looks at what the call and its chain resolve to. */
   isUsed: boolean;
+  /** The properties that are read from that, where nothing else is done with it. */
+  propertiesRead?: string[];
   /** Collects the sessions that the call's options and its chain name. */
   sessions: GivenSession[];
   /** What an expression may be. */

@@ -8,11 +8,17 @@ import { selectedFields, type DocumentQuery, type Selection } from '../../docume
 import { leave } from '../../reasons.js';
 import { populateChain } from '../flow/chains.js';
 import { isOneOrMany } from '../flow/lists.js';
-import { requireNoCustomValidators, requireDocumentHooks, requireNoQueryHooks } from './behaviour.js';
+import {
+  requireBuiltInStatics,
+  requireDocumentHooks,
+  requireNoCustomValidators,
+  requireNoQueryHooks,
+} from './behaviour.js';
 import type { Context } from './context.js';
+import { callFilter } from './filters.js';
 import { readPopulates } from './selections.js';
 import { Settings } from './settings.js';
-import { creation } from './writes.js';
+import { creation, updater } from './writes.js';
 
 /** The documents that a method is called on. */
 export interface Receiver {
@@ -79,6 +85,17 @@ const remover =
     return { kind: 'deleteRow', model, row: storedRow(receiver), hooks: fires ? hook : undefined };
   };
 
+/** It is the model's `updateOne` on the document's key. The document itself stays as it is. */
+function updateOne(receiver: Receiver, context: Context): DocumentQuery {
+  const { model, node } = receiver;
+  if (!isPath(node)) leave('side-effect', `${excerpt(node)} is not a variable`);
+  if (model.discriminator) leave('unknown-method', 'the fields that it may write depend on the discriminator');
+  if (model.behaviour.hooks.some(({ name }) => name === 'updateOne'))
+    leave('model-hooks', `${model.name} has an updateOne hook`);
+  requireBuiltInStatics(model, ['updateOne']);
+  return updater('updateOne', callFilter, storedRow(receiver))(model, context);
+}
+
 /** Before Mongoose 6, `populate` only notes what `execPopulate` then loads. */
 function populate({ model, node }: Receiver, context: Context): DocumentQuery {
   const calls = populateChain(context.call);
@@ -103,4 +120,5 @@ export const DOCUMENT_RULES = {
   execPopulate: populate,
   remove: remover('remove'),
   deleteOne: remover('deleteOne'),
+  updateOne,
 };

@@ -1,3 +1,4 @@
+import type { ts } from 'ts-morph';
 import { List } from '../../../analysis/flow/lists.js';
 import { excerpt } from '../../../analysis/source.js';
 import { calledName } from '../../../analysis/syntax.js';
@@ -44,8 +45,35 @@ function countOfFind(model: Collection, context: Context): DocumentQuery | undef
     : undefined;
 }
 
+function distinct(
+  model: Collection,
+  name: ts.Expression | undefined,
+  given: ts.Expression | undefined,
+  context: Context,
+): DocumentQuery {
+  const path = requirePath(
+    withAllFields(model),
+    (name && textOf(name, context)) ?? leave('dynamic-options', 'its field is not written out'),
+  );
+  if (!operandHelper(path.at(-1)!)) leave('column-type', `${path.at(-1)!.path} is not a plain value`);
+  return {
+    kind: 'distinct',
+    model,
+    path,
+    filter: narrowed(model, 'distinct', callFilter(model, given, context), context),
+  };
+}
+
+/** `find(filter).distinct(name)` is a `distinct`. */
+function distinctOfFind(model: Collection, context: Context): DocumentQuery | undefined {
+  if (!chainOf(context.call).some((link) => calledName(link) === 'distinct') || builtQuery(context.call))
+    return undefined;
+  return distinct(model, new Settings('distinct lean', context).last('distinct'), argumentsOf(context, 1)[0], context);
+}
+
 export const READ_RULES: Record<string, Rule> = {
-  find: (model, context) => countOfFind(model, context) ?? finder(true, callFilter)(model, context),
+  find: (model, context) =>
+    countOfFind(model, context) ?? distinctOfFind(model, context) ?? finder(true, callFilter)(model, context),
   where: finder(true, callFilter, true),
   findOne: finder(false, callFilter),
   findById: finder(false, keyFilter),
@@ -78,17 +106,7 @@ export const READ_RULES: Record<string, Rule> = {
   },
   distinct: (model, context) => {
     const [name, given] = argumentsOf(context, 2);
-    const path = requirePath(
-      withAllFields(model),
-      (name && textOf(name, context)) ?? leave('dynamic-options', 'its field is not written out'),
-    );
-    if (!operandHelper(path.at(-1)!)) leave('column-type', `${path.at(-1)!.path} is not a plain value`);
     new Settings('lean', context);
-    return {
-      kind: 'distinct',
-      model,
-      path,
-      filter: narrowed(model, 'distinct', callFilter(model, given, context), context),
-    };
+    return distinct(model, name, given, context);
   },
 };

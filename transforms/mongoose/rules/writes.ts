@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { words } from '../../../analysis/collections.js';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { excerpt } from '../../../analysis/source.js';
@@ -67,10 +68,12 @@ const create: Rule = (model, context) => {
   return { kind: 'createAll', model, rows: values, ordered };
 };
 
-/** The numbers that a write gives took their present form in Mongoose 6. */
-function counts({ isUsed, version }: Context): Outcome {
-  if (isUsed && version < 6) leave('unknown-option', "its result is used, and has the driver's raw form in Mongoose 5");
-  return isUsed ? 'counts' : 'nothing';
+/** Before Mongoose 6 a write gave the server's whole answer, of which only these numbers can be had. */
+function counts({ isUsed, version, propertiesRead }: Context, older: string): Outcome {
+  if (!isUsed || version > 5) return isUsed ? 'counts' : 'nothing';
+  return propertiesRead?.every((name) => words(older).has(name))
+    ? 'olderCounts'
+    : leave('unknown-option', "its result is used as a whole, and has the driver's raw form in Mongoose 5");
 }
 
 /** The values that an upsert takes from its filter. */
@@ -120,16 +123,22 @@ function wantsNew(settings: Settings, context: Context): boolean {
 
 const UPDATING = 'upsert setDefaultsOnInsert runValidators';
 
-const updater =
-  (hook: 'updateOne' | 'updateMany' | 'findOneAndUpdate', filterOf: FilterReader): Rule =>
+/** What each kind of update takes besides. `lean` does nothing where no document is given. */
+const UPDATE_SETTINGS = {
+  update: 'lean multi',
+  updateOne: 'lean',
+  updateMany: 'lean',
+  findOneAndUpdate: `${READING} sort returnDocument returnOriginal`,
+};
+
+/** `row` is the document that the call is on, which then has no filter among its arguments. */
+export const updater =
+  (hook: keyof typeof UPDATE_SETTINGS, filterOf: FilterReader, row?: ts.Expression): Rule =>
   (model, context) => {
-    const [given, update, options] = argumentsOf(context, 3);
-    const [many, finds] = [hook === 'updateMany', hook === 'findOneAndUpdate'];
-    const settings = new Settings(
-      `${UPDATING} new ${finds ? `${READING} sort returnDocument returnOriginal` : ''}`,
-      context,
-      options,
-    );
+    const [given, update, options] = row ? [undefined, ...argumentsOf(context, 2)] : argumentsOf(context, 3);
+    if (hook === 'update' && context.version > 6) leave('unknown-method', 'Mongoose 7 has no update');
+    const settings = new Settings(`${row ? 'runValidators' : UPDATING} new ${UPDATE_SETTINGS[hook]}`, context, options);
+    const [many, finds] = [hook === 'updateMany' || settings.flag('multi') === true, hook === 'findOneAndUpdate'];
     const hooks = queryHooks(model, hook, context, update);
     settings.withLinks(hooks.links);
     const own = filterOf(model, given, context);
@@ -153,7 +162,7 @@ const updater =
         ])
       : undefined;
     const gives = !finds
-      ? counts(context)
+      ? counts(context, 'n nModified ok')
       : !context.isUsed && !hooks.fires
         ? 'nothing'
         : wantsNew(settings, context)
@@ -167,6 +176,7 @@ const updater =
       model,
       many,
       filter,
+      row,
       change,
       insert,
       gives,
@@ -176,14 +186,18 @@ const updater =
   };
 
 const deleter =
-  (hook: 'deleteOne' | 'deleteMany' | 'findOneAndDelete' | 'findOneAndRemove', filterOf: FilterReader): Rule =>
+  (
+    hook: 'remove' | 'deleteOne' | 'deleteMany' | 'findOneAndDelete' | 'findOneAndRemove',
+    filterOf: FilterReader,
+  ): Rule =>
   (model, context) => {
     const [given, options] = argumentsOf(context, 2);
     const finds = hook.startsWith('find');
     if (hook === 'findOneAndRemove' && context.version > 7) leave('unknown-method', 'Mongoose 8 has no such method');
+    if (hook === 'remove' && context.version > 6) leave('unknown-method', 'Mongoose 7 has no remove');
     const hooks = queryHooks(model, hook, context);
-    const settings = new Settings(finds ? `${READING} sort` : '', context, options).withLinks(hooks.links);
-    const gives = !finds ? counts(context) : context.isUsed || hooks.fires ? 'before' : 'nothing';
+    const settings = new Settings(finds ? `${READING} sort` : 'lean', context, options).withLinks(hooks.links);
+    const gives = !finds ? counts(context, 'n deletedCount ok') : context.isUsed || hooks.fires ? 'before' : 'nothing';
     const reading = finds
       ? readReading(model, settings, context, hooks.fires)
       : { selection: wholeDocument(model), lean: false };
@@ -191,16 +205,18 @@ const deleter =
       filter: hooks.narrow(filterOf(model, given, context)),
       order: readOrder(model, settings.each('sort'), context),
     };
-    return { kind: 'delete', model, many: hook === 'deleteMany', gives, ...target, ...reading };
+    return { kind: 'delete', model, many: hook === 'deleteMany' || hook === 'remove', gives, ...target, ...reading };
   };
 
 export const WRITE_RULES: Record<string, Rule> = {
   create,
   insertMany,
+  update: updater('update', callFilter),
   updateOne: updater('updateOne', callFilter),
   updateMany: updater('updateMany', callFilter),
   findOneAndUpdate: updater('findOneAndUpdate', callFilter),
   findByIdAndUpdate: updater('findOneAndUpdate', keyFilter),
+  remove: deleter('remove', callFilter),
   deleteOne: deleter('deleteOne', callFilter),
   deleteMany: deleter('deleteMany', callFilter),
   findOneAndDelete: deleter('findOneAndDelete', callFilter),

@@ -51,6 +51,12 @@ function isByKey(model: Collection, { filter: { clauses }, order }: Target): boo
   return clause.conditions.every(({ operator }) => operator === 'equals');
 }
 
+/** The helper that gives a write's numbers, where those are its result. */
+function counterOf({ kind, gives }: Of<'update' | 'delete'>): Code | undefined {
+  if (gives === 'olderCounts') return helper(`${kind}Counts`);
+  return gives === 'counts' ? helper(`${kind}Result`) : undefined;
+}
+
 /** A variant's pipeline starts with its own documents. */
 function stagesCode({ model: { variantOf, discriminator }, stages }: Of<'pipeline'>): Code {
   if (!variantOf) return source(stages);
@@ -169,7 +175,7 @@ export class DocumentCalls {
     return source(held.name);
   }
 
-  private keyOf({ model, row }: Of<'save' | 'deleteRow'>, document: Code = source(row)): Code {
+  private keyOf({ model, row }: { model: Collection; row: ts.Expression }, document: Code = source(row)): Code {
     const isText = model.behaviour.hasIdVirtual && model.key.type !== 'Number';
     const key = isText ? member(document, 'id') : call(helper(operandHelper(model.key)!), member(document, '_id'));
     return record({ [model.key.name]: key });
@@ -220,23 +226,28 @@ export class DocumentCalls {
   }
 
   private writeMany(query: Of<'update' | 'delete'>): Code {
-    const { model, kind, gives } = query;
-    const isCounted = kind === 'update' && gives === 'counts';
+    const { model, kind } = query;
+    const counter = counterOf(query);
+    const isCounted = kind === 'update' && counter !== undefined;
     const where = isCounted
       ? property('where', call(helper('counted'), this.filters.where(query.filter)))
       : this.where(query.filter);
     const data = kind === 'update' && property('data', this.data(query.change));
     const code = this.on(model, `${kind}Many`, object([where, data]));
-    return gives === 'counts' ? andThen(code, helper(`${kind}Result`)) : code;
+    return counter ? andThen(code, counter) : code;
   }
 
   private writeOne(query: Of<'update' | 'delete'>): Code {
-    const { model, kind, gives, orFail } = query;
+    const { model, kind, gives, orFail, row } = query;
+    const counter = counterOf(query);
     const update = query.kind === 'update' ? query : undefined;
-    const looksBack = update !== undefined && (gives === 'before' || gives === 'counts');
-    const [filter, order] = [this.filters.where(query.filter), orderCode(query, this.helpers)];
+    const looksBack = update !== undefined && (gives === 'before' || counter !== undefined);
+    const [filter, order] = [
+      row ? this.keyOf({ model, row }) : this.filters.where(query.filter),
+      orderCode(query, this.helpers),
+    ];
     const where =
-      isByKey(model, query) && !looksBack ? filter : call(helper('first'), filter, ...(order ? [order] : []));
+      (row ?? isByKey(model, query)) && !looksBack ? filter : call(helper('first'), filter, ...(order ? [order] : []));
     const inserted =
       update?.insert && call(helper(this.helpers.forModel('inserted', model)), ...insertedCode(update.insert));
     const isShown = gives === 'before' || gives === 'after';
@@ -253,7 +264,7 @@ export class DocumentCalls {
     let code = this.on(model, inserted ? 'upsert' : kind, argument);
     if (update && gives === 'before') code = andThen(code, helper('previous'));
     if (!inserted && !(orFail && !orFail.error)) code = call([code, '.catch'], helper('nullIfMissing'));
-    if (gives === 'counts') return andThen(code, helper(`${kind}Result`));
+    if (counter) return andThen(code, counter);
     return this.finished(
       isShown ? this.typed(model, code) : code,
       isShown ? query : { orFail, lean: false, selection: wholeDocument(model) },

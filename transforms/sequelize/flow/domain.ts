@@ -6,8 +6,9 @@ import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { List } from '../../../analysis/flow/lists.js';
 import type { Call, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
+import { pairsOf } from '../../../analysis/literals.js';
 import { where, type Source } from '../../../analysis/source.js';
-import { booleanOf, enclosingFunction, propertyOf } from '../../../analysis/syntax.js';
+import { booleanOf, calledName, enclosingFunction, keyOf, propertyOf } from '../../../analysis/syntax.js';
 import type { Model } from '../../../schema-converters/data-model.js';
 import type { Followed } from '../../../schema-converters/model-code.js';
 import { ASSOCIATION_METHODS } from '../../../schema-converters/sequelize/internals.js';
@@ -17,6 +18,7 @@ import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import { SequelizeFindings } from './findings.js';
 import { HelpersThing } from './helpers.js';
+import { isInIdleAssociate } from './idle-associate.js';
 import { addsWriteHooks } from './late-hooks.js';
 import { ConnectionThing, isSequelizePackage, LibraryThing, NestThing } from './library.js';
 import type { RowShape } from './methods.js';
@@ -24,6 +26,14 @@ import { ModelThing } from './model.js';
 import { RowThing } from './row.js';
 
 const MAIN_PACKAGES = words('sequelize sequelize-typescript @sequelize/core');
+
+/** Whether it is a finder that plainly says nothing of `raw`. */
+function leavesRawOpen(call: ts.CallExpression): boolean {
+  const method = calledName(call) ?? '';
+  const options = call.arguments[method === 'findByPk' ? 1 : 0];
+  const isSilent = !options || pairsOf(options)?.every(({ name }) => (keyOf(name) ?? 'raw') !== 'raw');
+  return /^find(All|One|ByPk|AndCountAll)$/.test(method) && !!isSilent;
+}
 
 /** Teaches the flow graph what Sequelize's models and rows do. */
 export class SequelizeDomain extends ModelDomain<Model> implements Domain {
@@ -139,7 +149,8 @@ export class SequelizeDomain extends ModelDomain<Model> implements Domain {
     const isRaw =
       ts.isCallExpression(node) &&
       shape !== 'first of pair' &&
-      node.arguments.some((each) => booleanOf(propertyOf(each, 'raw')));
+      (node.arguments.some((each) => booleanOf(propertyOf(each, 'raw'))) ||
+        (this.origins.dataModel.readsRaw === 'always' && leavesRawOpen(node)));
     if (isRaw) {
       this.row(model, node, []).note('read', node);
       return result.add(world.dataAt(node));
@@ -178,6 +189,8 @@ export class SequelizeDomain extends ModelDomain<Model> implements Domain {
           );
     }
     if (this.origins.replayed.has(node) || isMigrationPath(node.getSourceFile().fileName)) return;
+    // A package that makes the connection may call it.
+    if (this.origins.connections.every(ts.isNewExpression) && isInIdleAssociate(this.graph.project, node)) return;
     if (addsWriteHooks(method, node)) return models.forEach((each) => entry(this.findings.lateHooks, each, () => node));
     const stop = (each: Model): void =>
       this.stop(each, 'unreadable-model', `the ${method} at ${where(node)} could not be followed`);

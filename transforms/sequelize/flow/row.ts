@@ -45,6 +45,10 @@ export class RowThing extends Thing {
     super(domain.world);
   }
 
+  override get isRow(): boolean {
+    return true;
+  }
+
   override get room(): number {
     return 16;
   }

@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import type { Thing } from '../../../analysis/flow/thing.js';
 import type { Known } from '../../../analysis/known-values.js';
 import type { Binding } from '../../../analysis/scope.js';
-import type { Association, Model, MysqlSettings, Provider } from '../../../schema-converters/data-model.js';
+import type { Association, DataModel, Model, MysqlSettings, Provider } from '../../../schema-converters/data-model.js';
 import type { Construction, Selection } from '../../query.js';
 import type { Reason } from '../../reasons.js';
 
@@ -10,6 +10,7 @@ import type { Reason } from '../../reasons.js';
 export interface Context {
   provider: Provider;
   mysql?: MysqlSettings;
+  readsRaw: DataModel['readsRaw'];
   /** Sequelize's major version. */
   version: number;
   call: ts.CallExpression;

@@ -11,6 +11,7 @@ import type { Context } from './context.js';
 import { readWhere } from './filters.js';
 import { Options, requireColumn, requireField } from './options.js';
 import { countValue } from './pages.js';
+import { isRaw } from './raw.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
 import { aliasIn, built, columnName, comparisonIn, nameIn, SIGNS } from './sql-builders.js';
 
@@ -152,7 +153,7 @@ export function readGroups(model: Model, many: boolean, context: Context): Query
     skip,
     having: readHaving(options.get('having'), model, context),
     filter: [...readWhere(options, model, context), ...liveRows(model, options)],
-    selection: { model, fields, includes: [], raw: options.flag('raw') },
+    selection: { model, fields, includes: [], raw: isRaw(options, context) },
   };
   const order = readOrder(options.get('order'), query, context);
   if (by.length === 0 ? order.length > 0 || (take ?? skip ?? query.having) : order.length === 0 && (take ?? skip))

@@ -6,6 +6,7 @@ import { accessorOf } from '../flow/methods.js';
 import { readAccessor } from './accessors/index.js';
 import { aggregating } from './aggregates.js';
 import type { Context } from './context.js';
+import { requireInstances } from './raw.js';
 import { count, findAll, findAndCountAll, findByPk, findOne } from './reads.js';
 import { reload } from './reloads.js';
 import { ROW_RULES, type Receiver } from './rows.js';
@@ -45,6 +46,7 @@ export function modelQuery(model: Model, method: string, context: Context): Quer
 
 export function rowQuery(receiver: Receiver, method: string, context: Context): Query {
   const accessor = accessorOf(receiver.model, method);
+  if (accessor || method === 'reload') requireInstances(context);
   return accessor
     ? readAccessor(receiver, accessor.association, accessor.kind, context)
     : (lookUp({ ...ROW_RULES, reload }, method) ?? noRule(method))(receiver, context);

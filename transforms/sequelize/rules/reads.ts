@@ -12,9 +12,9 @@ import { joinedCounts, requireCountable } from './joined-counts.js';
 import { joined, repeats, requireNoSubquery, requireSoundPaging, settleHasOnes } from './joins.js';
 import { Options, ownArguments } from './options.js';
 import { readPage } from './pages.js';
+import { isRaw, numberedIn } from './raw.js';
 import { countedItem, readCounted } from './relation-counts.js';
 import { liveRows, requireScopesWithout, scopesOf } from './scopes.js';
-import { booleansIn } from './selections.js';
 import { operand } from './values.js';
 
 export const FIND_ONE_OPTIONS = 'where attributes include order raw nest';
@@ -57,8 +57,7 @@ export function readFind(model: Model, options: Options, many: boolean, context:
   // A subquery that pages over joined lists does not see the other joins.
   const hasSubquery = joined(selection).some(repeats) && (!many || (options.get('limit') ?? options.get('offset')));
   const own = readWhere(options, model, hasSubquery ? context : { ...context, selection }, given);
-  selection.raw = options.flag('raw');
-  if (selection.raw && context.provider === 'mysql') selection.numbered = booleansIn(selection);
+  selection.raw = isRaw(options, context);
   const isSingle = namesOneRow(model, own);
   const limit = many ? undefined : options.take('limit');
   if (limit && context.known(limit)?.value !== 1) leave('unknown-option', 'it reads one row, and has another limit');
@@ -70,9 +69,7 @@ export function readFind(model: Model, options: Options, many: boolean, context:
     comesInKeyOrder(selection, [...own, ...required], context),
   );
   if (selection.fields?.length === 0) leave('unknown-attribute', 'it selects no attribute');
-  if (options.flag('raw') && selection.includes.length > 0) leave('unknown-option', '`raw` flattens the included rows');
-  if (options.flag('raw') && context.provider === 'sqlite')
-    leave('unknown-option', 'on SQLite, `raw` gives dates as text and booleans as numbers');
+  if (selection.raw) selection.numbered = numberedIn(selection, context);
   const places = { ...page.places, ...options.places };
   const find: Find = {
     kind: 'find',

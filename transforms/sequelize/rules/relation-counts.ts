@@ -11,6 +11,7 @@ import { addSummaryScopes, orderItems } from './groups.js';
 import { readInclude, requirement } from './includes.js';
 import { Options } from './options.js';
 import { countValue, readOrdering } from './pages.js';
+import { requireInstances } from './raw.js';
 import { liveRows } from './scopes.js';
 import { readAttributes } from './selections.js';
 import { aliasIn, built, columnName } from './sql-builders.js';
@@ -76,6 +77,7 @@ export function readCounted(model: Model, context: Context): Find {
     context,
   );
   addSummaryScopes(options, model, context);
+  requireInstances(context);
   const [group, included, [key, ...others]] = [
     onlyItem(options.get('group')),
     onlyItem(options.get('include')),

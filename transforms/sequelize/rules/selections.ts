@@ -75,9 +75,3 @@ export function readAttributes(given: ts.Expression[], model: Model, context: Co
   if (fields.length === 0 && virtuals.length > 0) leave('model-getters', 'it selects only virtual attributes');
   return { fields: [...new Map(fields.map((each) => [each.as, each])).values()], byExclusion, virtuals };
 }
-
-/** The keys under which the rows have booleans. */
-export function booleansIn({ model, fields }: Selection): string[] {
-  const all = fields ?? model.fields.map((field) => ({ field, as: field.name }));
-  return all.flatMap(({ field, as }) => (field.kind === 'boolean' ? as : []));
-}

@@ -16,6 +16,7 @@ import { readAmounts } from './increments.js';
 import { itemsOf, pairsOf } from '../../../analysis/literals.js';
 import { argumentsOf } from '../../arguments.js';
 import { Options, ownArguments } from './options.js';
+import { requireInstances } from './raw.js';
 import { readFind } from './reads.js';
 import { deletionTime, liveRows, requireHardDeletion, requireScopesWithout, scopesOf } from './scopes.js';
 import { requireNoSql } from './values.js';
@@ -90,6 +91,7 @@ export function update(model: Model, context: Context): Query {
   const options = new Options(given, 'where returning', context);
   const returning = Boolean(options.flag('returning')) && isResultUsed(context.call);
   if (returning) requirePostgres(context, '`returning`');
+  if (returning) requireInstances(context);
   const data = readData(values, model, 'update', context);
   return {
     kind: 'update',
@@ -162,6 +164,7 @@ export const incrementing =
 
 export function findOrCreate(model: Model, context: Context): Query {
   const options = new Options(ownArguments(context, 1)[0], 'where defaults', context);
+  requireInstances(context);
   const where = options.get('where') ?? leave('unknown-option', 'it has no `where`, which Sequelize refuses');
   requireNoSql(where, context);
   const find = readFind(model, options, false, context);

@@ -80,12 +80,3 @@ export function toSecond(value: unknown): Date {
 }
 
 export const isForDates = (convert: unknown): boolean => convert === toDate || convert === toSecond;
-
-/** A raw row had these booleans as the numbers that MySQL stores. */
-export function asZeroOrOne(...names: string[]): <Result>(result: Result) => Result {
-  return (result) => {
-    for (const row of [result ?? []].flat() as Record<string, unknown>[])
-      for (const name of names) if (row[name] !== null) row[name] = Number(row[name]);
-    return result;
-  };
-}
