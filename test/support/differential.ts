@@ -25,7 +25,7 @@ export interface Side {
   outcomes: Record<string, Outcome>;
 }
 
-function createMariaDb(server: string): Record<'DATABASE_URL' | 'DATABASE_PORT' | 'DATABASE_NAME', string> {
+function createMysqlDatabase(server: string): Record<'DATABASE_URL' | 'DATABASE_PORT' | 'DATABASE_NAME', string> {
   const [name, { hostname, port }] = [newDatabaseName(), new URL(server)];
   execFileSync('mariadb', ['--no-defaults', '-uroot', `-h${hostname}`, `-P${port}`, `-eCREATE DATABASE ${name}`]);
   return { DATABASE_URL: `${server}/${name}`, DATABASE_PORT: port, DATABASE_NAME: name };
@@ -34,7 +34,7 @@ function createMariaDb(server: string): Record<'DATABASE_URL' | 'DATABASE_PORT' 
 /** The environment for an empty database. On SQLite that is a file beside `root`. */
 export async function newDatabase(provider: string, root = ''): Promise<{ DATABASE_URL: string }> {
   if (provider === 'mongodb') return withNewDatabase(inject('mongodb')!);
-  if (provider === 'mysql') return createMariaDb(inject('mariadb'));
+  if (provider === 'mysql') return createMysqlDatabase(inject('mysql'));
   return {
     DATABASE_URL:
       provider === 'sqlite' ? `file:${root}.${Date.now()}.sqlite` : await createDatabase(inject('postgres')),

@@ -5,8 +5,8 @@ import { startPostgres } from './postgres.js';
 declare module 'vitest' {
   interface ProvidedContext {
     postgres: string;
-    /** Only under `npm run test:dialects`. */
-    mariadb: string;
+    /** MariaDB or MySQL, and only under `npm run test:dialects`. */
+    mysql: string;
     mongodb: Rig | undefined;
   }
 }
@@ -16,6 +16,7 @@ export default async function setup(project: TestProject): Promise<() => Promise
   project.provide('postgres', server.url);
   if (WHY_NO_MONGODB) console.warn(`The MongoDB tests are skipped: ${WHY_NO_MONGODB}.`);
   const mongodb = WHY_NO_MONGODB ? undefined : await startRig();
+  if (mongodb?.rig.isStandIn) console.warn('mongod is not on the PATH, so the MongoDB tests use a stand-in.');
   project.provide('mongodb', mongodb?.rig);
   return async () => void (await Promise.all([server.stop(), mongodb?.stop()]));
 }

@@ -67,6 +67,8 @@ async function mysql() {
   await connection.query(`SET sql_mode = 'ANSI_QUOTES,STRICT_ALL_TABLES', foreign_key_checks = 0, time_zone = ?`, [
     timezone,
   ]);
+  // MySQL would answer from statistics that are up to a day old.
+  await connection.query('/*!80003 SET information_schema_stats_expiry = 0 */');
   const moved = `SELECT table_name AS name FROM information_schema.tables WHERE table_schema = DATABASE() AND auto_increment <> 101`;
   return {
     async reset() {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { deserialize, Double, serialize, type Document } from 'bson';
-import type { Server } from '../postgres.js';
+import type { Server } from '../servers.js';
 import { describeError, runCommand } from './commands.js';
 import { Store } from './store.js';
 
