@@ -4,6 +4,7 @@ import { isMigrationPath, isSourcePath, isTestPath } from '../analysis/files.js'
 import { Project } from '../analysis/project.js';
 import { locate, where } from '../analysis/source.js';
 import { withRemembered } from './config.js';
+import { exclude } from './exclusion.js';
 import { leftJournal, recover } from './journal.js';
 import { excludedFiles, type Options } from './options.js';
 import { isOrm, ORIGIN_NAMES, ORIGINS, type Origin } from './origins.js';
@@ -61,25 +62,6 @@ function linkNotes(project: Project): Diagnostic[] {
     }));
 }
 
-/** Rows could reach a file that the application imports, so that one cannot be excluded. */
-function leaveOutExcluded(project: Project, excluded: Set<string>): void {
-  if (excluded.size === 0) return;
-  const all = [...project.sources.values()];
-  for (const source of all.filter(({ path }) => !excluded.has(path))) {
-    const isExcluded = (specifier: string): boolean => excluded.has(project.resolve(source, specifier)?.path ?? '');
-    const found =
-      project.mentionsIn(source).some(isExcluded) &&
-      project.importsOf(source).find(({ specifier }) => isExcluded(specifier));
-    if (found)
-      throw new MigrationError(
-        'excluded-import',
-        `${found.specifier} is imported here, so it cannot be excluded`,
-        locate(found.node),
-      );
-  }
-  for (const source of all) if (excluded.has(source.path)) project.leaveOut(source);
-}
-
 /** Opens a project. A run that `writes` first deals with one that was interrupted. */
 export function openProject(given: Options, writes: boolean): Intake | Intake<OlderPrisma> {
   const root = given.root ?? process.cwd();
@@ -87,8 +69,8 @@ export function openProject(given: Options, writes: boolean): Intake | Intake<Ol
   const interrupted = fs.existsSync(root) ? interruptionNotes(fs.realpathSync(root), writes) : [];
   const project = new Project(root);
   const options = withRemembered(project, given);
-  leaveOutExcluded(project, excludedFiles(project, options, given));
-  const opened = { project, options, diagnostics: [...interrupted, ...linkNotes(project)] };
+  const excluded = exclude(project, excludedFiles(project, options, given));
+  const opened = { project, options, diagnostics: [...interrupted, ...excluded, ...linkNotes(project)] };
   return { ...opened, orm: chooseOrigin(project, options) } as Intake | Intake<OlderPrisma>;
 }
 

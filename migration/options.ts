@@ -92,7 +92,7 @@ export function selection(project: Project, { paths = [] }: Options): (file: str
 }
 
 /** The files that are excluded. Only the paths that this run is given must match some: stored ones may outlive theirs. */
-export function excludedFiles(project: Project, { exclude = [] }: Options, given: Options): Set<string> {
+export function excludedFiles(project: Project, { exclude = [] }: Options, given: Options = {}): Set<string> {
   for (const each of given.exclude ?? []) requireFilesAt(project, each);
   return new Set(exclude.flatMap((each) => filesAt(project, each)));
 }

@@ -1,6 +1,6 @@
 import path from 'node:path/posix';
 import { lineAt, type Diagnostic } from '../analysis/diagnostics.js';
-import { isMigrationPath, isSourcePath } from '../analysis/files.js';
+import { isMigrationPath } from '../analysis/files.js';
 import { isIgnoredFile } from '../analysis/ignore-comments.js';
 import { mentionedModules } from '../analysis/imports.js';
 import { diagnostic, type Source } from '../analysis/source.js';
@@ -8,6 +8,7 @@ import { importsToKeep } from '../transforms/edits/load-order.js';
 import type { LastUse } from '../transforms/ending/last-uses.js';
 import type { OldFiles } from '../transforms/ending/old-files.js';
 import { rewriteCommand } from './command-text.js';
+import { excludedFiles } from './options.js';
 import { ORMS } from './orms/index.js';
 import { siteReports } from './report.js';
 import type { Run } from './run.js';
@@ -66,10 +67,11 @@ function manifestNeeds({ project, migration }: Run, oldFiles: OldFiles): Diagnos
   });
 }
 
-/** Declarations and components are not analysed, but may import. */
-function unreadNeeds({ project }: Run, oldFiles: OldFiles): Diagnostic[] {
+/** Declarations, components and excluded files are not analysed, but may import. */
+function unreadNeeds({ project, options }: Run, oldFiles: OldFiles): Diagnostic[] {
+  const excluded = excludedFiles(project, options);
   return project.paths
-    .filter((file) => !isSourcePath(file) && /\.(d\.[cm]?ts|vue|svelte|astro)$/.test(file))
+    .filter((file) => excluded.has(file) || /\.(d\.[cm]?ts|vue|svelte|astro)$/.test(file))
     .flatMap((file) => {
       const text = project.read(file)!;
       const specifier = mentionedModules(text).find((each) => oldFiles.isOld({ path: file } as Source, each));
