@@ -83,7 +83,10 @@ function totalLines(command: CommandName, { sites, models, provider, written, or
 }
 
 function nextLines(command: CommandName, { next, written, provider, orm }: Report): string[] {
-  if (!written) return command === 'plan' ? ['Next, to take it all at once:', '  orm-to-prisma convert'] : [];
+  if (!written)
+    return command === 'plan'
+      ? ['Next, to take it all at once, with the same paths and flags:', '  orm-to-prisma convert']
+      : [];
   const steps = headed('Next:', [
     ...next,
     ...(command === 'schema' && orm !== 'prisma1' ? ['orm-to-prisma rewrite'] : []),

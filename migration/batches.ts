@@ -39,7 +39,7 @@ function workByFile(steps: Step[]): Map<string, FileWork> {
 }
 
 /** The work in an order in which each batch can move once those before it have, the easiest first. */
-export function batchesOf(steps: Step[], accepted: string[] = []): Batch[] {
+export function batchesOf(steps: Step[], flags: string[]): Batch[] {
   const work = workByFile(steps);
   const groups = [...work.values()]
     .filter(({ sites }) => sites > 0)
@@ -60,6 +60,6 @@ export function batchesOf(steps: Step[], accepted: string[] = []): Batch[] {
   }
   return batches.map((batch) => {
     const files = batch.map(({ file }) => file).sort();
-    return { files, sites: sitesIn(batch), command: [rewriteCommand(files), ...accepted].join(' --accept ') };
+    return { files, sites: sitesIn(batch), command: [rewriteCommand(files), ...flags].join(' ') };
   });
 }

@@ -2,6 +2,7 @@ import { prismaSchema } from '../schema-converters/prisma/schema.js';
 import { batchesOf } from './batches.js';
 import { blockersOf } from './blockers.js';
 import type { Change } from './changes.js';
+import { flagsOf } from './command-text.js';
 import { configChanges } from './config.js';
 import { hasOrm, openProject } from './intake.js';
 import { handOver, nextCommands } from './next-steps.js';
@@ -62,8 +63,12 @@ export async function plan(options: Omit<Options, 'dryRun' | 'force' | 'todos'> 
   const reviews = new Reviews(intake.project, options);
   const run = await Run.start(intake);
   const { steps, changes } = await run.draft();
-  const next = unwrittenFile(run.project, run.migration.layout) ? ['orm-to-prisma schema'] : [];
-  const report = { ...run.report(), next, batches: batchesOf(steps, options.accept), blockers: blockersOf(run.sites) };
+  // A plan stores no options, so the first command that writes must be given them.
+  const { accept, ...ofSchema } = options;
+  const isFirst = unwrittenFile(run.project, run.migration.layout);
+  const next = isFirst ? [['orm-to-prisma schema', ...flagsOf(ofSchema)].join(' ')] : [];
+  const batches = batchesOf(steps, flagsOf(isFirst ? { accept } : options));
+  const report = { ...run.report(), next, batches, blockers: blockersOf(run.sites) };
   await reviews.write(reviewOf(run, report, changes));
   return report;
 }

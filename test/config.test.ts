@@ -24,6 +24,20 @@ test('chosen options are remembered, and a later flag replaces or adds to them',
   });
 });
 
+test("a plan's commands carry the options that it was given", async () => {
+  const { root } = new TestProject();
+  const accept = ['array-null'];
+  expect(await plan({ root, provider: 'sqlite', camelCase: true, accept })).toMatchObject({
+    next: ['orm-to-prisma schema --provider sqlite --camel-case'],
+    batches: [{ command: 'orm-to-prisma rewrite route.js --accept array-null' }],
+  });
+  await schema({ root });
+  expect(await plan({ root, from: 'sequelize' })).toMatchObject({
+    next: [],
+    batches: [{ command: 'orm-to-prisma rewrite route.js --from sequelize' }],
+  });
+});
+
 test('a run after the models have changed updates the schema', async () => {
   const project = new TestProject();
   await schema({ root: project.root });
