@@ -11,6 +11,7 @@ import {
   isAccess,
   isAssignment,
   isFunction,
+  PROMISE_METHODS,
   unwrap,
   walk,
   withWrappers,
@@ -21,8 +22,6 @@ const EXTRAS =
   words(`all any asCallback bind call cancel catchReturn catchThrow caught delay disposer done each error fail filter
   fin get isFulfilled isPending isRejected lastly map mapSeries nodeify props race reduce reflect return some spread tap
   tapCatch thenResolve thenReturn thenThrow throw timeout`);
-
-const CHAINING = words('then catch finally');
 
 function usesOf(name: ts.Node | undefined): ts.Node[] {
   const binding = name && ts.isIdentifier(name) ? bindingOf(name) : undefined;
@@ -44,7 +43,7 @@ function readersOf(target: ts.Expression): ts.Node[] {
 function onwards(graph: FlowGraph, promise: ts.Node): ts.Node[] {
   const node = withWrappers(promise);
   const { parent } = node;
-  if (isAccess(parent)) return CHAINING.has(accessedName(parent) ?? '') ? [parent.parent] : [];
+  if (isAccess(parent)) return PROMISE_METHODS.has(accessedName(parent) ?? '') ? [parent.parent] : [];
   if (ts.isVariableDeclaration(parent)) return usesOf(parent.name);
   if (isAssignment(parent)) return parent.right === node ? [parent, ...readersOf(unwrap(parent.left))] : [];
   if (ts.isConditionalExpression(parent) || ts.isBinaryExpression(parent)) return [parent];

@@ -68,6 +68,9 @@ export function listFiles(root: string): Listing {
   return listing;
 }
 
+/** Those of a module without JSX. */
+export const MODULE_EXTENSIONS = ['ts', 'js', 'mjs', 'cjs', 'mts', 'cts'];
+
 export function isSourcePath(file: string): boolean {
   return /\.([cm]?[jt]s|[jt]sx)$/.test(file) && !/\.(d\.[cm]?ts|min\.js)$/.test(file);
 }
@@ -83,4 +86,9 @@ export function isTestPath(file: string): boolean {
 /** Migrations and seeders describe the database as it once was, so today's models say nothing about them. */
 export function isMigrationPath(file: string): boolean {
   return /(^|\/)(migrations?|seeders)\//.test(file);
+}
+
+/** Where Prisma writes a client into a project. What is there is not the user's. */
+export function isGeneratedPath(file: string): boolean {
+  return /(^|\/)generated\//.test(file);
 }

@@ -8,6 +8,7 @@ import {
   enclosingFunction,
   hasModifier,
   isFunction,
+  PROMISE_METHODS,
   receiverOf,
   withWrappers,
   type FunctionNode,
@@ -82,7 +83,7 @@ function waits(search: Search, promise: ts.Node): boolean {
   const node = withWrappers(promise);
   const { parent } = node;
   if (ts.isAwaitExpression(parent)) return true;
-  if (ts.isPropertyAccessExpression(parent)) return ['then', 'catch', 'finally'].includes(parent.name.text);
+  if (ts.isPropertyAccessExpression(parent)) return PROMISE_METHODS.has(parent.name.text);
   if (ts.isConditionalExpression(parent)) return parent.condition !== node && waits(search, parent);
   if (ts.isArrayLiteralExpression(parent)) return isPromiseAll(parent.parent);
   if (search.trusting && ts.isVariableDeclaration(parent) && ts.isIdentifier(parent.name) && !parent.type) {

@@ -1,14 +1,11 @@
 import { ts } from 'ts-morph';
-import { entry } from './collections.js';
+import { entry, remembering } from './collections.js';
 import { isAssignment, isFunction, isIncrement, walk, withWrappers } from './syntax.js';
 
 /** A variable is known by the identifier that first declares it. */
 export type Binding = ts.Identifier;
 
 type Scopes = Map<ts.Node, Map<string, Binding>>;
-
-const scopesByFile = new WeakMap<ts.SourceFile, Scopes>();
-const referencesByFile = new WeakMap<ts.SourceFile, Map<Binding, ts.Identifier[]>>();
 
 /** The kinds of node that have been seen to hold variables. Most have none, and need no look-up. */
 const MAY_BE_SCOPE = new Uint8Array(ts.SyntaxKind.Count);
@@ -53,20 +50,18 @@ function scopeDeclaredIn(name: ts.Identifier): ts.Node | undefined {
   return declares ? ts.findAncestor(owner.parent, isBlockScope) : undefined;
 }
 
-function scopesOf(tree: ts.SourceFile): Scopes {
-  return entry(scopesByFile, tree, () => {
-    const scopes: Scopes = new Map();
-    walk(tree, (node) => {
-      if (!ts.isIdentifier(node)) return;
-      const scope = scopeDeclaredIn(node);
-      if (!scope) return;
-      MAY_BE_SCOPE[scope.kind] = 1;
-      const names = entry(scopes, scope, () => new Map<string, Binding>());
-      if (!names.has(node.text)) names.set(node.text, node);
-    });
-    return scopes;
+const scopesOf = remembering((tree: ts.SourceFile): Scopes => {
+  const scopes: Scopes = new Map();
+  walk(tree, (node) => {
+    if (!ts.isIdentifier(node)) return;
+    const scope = scopeDeclaredIn(node);
+    if (!scope) return;
+    MAY_BE_SCOPE[scope.kind] = 1;
+    const names = entry(scopes, scope, () => new Map<string, Binding>());
+    if (!names.has(node.text)) names.set(node.text, node);
   });
-}
+  return scopes;
+});
 
 /** The variable that a name means at a place. Globals have none. */
 function bindingAt(place: ts.Node, name: string): Binding | undefined {
@@ -97,18 +92,18 @@ export function isReference(node: ts.Identifier): boolean {
   return owner.name !== node && owner.propertyName !== node;
 }
 
-export function referencesTo(binding: Binding): ts.Identifier[] {
-  const tree = binding.getSourceFile();
-  const references = entry(referencesByFile, tree, () => {
-    const found = new Map<Binding, ts.Identifier[]>();
-    walk(tree, (node) => {
-      if (!ts.isIdentifier(node) || !isReference(node)) return;
-      const target = bindingOf(node);
-      if (target) entry(found, target, () => []).push(node);
-    });
-    return found;
+const referencesIn = remembering((tree: ts.SourceFile): Map<Binding, ts.Identifier[]> => {
+  const found = new Map<Binding, ts.Identifier[]>();
+  walk(tree, (node) => {
+    if (!ts.isIdentifier(node) || !isReference(node)) return;
+    const target = bindingOf(node);
+    if (target) entry(found, target, () => []).push(node);
   });
-  return references.get(binding) ?? [];
+  return found;
+});
+
+export function referencesTo(binding: Binding): ts.Identifier[] {
+  return referencesIn(binding.getSourceFile()).get(binding) ?? [];
 }
 
 /** Whether an expression is assigned to: directly, in a pattern, or as a loop variable. */

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { words } from './collections.js';
 import { nodesOf } from './parsing.js';
 
 export type FunctionNode = ts.FunctionLikeDeclaration;
@@ -12,6 +13,8 @@ export interface Span {
 
 type Wrapper =
   ts.ParenthesizedExpression | ts.AsExpression | ts.TypeAssertion | ts.NonNullExpression | ts.SatisfiesExpression;
+
+export const PROMISE_METHODS = words('then catch finally');
 
 /** Parentheses and type assertions: syntax that leaves the value as it is. */
 export function isWrapper(node: ts.Node): node is Wrapper {

@@ -8,7 +8,7 @@ import { share } from '../migration/wording.js';
 import { PACKAGES, REPOSITORY, temporaryFolder, writeFiles } from '../test/support/repository.js';
 import { generatedProject } from './generated-project.js';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 3);
+const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
 interface Measure {
   seconds: number;

@@ -1,5 +1,6 @@
 import path from 'node:path/posix';
 import { MigrationError, type Diagnostic } from '../analysis/diagnostics.js';
+import { MODULE_EXTENSIONS } from '../analysis/files.js';
 import type { Project } from '../analysis/project.js';
 import type { Layout, PrismaFiles } from '../client/layout.js';
 import { mismatches } from '../schema-converters/prisma/mismatches.js';
@@ -15,9 +16,9 @@ export async function prismaConfigChanges(
   config: (() => string | Promise<string>) | undefined,
   diagnostics: Diagnostic[],
 ): Promise<Change[]> {
-  const existing = ['ts', 'js', 'mjs', 'cjs', 'mts', 'cts']
-    .map((extension) => path.join(layout.home, `prisma.config.${extension}`))
-    .find((file) => project.read(file) !== undefined);
+  const existing = MODULE_EXTENSIONS.map((extension) => path.join(layout.home, `prisma.config.${extension}`)).find(
+    (file) => project.read(file) !== undefined,
+  );
   if (existing === undefined)
     return config ? [{ path: layout.config, after: stamped(await config()), encoding: 'utf8' }] : [];
   const message = `this config was kept; check that it points at ${layout.schema}`;

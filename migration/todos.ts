@@ -5,6 +5,7 @@ import { parse } from '../analysis/parsing.js';
 import type { Source } from '../analysis/source.js';
 import { accessedName, isAccess, unwrap, walk } from '../analysis/syntax.js';
 import { droppedBy } from '../transforms/carried-code.js';
+import { lineStart, textTest } from '../transforms/edits/lines.js';
 import { REASONS, reasonText, type Reason, type ReasonText } from '../transforms/reasons.js';
 import { isLeft, replacementsOf, type Step } from '../transforms/units.js';
 import { subjectOf } from './report.js';
@@ -26,14 +27,9 @@ export const withoutTodos = (text: string): string => text.replace(TODO_LINE, ''
 /** The text without its to-do comments, and those by the site that they name. */
 function takeTodos(file: string, text: string): { bare: string; taken: Map<string, string[]> } {
   const taken = new Map<string, string[]>();
-  const literals: ts.Node[] = [];
-  if (text.includes(TODO))
-    walk(
-      parse(file, text),
-      (node) => void ((ts.isTemplateLiteralToken(node) || ts.isJsxText(node)) && literals.push(node)),
-    );
+  const isInText = text.includes(TODO) ? textTest(parse(file, text)) : () => false;
   const bare = text.replace(TODO_LINE, (line, comment: string, label: string, at: number) => {
-    if (literals.some((node) => node.getStart() <= at && at < node.end)) return line;
+    if (isInText(at)) return line;
     entry(taken, label, () => []).push(comment);
     return '';
   });
@@ -67,7 +63,7 @@ function callsIn(tree: ts.SourceFile, counts: (node: ts.Node) => boolean): Map<s
 /** Where the line of a call begins, or the nearest line above that starts in code and not in a template or in JSX. */
 function lineAbove(call: ts.Node): { start: number; indentation: string } {
   const { text } = call.getSourceFile();
-  const opening = (node: ts.Node): string => text.slice(text.lastIndexOf('\n', node.getStart()) + 1, node.getStart());
+  const opening = (node: ts.Node): string => text.slice(lineStart(text, node.getStart()), node.getStart());
   const isChild = ({ parent }: ts.Node): boolean => ts.isJsxElement(parent) || ts.isJsxFragment(parent);
   const anchor = ts.findAncestor(
     call,

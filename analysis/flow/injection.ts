@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { entry } from '../collections.js';
 import { bindingOf } from '../scope.js';
 import { calledName, decoratorsOf, propertyOf, stringOf, unwrap, walk } from '../syntax.js';
 import type { Cell } from './cell.js';
@@ -29,8 +30,7 @@ export class Injection {
             const isOverride = ts.isCallExpression(node) && calledName(node) === 'overrideProvider';
             const object = ts.isObjectLiteralExpression(node) ? node : undefined;
             const given = isOverride ? node.arguments[0] : propertyOf(object, 'provide');
-            if (given)
-              providers.set(tokenOf(given), [...(providers.get(tokenOf(given)) ?? []), propertyOf(object, 'useValue')]);
+            if (given) entry(providers, tokenOf(given), () => []).push(propertyOf(object, 'useValue'));
           });
     }
     return this.providers.get(token) ?? [];

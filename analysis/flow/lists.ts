@@ -5,7 +5,7 @@ import { type Call, type Property } from './thing.js';
 
 const KEEPS_ITEMS = words(`filter slice splice toReversed toSorted toSpliced concat values with
   take drop toArray difference intersection symmetricDifference union`);
-const MOVES_ITEMS = words('copyWithin reverse shift sort splice unshift');
+const MOVES_ITEMS = words('copyWithin pop reverse shift sort splice unshift');
 const GIVES_SCALAR = words(
   'delete every findIndex findLastIndex has includes indexOf join lastIndexOf push some toString',
 );

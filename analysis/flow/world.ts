@@ -1,5 +1,6 @@
 import type { ts } from 'ts-morph';
-import { entry, words } from '../collections.js';
+import { entry } from '../collections.js';
+import { PROMISE_METHODS } from '../syntax.js';
 import { Cell, Solver } from './cell.js';
 import { Global } from './globals.js';
 import { Data, Input, List } from './lists.js';
@@ -16,8 +17,6 @@ export interface OutsideUse {
 }
 
 const ROLES: Outsider['role'][] = [undefined, 'stored', 'locals'];
-
-const PROMISE_METHODS = words('then catch finally');
 
 /** The things of one analysis, and the operations that the graph is built from. */
 export class World {

@@ -1,3 +1,4 @@
+import { isGeneratedPath, isMigrationPath } from '../../analysis/files.js';
 import type { Project } from '../../analysis/project.js';
 import { serviceFiles } from '../../schema-converters/prisma1/service.js';
 import { isOurs } from '../generated.js';
@@ -6,7 +7,8 @@ import type { OlderPrisma } from './index.js';
 /** The user's own schemas. Migrations and generated clients hold copies. */
 export const schemaFiles = (project: Project): string[] =>
   project.paths.filter((file) => {
-    const text = file.endsWith('.prisma') && !/(^|\/)(migrations|generated)\//.test(file) ? project.read(file)! : '';
+    const text =
+      file.endsWith('.prisma') && !isMigrationPath(file) && !isGeneratedPath(file) ? project.read(file)! : '';
     return /^\s*datasource\s+\w+\s*\{/m.test(text) && !isOurs(text);
   });
 

@@ -1,6 +1,6 @@
 import path from 'node:path/posix';
 import { UsageError, type Diagnostic } from '../../analysis/diagnostics.js';
-import { isTestPath } from '../../analysis/files.js';
+import { isGeneratedPath, isTestPath, MODULE_EXTENSIONS } from '../../analysis/files.js';
 import type { Project } from '../../analysis/project.js';
 import { Layout, prismaFilesIn, SCHEMA_FILE } from '../../client/layout.js';
 import { configText } from '../../client/prisma-7.js';
@@ -28,7 +28,7 @@ async function clientChanges(
 ): Promise<Change[]> {
   const own = [...project.sources.values()].filter(
     ({ path: file, text }) =>
-      project.homeOf(file) === home && !isOurs(text) && !isTestPath(file) && !/(^|\/)generated\//.test(file),
+      project.homeOf(file) === home && !isOurs(text) && !isTestPath(file) && !isGeneratedPath(file),
   );
   const example = own.find(({ text }) => /prisma-(client|binding)/.test(text)) ?? own[0];
   if (!example)
@@ -40,9 +40,7 @@ async function clientChanges(
   if (!example) return [];
   const layout = new Layout(project, example);
   const file = layout.path('client');
-  const exists = ['js', 'ts', 'mjs', 'cjs', 'mts', 'cts'].some((extension) =>
-    isOurs(project.read(file.replace(/\w+$/, extension))),
-  );
+  const exists = MODULE_EXTENSIONS.some((extension) => isOurs(project.read(file.replace(/\w+$/, extension))));
   return exists ? [] : regenerate(project, file, await prisma1Client(layout, dialect, namespace));
 }
 

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { entry } from '../../analysis/collections.js';
 import { partsOf, sourcesIn, type Property, type Replacement } from './code.js';
+import { lineStart } from './lines.js';
 
 export interface Comment {
   text: string;
@@ -20,7 +21,7 @@ function commentsIn(node: ts.Node, kept: Set<ts.Node>): Comment[] {
     ];
     for (const { pos, end } of ranges.filter((range) => range.pos >= node.getStart())) {
       const trailing =
-        /\S/.test(text.slice(text.lastIndexOf('\n', pos) + 1, pos)) && /^[ \t]*[\r\n]/.test(text.slice(end, end + 80));
+        /\S/.test(text.slice(lineStart(text, pos), pos)) && /^[ \t]*[\r\n]/.test(text.slice(end, end + 80));
       found.set(pos, { text: text.slice(pos, end), position: pos, trailing });
     }
     if (!kept.has(part)) part.getChildren().forEach(visit);

@@ -1,11 +1,20 @@
-import type { ts } from 'ts-morph';
-import type { Span } from '../../analysis/syntax.js';
+import { ts } from 'ts-morph';
+import { walk, type Span } from '../../analysis/syntax.js';
 
 export const lineStart = (text: string, position: number): number => text.lastIndexOf('\n', position - 1) + 1;
 
 /** The indentation of the line that a position is on. */
 export const indentationAt = (text: string, position: number): string =>
   /^[ \t]*/.exec(text.slice(lineStart(text, position), position))![0];
+
+/** Tells whether a position within some code is in a string, a template or the text of JSX, where lines must stay as they are. */
+export function textTest(code: ts.Node): (position: number) => boolean {
+  const texts: ts.Node[] = [];
+  walk(code, (node) => {
+    if (ts.isTemplateLiteralToken(node) || ts.isStringLiteral(node) || ts.isJsxText(node)) texts.push(node);
+  });
+  return (position) => texts.some((node) => node.getStart() <= position && position < node.end);
+}
 
 /** The span with its line, if it has the line to itself. */
 export function withLine(text: string, { start, end }: Span): Span {

@@ -10,6 +10,7 @@ import { ADAPTER_PACKAGES } from '../../client/prisma-7.js';
 import { ADAPTERS } from '../../client/upgrade/modules.js';
 import type { Provider } from '../../schema-converters/data-model.js';
 import type { Names } from '../../schema-converters/names.js';
+import { indentationAt, lineStart } from '../edits/lines.js';
 
 /** The options that say nothing of the connection. */
 const NEUTRAL = ['log', 'errorFormat', 'transactionOptions', 'omit'];
@@ -42,8 +43,8 @@ export function takesAdapter(client: ts.NewExpression): boolean {
 /** An object of one property, on a line of its own where it does not fit into the call's. */
 function objectAt(call: ts.Node, property: string, { width, lineEnd, indent, trailingCommas }: Style): string {
   const { text } = call.getSourceFile();
-  const line = text.slice(text.lastIndexOf('\n', call.end - 1) + 1, call.end);
-  const margin = lineEnd + /^[ \t]*/.exec(line)![0];
+  const line = text.slice(lineStart(text, call.end), call.end);
+  const margin = lineEnd + indentationAt(text, call.end);
   const inline = `{ ${property} }`;
   return line.length + inline.length < width
     ? inline

@@ -1,10 +1,12 @@
 import { ts } from 'ts-morph';
 import {
   accessedName,
+  contains,
   enclosingFunction,
   isAccess,
   isWithin,
   isWrapper,
+  PROMISE_METHODS,
   withWrappers,
   type FunctionNode,
 } from '../../analysis/syntax.js';
@@ -13,7 +15,7 @@ import {
 export function isTakenUp(call: ts.Expression): boolean {
   const { parent } = withWrappers(call);
   if (ts.isConditionalExpression(parent)) return isTakenUp(parent);
-  if (isAccess(parent)) return ['then', 'catch', 'finally'].includes(accessedName(parent) ?? '');
+  if (isAccess(parent)) return PROMISE_METHODS.has(accessedName(parent) ?? '');
   return ts.isAwaitExpression(parent) || ts.isReturnStatement(parent) || ts.isArrowFunction(parent);
 }
 
@@ -25,8 +27,7 @@ export function mayRepeat(call: ts.CallExpression, owner: FunctionNode): boolean
   // What follows an awaited call in its block may call again, unless the block has returned by then.
   const statement = ts.findAncestor(call, ts.isStatement);
   const callsAgain = (node: ts.Node): boolean =>
-    (ts.isCallExpression(node) && node.expression.getText() === call.expression.getText()) ||
-    Boolean(ts.forEachChild(node, callsAgain));
+    contains(node, (part) => ts.isCallExpression(part) && part.expression.getText() === call.expression.getText());
   for (let node: ts.Node | undefined = statement; node && isWithin(node, owner.body!); node = node.parent) {
     if (ts.isReturnStatement(node)) return false;
     const later = ts.isBlock(node.parent) ? node.parent.statements.filter(({ pos }) => pos >= node.end) : [];

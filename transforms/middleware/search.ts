@@ -1,12 +1,13 @@
 import type { ts } from 'ts-morph';
+import { isGeneratedPath } from '../../analysis/files.js';
 import { requireParsed } from '../../analysis/parsing.js';
 import type { Project } from '../../analysis/project.js';
 import type { Source } from '../../analysis/source.js';
 import { walk } from '../../analysis/syntax.js';
 
-/** The user's files that have a word in them. A client that Prisma has generated into the project is not theirs. */
+/** The user's files that have a word in them. */
 const sourcesWith = (project: Project, word: string): Source[] =>
-  [...project.sources.values()].filter(({ path, text }) => text.includes(word) && !/(^|\/)generated\//.test(path));
+  [...project.sources.values()].filter(({ path, text }) => text.includes(word) && !isGeneratedPath(path));
 
 /** Only the files that have the word are parsed. */
 export function nodesIn<Found extends ts.Node>(

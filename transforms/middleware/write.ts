@@ -1,9 +1,9 @@
 import type { MagicString } from 'magic-string';
 import { ts } from 'ts-morph';
 import type { Style } from '../../analysis/style.js';
-import { hasModifier, walk, type Span } from '../../analysis/syntax.js';
+import { hasModifier, type Span } from '../../analysis/syntax.js';
 import { upperFirst, type Names } from '../../schema-converters/names.js';
-import { indentationAt } from '../edits/lines.js';
+import { indentationAt, textTest } from '../edits/lines.js';
 import type { Chain, Link } from './chain.js';
 
 /** The comments of a statement that lie outside of the function's body, which is carried over whole. */
@@ -92,19 +92,10 @@ export class ChainWriter {
     const { original } = edited;
     const body = callback.node.body!;
     const old = indentationAt(original, callback.node.getStart());
-    const literals: ts.Node[] = [];
-    walk(
-      body,
-      (node) =>
-        void (
-          (ts.isTemplateLiteralToken(node) || ts.isStringLiteral(node) || ts.isJsxText(node)) &&
-          literals.push(node)
-        ),
-    );
+    const isInText = textTest(body);
     for (const { index, 0: found } of original.slice(body.getStart(), body.end).matchAll(/\n[ \t]*(?=\S)/g)) {
       const at = body.getStart() + index;
-      if (!literals.some((node) => node.getStart() <= at && at < node.end) && found.startsWith(`\n${old}`))
-        edited.update(at, at + 1 + old.length, `\n${margin}`);
+      if (!isInText(at) && found.startsWith(`\n${old}`)) edited.update(at, at + 1 + old.length, `\n${margin}`);
     }
     callback.edit(edited);
     return edited.slice(body.getStart(), body.end);
