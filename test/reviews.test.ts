@@ -1,9 +1,9 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { MODELS, ROUTE, TestProject } from './support/projects.js';
+import { programsNamed } from './support/servers.js';
 
 const ODD = '<img src=x onerror=alert(1)> `@team` [a](b)';
 
@@ -46,9 +46,7 @@ test("a report replaces an earlier one and no file of the user's, and does not c
   ]);
 });
 
-const executablePath = process.env.PATH.split(path.delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => path.join(folder, name)))
-  .find((file) => fs.existsSync(file));
+const [executablePath] = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) => programsNamed(name));
 
 test.skipIf(!executablePath)(
   'the page, in Chromium, shows progress, the schema and diffs that can be filtered',

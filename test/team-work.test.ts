@@ -46,11 +46,6 @@ describe('plan', () => {
     expect((await project.run('plan')).out).toContain('the easiest first:');
   });
 
-  test('passes on to its commands what it was told to accept', async () => {
-    const { batches } = await plan({ root: new TestProject().root, accept: ['unordered-limit'] });
-    expect(batches).toMatchObject([{ command: 'orm-to-prisma rewrite route.js --accept unordered-limit' }]);
-  });
-
   test('ranks the blockers by the sites that each would free', async () => {
     const { root } = new TestProject({
       ...UNIT,

@@ -53,16 +53,16 @@ export class Workspace {
   }
 
   /** Runs `prisma generate`. It writes beside `@prisma/client`, so the application gets its own, less the big runtime. */
-  async generateClient(packages = PACKAGES): Promise<void> {
-    const [shared, own] = [packages, path.join(this.after, 'node_modules')].map((folder) =>
+  async generateClient(packages = PACKAGES, root = this.after): Promise<void> {
+    const [shared, own] = [packages, path.join(root, 'node_modules')].map((folder) =>
       path.join(folder, '@prisma/client'),
     ) as [string, string];
     if (!fs.existsSync(own)) {
       fs.cpSync(shared, own, { recursive: true, filter: (file) => file !== path.join(shared, 'runtime') });
       link(path.join(shared, 'runtime'), path.join(own, 'runtime'));
-      link(path.join(packages, 'prisma'), path.join(this.after, 'node_modules/prisma'));
+      link(path.join(packages, 'prisma'), path.join(root, 'node_modules/prisma'));
     }
-    await this.node(this.after, [path.join(packages, 'prisma/build/index.js'), 'generate', '--no-hints']);
+    await this.node(root, [path.join(packages, 'prisma/build/index.js'), 'generate', '--no-hints']);
   }
 
   /** From here on, neither copy finds these packages. */

@@ -1,35 +1,14 @@
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { ts } from 'ts-morph';
+import { run } from '../packages.js';
 import { REPOSITORY, temporaryFolder, writeFiles } from '../repository.js';
 
-const HOME = path.join(REPOSITORY, 'test/mongodb/packages');
-
 /** Prisma 6 and the other versions of Mongoose. They are kept apart from Prisma 7. */
-export const MONGODB_PACKAGES = path.join(HOME, 'node_modules');
+export const MONGODB_PACKAGES = path.join(REPOSITORY, 'test/mongodb/packages/node_modules');
 
 /** The last official query engine that ships inside an npm package. Later ones are downloaded. */
 const ENGINE_PACKAGE = '@prisma/internals@4.7.1';
-
-function run(cwd: string, command: string, ...args: string[]): Buffer {
-  try {
-    return execFileSync(command, args, { cwd, maxBuffer: 2 ** 28, stdio: 'pipe' });
-  } catch (error) {
-    throw new Error(`The MongoDB tests need \`${command}\`, which failed: ${(error as Error).message}`, {
-      cause: error,
-    });
-  }
-}
-
-export function installPackages(): void {
-  const [lock, installed] = ['package-lock.json', 'node_modules/installed-lock.json'].map((name) =>
-    path.join(HOME, name),
-  ) as [string, string];
-  if (fs.existsSync(installed) && fs.readFileSync(installed).equals(fs.readFileSync(lock))) return;
-  run(HOME, 'npm', 'ci', '--ignore-scripts');
-  fs.copyFileSync(lock, installed);
-}
 
 /** The engine links OpenSSL 1.1, which today's systems lack. Plain TCP never calls it, so stubs that abort will do. */
 function buildOpenSslStubs(folder: string): void {

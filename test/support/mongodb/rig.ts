@@ -1,6 +1,7 @@
 import path from 'node:path';
+import { installPackages } from '../packages.js';
 import { newDatabaseName } from '../repository.js';
-import { compilePreload, installOldEngine, installPackages, ownEngine } from './install.js';
+import { compilePreload, installOldEngine, MONGODB_PACKAGES, ownEngine } from './install.js';
 import { MONGOD, startMongod } from './mongod.js';
 import { startStandIn } from './server.js';
 
@@ -19,7 +20,7 @@ export const WHY_NO_MONGODB =
 
 /** The server in MONGODB_URL with Prisma's own engine, or else the old engine with an installed server or the stand-in. */
 export async function startRig(): Promise<{ rig: Rig; stop(): Promise<void> }> {
-  installPackages();
+  installPackages(MONGODB_PACKAGES);
   const { MONGODB_URL: url } = process.env;
   if (url)
     return { rig: { url, env: { PRISMA_QUERY_ENGINE_LIBRARY: ownEngine() }, isStandIn: false }, stop: async () => {} };
