@@ -11,5 +11,7 @@ export function isOnApp(node: ts.Node): boolean {
 /** The name in `app.get('name')`, which reads one of the application's settings. */
 export function settingReadAt(node: ts.Node): string | undefined {
   const isGet = ts.isCallExpression(node) && node.arguments.length === 1 && calledName(node) === 'get';
-  return isGet && isOnApp(node) ? stringOf(node.arguments[0]) : undefined;
+  const name = isGet && isOnApp(node) ? stringOf(node.arguments[0]) : undefined;
+  // With a path, it is a test's request.
+  return name?.startsWith('/') ? undefined : name;
 }

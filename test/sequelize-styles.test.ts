@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { plan, schema } from '../index.js';
 import { driftBeyondDefaults } from './support/drift.js';
-import { outcomesOf, TestProject } from './support/projects.js';
+import { IMPORT, MODELS, outcomesOf, TestProject } from './support/projects.js';
 import { PACKAGES, REPOSITORY } from './support/repository.js';
 import { databaseWith, writeSchema } from './support/schemas.js';
 import { Workspace } from './support/workspace.js';
@@ -25,6 +25,29 @@ describe.each(['decorators', 'keys', 'generated'])('the schema of fixtures/schem
     await workspace.node(workspace.before, [isTyped ? 'dist/sync.js' : 'sync.js'], { DATABASE_URL });
     expect(await driftBeyondDefaults(DATABASE_URL, text)).toBe('');
   });
+});
+
+test.each([
+  ['nothing calls it', '', 'converted'],
+  ['a package is given the models', "require('wire-up')({ User, Post });", 'unreadable-model'],
+  ['a package is given the connection', "require('wire-up')(sequelize);", 'unreadable-model'],
+  ['code that was not evaluated calls it', "process.on('message', () => Post.associate());", 'unreadable-model'],
+])('an associate function, where %s', async (_, more, outcome) => {
+  const models = `${MODELS}const Post = sequelize.define('Post', {});\nPost.associate = () => Post.belongsTo(User);\n${more}`;
+  expect(outcomesOf(await plan({ root: new TestProject({ 'models.js': models }).root }))).toEqual([outcome]);
+});
+
+test.each([
+  ['query: { raw: process.env.RAW }', ['connection-options', 'converted']],
+  ['query: { raw: false }', ['converted', 'converted']],
+  ['query: { nest: true }', ['connection-options', 'connection-options']],
+  ['schema: process.env.SCHEMA', ['connection-options', 'connection-options']],
+])('a connection with %s', async (option, outcomes) => {
+  const project = new TestProject({
+    'models.js': MODELS.replace("/app')", `/app', { ${option} })`),
+    'route.js': `${IMPORT}exports.all = () => User.findAll();\nexports.raw = () => User.findAll({ raw: true });`,
+  });
+  expect(outcomesOf(await plan({ root: project.root }))).toEqual(outcomes);
 });
 
 const withDialect = (dialect, code) => ({

@@ -11,7 +11,9 @@ class Users {
 }
 module.exports = { Users, load };`;
 
-const SPY = "const { User } = require('./models');\njest.spyOn(User, 'count');\n";
+const MODEL = "const { User } = require('./models');\n";
+const SPY = `${MODEL}jest.spyOn(User, 'count');\n`;
+const STUB = "beforeEach(() => sinon.stub(User, 'count'));\nafterEach(() => sinon.restore());\n";
 const USERS = "const { Users } = require('./service');\n";
 
 async function statusWith(files: Record<string, string>): Promise<string> {
@@ -31,6 +33,7 @@ test.each([
   ['a function that the test exports', { 'a.test.js': `${SPY}exports.run = () => require('./service').load();` }],
   ['a helper', { 'tests/spies.js': SPY.replace('./', '../') }],
   ['a stub that is never restored', { 'a.test.js': SPY.replace('jest.spyOn', 'sinon.stub') }],
+  ['a hook outside every suite', { 'a.test.js': `${MODEL}${STUB}` }],
   [
     'a setup file',
     {
@@ -45,6 +48,7 @@ test.each([
 
 test.each([
   ['does not load it', SPY],
+  ['restores it in its own suite', `${MODEL}describe('users', () => {${STUB}});`],
   ['calls another method', `${SPY}${USERS}new Users().name();`],
 ])('a spy does not hold a call when its test %s', async (_, text) => {
   expect(await statusWith({ 'a.test.js': text })).toBe('converted');

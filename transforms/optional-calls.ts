@@ -12,16 +12,19 @@ export function optionalRowOf({ node, on }: FoundSite): ts.Expression | undefine
   const { expression: method, parent } = node;
   const row = on === 'row' && isAccess(method) && !node.questionDotToken ? method.expression : undefined;
   const goesOn = ts.isNonNullExpression(parent) || (isAccess(parent) && parent.expression === node);
-  return row && !goesOn && !ts.isOptionalChain(row) && isPath(row)
-    ? row
-    : leave('unknown-method', 'it is a part of a longer chain with `?.`');
+  if (!row || goesOn || ts.isOptionalChain(row) || !isPath(row))
+    return leave('unknown-method', 'it is a part of a longer chain with `?.`');
+  // A statement that starts with a parenthesis would continue the one before it, where that has no semicolon.
+  const statement = ts.findAncestor(node, ts.isExpressionStatement);
+  return statement !== parent && statement?.getStart() === node.getStart()
+    ? leave('unknown-method', 'it is called with `?.` at the start of a longer statement')
+    : row;
 }
 
 /** A site's new code, which only runs if there is a row where the old call asked for one. */
 export function ifThereIsRow(site: FoundSite, code: Code): Code {
   const row = optionalRowOf(site);
   if (!row) return code;
-  // A statement that starts with a parenthesis would continue the one before it, where that has no semicolon.
   if (ts.isExpressionStatement(site.node.parent)) return [source(row), ' && ', code];
   return isResultUsed(site.node)
     ? ['(', source(row), ' ? ', code, ' : undefined)']

@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { entry } from '../analysis/collections.js';
 import { isTestPath } from '../analysis/files.js';
 import { FlowGraph } from '../analysis/flow/graph.js';
@@ -8,7 +8,7 @@ import type { Source } from '../analysis/source.js';
 const isOneTest = ({ path }: Source): boolean => /[.-](test|spec)\.\w+$/.test(path);
 
 /** These runners load the modules anew for each file. With another, a spy lasts until it is restored. */
-const ENDS_WITH_FILE = /\b(jest|vi)\.|\bnode:test\b|\.restore\(/;
+const ISOLATES_FILES = /\b(jest|vi)\.|\bnode:test\b/;
 /** A request may reach routes that a framework has loaded by their paths. */
 const SENDS_REQUESTS = /\b(supertest|chai-http|light-my-request)\b|\.(inject|listen)\(/;
 
@@ -31,13 +31,21 @@ function reachOf(graph: FlowGraph, test: Source): Reach | null {
   const sendsRequests = [...project.withDependencies(roots)].some(
     ({ path, text }) => isTestPath(path) && SENDS_REQUESTS.test(text),
   );
-  const standsAlone = isOneTest(test) && !imported.has(test) && ENDS_WITH_FILE.test(test.text);
+  const standsAlone = isOneTest(test) && !imported.has(test);
   return standsAlone && !sendsRequests ? new Reach(graph, roots) : null;
 }
+
+const isSuiteOrTest = (node: ts.Node): boolean =>
+  ts.isCallExpression(node) && /^(describe|context|suite|it|test|specify)\b/.test(node.expression.getText());
+
+/** Mocha runs a hook that stands outside every suite around the tests of all files. */
+const endsWithFile = (spy: ts.Node, { text }: Source): boolean =>
+  ISOLATES_FILES.test(text) || (text.includes('.restore(') && ts.findAncestor(spy, isSuiteOrTest) !== undefined);
 
 /** Whether a place in the code may run while a spy is set. */
 export function mayRunUnder(graph: FlowGraph, spy: ts.Node, place: ts.Node): boolean {
   const test = graph.project.sourceOf(spy);
+  if (!endsWithFile(spy, test)) return true;
   const known = entry(reaches, graph, () => new Map<Source, Reach | null>());
   if (!known.has(test)) known.set(test, reachOf(graph, test));
   return known.get(test)?.has(place) ?? true;

@@ -1,8 +1,11 @@
 import { ts } from 'ts-morph';
 import { itemsOf } from '../literals.js';
-import { stringOf } from '../syntax.js';
+import { calledName, stringOf } from '../syntax.js';
 import type { Call } from './thing.js';
 import type { World } from './world.js';
+
+/** Whether a read of a row's property is one that `pickFromRows` has noted. */
+export const isPick = (read: ts.Node): boolean => ts.isCallExpression(read) && calledName(read) === 'pick';
 
 /** `_.pick(row, ['a', 'b'])` only reads those properties of a row. Gives the call with what else it may be given. */
 export function pickFromRows(world: World, call: Call): Call {

@@ -105,10 +105,16 @@ export class Outsider extends Thing {
     if (!value || !ts.isCallExpression(node)) return false;
     const key = stringOf(node.arguments[0]);
     const isApp = isOnApp(node) || (this.owner === 'express' && !this.given);
-    if (isApp || key !== undefined) value.into(this.world.setting(key));
-    if (!isApp || key === undefined) return false;
-    // The framework calls the functions among its own settings.
+    if (!isApp || key === undefined) {
+      // It may as well be another object's, so a setting of this name may still come from anywhere.
+      if (isApp || key !== undefined)
+        for (const each of [value, this.world.cell(this)]) each.into(this.world.setting(key));
+      return false;
+    }
+    value.into(this.world.setting(key));
+    // The framework calls the functions among its own settings, and gives all of them to its templates.
     value.each((thing) => thing.expose({ how: thing.constructor === FunctionThing ? 'escaped' : 'leaked', node }));
+    this.world.expose(value, { how: 'rendered', node });
     result.add(this);
     return true;
   }

@@ -47,8 +47,12 @@ function splitArguments(args: Value[]): { url?: Value; options?: Value } {
 const timezoneOf = (value: Value): string | undefined =>
   typeof value === 'string' ? value : value ? undefined : '+00:00';
 
-const switchOf = (value: Value): boolean | undefined =>
-  value === true || (candidatesOf(value).some(Boolean) ? undefined : false);
+/** Whether the code gives an option a value that could not be read. One in wholly unknown options does not count. */
+const isUnread = (name: string, options: Value): boolean =>
+  candidatesOf(options).some((each) => {
+    const value = each instanceof Obj && each.properties.get(name);
+    return value instanceof Unknown && value.open;
+  });
 
 /** `nest` does nothing to rows that are not raw, nor to raw ones without includes. */
 const setsOnlyRaw = (query: Value): boolean =>
@@ -60,6 +64,10 @@ const setsOnlyRaw = (query: Value): boolean =>
 export function connectionSettings(args: Value[], node: ts.Node, get: Get): ConnectionSettings {
   const { url, options } = splitArguments(args);
   const option = (name: string, from = options): Value => (from == null ? undefined : get(from, name));
+  const mayBeSet = (name: string, from: Value): boolean =>
+    isUnread(name, from) || candidatesOf(option(name, from ?? null)).some((value) => value && value !== 'public');
+  const switchOf = (name: string, from: Value): boolean | undefined =>
+    option(name, from ?? null) === true || (mayBeSet(name, from) ? undefined : false);
   const unreadable: string[] = [];
   const define = modelOptionsFrom((name) => option(name, option('define') ?? null), unreadable, []);
   if (typeof option('schema') === 'string') define.schema ??= option('schema');
@@ -69,11 +77,9 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
   const obstacles: Obstacle[] = [];
   const stop = (detail: string): number =>
     obstacles.push({ code: 'connection-options', detail: `${detail} at ${where(node)}` });
-  const set = [...QUERY_OPTIONS].filter((name) =>
-    candidatesOf(option(name)).some((value) => value && value !== 'public'),
-  );
+  const set = [...QUERY_OPTIONS].filter((name) => mayBeSet(name, options));
   const queries = candidatesOf(options).flatMap((each) => candidatesOf(option('query', each ?? null)));
-  if (!queries.every(setsOnlyRaw)) set.push('query');
+  if (isUnread('query', options) || !queries.every(setsOnlyRaw)) set.push('query');
   if (candidatesOf(option('quoteIdentifiers')).includes(false)) set.push('quoteIdentifiers');
   if (set.length > 0) stop(`the connection sets ${set.join(', ')}`);
   else if (unreadable.length > 0) stop("the connection's options are only known at run time");
@@ -89,13 +95,11 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
     ],
     usesSsl: [option('ssl'), option('ssl', option('dialectOptions') ?? null)].flatMap(candidatesOf).some(Boolean),
     timezones: candidatesOf(options).map((each) => timezoneOf(option('timezone', each ?? null))),
-    driverOptions: [...DRIVER_OPTIONS].filter((name) =>
-      candidatesOf(option(name, option('dialectOptions') ?? null)).some(Boolean),
-    ),
+    driverOptions: [...DRIVER_OPTIONS].filter((name) => mayBeSet(name, option('dialectOptions'))),
     decimalNumbers: candidatesOf(options)
       .flatMap((each) => candidatesOf(option('dialectOptions', each ?? null)))
-      .map((each) => switchOf(option('decimalNumbers', each ?? null))),
-    raw: queries.map((each) => switchOf(option('raw', each ?? null))),
+      .map((each) => switchOf('decimalNumbers', each)),
+    raw: queries.map((each) => switchOf('raw', each)),
     inMemory:
       [...texts(option('storage')), ...texts(url)].some((text) => text.includes(':memory:')) ||
       (url ?? option('storage')) === undefined,

@@ -199,8 +199,8 @@ class Planner {
     const loader = this.stepAt(origin);
     const uses = this.rewriter.rowUses.of(origin);
     if (uses.some(({ kind }) => kind === 'typed')) this.types.add(origin, loader);
-    // What a spy returns may only look like a row.
-    const mayBeFake = this.rewriter.spyOn(findings.sites.get(origin)) !== undefined;
+    // What a spy returns may only look like an instance, and a raw row is none.
+    const mayBeFake = this.rewriter.spyOn(findings.sites.get(origin)) !== undefined || this.reader.givesRaw(origin);
     for (const use of uses) {
       const step = this.stepOf(use);
       if (!step || step === loader) continue;

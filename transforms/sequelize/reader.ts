@@ -122,6 +122,11 @@ export class SiteReader {
     return this.queries.get(node);
   }
 
+  givesRaw(origin: ts.Node): boolean {
+    const query = this.queryAt(origin);
+    return query !== undefined && !(query instanceof Leave) && selectionOf(query)?.raw === true;
+  }
+
   /** What such a row holds. `null` when the call that it comes from has no rows at that place. */
   selectionAt({ origin, path, model }: RowThing): Selection | null | undefined {
     // A copied function may be given a row with any includes.
@@ -223,14 +228,13 @@ export class SiteReader {
 
   private receiverAt(node: ts.Expression, model: Model, method: string): Receiver {
     const { findings } = this;
-    const keys = [
-      ...keyFields(model),
-      ...(accessorOf(model, method) ? [accessorOf(model, method)!.association.sourceField] : []),
-    ];
-    // On a string or a number the old call threw, and so does the new one.
+    const { association, kind } = accessorOf(model, method) ?? {};
+    const keys = (association ? [association.sourceField] : keyFields(model)).map(({ name }) => name);
+    // On what is no row the old call threw. So does the new one, if it filters by a key that it insists on.
+    const failsWithoutKey = !association || (association.kind !== 'belongsTo' && (kind === 'get' || kind === 'count'));
     const rows = this.rowsAt(
       node,
-      (thing) => thing instanceof Primitive || isPlaceholder(thing, [method, ...keys.map(({ name }) => name)]),
+      (thing) => failsWithoutKey && (thing instanceof Primitive || isPlaceholder(thing, [method, ...keys])),
     );
     const isGiven = ({ origin }: RowThing): boolean => findings.followed.has(origin);
     const uses = rows.flatMap((row) => this.usesByRow(row.origin).get(row) ?? []);

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { remembering } from '../../analysis/collections.js';
+import { isPick } from '../../analysis/flow/lodash.js';
 import { where } from '../../analysis/source.js';
 import { assignmentOf, isAccess, isWithin, isWrapper } from '../../analysis/syntax.js';
 import { readerOf } from '../../client/sequelize/extensions.js';
@@ -74,6 +75,8 @@ export class RowUses {
       this.reader.selectionAt(row) ??
       leave('row-needs-instance', `a row is reached through too many associations ${at}`);
     const lacks = (member: string): boolean => selectionsIn(selection).some(({ model }) => this.lacks(model, member));
+    if (selection.raw && (kind === 'operation' || kind === 'view'))
+      leave('row-needs-instance', `${name} is used ${at} on a raw row, which lacks it`);
     switch (kind) {
       case 'member':
         return leave('row-needs-instance', `${name} is used on a row ${at}`);
@@ -128,6 +131,8 @@ export class RowUses {
     if (model.behaviour.getters.has(name))
       leave('model-getters', `${model.originalName}.${name} has a getter or is virtual, and is read ${at}`);
     const field = fields ? fields.find(({ as }) => as === name)?.field : fieldOf(model, name);
+    if (isPick(use.node) && fieldOf(model, name) && (!field || this.isAsGiven(use)))
+      leave('row-needs-instance', `${name} is picked ${at} from a row that may lack it, where an instance has the key`);
     if (field) requireCarried(model, field, this.reader, true);
   }
 
@@ -165,13 +170,18 @@ export class RowUses {
       leave('row-needs-instance', `dataValues is changed at ${where(node)}`);
   }
 
+  private isAsGiven({ row }: RowUse): boolean {
+    const query = this.reader.queryAt(row.origin);
+    return query !== undefined && 'data' in query && query.data.asGiven === true;
+  }
+
   private hasReaders(model: Model): boolean {
     return model.fields.some((field) => readerOf(field, this.reader.provider));
   }
 
   private readsInstance({ node, row }: RowUse): boolean {
     return ts.isCallExpression(node)
-      ? false
+      ? isPick(node)
       : ts.isBindingElement(node) ||
           this.reader.thingsAt((node as ts.PropertyAccessExpression).expression ?? node).includes(row);
   }

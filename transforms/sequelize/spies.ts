@@ -11,7 +11,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf, MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
-import { SiteReader } from './reader.js';
+import type { SiteReader } from './reader.js';
 import { mayRunUnder } from '../test-reach.js';
 
 /** The static methods that Sequelize calls on the way, for each method that a site may call. */
@@ -78,6 +78,10 @@ function providedMocks(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
 const modelsAt = (graph: FlowGraph, node: ts.Node): Model[] =>
   graph.thingsAt(node).flatMap((thing) => (thing instanceof ModelThing && thing.model) || []);
 
+/** The `User` of `User.prototype`. */
+const classOf = (node: ts.Node): ts.Node | undefined =>
+  ts.isPropertyAccessExpression(node) && node.name.text === 'prototype' ? node.expression : undefined;
+
 /** Whether a site may be on the model that is injected into one of these classes. */
 function isInjectedInto(classes: string[], { node, on }: FoundSite, model: Model): boolean {
   const receiver = receiverOf(node)?.getText() ?? '';
@@ -90,12 +94,13 @@ function isInjectedInto(classes: string[], { node, on }: FoundSite, model: Model
 export function noteWatchers(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
   const { mocks } = domain.findings;
   const { dataModel, connections } = domain.origins;
-  mocks.push(...findMocks(graph, 'sequelize', dataModel.models, connections, (node) => modelsAt(graph, node)));
+  const mockedAt = (node: ts.Node): Model[] =>
+    graph.thingsAt(node).includes(domain.connection) ? dataModel.models : modelsAt(graph, classOf(node) ?? node);
+  mocks.push(...findMocks(graph, 'sequelize', dataModel.models, connections, mockedAt));
   const spies = findSpies(graph).flatMap((spy) => {
     const { target, method } = spy;
-    const isOnRows = ts.isPropertyAccessExpression(target) && target.name.text === 'prototype';
-    const models = modelsAt(graph, isOnRows ? target.expression : target);
-    const seesAll = isOnRows || (method in BaseModel && !lookUp(MODEL_METHODS, method));
+    const models = modelsAt(graph, classOf(target) ?? target);
+    const seesAll = classOf(target) !== undefined || (method in BaseModel && !lookUp(MODEL_METHODS, method));
     if (seesAll) mocks.push(...models.map((model) => asMock(spy, model)));
     return seesAll ? [] : models.map((model) => ({ ...spy, model }));
   });

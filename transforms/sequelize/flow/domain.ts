@@ -2,9 +2,10 @@ import { ts } from 'ts-morph';
 import { entry, words } from '../../../analysis/collections.js';
 import { isMigrationPath } from '../../../analysis/files.js';
 import type { Domain, FlowGraph } from '../../../analysis/flow/graph.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { List } from '../../../analysis/flow/lists.js';
-import type { Call, Thing } from '../../../analysis/flow/thing.js';
+import type { Call, Exposure, Thing } from '../../../analysis/flow/thing.js';
 import type { World } from '../../../analysis/flow/world.js';
 import { pairsOf } from '../../../analysis/literals.js';
 import { where, type Source } from '../../../analysis/source.js';
@@ -46,6 +47,8 @@ export class SequelizeDomain extends ModelDomain<Model> implements Domain {
   readonly otherConnection: ConnectionThing;
   private readonly models = new Map<Model | ts.Node, ModelThing>();
   private readonly rows = new Map<ts.Node, Map<string, RowThing>>();
+  /** It holds a thing once a package gets the connection or a model. */
+  private readonly givenToPackage: Cell;
   private readonly lists = new Map<RowThing, List>();
 
   constructor(
@@ -55,6 +58,7 @@ export class SequelizeDomain extends ModelDomain<Model> implements Domain {
   ) {
     super();
     this.world = graph.world;
+    this.givenToPackage = this.world.cell();
     this.library = new LibraryThing(this, '');
     this.connection = new ConnectionThing(this);
     this.otherConnection = new ConnectionThing(this);
@@ -175,7 +179,8 @@ export class SequelizeDomain extends ModelDomain<Model> implements Domain {
   }
 
   /** A hook or an association that evaluation never reached is missing from the models that it would change. */
-  checkReplayed(method: string, { node, args }: Call, models = this.origins.dataModel.models): void {
+  checkReplayed(method: string, call: Call, models = this.origins.dataModel.models): void {
+    const { node } = call;
     if (method === 'init' && ts.isCallExpression(node)) {
       const connection = propertyOf(node.arguments[1], 'sequelize');
       const [model] = models;
@@ -189,8 +194,18 @@ export class SequelizeDomain extends ModelDomain<Model> implements Domain {
           );
     }
     if (this.origins.replayed.has(node) || isMigrationPath(node.getSourceFile().fileName)) return;
-    // A package that makes the connection may call it.
-    if (this.origins.connections.every(ts.isNewExpression) && isInIdleAssociate(this.graph.project, node)) return;
+    const isIdle = this.origins.connections.every(ts.isNewExpression) && isInIdleAssociate(this.graph.project, node);
+    // A package that makes the connection may call `associate`, and so may one that is given it or the models.
+    if (isIdle) this.givenToPackage.each(() => this.noteMissed(method, call, models));
+    else this.noteMissed(method, call, models);
+  }
+
+  /** For a model or the connection. Express only keeps what it is given. */
+  noteExposure({ how, to }: Exposure): void {
+    if (how === 'escaped' && to && !/^(sequelize|error|express)$/.test(to)) this.givenToPackage.add(this.world.outside);
+  }
+
+  private noteMissed(method: string, { node, args }: Call, models: Model[]): void {
     if (addsWriteHooks(method, node)) return models.forEach((each) => entry(this.findings.lateHooks, each, () => node));
     const stop = (each: Model): void =>
       this.stop(each, 'unreadable-model', `the ${method} at ${where(node)} could not be followed`);

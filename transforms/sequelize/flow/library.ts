@@ -3,7 +3,7 @@ import { entry, words } from '../../../analysis/collections.js';
 import type { Cell } from '../../../analysis/flow/cell.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
-import { Thing, type Call, type Property } from '../../../analysis/flow/thing.js';
+import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { isFunction, stringOf, unwrap } from '../../../analysis/syntax.js';
 import { isHookName } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeDomain } from './domain.js';
@@ -90,7 +90,9 @@ export class ConnectionThing extends PlainObject {
     else super.read(property, into);
   }
 
-  override expose(): void {}
+  override expose(exposure: Exposure): void {
+    this.domain.noteExposure(exposure);
+  }
 
   override callMethod(name: string | undefined, call: Call): void {
     const { domain, world } = this;

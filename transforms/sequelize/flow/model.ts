@@ -65,7 +65,9 @@ export class ModelThing extends ClassThing {
     super.write(property, value);
   }
 
-  override expose({ how, node, to, nested }: Exposure): void {
+  override expose(exposure: Exposure): void {
+    const { how, node, to, nested } = exposure;
+    this.domain.noteExposure(exposure);
     const isPassed = how === 'escaped' && !nested && to !== 'sequelize' && to !== 'error';
     if (isPassed && !spyAt(node) && !isSinonMock(node) && !isMappedType(node))
       this.stop(
