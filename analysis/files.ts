@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import ignore, { type Ignore } from 'ignore';
+import { MigrationError } from './diagnostics.js';
 
 const NEVER_SOURCE = new Set(['node_modules', '.git']);
 
@@ -47,14 +48,37 @@ export interface Listing {
   files: string[];
   /** Where each symbolic link leads, relative to the root. That may be outside it. */
   links: Map<string, string>;
+  /** The folders that the user may not read, such as the volume of a container. */
+  closed: string[];
+}
+
+function entriesOf(folder: string): fs.Dirent[] | undefined {
+  try {
+    return fs.readdirSync(folder, { withFileTypes: true });
+  } catch (error) {
+    if (/^(EACCES|EPERM)$/.test((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    throw error;
+  }
+}
+
+/** Reads one of the project's files, and names it if that fails. */
+export function reading<T>(file: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new MigrationError('read-failed', `this file could not be read (${code ?? message})`, { file, line: 1 });
+  }
 }
 
 /** What lies under the root and is not ignored by git. Links are not followed. */
 export function listFiles(root: string): Listing {
-  const listing: Listing = { files: [], links: new Map() };
+  const listing: Listing = { files: [], links: new Map(), closed: [] };
   const visit = (folder: string, prefix: string, inherited: IgnoreFile[]): void => {
+    const entries = entriesOf(folder);
+    if (!entries) return void listing.closed.push(prefix || './');
     const ignoreFiles = [...inherited, ...ignoreFileIn(folder)];
-    for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+    for (const entry of entries) {
       const [file, relative] = [path.join(folder, entry.name), prefix + entry.name];
       if (NEVER_SOURCE.has(entry.name) || isIgnored(file, entry.isDirectory(), ignoreFiles)) continue;
       if (entry.isDirectory()) visit(file, `${relative}/`, ignoreFiles);

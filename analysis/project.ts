@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { ts } from 'ts-morph';
 import { entry, reachable } from './collections.js';
 import { MigrationError, UsageError } from './diagnostics.js';
-import { isInside, isSourcePath, listFiles, relativePath } from './files.js';
+import { isInside, isSourcePath, listFiles, reading, relativePath } from './files.js';
 import { familyOf, importsOf, mentionedModules, packageOf, type Import } from './imports.js';
 import { Resolver } from './resolution.js';
 import { decode, withoutBom } from './encodings.js';
@@ -37,6 +37,8 @@ export class Project {
   readonly paths: string[];
   /** Where each symbolic link leads. */
   readonly links: ReadonlyMap<string, string>;
+  /** The folders that could not be read. */
+  readonly closed: string[];
   readonly sources = new Map<string, Source>();
   readonly compilerOptions: ts.CompilerOptions;
   private readonly resolver: Resolver;
@@ -53,7 +55,7 @@ export class Project {
     if (!fs.statSync(root, { throwIfNoEntry: false })?.isDirectory())
       throw new UsageError(`the root ${root} is not a folder`);
     this.root = fs.realpathSync(root);
-    ({ files: this.paths, links: this.links } = listFiles(this.root));
+    ({ files: this.paths, links: this.links, closed: this.closed } = listFiles(this.root));
     this.compilerOptions = (this.resolver = new Resolver(this)).optionsFor('.');
     const { outDir } = this.compilerOptions;
     const built = outDir && `${relativePath(this.root, outDir)}/`;
@@ -84,7 +86,7 @@ export class Project {
   read(file: string): string | undefined {
     const absolute = this.absolute(file);
     const isFile = isInside(this.root, absolute) && fs.existsSync(absolute) && fs.statSync(absolute).isFile();
-    return isFile ? decode(fs.readFileSync(absolute)) : undefined;
+    return isFile ? decode(reading(file, () => fs.readFileSync(absolute))) : undefined;
   }
 
   /** The package.json that governs a folder. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { ts } from 'ts-morph';
 import { byPlace, type Diagnostic, type Location } from './diagnostics.js';
 import { decode, encodingOf, type Encoding } from './encodings.js';
+import { reading } from './files.js';
 import { parse, refused } from './parsing.js';
 import { withoutPasswords } from './secrets.js';
 
@@ -31,7 +32,7 @@ export class Source {
     readonly path: string,
   ) {
     const { size } = fs.statSync(join(root, path));
-    const bytes = readStart(join(root, path), size);
+    const bytes = reading(path, () => readStart(join(root, path), size));
     this.encoding = encodingOf(bytes);
     this.text = decode(bytes, this.encoding);
     const message = `is larger than ${MAX_SIZE / 2 ** 20} MiB`;

@@ -3,6 +3,7 @@ import { lookUp, unique } from '../analysis/collections.js';
 import { UsageError } from '../analysis/diagnostics.js';
 import { isInside, relativePath } from '../analysis/files.js';
 import type { Project } from '../analysis/project.js';
+import { isProviderName } from '../schema-converters/sequelize/provider.js';
 import { ACCEPTABLE } from '../transforms/reasons.js';
 import type { Change } from './changes.js';
 import type { Options } from './options.js';
@@ -23,7 +24,10 @@ const isFlag = (value: unknown): boolean => typeof value === 'boolean';
 /** Each option that is remembered, with a test of its value and the words for what passes. */
 const KEYS: Record<keyof Remembered, [(value: unknown) => boolean, string]> = {
   from: [(value) => ORIGIN_NAMES.includes(value as never), `one of ${ORIGIN_NAMES.join(', ')}`],
-  provider: [isText, 'the name of a database'],
+  provider: [
+    (value) => value === 'mongodb' || (isText(value) && isProviderName(value as string)),
+    'a name that --provider takes',
+  ],
   accept: [
     (value) => Array.isArray(value) && value.every((code) => ACCEPTABLE.includes(code)),
     `a list of ${ACCEPTABLE.join(', ')}`,

@@ -50,16 +50,16 @@ function interruptionNotes(root: string, writes: boolean): Diagnostic[] {
   return [{ code: 'interrupted-run', file, line: 1, message: `an earlier run was interrupted, and ${outcome}` }];
 }
 
-function linkNotes(project: Project): Diagnostic[] {
+/** The places under the root that were not looked into. */
+function skippedNotes(project: Project): Diagnostic[] {
+  const note = (code: string, file: string, message: string): Diagnostic => ({ code, file, line: 1, message });
   const leadsToCode = (link: string): boolean => isSourcePath(link) || project.read(link) === undefined;
-  return [...project.links]
-    .filter(([link, target]) => target.split('/')[0] === '..' && leadsToCode(link))
-    .map(([file]) => ({
-      code: 'link-skipped',
-      file,
-      line: 1,
-      message: 'this link leads out of the root, and was not followed',
-    }));
+  return [
+    ...[...project.links]
+      .filter(([link, target]) => target.split('/')[0] === '..' && leadsToCode(link))
+      .map(([link]) => note('link-skipped', link, 'this link leads out of the root, and was not followed')),
+    ...project.closed.map((folder) => note('folder-skipped', folder, 'this folder may not be read, and was skipped')),
+  ];
 }
 
 /** Opens a project. A run that `writes` first deals with one that was interrupted. */
@@ -70,7 +70,7 @@ export function openProject(given: Options, writes: boolean): Intake | Intake<Ol
   const project = new Project(root);
   const options = withRemembered(project, given);
   const excluded = exclude(project, excludedFiles(project, options, given));
-  const opened = { project, options, diagnostics: [...interrupted, ...excluded, ...linkNotes(project)] };
+  const opened = { project, options, diagnostics: [...interrupted, ...excluded, ...skippedNotes(project)] };
   return { ...opened, orm: chooseOrigin(project, options) } as Intake | Intake<OlderPrisma>;
 }
 

@@ -50,6 +50,7 @@ test.each([
   ['{\n  "version": 2\n}', /:2.*later orm-to-prisma/],
   ['{\n  "version": 1,\n  "camelcase": true\n}', /:3.*"camelcase" is no option/],
   ['{\n  "version": 1,\n  "accept": "all"\n}', /:3.*must be a list/],
+  ['{\n  "version": 1,\n  "provider": "MySQL"\n}', /:3.*"provider" must be/],
   ['{\n  "version": 1,\n}', /:3.*not valid JSON/],
 ])('the config %j is refused', async (text, message) => {
   await expect(plan({ root: new TestProject({ [FILE]: text }).root })).rejects.toThrow(message);

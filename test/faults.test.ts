@@ -123,6 +123,27 @@ test('a disk that fills up at any write leaves the project as it was', async () 
   expect(room).toBeGreaterThan(12);
 });
 
+test('a folder that may not be read is skipped with a note, and such a file stops the run', async () => {
+  const project = new TestProject({ 'volume/table.dat': '' });
+  const deny = (name, ending) => {
+    const real = fs[name];
+    vi.spyOn(fs, name).mockImplementation((file, ...rest) => {
+      if (String(file).endsWith(ending)) throw Object.assign(new Error('permission denied'), { code: 'EACCES' });
+      return real(file, ...rest);
+    });
+  };
+  deny('readdirSync', 'volume');
+  expect(await plan({ root: project.root })).toMatchObject({
+    sites: [{ status: 'converted' }],
+    diagnostics: [{ code: 'folder-skipped', file: 'volume/' }],
+  });
+  deny('readFileSync', 'route.js');
+  expect(await project.run('convert')).toMatchObject({
+    code: 1,
+    err: 'error: route.js:1: this file could not be read (EACCES)\n',
+  });
+});
+
 test('a file that is saved during the run is not overwritten', async () => {
   const project = new TestProject();
   const onProgress = (stage) => stage === 'Rewriting' && project.write('route.js', '// saved');

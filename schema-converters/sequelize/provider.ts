@@ -22,6 +22,8 @@ const PREFERRED = ['postgresql', 'mysql', 'sqlserver'];
 const providerOf = (dialect: string): string => lookUp(BY_DIALECT, dialect) ?? dialect;
 const isSupported = (name: string): name is Provider => (PROVIDERS as readonly string[]).includes(name);
 
+export const isProviderName = (name: string): boolean => isSupported(providerOf(name));
+
 export function namedProvider(name: string): Provider {
   const provider = providerOf(name);
   if (!isSupported(provider))
