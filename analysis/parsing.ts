@@ -3,8 +3,8 @@ import { MigrationError, type Diagnostic } from './diagnostics.js';
 import { isTypeScriptPath } from './files.js';
 import { withoutFlow } from './flow-annotations.js';
 
-/** How many levels a syntax tree may have. The analysis recurses over it. */
-export const MAX_DEPTH = 400;
+/** How many levels a syntax tree may have. The analysis recurses over it, and Babel's parser runs out of stack near 350. */
+export const MAX_DEPTH = 300;
 
 const savedTexts = new WeakMap<ts.SourceFile, string>();
 const nodeLists = new WeakMap<ts.Node, ts.Node[]>();
