@@ -63,9 +63,9 @@ function readValidators(field: DocumentField, path: RealPath, item: RealPath): v
     if (owner.options[UNCHECKED] || (isConditional && owner !== path)) field.custom.add('validate');
     for (const validator of owner.validators) {
       const kind = validator.type as Check['kind'];
-      // Mongoose wraps the message of this one in a function.
-      const given =
-        kind === 'maxlength' ? messageIn(owner.options.maxlength ?? owner.options.maxLength) : validator.message;
+      // Mongoose has put the limit into its default message by now, which could then not be told from the user's.
+      const bound = /^(min|max)/.test(kind) && (owner.options[kind] ?? owner.options[kind.replace('len', 'Len')]);
+      const given = bound === false ? validator.message : messageIn(bound);
       const message = ownMessage(given);
       const limit = lookUp(LIMITS, kind);
       if (kind === 'user defined')

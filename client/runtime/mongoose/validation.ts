@@ -53,7 +53,7 @@ export async function ownFailure({ validate }: Check, value: unknown, document: 
 export function builtInFailure(field: Field, check: Check, value: unknown): Values | undefined {
   if (passes(check, value as never)) return undefined;
   const { kind, limit } = check;
-  const bound = { [kind === 'enum' ? 'enumValues' : kind]: field.type === 'Date' ? new Date(limit as string) : limit };
+  const bound = { [kind === 'enum' ? 'enumValues' : kind]: limit };
   return { message: wordingOf(field, check), type: kind, ...(kind !== 'required' && bound) };
 }
 
