@@ -252,6 +252,22 @@ test('every report states the two differences that are accepted', async () => {
   }
 });
 
+test.each([
+  ['find({ name: { $gt: "A" } })', true],
+  ['findOne({ team: "Reds" })', true],
+  ['find({ name: "Ann" })', false],
+  ['find({ age: 3 })', false],
+  ['find({ team: "Reds" }).sort("age")', false],
+])('whether %s is said to have come in the order of an index: %s', async (query, isNoted) => {
+  const { diagnostics } = await plan({
+    root: project({
+      ...withMore('userSchema.add({ team: String, age: Number }).index({ name: 1 }).index({ team: 1, age: -1 });'),
+      'route.js': ROUTE.replace('find()', query),
+    }).root,
+  });
+  expect(diagnostics.some(({ code }) => code === 'unordered-find')).toBe(isNoted);
+});
+
 test('the summary pins Prisma 6, and asks for a replica set', async () => {
   const { code, out } = await project().run('convert');
   expect(code).toBe(0);

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, inject, test } from 'vitest';
 import { convertAndCompare } from './support/differential.js';
 import { WHY_NO_MONGODB } from './support/mongodb/rig.js';
 import { SEED, writeFiles } from './support/repository.js';
@@ -45,12 +45,12 @@ const document = someOf({
   done: storedValue([true, false]),
   due: storedValue(DAYS.map((day) => `@${day}`)),
   maker: storedValue(['#1', '#2', '#99']),
-  // The stand-in's $addToSet would drop repeats, and its $inc passes over a null where MongoDB throws.
-  marks: fc.uniqueArray(number, { maxLength: 3 }),
-  uses: number,
+  // The stand-in's $addToSet would drop repeats.
+  marks: inject('mongodb')?.isStandIn ? fc.uniqueArray(number, { maxLength: 3 }) : fc.array(number, { maxLength: 3 }),
+  uses: storedValue(NUMBERS),
   // A $pull drops the nulls in the subdocuments that stay.
   notes: fc.array(someOf({ page: number }), { maxLength: 3 }),
-  box: someOf({ side: storedValue(NUMBERS), turns: number, lid: someOf({ colour: storedValue(TEXTS) }) }),
+  box: someOf({ side: storedValue(NUMBERS), turns: storedValue(NUMBERS), lid: someOf({ colour: storedValue(TEXTS) }) }),
   parts: fc.array(someOf({ count: storedValue(NUMBERS), label: storedValue(TEXTS) }), { maxLength: 2 }),
 });
 
@@ -134,6 +134,9 @@ const removal = fc.oneof(
 );
 const increment = objectOf(keyed(['uses', 'box.turns'], mark)).map((text) => `{ $inc: ${text} }`);
 const change = fc.oneof({ arbitrary: update, weight: 2 }, removal, increment);
+const NO_NULLS = ['uses', 'box.turns'].map(
+  (path) => `{ $or: [{ '${path}': { $gte: -1 } }, { '${path}': { $exists: false } }] }`,
+);
 const count = shown(fc.nat(3));
 
 /** Results leave out `box`: an object of nothing but nulls reads as absent, which is an accepted difference. */
@@ -148,16 +151,15 @@ const query = fc.oneof(
   filter(1).chain((where) => fc.constantFrom(`Item.countDocuments(${where})`, `Item.deleteMany(${where})`)),
   {
     weight: 3,
-    arbitrary: fc
-      .tuple(filter(0), change, order)
-      .chain(([where, data, sort]) =>
-        fc.constantFrom(
-          `Item.updateMany(${where}, ${data})`,
-          `Item.updateOne(${where}, ${data})`,
-          `Item.findOneAndUpdate(${where}, ${data}, { new: true, sort: ${sort} }).select('-box')`,
-          `Item.findOneAndUpdate(${where}, ${data}).select('-box')`,
-        ),
+    arbitrary: fc.tuple(filter(0), change, order).chain(([where, data, sort]) =>
+      fc.constantFrom(
+        // An $inc fails on null. MongoDB has then changed the documents before that one, and Prisma none.
+        `Item.updateMany(${data.includes('$inc') ? `{ $and: [${where}, ${NO_NULLS}] }` : where}, ${data})`,
+        `Item.updateOne(${where}, ${data})`,
+        `Item.findOneAndUpdate(${where}, ${data}, { new: true, sort: ${sort} }).select('-box')`,
+        `Item.findOneAndUpdate(${where}, ${data}).select('-box')`,
       ),
+    ),
   },
 );
 
@@ -172,7 +174,9 @@ test.skipIf(WHY_NO_MONGODB)('random filters, orders and updates over random data
       'cases/random.js': [
         "const { Item } = require('../app');",
         'const ids = (items) => items.map((item) => Number(item.id));',
-        ...queries.map((text, index) => `exports.query${index} = () => ${text};`),
+        ...queries.map(
+          (text, index) => `exports.${text.includes('$inc') ? 'failsOrAdds' : 'query'}${index} = () => ${text};`,
+        ),
       ].join('\n'),
     }),
   );

@@ -65,7 +65,7 @@ export function cast(type: Scalar, value: unknown, path?: string): unknown {
 
 /** Prisma takes an id as text, and has no infinite number. */
 export function toPrismaValue(value: unknown): unknown {
-  if (typeof value === 'number') return Math.max(-Number.MAX_VALUE, Math.min(value, Number.MAX_VALUE));
+  if (typeof value === 'number') return Math.max(-1e308, Math.min(value, 1e308));
   return isObjectId(value) ? String(value) : value;
 }
 

@@ -4,12 +4,22 @@ import { dropsEmpty, minimized } from './plain.js';
 import { isObjectId, mapValues, type Field, type Shape, type Values } from './shapes.js';
 import { isDocument, rawValues, states } from './states.js';
 
-/** Ids, dates and bytes go into a Json field as MongoDB's extended JSON. */
+/** The flags of a pattern as the driver sends them: it takes `g` for the server's `s`, and drops `s` itself. */
+export const sentFlags = ({ flags }: RegExp): string => flags.replace(/[^im]/g, '') + (flags.includes('g') ? 's' : '');
+
+/** What JSON has no type for goes into a Json field as MongoDB's extended JSON. */
 export function toJson(value: unknown): unknown {
   if (Array.isArray(value)) return value.map((item) => toJson(item) ?? null);
   if (isObjectId(value)) return { $oid: String(value) };
   if (value instanceof Date) return { $date: { $numberLong: String(value.getTime()) } };
   if (Buffer.isBuffer(value)) return { $binary: { base64: value.toString('base64'), subType: '00' } };
+  if (value instanceof RegExp) return { $regularExpression: { pattern: value.source, options: sentFlags(value) } };
+  const bson = Object(value) as { _bsontype?: string; sub_type: number; toString(encoding: string): string };
+  if (bson._bsontype === 'Binary')
+    return { $binary: { base64: bson.toString('base64'), subType: bson.sub_type.toString(16).padStart(2, '0') } };
+  if (bson._bsontype === 'Decimal128') return { $numberDecimal: String(value) };
+  if (bson._bsontype === 'Long') return { $numberLong: String(value) };
+  if (bson._bsontype === 'Double' || bson._bsontype === 'Int32') return Number(value);
   if (value instanceof Map) return toJson(Object.fromEntries(value));
   if (isDocument(value)) return toJson((value as { toObject(): object }).toObject());
   return typeof value === 'object' && value !== null ? mapValues(value, toJson) : value;

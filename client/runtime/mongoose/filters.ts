@@ -1,4 +1,5 @@
 import { cast, CastError, toPrismaValue } from './casts.js';
+import { sentFlags } from './data.js';
 import { serverError } from './errors.js';
 import { models } from './models.js';
 import { fieldOf, type Scalar, type Shape } from './shapes.js';
@@ -86,8 +87,11 @@ export function toOrder<Order>(shape: Shape, sort: unknown): Order[] {
 
 /** On MongoDB, Prisma reads the text of `contains` as a regular expression. */
 export function toPattern(value: unknown): string {
-  if (value instanceof RegExp && !/[ms]/.test(value.flags))
-    return { contains: value.source, ...(value.ignoreCase && { mode: 'insensitive' }) } as never;
+  if (value instanceof RegExp) {
+    const flags = sentFlags(value).replace('i', '');
+    const contains = (flags && `(?${flags})`) + value.source;
+    return { contains, ...(value.ignoreCase && { mode: 'insensitive' }) } as never;
+  }
   if (value == null) return refuse(() => serverError({ code: 2, errmsg: '$regex has to be a string' }));
   return typeof value === 'object'
     ? refuseInFilter((path) => new CastError('string', value, path, null))
@@ -110,7 +114,9 @@ export function toLimit(value: unknown): number | undefined {
 export function toSkip(value: unknown): number | undefined {
   const count = toCount('skip', value);
   return count! < 0
-    ? refuse(() => serverError({ code: 51024, errmsg: "BSON field 'skip' value must be >= 0" }))
+    ? refuse(() =>
+        serverError({ code: 51024, errmsg: `BSON field 'skip' value must be >= 0, actual value '${count}'` }),
+      )
     : count;
 }
 

@@ -7,18 +7,11 @@ import { isPlainObject, mapValues } from './shapes.js';
 export function toRaw(value: unknown): never {
   if (Array.isArray(value)) return value.map(toRaw) as never;
   if (isPlainObject(value)) return mapValues(value, toRaw) as never;
-  if (value instanceof RegExp)
-    return { $regularExpression: { pattern: value.source, options: value.flags.replace(/[^ims]/g, '') } } as never;
   if (typeof value === 'number' && !Number.isFinite(value)) return { $numberDouble: String(value) } as never;
   return (toJson(value) ?? null) as never;
 }
 
 /** The results of a pipeline, with their ids and dates. They are typed as loosely as Mongoose typed them. */
 export function fromRaw<Row = mongoose.AnyObject[string]>(value: unknown): Row[] {
-  if (Array.isArray(value)) return value.map((item) => fromRaw(item)) as never;
-  if (!isPlainObject(value)) return value as never;
-  if ('$numberDecimal' in value) return mongoose.Types.Decimal128.fromString(value.$numberDecimal as string) as never;
-  return (
-    Object.keys(value)[0]?.startsWith('$') ? fromJson(value) : mapValues(value, (part) => fromRaw(part))
-  ) as never;
+  return fromJson(value) as never;
 }

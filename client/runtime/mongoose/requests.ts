@@ -93,7 +93,12 @@ export async function runRequest(client: Client, request: Request): Promise<unkn
   try {
     return await send(client, { ...request, args });
   } catch (error) {
-    throw asMongooseError(error, models[request.model]!, request.operation, args);
+    const shape = models[request.model]!;
+    // A duplicate key may have fields that the update does not write.
+    const isCollision = (error as Values).code === 'P2002' && args.where;
+    const row =
+      isCollision && (await delegateOf(client, request.model).findFirst!({ where: toWhere(shape, filterOf(args)) }));
+    throw asMongooseError(error, shape, args, (row || undefined) as Values | undefined);
   }
 }
 

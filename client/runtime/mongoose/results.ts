@@ -1,7 +1,7 @@
 import { toList } from './lists.js';
 import { toPlain } from './plain.js';
 import { remember, states } from './states.js';
-import type { Values } from './shapes.js';
+import { isObjectId, type Values } from './shapes.js';
 
 /** Plain objects with only what is stored: no defaults and no virtuals. */
 export function lean<Result>(result: Result): Result {
@@ -80,11 +80,14 @@ export type ValueAt<T, Path> = T extends (infer Item)[]
       ? ValueAt<NonNullable<T[Path]>, undefined>
       : T;
 
-/** The different values at a path of the rows. */
+/** The different values at a path of the rows, in the server's order. It compares text by its bytes. */
 export function distinctValues<Path extends string>(path: Path) {
   return <Row>(rows: Row[]): ValueAt<Row, Path>[] => {
     const values = objectsAt(lean(rows), path.split('.'));
-    return Array.from(new Map(values.map((value) => [JSON.stringify(value), value])).values()) as never;
+    const isText = typeof values[0] === 'string' || isObjectId(values[0]);
+    return Array.from(new Map(values.map((value) => [JSON.stringify(value), value])).values()).sort((a, b) =>
+      isText ? Buffer.compare(Buffer.from(String(a)), Buffer.from(String(b))) : Number(a) - Number(b),
+    ) as never;
   };
 }
 

@@ -8,14 +8,16 @@ import { fieldOf, isPlainObject, mapValues, type Field, type Shape, type Values 
 import { remember, states, type State } from './states.js';
 import { fieldNamed, storedFields, variantIn } from './variants.js';
 
-/** Prisma gives the ids, dates and bytes in a Json field as MongoDB's extended JSON. */
+/** What JSON has no type for comes from Prisma as MongoDB's extended JSON. */
 export function fromJson(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(fromJson);
   if (!isPlainObject(value)) return value;
+  const { base64, subType, pattern, options } = Object(value.$binary ?? value.$regularExpression);
   if ('$oid' in value) return new mongoose.Types.ObjectId(value.$oid as string);
   if ('$date' in value) return new Date(fromJson(value.$date) as string);
-  if ('$binary' in value)
-    return new mongoose.mongo.Binary(Buffer.from((value.$binary as Values).base64 as string, 'base64'));
+  if ('$binary' in value) return new mongoose.mongo.Binary(Buffer.from(base64, 'base64'), parseInt(subType, 16));
+  if ('$regularExpression' in value) return new RegExp(pattern, options.replace(/[^ims]/g, '').replace('s', 'g'));
+  if ('$numberDecimal' in value) return mongoose.Types.Decimal128.fromString(value.$numberDecimal as string);
   return '$numberLong' in value || '$numberDouble' in value
     ? Number(Object.values(value)[0])
     : mapValues(value, fromJson);

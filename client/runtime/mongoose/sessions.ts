@@ -1,5 +1,5 @@
 import mongoose from 'mongoose';
-import { serverError } from './errors.js';
+import { serverError, TRANSIENT } from './errors.js';
 import { models, type Documents } from './models.js';
 import { states } from './states.js';
 import { delegateOf, type Client } from './writes.js';
@@ -25,12 +25,18 @@ export function driverError(name: string, message: string): Error {
   return new (classes[name] ?? classes.MongoError!)(message);
 }
 
-export const TRANSIENT = 'TransientTransactionError';
-
-/** A conflict between two transactions is reported as the server did, so that code which tries again still does. */
+/** A conflict, and a transaction that the server has ended, are reported as it did, so that code which tries again still does. */
 export function throwAsConflict(error: Error & { code?: unknown }): never {
+  const errorLabels = [TRANSIENT];
+  if (error.code === 'P2028')
+    throw serverError({
+      code: 251,
+      codeName: 'NoSuchTransaction',
+      errmsg: 'Transaction has been aborted.',
+      errorLabels,
+    });
   if (error.code !== 'P2034' && !(error.name.startsWith('Prisma') && error.message.includes(TRANSIENT))) throw error;
-  throw serverError({ code: 112, codeName: 'WriteConflict', errmsg: 'Write conflict', errorLabels: [TRANSIENT] });
+  throw serverError({ code: 112, codeName: 'WriteConflict', errmsg: 'Write conflict', errorLabels });
 }
 
 export interface OpenTransaction {

@@ -56,31 +56,45 @@ export function dataFor(shape: Shape, data: Values, row: Values): Values {
   throw serverError({ code: 66, codeName: 'ImmutableField', errmsg });
 }
 
-/** Filters for the rows in which some data turns an absent field into null, or the other way. Both read alike. */
-export function unseenChanges(shape: Shape, data: Values): Values[] {
+/** Prisma reads null and an absent field alike. Gives the filter that tells, for a change to which that matters. */
+export type Doubt = (change: unknown, stored: unknown) => unknown;
+
+export const turnsUnseen: Doubt = (change) =>
+  change === null || (change as Values | undefined)?.unset ? { isSet: change !== null } : undefined;
+
+export const addsToNull: Doubt = (change, stored) =>
+  isPlainObject(change) && 'increment' in change && stored == null ? { equals: null } : undefined;
+
+export function doubtfulFields(shape: Shape, data: Values, row: Values | undefined, doubt: Doubt): Values[] {
   return Object.entries(data).flatMap(([name, change]): Values[] => {
     const field = fieldNamed(shape, name)?.[1];
     if (!field || field.type === 'Mixed' || field.type === 'Map') return [];
-    const { unset, upsert } = isPlainObject(change) ? change : ({} as Values);
-    if (change === null || unset) return [{ [name]: { isSet: change !== null } }];
-    const inner = upsert ? unseenChanges(models[field.of!]!, (upsert as Values).update as Values) : [];
-    return inner.map((is) => ({ [name]: { is } }));
+    const inner = ((change as Values | null)?.upsert as Values | undefined)?.update as Values | undefined;
+    if (inner)
+      return doubtfulFields(models[field.of!]!, inner, row?.[name] as Values, doubt).map((is) => ({ [name]: { is } }));
+    const filter = doubt(change, row?.[name]);
+    return filter ? [{ [name]: filter }] : [];
   });
 }
 
-/** The keys of those rows among some. For use before the data is written. */
+/** Looks at some rows before data is written to them. Gives the keys of those whose change a read would not show. */
 export async function keysChangedUnseen(
   client: Client,
   model: string,
-  keys: unknown[],
+  rows: Values[],
   data: Values,
 ): Promise<Set<unknown>> {
-  const [key, OR] = [keyOf(models[model]!), unseenChanges(models[model]!, data)];
-  const rows: Values[] =
-    OR.length > 0
-      ? await delegateOf(client, model).findMany!({ where: { [key]: { in: keys }, OR }, select: { [key]: true } })
-      : [];
-  return new Set(rows.map((row) => row[key]));
+  const [shape, key] = [models[model]!, keyOf(models[model]!)];
+  const keysWhere = async (doubt: Doubt): Promise<unknown[]> => {
+    const OR = doubtfulFields(shape, data, rows.length === 1 ? rows[0] : undefined, doubt);
+    if (rows.length === 0 || OR.length === 0) return [];
+    const where = { [key]: { in: rows.map((row) => row[key]) }, OR };
+    const found: Values[] = await delegateOf(client, model).findMany!({ where, select: { [key]: true } });
+    return found.map((row) => row[key]);
+  };
+  if ((await keysWhere(addsToNull)).length > 0)
+    throw serverError({ code: 14, errmsg: 'Cannot apply $inc to a value of non-numeric type null' });
+  return new Set(await keysWhere(turnsUnseen));
 }
 
 /** Finds the first match and writes to it. It runs in a transaction, so nothing comes between the two. */
@@ -96,7 +110,7 @@ export async function writeFirst(
   if (!row && !create) return null;
   const where: Values = { [keyOf(shape)]: row?.[keyOf(shape)] };
   const before = row && Object.keys(selection).length > 0 ? await delegate.findFirst!({ where, ...selection }) : row;
-  const unseen = await keysChangedUnseen(client, model, row ? Object.values(where) : [], (data ?? {}) as Values);
+  const unseen = await keysChangedUnseen(client, model, row ? [row] : [], (data ?? {}) as Values);
   let after = before;
   for (const [name, value] of Object.entries($defaults as Values))
     await delegate.updateMany!({ where: { ...where, [name]: { isSet: false } }, data: { [name]: value } });
@@ -120,7 +134,7 @@ export async function writeEach(client: Client, model: string, operation: string
   const rows: Values[] = await delegate.findMany!({ where: args.where, select });
   const ids = rows.map((row) => row[key]);
   if (select) return deleteRows(client, model, ids).then(() => ({ count: ids.length }));
-  const unseen = await keysChangedUnseen(client, model, ids, args.data as Values);
+  const unseen = await keysChangedUnseen(client, model, rows, args.data as Values);
   const batches = new Map<string, { data: Values; ids: unknown[] }>();
   for (const row of rows) {
     const data = dataFor(shape, args.data as Values, row);
@@ -140,17 +154,18 @@ export const waiting = new Map<string, Promise<unknown>>();
 
 /**
  * Prisma writes in transactions, and of two on one document the later fails where MongoDB alone would make it wait.
- * So writes with the same target take turns, and one that fails all the same is tried again.
+ * So writes with the same target take turns, and one that fails all the same is tried again, for longer than a
+ * transaction may last.
  */
 export function inTurn<T>(target: string | undefined, write: () => Promise<T>): Promise<T> {
-  const attempt = async (tries = 1): Promise<T> => {
+  const attempt = async (deadline = Date.now() + 120_000, tries = 1): Promise<T> => {
     try {
       return await write();
     } catch (error) {
       const { code, message } = error as { code?: string; message: string };
-      if (tries === 50 || (code !== 'P2034' && !message.includes('WriteConflict'))) throw error;
-      await new Promise((resolve) => setTimeout(resolve, Math.random() * 10 * tries));
-      return attempt(tries + 1);
+      if (Date.now() > deadline || (code !== 'P2034' && !message.includes('WriteConflict'))) throw error;
+      await new Promise((resolve) => setTimeout(resolve, Math.random() * 10 * Math.min(tries, 20)));
+      return attempt(deadline, tries + 1);
     }
   };
   if (target === undefined) return attempt();

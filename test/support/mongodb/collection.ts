@@ -2,7 +2,7 @@ import { ObjectId, type Document } from 'bson';
 import { Aggregator } from 'mingo/aggregator';
 import { Query } from 'mingo/query';
 import { updateOne } from 'mingo/updater';
-import { isEqual, resolve } from 'mingo/util';
+import { compare, isEqual, resolve } from 'mingo/util';
 import { context } from './operators.js';
 import { CommandError, copy, type View } from './store.js';
 
@@ -64,7 +64,8 @@ export class Collection {
   distinct(path: string, filter?: Document): unknown[] {
     return this.find(filter)
       .flatMap((document) => resolve(document, path))
-      .filter((value, index, all) => value !== undefined && all.findIndex((other) => isEqual(other, value)) === index);
+      .filter((value, index, all) => value !== undefined && all.findIndex((other) => isEqual(other, value)) === index)
+      .sort(compare);
   }
 
   insert(given: Document): Document {
@@ -95,6 +96,8 @@ export class Collection {
     if (id !== undefined && !isEqual(id, (documents[0]!._id ??= id)))
       throw new CommandError(66, "Performing an update on the path '_id' would modify the immutable field '_id'");
     if (isNew) for (const [path, value] of Object.entries($setOnInsert)) setPath(documents[0]!, path, value);
+    if (Object.keys(operators.$inc ?? {}).some((path) => resolve(stored, path) === null))
+      throw new CommandError(14, 'Cannot apply $inc to a value of non-numeric type');
     const modifier = { ...(isFilled($set) && { $set }), ...operators };
     if (isFilled(modifier)) updateOne(documents, isNew ? {} : filter, modifier, { arrayFilters }, this.options);
     return copy(documents[0]!);

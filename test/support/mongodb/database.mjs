@@ -20,6 +20,9 @@ function comparable(value, keepsNulls) {
     const original = this[key];
     if (/^ObjectI[dD]$/.test(original?._bsontype)) return `<id ${part}>`;
     if (original instanceof Date) return normalise(original);
+    if (original instanceof RegExp) return `<pattern ${original}>`;
+    if (/^(Long|Decimal128)$/.test(original?._bsontype)) return `<${original._bsontype} ${original}>`;
+    if (original?._bsontype === 'Binary') return `<bytes ${original.sub_type} ${part}>`;
     if (key === '__v' || (part === null && !keepsNulls && key !== '' && !Array.isArray(this))) return undefined;
     if (typeof part !== 'object' || part === null || Array.isArray(part)) return part;
     return Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1)));
@@ -30,13 +33,16 @@ function comparable(value, keepsNulls) {
 /** In a result, a null counts as an absent field: Prisma cannot tell them apart. In the database it does not. */
 export const describeResult = (value) => comparable(value, false);
 
+/** Some versions of the server start a message with the step that failed. Prisma does not pass that on. */
+const STEP = /^Plan executor error during \w+ :: caused by :: /;
+
 /** The wording of a failed cast of a list or an object differs between versions of Mongoose, and is not compared. */
 function describeFailure({ name, message, kind, path }) {
   return {
     name,
     kind,
     path,
-    message: name === 'CastError' && /^(\[|Embedded|Object$|Map)/.test(kind) ? undefined : message,
+    message: name === 'CastError' && /^(\[|Embedded|Object$|Map)/.test(kind) ? undefined : message.replace(STEP, ''),
   };
 }
 
@@ -61,8 +67,20 @@ await Promise.all(models.map((model) => model.init()));
 const names = new Set(models.map(({ collection }) => collection.name));
 const collections = [...names].map((name) => mongoose.connection.db.collection(name));
 
-/** `seed.json` has the documents of each collection. `"#7"` is an id, and `"@2024-03-05"` a date. */
+const { Binary, Decimal128, Double, Long } = mongoose.mongo;
+
+const EXTENDED_JSON = {
+  $numberLong: (text) => Long.fromString(text),
+  $numberDouble: (text) => new Double(Number(text)),
+  $numberDecimal: (text) => Decimal128.fromString(text),
+  $regularExpression: ({ pattern, options }) => new RegExp(pattern, options),
+  $binary: ({ base64, subType }) => new Binary(Buffer.from(base64, 'base64'), parseInt(subType, 16)),
+};
+
+/** `seed.json` has the documents of each collection, in extended JSON. `"#7"` is an id, and `"@2024-03-05"` a date. */
 const seed = JSON.parse(fs.existsSync('seed.json') ? fs.readFileSync('seed.json', 'utf8') : '{}', (_, value) => {
+  const tag = Object.keys(EXTENDED_JSON).find((each) => value?.[each] !== undefined);
+  if (tag) return EXTENDED_JSON[tag](value[tag]);
   if (/^#\d+$/.test(typeof value === 'string' && value)) return new mongoose.Types.ObjectId(id(value.slice(1)));
   return /^@\d/.test(typeof value === 'string' && value) ? new Date(value.slice(1)) : value;
 });

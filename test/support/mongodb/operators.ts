@@ -22,6 +22,14 @@ const withLoneOperand =
   (document, operands, options) =>
     operator(document, Array.isArray(operands) ? operands : [operands], options);
 
+/** PCRE takes flags at the start of a pattern, and JavaScript does not. */
+const regexMatch: Operator = (document, operands, options) => {
+  const given = evalExpr(document, operands, options) as { input: unknown; regex: string | RegExp; options?: string };
+  const { source, flags } = typeof given.regex === 'string' ? { source: given.regex, flags: '' } : given.regex;
+  const [, inline = '', rest] = /^(?:\(\?([ms]+)\))?(.*)$/s.exec(source)!;
+  return typeof given.input === 'string' && new RegExp(rest!, inline + flags + (given.options ?? '')).test(given.input);
+};
+
 /** mingo's operators, corrected where Prisma's queries would show that it is not MongoDB. */
 export const context = Context.init({
   accumulator: { ...accumulator },
@@ -36,6 +44,7 @@ export const context = Context.init({
     $lte: comparing((a, b) => compare(a, b) <= 0),
     $gt: comparing((a, b) => compare(a, b) > 0),
     $gte: comparing((a, b) => compare(a, b) >= 0),
+    $regexMatch: regexMatch,
     $and: withLoneOperand(expression.$and as Operator),
     $or: withLoneOperand(expression.$or as Operator),
   },

@@ -46,6 +46,13 @@ function flagsOf(expression: ts.Expression, context: Context): string | undefine
     : '';
 }
 
+/** Prisma only has `i`. The driver sends `g` as the server's `s`, under which a dot matches a line break, and drops `s`. */
+function withInlineFlags(source: string, flags: string): string {
+  const plain = source.replace(/\\./g, '');
+  const inline = (flags.includes('m') ? 'm' : '') + (flags.includes('g') && plain.includes('.') ? 's' : '');
+  return (inline && `(?${inline})`) + source;
+}
+
 function pattern(
   node: ts.Expression,
   options: ts.Expression | undefined,
@@ -54,13 +61,13 @@ function pattern(
 ): Test {
   if (field.type !== 'String' || field.list) leave('unknown-operator', `it matches ${field.path} against a pattern`);
   const given = options ? (textOf(options, context) ?? leave('dynamic-filter', `$options is ${excerpt(options)}`)) : '';
-  const flags = given + (flagsOf(node, context) ?? '').replace(/[gu]/g, '');
-  if (!/^i*$/.test(flags)) leave('unknown-operator', `Prisma has no flag "${flags}" for a pattern`);
+  const flags = flagsOf(node, context) ?? '';
+  if (!/^i*$/.test(given)) leave('unknown-operator', `Prisma has no option "${given}" for a pattern`);
   const literal = unwrap(node);
   const value = ts.isRegularExpressionLiteral(literal)
-    ? { constant: literal.text.slice(1, literal.text.lastIndexOf('/')), fits: true }
+    ? { constant: withInlineFlags(literal.text.slice(1, literal.text.lastIndexOf('/')), flags), fits: true }
     : { node, fits: context.known(node)?.type === 'text' && !context.known(node)!.nullable };
-  return { operator: 'contains', value, insensitive: flags !== '', from: node };
+  return { operator: 'contains', value, insensitive: (given + flags).includes('i'), from: node };
 }
 
 /** The operators in `{ $gt: 1, $lt: 5 }`, if that is what it is. */
