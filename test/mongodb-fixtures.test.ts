@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe } from 'vitest';
+import { describe, inject } from 'vitest';
 import { fixtureTests } from './support/fixture-suite.js';
 import { MONGODB_PACKAGES } from './support/mongodb/install.js';
 import { WHY_NO_MONGODB } from './support/mongodb/rig.js';
@@ -16,16 +16,25 @@ const VERSIONS = {
   sessions: ALL,
   'query-hooks': ALL,
   discriminators: ALL,
+  'call-forms': ALL,
+  'server-values': ALL,
   callbacks: [5, 6],
+  'mongoose-5': [5],
+  'mongoose-6': [6],
 };
 
-describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${WHY_NO_MONGODB ? ` (skipped: ${WHY_NO_MONGODB})` : ''}`, () => {
+const installed = (name: string): string => path.join(MONGODB_PACKAGES, name);
+const skipped = (why: string | false | undefined): string => (why ? ` (skipped: ${why})` : '');
+
+describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${skipped(WHY_NO_MONGODB)}`, () => {
   for (const name of fs.readdirSync(parent))
-    for (const version of VERSIONS[name] ?? [8])
-      describe(version === 8 ? name : `${name}, with Mongoose ${version}`, () =>
-        fixtureTests(
-          path.join(parent, name),
-          version === 8 ? {} : { mongoose: path.join(MONGODB_PACKAGES, `mongoose-${version}`) },
-        ),
+    for (const version of VERSIONS[name] ?? [8]) {
+      const why = name.startsWith('server-') && inject('mongodb')?.isStandIn && 'it needs a real mongod';
+      describe.skipIf(why)((version === 8 ? name : `${name}, with Mongoose ${version}`) + skipped(why), () =>
+        fixtureTests(path.join(parent, name), {
+          sinon: installed('sinon'),
+          ...(version !== 8 && { mongoose: installed(`mongoose-${version}`) }),
+        }),
       );
+    }
 });

@@ -168,6 +168,12 @@ export interface Change extends Placed {
 
 export const wholeDocument = (model: Collection): Selection => ({ model, omit: [], populates: [] });
 
+/** Whether a filter asks for one key and nothing else. */
+export function asksForKey({ key }: Collection, { clauses: [clause, ...others] }: Filter): boolean {
+  if (others.length > 0 || clause?.kind !== 'field' || clause.field !== key) return false;
+  return clause.conditions.every(({ operator }) => operator === 'equals');
+}
+
 export const pathText = (path: DocumentField[]): string => path.map((field) => field.path).join('.');
 
 /** The fields at the top of a document that are read, in whole or in part. */

@@ -44,9 +44,9 @@ export const RUN_AT_ONCE = words('create insertMany insertOne paginate');
 export const DOCUMENT_OPERATIONS = words('save remove deleteOne updateOne update replaceOne populate execPopulate');
 
 /** The names of the hooks that a site may fire. Validators count as `validate`. */
-export function hooksFiredBy({ node, method }: FoundSite): string[] {
+export function hooksFiredBy({ node, method, on }: FoundSite): string[] {
   if (method === 'save' || method === 'create') return ['validate', 'save'];
-  const options = node.arguments[2];
+  const options = node.arguments[on === 'row' ? 1 : 2];
   const validates =
     method === 'insertMany' || node.getText().includes('runValidators') || (!!options && ts.isIdentifier(options));
   return [method.replace('ById', 'One'), ...(validates ? ['validate'] : [])];

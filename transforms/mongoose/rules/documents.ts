@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { isPath } from '../../../analysis/effects.js';
+import { bindingOf, isReassigned } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { calledName, enclosingFunction, isWithin, unwrap } from '../../../analysis/syntax.js';
 import type { Collection } from '../../../schema-converters/document-model.js';
@@ -34,7 +35,11 @@ export interface Receiver {
 }
 
 /** Whether this is sure to be the one save of a new document. */
-function isOnlySave({ builds, selections }: Receiver, { call }: Context): boolean {
+function isOnlySave({ node: receiver, builds, selections }: Receiver, { call }: Context): boolean {
+  // `create` would make a document of the null or the `{}` that a variable starts as.
+  const binding = ts.isIdentifier(receiver) ? bindingOf(receiver) : undefined;
+  const value = binding && !isReassigned(binding) && (binding.parent as ts.VariableDeclaration).initializer;
+  if (!value || !builds.some(({ node }) => node === unwrap(value))) return false;
   const loop = ts.findAncestor(call, (each) => ts.isIterationStatement(each, false));
   const isOnly = ({ node, operations }: Receiver['builds'][number]): boolean =>
     operations.every((operation) => operation === call) &&

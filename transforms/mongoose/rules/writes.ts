@@ -7,6 +7,7 @@ import { keyOf, propertyOf } from '../../../analysis/syntax.js';
 import { withInnerFields, type Collection } from '../../../schema-converters/document-model.js';
 import { argumentsOf } from '../../arguments.js';
 import {
+  asksForKey,
   wholeDocument,
   type Change,
   type DocumentQuery,
@@ -143,6 +144,8 @@ export const updater =
     settings.withLinks(hooks.links);
     const own = filterOf(model, given, context);
     const filter = hooks.narrow(own);
+    if (hook === 'update' && context.version === 6 && !many && !asksForKey(model, filter))
+      leave('unknown-option', 'the driver of Mongoose 6 may update every match, even without `multi`');
     if (hooks.narrows && settings.flag('upsert'))
       leave('model-hooks', 'a hook adds conditions, which an upsert would store');
     const variant = updatedVariant(model, given, filter, context);

@@ -6,6 +6,7 @@ import { isResultUsed } from '../../../analysis/promises.js';
 import { operandHelper, type DocumentHelpers } from '../../../client/mongoose/helpers.js';
 import { baseOf, fieldAt, withVariants, type Collection } from '../../../schema-converters/document-model.js';
 import {
+  asksForKey,
   pathText,
   wholeDocument,
   type Change,
@@ -44,12 +45,8 @@ const property = (key: string, value: Code | undefined): Property | undefined =>
 /** A callback whose variables cannot have changed by the time that it runs. */
 const atOnce = (parameter: string, body: Code): Code => ({ kind: 'arrow', parameter, body, immediate: true });
 
-/** Whether a filter asks for one key and nothing else. */
-function isByKey(model: Collection, { filter: { clauses }, order }: Target): boolean {
-  const [clause] = clauses;
-  if (clauses.length !== 1 || order.length > 0 || clause?.kind !== 'field' || clause.field !== model.key) return false;
-  return clause.conditions.every(({ operator }) => operator === 'equals');
-}
+const isByKey = (model: Collection, { filter, order }: Target): boolean =>
+  order.length === 0 && asksForKey(model, filter);
 
 /** The helper that gives a write's numbers, where those are its result. */
 function counterOf({ kind, gives }: Of<'update' | 'delete'>): Code | undefined {
