@@ -17,6 +17,7 @@ const VERSIONS = {
   'query-hooks': ALL,
   discriminators: ALL,
   'call-forms': ALL,
+  'empty-updates': ALL,
   'server-values': ALL,
   callbacks: [5, 6],
   'mongoose-5': [5],
@@ -31,10 +32,14 @@ describe.skipIf(WHY_NO_MONGODB)(`on MongoDB${skipped(WHY_NO_MONGODB)}`, () => {
     for (const version of VERSIONS[name] ?? [8]) {
       const why = name.startsWith('server-') && inject('mongodb')?.isStandIn && 'it needs a real mongod';
       describe.skipIf(why)((version === 8 ? name : `${name}, with Mongoose ${version}`) + skipped(why), () =>
-        fixtureTests(path.join(parent, name), {
-          sinon: installed('sinon'),
-          ...(version !== 8 && { mongoose: installed(`mongoose-${version}`) }),
-        }),
+        fixtureTests(
+          path.join(parent, name),
+          {
+            sinon: installed('sinon'),
+            ...(version !== 8 && { mongoose: installed(`mongoose-${version}`) }),
+          },
+          name === 'empty-updates' && version < 7 ? 'output-before-7' : undefined,
+        ),
       );
     }
 });

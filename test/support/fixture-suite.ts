@@ -26,9 +26,12 @@ function markedSites(root: string): string[] {
 const isShown = (file: string): boolean =>
   !/(^|\/)prisma(\/(client|extensions|helpers|models\/\w+)|\.config)\.\w+$/.test(file);
 
-/** Tests a folder with an `input` and an `output`. `packages` are added to the application's, or take their place. */
-export function fixtureTests(folder: string, packages?: Record<string, string>): void {
-  const [input, output, optionsFile] = ['input', 'output', 'options.json'].map((name) => path.join(folder, name)) as [
+/**
+ * Tests a folder with an `input` and an `output`. `packages` are added to the application's, or take their place.
+ * `expected` names another output, for packages with which it differs.
+ */
+export function fixtureTests(folder: string, packages?: Record<string, string>, expected = 'output'): void {
+  const [input, output, optionsFile] = ['input', expected, 'options.json'].map((name) => path.join(folder, name)) as [
     string,
     string,
     string,
