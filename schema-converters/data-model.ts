@@ -25,6 +25,8 @@ export interface MysqlSettings {
   wholeSeconds: boolean;
   /** Decimals, and the sums of integers, come as numbers instead of text. */
   decimalNumbers: boolean;
+  /** The driver asks the server for its public key, to send a password without TLS. */
+  fetchesPublicKey: boolean;
 }
 
 export const PROVIDERS = ['postgresql', 'mysql', 'sqlite', 'sqlserver'] as const;
@@ -268,6 +270,10 @@ export function isIndexed(model: Model, field: Field): boolean {
     indexes.some(({ fields }) => fields.includes(field.name)) || model.foreignKeys.some((key) => key.field === field)
   );
 }
+
+/** On MySQL and SQLite, that is. */
+export const isStoredAsNumber = ({ kind }: Field): boolean =>
+  ['int', 'bigint', 'float', 'decimal', 'boolean'].includes(kind);
 
 export function isToMany(association: Association): boolean {
   return association.kind === 'hasMany' || association.kind === 'belongsToMany';

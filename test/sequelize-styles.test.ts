@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { plan, schema } from '../index.js';
 import { driftBeyondDefaults } from './support/drift.js';
-import { IMPORT, MODELS, outcomesOf, TestProject } from './support/projects.js';
+import { IMPORT, MODELS, outcomesOf, projectOf, TestProject } from './support/projects.js';
 import { PACKAGES, REPOSITORY } from './support/repository.js';
 import { databaseWith, writeSchema } from './support/schemas.js';
 import { Workspace } from './support/workspace.js';
@@ -48,6 +48,38 @@ test.each([
     'route.js': `${IMPORT}exports.all = () => User.findAll();\nexports.raw = () => User.findAll({ raw: true });`,
   });
   expect(outcomesOf(await plan({ root: project.root }))).toEqual(outcomes);
+});
+
+test.each([
+  ['^2.3.0', false, true],
+  ['^3.26.1', false, false],
+  ['^3.26.1', true, true],
+])('with mysql2 %s and allowPublicKeyRetrieval %s, the client has that setting: %s', async (version, given, isSet) => {
+  const project = new TestProject({
+    'package.json': JSON.stringify({ dependencies: { mysql2: version } }),
+    'models.js': MODELS.replace(
+      /'postgres.*'/,
+      `'mysql://db/app', { dialectOptions: { allowPublicKeyRetrieval: ${given} } }`,
+    ),
+  });
+  await schema({ root: project.root });
+  expect(project.read('prisma/client.js').includes('allowPublicKeyRetrieval')).toBe(isSet);
+});
+
+test.each([
+  [{ target: 'es2022' }, 'name: string', 'class-field'],
+  [{ target: 'es2022' }, 'declare name: string', 'converted'],
+  [{ target: 'es2021' }, 'name: string', 'converted'],
+  [{ target: 'esnext', useDefineForClassFields: false }, 'name: string', 'converted'],
+])('under %o, a read of the field `%s` is %s', async (compilerOptions, field, outcome) => {
+  const project = projectOf({
+    'tsconfig.json': JSON.stringify({ compilerOptions }),
+    'app.ts': `import { DataTypes, Model, Sequelize } from 'sequelize';
+      class User extends Model { ${field}; }
+      User.init({ name: DataTypes.STRING }, { sequelize: new Sequelize('postgres://localhost/app') });
+      export const names = async () => (await User.findAll()).map((user) => user.name);`,
+  });
+  expect(outcomesOf(await plan({ root: project.root }))).toEqual([outcome]);
 });
 
 const withDialect = (dialect, code) => ({

@@ -63,6 +63,9 @@ export const BY_HAND: Record<Reason, Guide> = {
     'role: DataTypes.ENUM(...loadRoles()),',
     "role: DataTypes.ENUM('admin', 'member'),",
   ],
+  'class-field': [
+    'Sequelize warns of this as it starts. In TypeScript, `"useDefineForClassFields": false` mends every model at once. Accept the code if your build does not emit the fields.',
+  ],
   'connection-options': [
     'The detail names the option. Give its effect to the client: a setting to the adapter or to DATABASE_URL, and a hook to a query extension. Then accept the code.',
   ],

@@ -57,6 +57,12 @@ export const REASONS = {
     cause: 'A part of the model is only known at run time.',
     next: 'Define it with constants, at the top level or in a factory that the index calls.',
   },
+  'class-field': {
+    cause:
+      'A class field hides an attribute, so code reads `undefined` from an instance. A converted row has the value.',
+    next: 'Write `declare` before the field, or remove it.',
+    acceptable: true,
+  },
   'connection-options': {
     cause: "The connection's options, or the version of the old ORM, may change what every query does.",
     next: 'Check that they change nothing that Prisma would miss.',

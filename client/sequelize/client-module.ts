@@ -8,16 +8,22 @@ import { sequelizeRuntime } from './runtime.js';
 import { moduleText } from '../module-text.js';
 import { ADAPTER_PACKAGES } from '../prisma-7.js';
 
-function mysqlAdapter({ timezone, wholeSeconds }: MysqlSettings): string {
+const PASSWORD_WITHOUT_TLS = `// As before, MySQL 8 gets the password under a key that nothing verifies. With TLS this is not needed.
+  allowPublicKeyRetrieval: 'true',`;
+
+function mysqlAdapter({ fetchesPublicKey, timezone, wholeSeconds }: MysqlSettings): string {
   const offset = (Number(timezone.slice(1, 3)) * 60 + Number(timezone.slice(4))) * (timezone.startsWith('-') ? -1 : 1);
   return `
 import { PrismaMariaDb } from '${ADAPTER_PACKAGES.mysql}';
 
 /** As with Sequelize, an update counts only the rows that it changed, and idle connections do not keep a script alive. */
-const settings = { foundRows: 'false', timezone: '${timezone}', minimumIdle: '0', idleTimeout: '5' };
+const settings = {
+  foundRows: 'false', timezone: '${timezone}', minimumIdle: '0', idleTimeout: '5',
+  ${fetchesPublicKey ? PASSWORD_WITHOUT_TLS : ''}
+};
 
-const adapter = {
-  provider: 'mysql' as const,
+const adapter: Adapter = {
+  provider: 'mysql',
   adapterName: '${ADAPTER_PACKAGES.mysql}',
   // Made at the first query, so that a .env file may be loaded after this module.
   connect: async () => withSequelizeValues(
@@ -31,8 +37,8 @@ const ADAPTERS: Partial<Record<Provider, string>> = {
   sqlserver: `
 import { PrismaMssql } from '${ADAPTER_PACKAGES.sqlserver}';
 
-const adapter = {
-  provider: 'sqlserver' as const,
+const adapter: Adapter = {
+  provider: 'sqlserver',
   adapterName: '${ADAPTER_PACKAGES.sqlserver}',
   // Made at the first query, so that a .env file may be loaded after this module.
   connect: () => new PrismaMssql(databaseUrl()).connect(),
@@ -50,8 +56,8 @@ const adapter = new PrismaPg({
   sqlite: `
 import { PrismaBetterSqlite3 } from '${ADAPTER_PACKAGES.sqlite}';
 
-const adapter = {
-  provider: 'sqlite' as const,
+const adapter: Adapter = {
+  provider: 'sqlite',
   adapterName: '${ADAPTER_PACKAGES.sqlite}',
   connect: () => withOwnTransactions(async () => withSequelizeDates(await new PrismaBetterSqlite3({ url: databaseUrl(), timeout: 0 }).connect())),
 };`,
@@ -73,12 +79,15 @@ export function clientModule(dataModel: DataModel, layout: Layout): Promise<stri
   // The helpers read the models' files as they load, so those must not be the first to ask for them.
   const loadsHelpers = layout.modules && owners.some(({ code }) => code.imports.some(({ from }) => from === 'helpers'));
   library.add(`import { PrismaClient } from '@prisma/client';
+
+    /** A declaration file could not spell out the adapter's own class. */
+    type Adapter = NonNullable<Prisma.PrismaClientOptions['adapter']>;
 ${mysql ? mysqlAdapter(mysql) : ADAPTERS[provider]}
 
 /** A transaction has no time limit, and waits a minute for a connection. */
     const transactionOptions = { timeout: 2 ** 31 - 1, maxWait: 60000 };
 
-    const prisma = new PrismaClient({ adapter, transactionOptions }).$extends(likeSequelize)${statics && `.$extends({ model: { ${statics} } })`};`);
+    const prisma = new PrismaClient({ adapter, transactionOptions }).$extends(likeSequelize)${mysql ? '.$extends(strictWrites)' : ''}${statics && `.$extends({ model: { ${statics} } })`};`);
   for (const model of owners)
     library.importFrom(layout.specifierOf(layout.modelPath(model.name), file), [staticsName(model)]);
   library.importFrom(layout.specifier('extensions', file), extensionNames(provider));

@@ -63,7 +63,7 @@ function uniqueKeys(model: Model, provider: Provider): string {
 
 const ADAPTER_PARTS: Partial<Record<Provider, string[]>> = {
   sqlite: ['withOwnTransactions', 'withSequelizeDates'],
-  mysql: ['withSequelizeValues', 'withSettings', 'NUMBER_MARK'],
+  mysql: ['withSequelizeValues', 'withSettings', 'NUMBER_MARK', 'strictWrites'],
 };
 
 export const extensionNames = (provider: Provider): string[] => ['likeSequelize', ...(ADAPTER_PARTS[provider] ?? [])];
@@ -104,6 +104,13 @@ $allOperations: ({ model = '', operation, args, query }) =>
           runQuery({ model, operation, args: args as Operation['args'] }, () => query(${args}), uniqueKeys)${catches.join('')},
       },
       ${results.length > 0 ? `result: {\n${results.join(',\n')} },` : ''}
-    });`);
+    });
+
+    const strictWrites = Prisma.defineExtension((client) => client.$extends({
+      query: {
+        $allOperations: ({ operation, args, query }) =>
+          refuseMarked(client, operation, args as Operation['args']).then(() => query(args)),
+      },
+    }));`);
   return moduleText(library, extensionNames(dataModel.provider), layout);
 }

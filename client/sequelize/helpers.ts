@@ -1,6 +1,7 @@
 import { entry } from '../../analysis/collections.js';
 import {
   clientModels,
+  isStoredAsNumber,
   keyFields,
   prismaName,
   type DataModel,
@@ -141,10 +142,14 @@ export class Helpers {
     if (field.coerced) operand = 'coercedTextOperand';
     if (operand === '') return;
     const column = `{ operand: ${operand}${field.nullable ? ', nullable: true' : ''} }`;
-    const made = (maker: string): string =>
-      field.kind === 'boolean'
-        ? `withoutLists(${maker}(${column})${field.nullable ? ', true' : ''})`
-        : `${maker}(${column})`;
+    const made = (maker: string): string => {
+      const plain = `${maker}(${column})`;
+      const filter = field.kind === 'boolean' ? `withoutLists(${plain}${field.nullable ? ', true' : ''})` : plain;
+      const mayMeetText = this.dataModel.provider === 'mysql' && isStoredAsNumber(field) && maker !== 'keyOf';
+      const flags = [maker === 'filterOf' && 'takesOperators: true', field.kind === 'decimal' && 'isDecimal: true'];
+      const options = flags.some(Boolean) ? `, { ${flags.filter(Boolean).join(', ')} }` : '';
+      return mayMeetText ? `markingText(${filter}${options})` : filter;
+    };
     const name = this.filterWordOf(field);
     declare(`match ${name}`, `match${name}`, made('matchOf'));
     declare(`except ${name}`, `except${name}`, made('exceptOf'));

@@ -19,6 +19,7 @@ export interface ConnectionSettings {
   /** Each dialect that the options or the URL may name. */
   dialects: string[];
   usesSsl: boolean;
+  allowsPublicKey: boolean;
   /** Each value that the option may have. `undefined` stands for one that could not be read. */
   timezones: (string | undefined)[];
   /** The options that change how a MySQL driver gives values. */
@@ -94,6 +95,7 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
       ...texts(url ?? option('url')).flatMap((text) => /^\s*(\w+):/.exec(text)?.[1] ?? []),
     ],
     usesSsl: [option('ssl'), option('ssl', option('dialectOptions') ?? null)].flatMap(candidatesOf).some(Boolean),
+    allowsPublicKey: candidatesOf(option('allowPublicKeyRetrieval', option('dialectOptions') ?? null)).includes(true),
     timezones: candidatesOf(options).map((each) => timezoneOf(option('timezone', each ?? null))),
     driverOptions: [...DRIVER_OPTIONS].filter((name) => mayBeSet(name, option('dialectOptions'))),
     decimalNumbers: candidatesOf(options)

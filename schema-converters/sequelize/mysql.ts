@@ -1,4 +1,6 @@
+import type { Project } from '../../analysis/project.js';
 import { where } from '../../analysis/source.js';
+import { versionFor } from '../../analysis/versions.js';
 import type { Model, MysqlSettings } from '../data-model.js';
 import type { Connection } from './replay.js';
 
@@ -15,8 +17,15 @@ export function mysqlDetails({ timezones, driverOptions, decimalNumbers, node }:
   ];
 }
 
+/** Before 3.26, mysql2 fetched the server's key without being told to. */
+function hasTrustingMysql2(project: Project, { node }: Connection): boolean {
+  const [major = Infinity, minor = 0] = versionFor(project, project.sourceOf(node), 'mysql2') ?? [];
+  return major < 3 || (major === 3 && minor < 26);
+}
+
 /** Also marks the fields whose times must be cut down one by one, and the decimals that are read as numbers. */
-export function mysqlSettings({ dialects, timezones, decimalNumbers }: Connection, models: Model[]): MysqlSettings {
+export function mysqlSettings(project: Project, connection: Connection, models: Model[]): MysqlSettings {
+  const { dialects, timezones, decimalNumbers, allowsPublicKey } = connection;
   const isMariaDb = dialects.includes('mariadb') && !dialects.includes('mysql');
   const times = isMariaDb ? [] : models.flatMap(({ fields }) => fields).filter(({ kind }) => kind === 'date');
   const whole = times.filter(({ native }) => native?.endsWith('(0)'));
@@ -26,6 +35,7 @@ export function mysqlSettings({ dialects, timezones, decimalNumbers }: Connectio
     if (field.kind === 'decimal') field.readAsNumber = true;
   return {
     decimalNumbers: asNumbers,
+    fetchesPublicKey: allowsPublicKey || (!isMariaDb && hasTrustingMysql2(project, connection)),
     wholeSeconds: !isMariaDb && whole.length === times.length,
     driver: isMariaDb ? 'mariadb' : 'mysql2',
     timezone: timezones.find((zone) => OFFSET.test(zone ?? '')) ?? '+00:00',

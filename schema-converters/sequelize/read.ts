@@ -72,10 +72,6 @@ function readAll(
         `the models on this connection are left out; those at ${where(connection.node)} were taken`,
       ),
     );
-  if (connection.usesSsl)
-    diagnostics.push(
-      diagnostic('connection-ssl', connection.node, 'this connection uses SSL; give DATABASE_URL a matching sslmode'),
-    );
   const ormVersion = majorVersionOf(project, connection);
   const context = {
     ormVersion,
@@ -84,6 +80,12 @@ function readAll(
   };
   // The types take their form from the dialect, which only evaluation tells.
   if (dialectOf(context.provider) !== dialect) return readAll(project, options, chosen, dialectOf(context.provider));
+  if (connection.usesSsl) {
+    const setting = context.provider === 'mysql' ? 'the parameter ssl=true' : 'a matching sslmode';
+    diagnostics.push(
+      diagnostic('connection-ssl', connection.node, `this connection uses SSL; give DATABASE_URL ${setting}`),
+    );
+  }
   const shared = [...replay.obstacles, ...connectionObstacles(project, connection, context.provider)];
   for (const { code, detail } of shared)
     if (code === 'connection-options') diagnostics.push(diagnostic(code, connection.node, detail));
@@ -119,7 +121,7 @@ function readAll(
   const dataModel: DataModel = { provider: context.provider, models, extraBlocks: [], ormVersion };
   if (connection.raw.some((each) => each !== false))
     dataModel.readsRaw = connection.raw.every(Boolean) ? 'always' : 'sometimes';
-  if (context.provider === 'mysql') dataModel.mysql = mysqlSettings(connection, models);
+  if (context.provider === 'mysql') dataModel.mysql = mysqlSettings(project, connection, models);
   if (options.pulled) overlayTables(dataModel, options.pulled);
   const definitions = new Map(named.map(({ definition }) => [read.get(definition.real)!.model, definition]));
   const carry = (bodies: Bodies): void => carryModels(project, definitions, bodies);

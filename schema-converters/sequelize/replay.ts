@@ -142,6 +142,7 @@ export class Replay {
       twin.driverOptions.push(...settings.driverOptions);
       twin.raw.push(...settings.raw);
       twin.usesSsl ||= settings.usesSsl;
+      twin.allowsPublicKey ||= settings.allowsPublicKey;
       return twin.handle;
     }
     const handle: Obj = new Lookup((name) => this.connectionMember(connection, name));

@@ -12,6 +12,8 @@ export interface Dialect {
   /** What stands for a double quote in a template of SQL. */
   quote?: string;
   packages: Record<string, string>;
+  /** A case of one line that is taken out. */
+  without?: string;
   /** Takes the place of its package.json. */
   manifest?: object;
   /** A time in the seed, from its day and its time of day. */
@@ -36,7 +38,7 @@ function moveTo(dialect: Dialect, root: string): void {
           .replace(/Op\.iLike/g, 'Op.like')
           .replace(/Op\.notILike/g, 'Op.notLike')
           .replace(/ NULLS FIRST/g, '')
-
+          .replace(new RegExp(`^exports\\.${dialect.without} = .*$`, 'm'), '')
           .replace(/`[^`]*\bFROM [^`]*`|`(UPDATE|INSERT) [^`]*`/g, (sql) =>
             dialect.quote ? sql.replaceAll('"', dialect.quote) : sql,
           )

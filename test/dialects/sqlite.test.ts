@@ -6,6 +6,7 @@ import { describeFixtures } from '../support/fixture-suite.js';
 import { compareTours } from '../support/implicit-tour.js';
 import { REPOSITORY, temporaryFolder } from '../support/repository.js';
 import { expectSameOn, packagesOf } from './borrowed.js';
+import { expectDeclarable } from './declarations.js';
 
 const packages = packagesOf('sqlite3', '@prisma/adapter-better-sqlite3');
 
@@ -23,6 +24,8 @@ test('every link survives the move to an implicit relation, and the accessors ag
   const options = { provider: 'sqlite', accept: ['sqlite-loose-types'] };
   await compareTours({ urls, run: (sql) => database.exec(sql) }, options, packages);
 });
+
+test('the generated TypeScript compiles with declarations', () => expectDeclarable('sqlite', packages));
 
 const sqlite = {
   options:

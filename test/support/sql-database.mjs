@@ -69,6 +69,8 @@ async function mysql() {
   ]);
   // MySQL would answer from statistics that are up to a day old.
   await connection.query('/*!80003 SET information_schema_stats_expiry = 0 */');
+  // MySQL keeps the types of a prepared statement's earlier parameters, so a case would depend on those before it.
+  sequelize.addHook('afterQuery', (_, query) => query.connection.unprepare?.(query.sql));
   const moved = `SELECT table_name AS name FROM information_schema.tables WHERE table_schema = DATABASE() AND auto_increment <> 101`;
   return {
     async reset() {

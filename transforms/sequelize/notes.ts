@@ -21,6 +21,7 @@ function dependsOnPlan(query: Query): boolean {
   if (query.kind === 'findLinked') return query.include.order.length === 0;
   const find = query.kind === 'find' ? query : query.kind === 'findAndCount' ? query.find : undefined;
   if (!find) return false;
+  if (find.repeatsFor) return true;
   return (
     (find.many && find.order.length === 0 && find.selection.includes.length > 0) || hasUnorderedList(find.selection)
   );

@@ -19,6 +19,7 @@ import { isHookName } from '../../schema-converters/sequelize/internals.js';
 import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { NAMED_ACCESSORS } from '../../schema-converters/sequelize/row-members.js';
 import type { Strays } from '../unfollowed-uses.js';
+import { hiddenAttributes } from './class-fields.js';
 import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { addsWriteHooks } from './flow/late-hooks.js';
@@ -112,6 +113,6 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
       );
   }
   for (const [model, detail] of foreignDecorators(domain.origins)) domain.stop(model, 'model-handed-over', detail);
-
+  domain.findings.hidden = hiddenAttributes(graph, domain);
   return { memberUses };
 }

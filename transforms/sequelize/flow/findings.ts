@@ -18,6 +18,8 @@ export class SequelizeFindings extends Findings<RowThing, Model> {
   readonly followed = new Map<ts.Node, Followed & { model: Model }>();
   /** Where each model may get a hook for writes that evaluation never reached. */
   readonly lateHooks = new Map<Model, ts.Node>();
+  /** The models where code uses an attribute that a class field hides, each with the place. */
+  hidden = new Map<Model, string>();
   /** What `this` is in each model's methods. */
   readonly selves = new Map<Model, RowThing>();
 

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { excerpt } from '../../../analysis/source.js';
 import { booleanOf, isNull } from '../../../analysis/syntax.js';
-import { isIndexed, type Field, type Model } from '../../../schema-converters/data-model.js';
+import { isIndexed, isStoredAsNumber, type Field, type Model } from '../../../schema-converters/data-model.js';
 import { whereField, type Clause, type Comparison, type Pattern, type Value } from '../../query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
@@ -144,8 +144,7 @@ function boundAs({ model, field, context }: Operation): 'text' | 'number' | unde
   if (context.provider === 'postgresql') return field.kind === 'text' || field.kind === 'boolean' ? 'text' : undefined;
   if (context.provider !== 'mysql') return undefined;
   if (field.kind === 'text') return 'text';
-  const isNumber = ['int', 'bigint', 'float', 'decimal', 'boolean'].includes(field.kind);
-  return isNumber && !isIndexed(model, field) ? 'number' : undefined;
+  return isStoredAsNumber(field) && !isIndexed(model, field) ? 'number' : undefined;
 }
 
 /** A value with no operator: equal to it, or to any in a list. */

@@ -4,6 +4,9 @@ import type { Queryable, Statement } from '../adapter.js';
 /** Starts a text that stands for a number. Prisma takes no number for a column of text. */
 export const NUMBER_MARK = randomUUID();
 
+/** Stands for the text "Invalid date", which MySQL refuses and MariaDB puts before every date. */
+export const NO_DATE = '0001-01-02T03:04:05.000Z';
+
 /** How Sequelize's connection stores a time: its offset from UTC in minutes, and whether it drops the milliseconds. */
 export interface Clock {
   offset: number;
@@ -14,11 +17,17 @@ export function withStoredValues(statement: Statement, { offset, wholeSeconds }:
   const stored = (arg: unknown, index: number): unknown => {
     if (typeof arg === 'string' && arg.startsWith(NUMBER_MARK)) return Number(arg.slice(NUMBER_MARK.length));
     const { scalarType, dbType = '' } = statement.argTypes[index] ?? {};
-    if (arg == null || scalarType !== 'datetime' || /^(DATE|TIME)$/.test(dbType)) return arg;
+    if (arg == null || scalarType !== 'datetime') return arg;
+    if (new Date(arg as string).toISOString() === NO_DATE) return 'Invalid date';
+    if (/^(DATE|TIME)$/.test(dbType)) return arg;
     const time = new Date(arg as string).getTime() + offset * 60000;
     return new Date(wholeSeconds ? Math.floor(time / 1000) * 1000 : time);
   };
-  return { ...statement, args: statement.args.map(stored) };
+  const args = statement.args.map(stored);
+  const argTypes = statement.argTypes.map((type, index) =>
+    args[index] === 'Invalid date' ? { ...type, scalarType: 'string' } : type,
+  );
+  return { ...statement, args, argTypes };
 }
 
 /** A DATETIME has no time zone. Both ORMs must take it to be in the same one. */

@@ -1,6 +1,9 @@
 import { DatabaseError, ForeignKeyConstraintError, UniqueConstraintError, ValidationErrorItem } from 'sequelize';
 import type { DriverError, Operation, UniqueKey } from '../errors.js';
 
+/** MySQL 8 puts the table's name before a key's. Only Sequelize 6 takes it off again, and only with mysql2. */
+export const dropsTable: boolean = true;
+
 /** Sequelize reads the fields and their values from the server's message. */
 export function databaseError(cause: DriverError, { args }: Operation, keys: UniqueKey[]): Error {
   const [errno, message] = [Number(cause.originalCode), cause.originalMessage!];
@@ -13,14 +16,15 @@ export function databaseError(cause: DriverError, { args }: Operation, keys: Uni
     1452: 'ER_NO_REFERENCED_ROW_2',
   };
   const parent = Object.assign(new Error(message), { errno, code: codes[errno], sqlMessage: message, sql: '' });
-  const [, entry, index] = /^Duplicate entry '([^]*)' for key '(?:.*\.)?(.*)'$/.exec(message) ?? [];
+  const [, entry, key] = /^Duplicate entry '([^]*)' for key '(.*)'$/.exec(message) ?? [];
+  const index = dropsTable ? key?.split('.').at(-1) : key;
   if (index !== undefined) {
-    const named = keys.find((key) => key.name === index);
+    const named = keys.find((each) => each.name === index);
     const columns = named?.isNamed ? Object.values(named.columns) : undefined;
     const fields = Object.fromEntries(columns?.map((name, at) => [name, entry!.split('-')[at]]) ?? [[index, entry]]);
     const Item = ValidationErrorItem as new (...parts: unknown[]) => ValidationErrorItem;
     const errors = Object.entries(fields).map(([name, value]) => {
-      const own = keys.find((key) => key.message && Object.values(key.columns).includes(name));
+      const own = keys.find((each) => each.message && Object.values(each.columns).includes(name));
       return new Item(
         own?.message ?? `${name} must be unique`,
         'unique violation',

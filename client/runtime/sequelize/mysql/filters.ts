@@ -10,8 +10,8 @@ import {
 } from '../filters.js';
 import { asText, invalid, refuse, refuseAsDatabase } from '../refusals.js';
 import { INTEGER, localDate, NUMBER, toDay, toTime } from '../values.js';
-import { NUMBER_MARK } from './adapter.js';
-import { bindsNumbers, enumName, withoutMilliseconds } from './values.js';
+import { NO_DATE, NUMBER_MARK } from './adapter.js';
+import { enumName, withoutMilliseconds } from './values.js';
 
 /** An object from a request must never be read as Prisma's operators. */
 export function single<T>(convert: Operand<T>): Operand<T> {
@@ -57,22 +57,26 @@ export const decimalOperand = finite((value) =>
 
 export const booleanOperand = finite(single((value) => [false, true][leadingNumber(value)]));
 
-/** What is no date comes before every date. */
-export function dateOrEarliest(date: Date): Date {
-  return date instanceof Date && !Number.isNaN(date.getTime()) ? date : new Date('0001-01-02');
+/** What is no date is left for the server to answer. */
+export function dateOrInvalid(date: Date): Date {
+  return date instanceof Date && !Number.isNaN(date.getTime()) ? date : new Date(NO_DATE);
 }
 
 export const dateOperand: Operand<Date> = (value) =>
-  isPlainObject(value) ? refuse(new Error(`Invalid value ${inspect(value)}`)) : dateOrEarliest(localDate(value));
+  isPlainObject(value) ? refuse(new Error(`Invalid value ${inspect(value)}`)) : dateOrInvalid(localDate(value));
 
 export const secondOperand: Operand<Date> = (value, operator) => withoutMilliseconds(dateOperand(value, operator)!);
 
-export const dayOperand = single((value) => dateOrEarliest(toDay(value)));
+export const dayOperand = single((value) => dateOrInvalid(toDay(value)));
 
 export const timeOperand = single((value) => (toTime(value) instanceof Date ? toTime(value) : toTime('00:00')));
 
+/** Whether spaces at the end count depends on the column's collation, and Prisma cannot pass them on. */
 export function enumOperand<T>(names: readonly (readonly [string, T])[], ignoresCase: boolean): Operand<T> {
-  return single((value) => enumName(names, value, ignoresCase));
+  return single((value) => {
+    const name = enumName(names, value, ignoresCase);
+    return name !== undefined && asText(value).endsWith(' ') ? invalid('enum', value) : name;
+  });
 }
 
 /** In an update's filter, Sequelize leaves a number as it is for any column of text. */
@@ -82,7 +86,6 @@ export function asParameter(value: unknown): unknown {
 
 /** An update that has to scan the table refuses a text that is only partly a number. */
 export function asStrictNumber(value: unknown): unknown {
-  if (bindsNumbers && Number.isNaN(value)) return [];
   return typeof value === 'string' && !NUMBER.test(value) ? NaN : value;
 }
 
