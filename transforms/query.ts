@@ -347,6 +347,13 @@ export function whereField(
   return { kind: 'field', field, conditions: [{ operator, value }], from };
 }
 
+/** For the join rows whose target passes a filter. With none it must still exist: a table may lack the model's foreign key. */
+export const linksTo = ({ through }: Association, filter: Filter): Clause => ({
+  kind: 'relation',
+  relation: through!.relation!,
+  filter,
+});
+
 /** What the rows of a query's result hold. */
 export function selectionOf(query: Query): Selection | undefined {
   switch (query.kind) {

@@ -2,8 +2,6 @@ import { entry } from '../../analysis/collections.js';
 import {
   clientModels,
   isStoredAsNumber,
-  keyFields,
-  prismaName,
   type DataModel,
   type Field,
   type Model,
@@ -19,12 +17,11 @@ import { addNestModule } from '../nest.js';
 import { declareRowHelpers, type DeclareLater, type RowRole } from './model-helpers.js';
 import { ROW_MEMBERS, rowInterface, TRANSACTION_CLIENT } from './row-types.js';
 import { sequelizeRuntime } from './runtime.js';
+import { declareTableHelpers, type Declare, type ModelRole } from './table-helpers.js';
 import { moduleText } from '../module-text.js';
-import { keyTable, newNames } from './renames.js';
+import { keyTable } from './renames.js';
 
 export type FilterRole = 'match' | 'except' | 'key' | 'filter';
-export type ModelRole =
-  'new' | 'create' | 'newMany' | 'inserted' | 'upsert' | 'changes' | 'update' | 'save' | 'keys' | 'order';
 
 /** For each kind of column: the word in its helpers' names, and how a value in a filter is converted. */
 const KINDS: Record<Exclude<ValueKind, 'enum' | 'unsupported'>, { word: string; operand: string }> = {
@@ -52,24 +49,6 @@ const NEST_NAMES = ['PrismaService', 'PrismaModule'];
 
 const text = (value: unknown): string => JSON.stringify(value);
 
-function defaultText({ default: given, kind, list }: Field): string {
-  if (given?.kind !== 'value' || kind === 'json') return 'null';
-  return text(!list && (kind === 'int' || kind === 'float') ? Number(given.value) : given.value);
-}
-
-/** An order may name an attribute or a column. */
-function sortable(fields: Field[]): string {
-  const entryOf = (name: string, field: Field): [string, string] => [
-    name,
-    prismaName(field) + (field.nullable ? '?' : ''),
-  ];
-  const names = new Map([
-    ...fields.map((field) => entryOf(field.column, field)),
-    ...fields.map((field) => entryOf(field.name, field)),
-  ]);
-  return `{ ${[...names].map(([name, field]) => `${keyCode(name)}: ${text(field)}`).join(', ')} }`;
-}
-
 /** Every helper that a converted site may call. The user's project gets only those that are called. */
 export class Helpers {
   private readonly library: Library;
@@ -89,7 +68,7 @@ export class Helpers {
       });
     const declare: Declare = (key, name, value) => declareLater(key, name, () => value);
     for (const model of models) for (const field of model.fields) this.declareForField(field, declare);
-    for (const model of models) this.declareForModel(model, declare);
+    for (const model of models) declareTableHelpers(model, declare, (field) => this.cast(field));
     this.declareKeys(declare);
     for (const model of models) declareRowHelpers(model, models, declareLater, (key) => this.names.get(key));
     this.library.add(`import { randomUUID } from 'crypto';
@@ -157,77 +136,6 @@ export class Helpers {
     declare(`filter ${name}`, `${lowerFirst(name)}Filter`, made('filterOf'));
   }
 
-  private declareForModel(model: Model, declare: Declare): void {
-    const { name } = model;
-    const fields = model.fields.filter(({ kind }) => kind !== 'unsupported');
-    const namesOf = (test: (field: Field) => unknown): string[] => fields.filter(test).map((field) => field.name);
-    const unchecked = namesOf((field) => !field.nullable && !field.checkedForNull);
-    const optional = {
-      unchecked: unchecked.length > 0 ? unchecked : undefined,
-      autoIncrement: namesOf((field) => field.default?.kind === 'autoincrement')[0],
-      createdAt: namesOf((field) => field.timestamp === 'createdAt')[0],
-      updatedAt: namesOf((field) => field.timestamp === 'updatedAt')[0],
-      deletedAt: model.behaviour.deletedAt?.name,
-    };
-    const columns = fields.map(
-      (field) => `${field.name}: ${field.list ? `listOf(${this.cast(field)})` : this.cast(field)}`,
-    );
-    const properties = [
-      `model: ${text(model.originalName)}`,
-      `name: ${text(model.table)}`,
-      `key: ${text(keyFields(model).map((field) => field.name))}`,
-      `columns: { ${columns.join(', ')} }`,
-      ...(newNames(fields) ? [`fields: ${newNames(fields)}`] : []),
-      `required: ${text(namesOf((field) => !field.nullable))}`,
-      `defaults: { ${fields.flatMap((field) => ((field.default ?? field.timestamp) ? `${field.name}: ${defaultText(field)}` : [])).join(', ')} }`,
-      ...Object.entries(optional).flatMap(([key, value]) => (value ? `${key}: ${text(value)}` : [])),
-    ];
-    const table = declare(`table ${name}`, `${lowerFirst(name)}Table`, `{\n${properties.join(',\n')} }`);
-    const [create, update] = [`Prisma.${name}CreateManyInput`, `Prisma.${name}UncheckedUpdateManyInput`];
-    declare(
-      `order ${name}`,
-      `${lowerFirst(name)}Order`,
-      `(...given: unknown[]) => orderOf<Prisma.${name}OrderByWithRelationInput>(${sortable(fields)}, given)`,
-    );
-    declare(`new ${name}`, `new${name}Data`, `(values: unknown) => newRow<${create}>(${table}, values)`);
-    const constants = fields.flatMap(({ name, default: given, startsNull }) =>
-      given?.kind === 'value' || startsNull ? `${name}: ${text(given?.kind === 'value' ? given.given : null)}` : [],
-    );
-    declare(
-      `create ${name}`,
-      `create${name}Row`,
-      `<Row,>(values: unknown, create: (data: ${create}) => PromiseLike<Row>) => createRow(${table}, { ${constants.join(', ')} }, values, create)`,
-    );
-    declare(`newMany ${name}`, `new${name}DataList`, `(list: unknown) => newRows<${create}>(${table}, list)`);
-    declare(
-      `inserted ${name}`,
-      `inserted${name}Data`,
-      `(values: unknown) => uncheckedRow<${create}>(${table}, values)`,
-    );
-    const stamps = namesOf((field) => field.timestamp && field.column === field.name);
-    const anyKey = keyFields(model)[0]?.kind === 'int' ? 0 : '00000000-0000-0000-0000-000000000000';
-    declare(
-      `upsert ${name}`,
-      `${lowerFirst(name)}Upsert`,
-      `(values: unknown) => upsertOf<Prisma.${name}WhereUniqueInput, ${create}, ${update}>(${table}, values, ${text(stamps)}, ${text(anyKey)})`,
-    );
-    declare(
-      `changes ${name}`,
-      `${lowerFirst(name)}Changes`,
-      `(values: unknown) => changes<${update}>(${table}, values)`,
-    );
-    declare(
-      `update ${name}`,
-      `update${name}Row`,
-      `<Row extends object>(row: Row, values: unknown, write: Write<${update}>) => updateRow(${table}, row, values, write)`,
-    );
-    declare(
-      `save ${name}`,
-      `save${name}Row`,
-      `<Row extends object>(row: Row, write: Write<${update}>) => saveRow(${table}, row, write)`,
-    );
-  }
-
   cast(field: Field): string {
     const { provider, models } = this.dataModel;
     const isReference = (): boolean => models.some(({ foreignKeys }) => foreignKeys.some((key) => key.field === field));
@@ -265,5 +173,3 @@ export class Helpers {
     return moduleText(library, names, layout);
   }
 }
-
-type Declare = (key: string, name: string, value: string) => string;

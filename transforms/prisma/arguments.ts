@@ -4,6 +4,7 @@ import { prismaName } from '../../schema-converters/data-model.js';
 import { array, call, helper, object, record, source, string, type Code, type Property } from '../edits/code.js';
 import {
   isEntry,
+  linksTo,
   visibleIncludes,
   type Data,
   type Filter,
@@ -90,11 +91,10 @@ export class Arguments {
       const trims = association.relation!.list || !include.required;
       return [...this.where(trims ? filter : [], places), ...this.selection(selection, places), ...this.page(include)];
     }
-    const targetFilter: Filter = filter.length > 0 ? [{ kind: 'relation', relation: target, filter }] : [];
     const targetArguments = this.selection(selection, places);
     const order = include.order.map((ordering) => ({ ...ordering, path: [target, ...ordering.path] }));
     return [
-      ...this.where([...owner, ...join.filter, ...targetFilter]),
+      ...this.where([...owner, ...join.filter, linksTo(association, filter)]),
       ...this.selection(join.selection, undefined, [
         { key: prismaName(target), value: targetArguments.length > 0 ? inOrder(targetArguments) : 'true' },
       ]),

@@ -68,7 +68,7 @@ function clauseProperty(clause: Clause, helpers: Helpers): Property {
     case 'relation': {
       const [name, list] = [prismaName(clause.relation), clause.relation.list];
       if (!list && clause.filter.length === 0)
-        return { key: name, value: record(clause.relation.nullable ? { isNot: 'null' } : {}), from };
+        return { key: name, value: record(clause.relation.nullable ? { isNot: 'null' } : { is: '{}' }), from };
       // Should the variable hold no condition, the related row must still exist.
       if (!list && clause.filter.some(({ kind }) => kind === 'built' || kind === 'list' || kind === 'choice'))
         return { key: name, value: record({ is: nested(clause.filter) }), from };

@@ -9,8 +9,6 @@ import { castCode, valueCode } from './values.js';
 export function joinRows({ owner, field, targets }: Query & { kind: 'link' }, helpers: Helpers): Code {
   const from: Property = { key: prismaName(owner.field!), value: castCode(owner.value, owner.field!, helpers) };
   const keys = valueCode(targets, helpers);
-  if (targets.kind !== 'ids')
-    return record({ data: object([from, { key: prismaName(field), value: keys }]), skipDuplicates: 'true' });
   return call(helper('newLinks'), object([from]), string(prismaName(field)), keys, helper(helpers.cast(field)));
 }
 

@@ -20,6 +20,7 @@ import { detached } from '../prisma/detached.js';
 import { constructionCode } from '../prisma/filters.js';
 import { type Construction, type Query, type Row } from '../query.js';
 import { leave, Leave } from '../reasons.js';
+import { noteAlteredRows } from './altered-rows.js';
 import { copiedCode } from './copied-code.js';
 import { findDetailReads, mayReach, type DetailRead } from './error-handlers.js';
 import type { SequelizeDomain } from './flow/domain.js';
@@ -79,6 +80,7 @@ export class Rewriter {
     const { dataModel } = domain.origins;
     const reader = (this.reader = new SiteReader(graph, domain.findings, domain.origins, accepted));
     const strays = findStrays(graph, domain);
+    noteAlteredRows(graph, domain);
     this.spies = noteWatchers(graph, domain);
     this.isCopied = copiedCode(graph.project, dataModel.models);
     this.rowUses = new RowUses(reader, strays);

@@ -4,23 +4,11 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { where } from '../../analysis/source.js';
-import {
-  accessedName,
-  isAccess,
-  keyOf,
-  ownerOf,
-  propertyOf,
-  receiverOf,
-  stringOf,
-  unwrap,
-} from '../../analysis/syntax.js';
+import { accessedName, isAccess, ownerOf, propertyOf, receiverOf, stringOf, unwrap } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { isHookName } from '../../schema-converters/sequelize/internals.js';
-import type { SequelizeModels } from '../../schema-converters/sequelize/read.js';
 import { NAMED_ACCESSORS } from '../../schema-converters/sequelize/row-members.js';
 import type { Strays } from '../unfollowed-uses.js';
-import { hiddenAttributes } from './class-fields.js';
-import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { addsWriteHooks } from './flow/late-hooks.js';
 import { accessorOf, isBuiltInMember, MODEL_METHODS, ROW_METHODS } from './flow/methods.js';
@@ -67,16 +55,7 @@ function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolea
   );
 }
 
-/** A decorator has made it an attribute or an association. */
-function isDeclared(model: Model, name: string, { definedAt }: SequelizeModels): boolean {
-  const [node] = [...definedAt].find(([, models]) => models.includes(model))!;
-  const isNamed = (member: ts.ClassElement): boolean =>
-    (ts.isPropertyDeclaration(member) || (ts.isAccessor(member) && model.behaviour.getters.has(name))) &&
-    keyOf(member.name) === name;
-  return model.behaviour.decorated && ts.isClassLike(node) && node.members.some(isNamed);
-}
-
-/** Adds the calls on unknown receivers to the sites, and stops the models that unknown code may change. */
+/** Adds the calls on unknown receivers to the sites, and notes the hooks that are added to those. */
 export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
   const { models } = domain.origins.dataModel;
   const { sites } = domain.findings;
@@ -98,21 +77,5 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
         if (addsWriteHooks(name, call)) entry(domain.findings.lateHooks, model, () => call);
         else domain.stop(model, 'unreadable-model', `the ${hook} hook at ${where(call)} may be on any model`);
   }
-  for (const model of models) {
-    const added = domain
-      .modelThing(model)
-      .instance.names.find(
-        (name) =>
-          name !== 'constructor' && !model.behaviour.methods.has(name) && !isDeclared(model, name, domain.origins),
-      );
-    if (added)
-      domain.stop(
-        model,
-        'unreadable-model',
-        `${added} is added to ${model.originalName}'s rows by code that could not be followed`,
-      );
-  }
-  for (const [model, detail] of foreignDecorators(domain.origins)) domain.stop(model, 'model-handed-over', detail);
-  domain.findings.hidden = hiddenAttributes(graph, domain);
   return { memberUses };
 }

@@ -9,6 +9,7 @@ import {
   type Model,
 } from '../../../schema-converters/data-model.js';
 import {
+  linksTo,
   selects,
   visibleIncludes,
   wholeRow,
@@ -99,10 +100,8 @@ export function readSelection(
 }
 
 export function requirement({ association, filter, join }: Include): Clause[] {
-  const { relation, through } = association;
-  if (filter.length === 0 && !relation!.list && !relation!.nullable) return [];
-  const target: Filter = join && filter.length > 0 ? [{ kind: 'relation', relation: through!.relation!, filter }] : [];
-  return [{ kind: 'relation', relation: relation!, filter: join ? [...join.filter, ...target] : filter }];
+  const inner = join ? [...join.filter, linksTo(association, filter)] : filter;
+  return [{ kind: 'relation', relation: association.relation!, filter: inner }];
 }
 
 export function readJoin(

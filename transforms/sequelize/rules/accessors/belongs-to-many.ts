@@ -1,5 +1,5 @@
 import { keyFields } from '../../../../schema-converters/data-model.js';
-import { whereField, type Clause, type Filter, type Query } from '../../../query.js';
+import { linksTo, whereField, type Clause, type Query } from '../../../query.js';
 import { leave } from '../../../reasons.js';
 import { requirePlain } from '../behaviour.js';
 import { readJoin } from '../includes.js';
@@ -20,11 +20,6 @@ export class BelongsToMany extends Accessors {
   private requireAllLinks(): void {
     requireHardDeletion(this.through.model);
     requireUnscoped(this.through.model);
-  }
-
-  /** The links whose target passes a filter. */
-  private whereTarget(filter: Filter): Filter {
-    return filter.length > 0 ? [{ kind: 'relation', relation: this.through.relation!, filter }] : [];
   }
 
   /** Linking relies on the database to refuse a second link, and must not use up a generated id when it does. */
@@ -76,14 +71,18 @@ export class BelongsToMany extends Accessors {
     requirePlain(this.through.model, 'include', this.context);
     this.requireAllLinks();
     const { filter } = readCount(target, accessorArguments(this.context, 1)[0], this.context);
-    return { kind: 'count', model: this.through.model, filter: [this.linksOfReceiver, ...this.whereTarget(filter)] };
+    return {
+      kind: 'count',
+      model: this.through.model,
+      filter: [this.linksOfReceiver, linksTo(this.association, filter)],
+    };
   }
 
   has(): Query {
     const { target, targetField } = this.association;
     requirePlain(target, 'find', this.context);
     this.requireLinkable();
-    const among = [this.linksOfReceiver, ...this.whereTarget(liveRows(target))];
+    const among = [this.linksOfReceiver, linksTo(this.association, liveRows(target))];
     return this.hasAll(this.through.model, among, this.through.targetField, targetField);
   }
 
