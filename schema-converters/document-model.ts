@@ -49,12 +49,15 @@ export interface Collection extends Shape {
   referrers: { model: Collection; field: DocumentField }[];
   /** What the schema cannot say. They become comments. */
   remarks: string[];
-  obstacles: Obstacle[];
+  obstacles: DocumentObstacle[];
   /** The top-level statements that its carried code needs. */
   preamble(): Statement[];
   /** What its carried code takes from the client and the helpers. */
   imports: GeneratedImport[];
 }
+
+/** With `only`, it keeps just the calls of that kind. */
+export type DocumentObstacle = Obstacle & { only?: 'reads' | 'writes' };
 
 export interface ShapeBehaviour {
   hooks: Hook[];

@@ -3,7 +3,7 @@ import { lowerFirst } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
-import { dropUnneeded, extensionRuntime, sharedDeclarations } from './runtime.js';
+import { extensionRuntime, sharedDeclarations } from './runtime.js';
 
 /** The last Prisma Client that works with MongoDB. */
 export const PRISMA_VERSION = '6.19.3';
@@ -30,8 +30,7 @@ export function extensionsModule(dataModel: DocumentModel, layout: Layout): Prom
     const together = all.length > 1 ? `{ ...${all.join(', ...')} }` : all[0];
     return together ? `${lowerFirst(model.name)}: ${together}` : [];
   });
-  const library = extensionRuntime(layout);
-  dropUnneeded(library, dataModel);
+  const library = extensionRuntime(dataModel, layout);
   library.add(`import type { PrismaClient } from '@prisma/client';
 
 /** Keeps the documents, filters and errors that the application knows from Mongoose. */
@@ -44,7 +43,7 @@ function likeMongoose(makeClient: () => PrismaClient): DocumentClient<PrismaClie
 }`);
   return moduleText(
     library,
-    ['likeMongoose', ...CLIENT_TYPES, ...sharedDeclarations(layout).map(({ name }) => name)],
+    ['likeMongoose', ...CLIENT_TYPES, ...sharedDeclarations(dataModel, layout).map(({ name }) => name)],
     layout,
   );
 }

@@ -50,7 +50,7 @@ interface List<Item> extends Array<Item> {
  push(...items: unknown[]): number;
  addToSet(...items: unknown[]): Item[];
  pull(...items: unknown[]): this;
-  remove(...items: unknown[]): this;
+ remove(...items: unknown[]): this;
  id(id: unknown): Item | null;
 }`;
 

@@ -1,5 +1,4 @@
 import {
-  allShapes,
   baseOf,
   documentType,
   withVariants,
@@ -62,7 +61,7 @@ export class DocumentHelpers {
 
   constructor(dataModel: DocumentModel, layout: Layout) {
     this.models = dataModel.models;
-    this.library = helperRuntime(layout, allShapes(dataModel).map(documentType));
+    this.library = helperRuntime(dataModel, layout);
     addNestModule(this.library, layout);
     this.library.add('type PrismaSession = SessionOn<typeof prisma>;');
     const taken = new Names(this.library.names);

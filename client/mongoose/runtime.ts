@@ -1,4 +1,4 @@
-import { allShapes, type DocumentModel } from '../../schema-converters/document-model.js';
+import { allShapes, documentType, type DocumentModel } from '../../schema-converters/document-model.js';
 import type { Layout } from '../layout.js';
 import { runtimeLibrary, type Declaration, type Library } from '../library.js';
 
@@ -13,7 +13,10 @@ const EXTENSION_FILES = [
   'rows',
   'where',
   'errors',
+  'duplicates',
   'writes',
+  'nulls',
+  'turns',
   'requests',
   'client-types',
 ];
@@ -40,8 +43,8 @@ export const tableRuntime = (): Library => runtimeLibrary('mongoose', ['shapes']
 
 const TABLE_VALUES = ['models', 'mongooseVersion'];
 
-export function extensionRuntime(layout: Layout): Library {
-  const library = runtimeLibrary('mongoose', EXTENSION_FILES);
+export function extensionRuntime(dataModel: DocumentModel, layout: Layout): Library {
+  const library = runtimeFor(dataModel, EXTENSION_FILES);
   library.importFrom(layout.specifier('models', layout.path('extensions')), TABLE_VALUES, [
     'Documents',
     'Statics',
@@ -51,17 +54,18 @@ export function extensionRuntime(layout: Layout): Library {
 }
 
 /** What any helper may take from the extensions. */
-export function sharedDeclarations(layout: Layout): Declaration[] {
-  const helpers = runtimeLibrary('mongoose', HELPER_FILES);
+export function sharedDeclarations(dataModel: DocumentModel, layout: Layout): Declaration[] {
+  const helpers = runtimeFor(dataModel, HELPER_FILES);
   const used = new Set(helpers.closure(helpers.names).flatMap(({ uses }) => uses));
-  return extensionRuntime(layout)
+  return extensionRuntime(dataModel, layout)
     .closure(used)
     .filter(({ name }) => used.has(name));
 }
 
-export function helperRuntime(layout: Layout, types: string[]): Library {
-  const library = runtimeLibrary('mongoose', HELPER_FILES);
-  const [from, shared] = [layout.path('helpers'), sharedDeclarations(layout)];
+export function helperRuntime(dataModel: DocumentModel, layout: Layout): Library {
+  const library = runtimeFor(dataModel, HELPER_FILES);
+  const types = allShapes(dataModel).map(documentType);
+  const [from, shared] = [layout.path('helpers'), sharedDeclarations(dataModel, layout)];
   const names = (areTypes: boolean): string[] =>
     shared.flatMap(({ name, isType }) => (isType === areTypes ? name : []));
   library.importFrom(layout.specifier('extensions', from), names(false), names(true));
@@ -72,18 +76,25 @@ export function helperRuntime(layout: Layout, types: string[]): Library {
 /** A statement that follows a comment such as `// Only with maps.` It ends where its indentation does. */
 const OPTIONAL = /^( *)\/\/ Only with (\w+)\.\n(\1\S.*\n(?:\1[ )}\]].*\n)*)/gm;
 
-/** Takes out the statements for what no model has, and with them whatever only they use. */
-export function dropUnneeded(library: Library, dataModel: DocumentModel): void {
+function featuresOf(dataModel: DocumentModel): Record<string, boolean> {
   const shapes = allShapes(dataModel);
-  const hasType = (type: string): boolean => shapes.some(({ fields }) => fields.some((field) => field.type === type));
-  const has: Record<string, boolean> = {
+  const fields = shapes.flatMap((shape) => shape.fields);
+  const hasType = (...types: string[]): boolean => fields.some(({ type }) => types.includes(type));
+  return {
     discriminators: shapes.some(({ variants }) => variants),
+    json: hasType('Mixed', 'Map'),
+    lists: fields.some(({ list }) => list),
     maps: hasType('Map'),
+    subdocuments: hasType('Composite'),
+    validators: fields.some(({ checks }) => checks.some(({ kind }) => kind === 'user defined')),
   };
-  for (const { text } of library.closure(library.names)) {
-    const needed = text.replace(OPTIONAL, (_, _indent, feature: string, statement: string) =>
-      has[feature] ? statement : '',
-    );
-    if (needed !== text) library.add(needed);
-  }
+}
+
+/** Some files of the runtime, less the statements for what no model has. Whatever only those use is then not written. */
+function runtimeFor(dataModel: DocumentModel, files: string[]): Library {
+  const [library, has] = [runtimeLibrary('mongoose', files), featuresOf(dataModel)];
+  const needed = (text: string): string =>
+    text.replace(OPTIONAL, (_, _indent, feature: string, statement: string) => (has[feature] ? needed(statement) : ''));
+  for (const { text } of library.closure(library.names)) if (text.includes('// Only with')) library.add(needed(text));
+  return library;
 }

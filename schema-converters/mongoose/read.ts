@@ -11,7 +11,6 @@ import {
   allShapes,
   fieldAt,
   withAllFields,
-  withInnerFields,
   withVariants,
   type Collection,
   type DocumentModel,
@@ -26,13 +25,13 @@ import { declareTypes } from './declared-types.js';
 import { DEFINING, evaluateDefinitions } from './discovery.js';
 import { shareStorage, type Discriminator } from './discriminators.js';
 import { indexesOf } from './indexes.js';
-import { unsupportedOptions } from './options.js';
 import { blankField } from './paths.js';
 import { applyPlugins, isIdle } from './plugins.js';
 import { joinVirtuals, relate } from './relations.js';
 import { Replay, type Definition } from './replay.js';
 import type { SchemaRecord } from './schema-record.js';
 import { Shapes } from './shapes.js';
+import { noteObstacles, remarksOn, type Stop } from './limits.js';
 
 export interface MongooseModels {
   dataModel: DocumentModel;
@@ -126,7 +125,13 @@ class Reader {
         discriminators.map((each) => each.schema.real),
       ),
     );
-    this.noteLimits(model, definition);
+    const stop: Stop = (obstacle, at) => {
+      const message = `${model.originalName}: ${obstacle.detail}`;
+      this.diagnostics.push(diagnostic(obstacle.code, at, message));
+      model.obstacles.push({ ...obstacle, detail: `${message} (${where(at)})` });
+    };
+    noteObstacles(model, definition.node, this.schemas, stop);
+    for (const [code, message] of remarksOn(model)) this.remark(model, code, message);
     return model;
   }
 
@@ -149,62 +154,6 @@ class Reader {
       for (const plugin of inner.plugins.filter((each) => !isIdle(each, inner)))
         inner.problem(inner.node, `a subdocument has the plugin ${plugin.name}`);
     return model;
-  }
-
-  private noteLimits(model: Collection, { node }: Definition): void {
-    const stop = (
-      code: 'unreadable-model' | 'model-option' | 'connection-options',
-      at: ts.Node,
-      message: string,
-    ): void => {
-      this.diagnostics.push(diagnostic(code, at, `${model.originalName}: ${message}`));
-      model.obstacles.push({ code, detail: `${model.originalName}: ${message} (${where(at)})` });
-    };
-    // A variant has its base's options.
-    const merged = (model.variants ?? []).map((each) => this.schemas.get(each)!.at(-1));
-    for (const record of unique(withVariants(model).flatMap((each) => this.schemas.get(each)!))) {
-      for (const problem of record.problems) stop('unreadable-model', problem.node, problem.message);
-      for (const option of merged.includes(record) ? [] : unsupportedOptions(record))
-        stop(
-          // Prisma takes these from its URL, for all models alike.
-          /^(read|readPreference|readConcern|writeConcern)$/.test(option) ? 'connection-options' : 'model-option',
-          record.node,
-          `its schema sets the option ${option}`,
-        );
-    }
-    const { fields } = withAllFields(model);
-    const { key } = model;
-    if (key.foreign || key.list || !['ObjectId', 'String', 'Number'].includes(key.type)) {
-      stop('model-option', node, 'its _id is of a type that Prisma cannot use');
-      const hasType =
-        !key.list && (key.foreign ? key.foreign.prismaType === 'Bytes' : /^(Buffer|Date)$/.test(key.type));
-      if (!hasType)
-        Object.assign(key, {
-          list: false,
-          shape: undefined,
-          foreign: { what: 'a type that no key can have', prismaType: 'String' },
-        });
-    }
-    const inner = fields.flatMap((field) => withInnerFields([field]).slice(1));
-    const hidden = inner.find((field) => field.hidden);
-    if (hidden) stop('model-option', node, `the inner field ${hidden.path} has select: false`);
-    for (const { path, foreign } of withInnerFields(fields)) {
-      const fate = foreign?.prismaType ? `is read as ${foreign.prismaType}` : 'is left out';
-      if (foreign) this.remark(model, 'unsupported-type', `${path} ${fate}: it has ${foreign.what}`);
-    }
-    for (const { path } of withInnerFields(fields).filter(({ uncast }) => uncast))
-      this.remark(
-        model,
-        'uncast-id',
-        `${path} is read as an id, but NestJS makes a field of this type Mixed: it may hold ids as text, which Prisma's filters miss`,
-      );
-    for (const { name, leftOut } of model.indexes)
-      if (leftOut)
-        this.remark(
-          model,
-          'index-left-out',
-          `the index ${name} is left out: ${leftOut}. \`prisma db push\` would drop it`,
-        );
   }
 }
 

@@ -32,7 +32,7 @@ import { remoteHop } from './filter-sources.js';
 import { DocumentThing } from './flow/document.js';
 import type { MongooseDomain } from './flow/domain.js';
 import { builtQuery, chainEnd, chainOf, extendersOf, populateChain } from './flow/chains.js';
-import { RUN_AT_ONCE, staticsCalledBy } from './flow/methods.js';
+import { accessOf, RUN_AT_ONCE, staticsCalledBy, type Access } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { isSelf } from './flow/self.js';
 import { keptQueryEdits } from './kept-queries.js';
@@ -118,11 +118,12 @@ export class SiteReader {
       .filter((thing) => !(thing instanceof Outsider && thing.isAccountedFor) && !this.isOfOtherModel(thing, node))
       .filter((thing) => !(thing instanceof DocumentThing && this.selectionAt(thing) === null));
 
-  requireUsable = (model: Collection, call: ts.Node): void => {
+  requireUsable = (model: Collection, call: ts.Node, access: Access[]): void => {
     const obstacle = this.domain.findings.obstacles.get(model);
     if (obstacle) throw obstacle;
     requireUnmocked(this.graph, this.domain.findings.mocks, withVariants(baseOf(model)), call);
-    for (const { code, detail } of model.obstacles) this.differs(code, detail);
+    for (const { code, detail, only } of model.obstacles)
+      if (!only || access.includes(only)) this.differs(code, detail);
     const setting = this.domain.doubts.get(model) ?? this.domain.doubts.get(baseOf(model)) ?? this.domain.settings[0];
     if (setting) this.differs('connection-options', setting);
   };
@@ -197,7 +198,7 @@ export class SiteReader {
       known,
       differs,
       thingsAt,
-      requireUsable: (model) => this.requireUsable(model, call),
+      requireReadable: (model) => this.requireUsable(model, call, ['reads']),
       modelAt,
       isSureId: this.isSureId,
       isSite: (node) => this.domain.findings.sites.has(node),
@@ -251,7 +252,7 @@ export class SiteReader {
         'mixed-receiver',
         `${excerpt(receiver)} may be of ${[model, ...others].map(({ name }) => name).join(' or ')}`,
       );
-    this.requireUsable(model, node);
+    this.requireUsable(model, node, accessOf(site));
     this.requireUnwatched(site);
     const calls = callsOf(site);
     const hasRule = lookUp<unknown>(on === 'row' ? DOCUMENT_RULES : MODEL_RULES, method);

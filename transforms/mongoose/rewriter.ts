@@ -77,7 +77,7 @@ export class Rewriter {
     const isPlain = isPath(node) || (isLookUp(node) && node.arguments.every(ts.isStringLiteralLike));
     const model = thing instanceof ModelThing && others.length === 0 && isPlain ? thing.model : undefined;
     if (!model) return leave('mixed-receiver', `${excerpt(node)} is not always one model`);
-    this.reader.requireUsable(model, node);
+    this.reader.requireUsable(model, node, []);
     return model;
   }
 

@@ -107,21 +107,21 @@ export function withoutNulls(value: unknown, field?: Field): unknown {
 /** A value that an update writes, for its validators. */
 export type Written = [field: Field, value: unknown, path: string];
 
-/** Prisma has no `addToSet` or `pull`. They become functions of the stored list, which run in a transaction. */
-export function operate(
-  field: Field,
-  path: string,
-  operation: Operation,
-  written: Written[],
-): [change: unknown, fresh: unknown] {
+export type Operated = [change: unknown, fresh: unknown];
+
+export function operate(field: Field, path: string, operation: Operation, written: Written[]): Operated {
   if (operation.unset) {
     written.push([field, undefined, path]);
     return [setting(field, undefined), undefined];
   }
-  if ('increment' in operation) {
-    const increment = converted(field, operation.increment ?? NaN, path);
-    return [{ increment }, increment];
-  }
+  // Only with lists.
+  if (field.list) return operateOnList(field, path, operation, written);
+  const increment = converted(field, operation.increment ?? NaN, path);
+  return [{ increment }, increment];
+}
+
+/** Prisma has no `addToSet` or `pull`. They become functions of the stored list, which run in a transaction. */
+export function operateOnList(field: Field, path: string, operation: Operation, written: Written[]): Operated {
   if (operation.pull) {
     const tests = operation.pull.map((given) => isPulled(field, path, given));
     const pulled = (stored?: unknown[]): unknown => {

@@ -27,8 +27,9 @@ export function toJson(value: unknown): unknown {
 
 export function itemData(field: Field, value: unknown, minimizes = false): unknown {
   if (value == null) return value;
-  if (field.type === 'Map') return toJson(value);
-  if (field.type === 'Mixed') return toJson(minimizes ? minimized(value, true) : value);
+  // Only with json.
+  if (field.type === 'Map' || field.type === 'Mixed')
+    return toJson(minimizes && field.type === 'Mixed' ? minimized(value, true) : value);
   if (field.type !== 'Composite') return toPrismaValue(field.ref && isDocument(value) ? (value as Values)._id : value);
   // An update stores the empty objects that it is given. Only a document or a subdocument drops them.
   const inner = models[field.of!]!;

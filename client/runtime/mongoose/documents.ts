@@ -217,8 +217,12 @@ export function castField(field: Field, given: unknown, path: string, withDefaul
   } catch (error) {
     throw new CastError(field.type, given, path, error);
   }
-  if (!field.list || value == null) return castItem(field, value, path, withDefaults);
-  const items = [value].flat();
+  // Only with lists.
+  if (field.list && value != null) return castList(field, [value].flat(), path);
+  return castItem(field, value, path, withDefaults);
+}
+
+export function castList(field: Field, items: unknown[], path: string): unknown[] {
   const convert = (item: unknown, index: number): unknown => {
     try {
       return castItem(field, item, `${path}.${index}`, true);

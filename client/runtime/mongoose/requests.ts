@@ -4,16 +4,8 @@ import { toDocument } from './rows.js';
 import { isPlainObject, type Values } from './shapes.js';
 import { variantIn } from './variants.js';
 import { filterOf, throwIfRefused, toWhere } from './where.js';
-import {
-  delegateOf,
-  inTurn,
-  keyOf,
-  needsStoredValues,
-  requireFound,
-  writeEach,
-  writeFirst,
-  type Client,
-} from './writes.js';
+import { delegateOf, keyOf, needsStoredValues, requireFound, writeEach, writeFirst, type Client } from './writes.js';
+import { inTurn } from './turns.js';
 
 export interface Request {
   model: string;

@@ -122,11 +122,14 @@ export function populate<Path extends string, Target>(
       for (const id of Array.from(new Set(idsIn(target as Values, join?.foreign ?? '_id'))))
         (found.get(id) ?? found.set(id, []).get(id)!).push(target);
     for (const owner of owners) {
-      const { shape, values } = states.get(owner)!;
+      const state = states.get(owner)!;
+      const { values } = state;
       const own = idsIn(owner, join?.local ?? key).flatMap((id) => found.get(id) ?? []);
       const targets = sorted ? rows.filter((row) => own.includes(row)) : own;
       const isList = join ? join.list : Array.isArray(values[key]);
-      values[key] = !isList ? (targets[0] ?? null) : join ? targets : toList(targets, shape.fields[key]!, key);
+      values[key] = isList ? targets : (targets[0] ?? null);
+      // Only with lists.
+      if (isList && !join) toList(targets, state.shape.fields[key]!, key);
       if (!join) remember(owner, [key]);
     }
     return result as never;

@@ -49,7 +49,9 @@ export function shownDefault(field: Field, path: string): unknown {
   if (value == null) return value;
   const one = (item: unknown): unknown =>
     field.type === 'Date' ? new Date(item as string) : fromPrisma(field, item, path);
-  return field.list ? toList([value].flat().map(one), field, path) : one(value);
+  // Only with lists.
+  if (field.list) return toList([value].flat().map(one), field, path);
+  return one(value);
 }
 
 /** A document may hold a field of another variant. It is no property, but shows in a plain copy. */
@@ -80,9 +82,10 @@ export function toDocument(base: Shape, row: Values, written?: Values, prefix = 
     if (value === null) document[path] = shown ?? null;
     else if (related !== undefined) document[path] = related && toDocument(models[field.ref!]!, related as Values);
     else if (!field.list) document[path] = fromPrisma(field, value, prefix + path, given);
-    else if ((value as unknown[]).length > 0 || field.default !== undefined || given)
+    // Only with lists.
+    if (field.list && Array.isArray(value) && (value.length > 0 || field.default !== undefined || given))
       document[path] = toList(
-        (value as unknown[]).map((item, index) => fromPrisma(field, item, path, given?.[index])),
+        value.map((item, index) => fromPrisma(field, item, path, given?.[index])),
         field,
         prefix + path,
       );

@@ -56,6 +56,7 @@ export function changesIn(document: Values, prefix = ''): Change[] {
   return names.flatMap((name): Change[] => {
     const [field, now, before] = [shape.fields[name]!, values[name], stored[name]];
     const fresh = fieldData(field, now, now === before);
+    // Only with lists.
     if (field.list && Array.isArray(now) && Array.isArray(before))
       return [[prefix + name, listChange(field, now, before), fresh]];
     if (now !== before) return [[prefix + name, setting(field, now), fresh]];

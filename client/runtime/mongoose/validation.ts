@@ -69,7 +69,10 @@ export async function validateField(
   const run = async (checks: Check[], item: unknown, at: string): Promise<void> => {
     for (const check of checks) {
       if (errors[prefix + at]) return;
-      const failure = check.validate ? await ownFailure(check, item, document) : builtInFailure(field, check, item);
+      let failure: Values | undefined;
+      // Only with validators.
+      if (check.validate) failure = await ownFailure(check, item, document);
+      if (!check.validate) failure = builtInFailure(field, check, item);
       const length = typeof item === 'string' ? { length: item.length } : {};
       if (!failure) continue;
       const { isLate, ...details } = failure;

@@ -79,8 +79,9 @@ export function listCondition(operator: string, value: unknown): Values {
 export function fieldFilters(shape: Shape, name: string, given: unknown, prefix: string, inNone: boolean): Values[] {
   const [path, field] = fieldNamed(shape, name) ?? [];
   if (!field || given === undefined || field.type === 'Mixed' || field.type === 'Map') return [{ [name]: given }];
-  const unset = { [name]: { isSet: false } };
+  // Only with subdocuments.
   if (field.type === 'Composite') {
+    const unset = { [name]: { isSet: false } };
     if (given === null) return [{ OR: [{ [name]: null }, unset] }];
     return Object.entries(given as Values).map(([operator, inner]) => {
       const filter = {
@@ -100,6 +101,7 @@ export function fieldFilters(shape: Shape, name: string, given: unknown, prefix:
   const conditions = mapValues(isPlainObject(given) ? given : { equals: given }, (value, operator) =>
     operator === 'contains' || operator === 'mode' ? value : withSetters(field, value),
   );
+  // Only with lists.
   if (field.list) return Object.entries(conditions).map((pair) => ({ [name]: listCondition(...pair) }));
   return valueFilters(name, field, path === '_id' && shape.name !== undefined, conditions, inNone);
 }

@@ -5,6 +5,7 @@ import { notFound, serverError } from './errors.js';
 import { models } from './models.js';
 import { isPlainObject, mapValues, type Shape, type Values } from './shapes.js';
 import { fieldNamed } from './variants.js';
+import { keysChangedUnseen } from './nulls.js';
 
 export type Delegate = Record<string, (args: Values) => Promise<never>>;
 
@@ -54,47 +55,6 @@ export function dataFor(shape: Shape, data: Values, row: Values): Values {
   if (key === undefined || key === row[keyOf(shape)]) return resolved(shape, rest, row);
   const errmsg = "Performing an update on the path '_id' would modify the immutable field '_id'";
   throw serverError({ code: 66, codeName: 'ImmutableField', errmsg });
-}
-
-/** Prisma reads null and an absent field alike. Gives the filter that tells, for a change to which that matters. */
-export type Doubt = (change: unknown, stored: unknown) => unknown;
-
-export const turnsUnseen: Doubt = (change) =>
-  change === null || (change as Values | undefined)?.unset ? { isSet: change !== null } : undefined;
-
-export const addsToNull: Doubt = (change, stored) =>
-  isPlainObject(change) && 'increment' in change && stored == null ? { equals: null } : undefined;
-
-export function doubtfulFields(shape: Shape, data: Values, row: Values | undefined, doubt: Doubt): Values[] {
-  return Object.entries(data).flatMap(([name, change]): Values[] => {
-    const field = fieldNamed(shape, name)?.[1];
-    if (!field || field.type === 'Mixed' || field.type === 'Map') return [];
-    const inner = ((change as Values | null)?.upsert as Values | undefined)?.update as Values | undefined;
-    if (inner)
-      return doubtfulFields(models[field.of!]!, inner, row?.[name] as Values, doubt).map((is) => ({ [name]: { is } }));
-    const filter = doubt(change, row?.[name]);
-    return filter ? [{ [name]: filter }] : [];
-  });
-}
-
-/** Looks at some rows before data is written to them. Gives the keys of those whose change a read would not show. */
-export async function keysChangedUnseen(
-  client: Client,
-  model: string,
-  rows: Values[],
-  data: Values,
-): Promise<Set<unknown>> {
-  const [shape, key] = [models[model]!, keyOf(models[model]!)];
-  const keysWhere = async (doubt: Doubt): Promise<unknown[]> => {
-    const OR = doubtfulFields(shape, data, rows.length === 1 ? rows[0] : undefined, doubt);
-    if (rows.length === 0 || OR.length === 0) return [];
-    const where = { [key]: { in: rows.map((row) => row[key]) }, OR };
-    const found: Values[] = await delegateOf(client, model).findMany!({ where, select: { [key]: true } });
-    return found.map((row) => row[key]);
-  };
-  if ((await keysWhere(addsToNull)).length > 0)
-    throw serverError({ code: 14, errmsg: 'Cannot apply $inc to a value of non-numeric type null' });
-  return new Set(await keysWhere(turnsUnseen));
 }
 
 /** Finds the first match and writes to it. It runs in a transaction, so nothing comes between the two. */
@@ -148,33 +108,6 @@ export async function writeEach(client: Client, model: string, operation: string
   const after: Values[] = await delegate.findMany!({ where: { [key]: { in: ids } } });
   const modified = after.filter((row) => unseen.has(row[key]) || !isDeepStrictEqual(row, before.get(row[key])));
   return { count: ids.length, modified: modified.length };
-}
-
-export const waiting = new Map<string, Promise<unknown>>();
-
-/**
- * Prisma writes in transactions, and of two on one document the later fails where MongoDB alone would make it wait.
- * So writes with the same target take turns, and one that fails all the same is tried again, for longer than a
- * transaction may last.
- */
-export function inTurn<T>(target: string | undefined, write: () => Promise<T>): Promise<T> {
-  const attempt = async (deadline = Date.now() + 120_000, tries = 1): Promise<T> => {
-    try {
-      return await write();
-    } catch (error) {
-      const { code, message } = error as { code?: string; message: string };
-      if (Date.now() > deadline || (code !== 'P2034' && !message.includes('WriteConflict'))) throw error;
-      await new Promise((resolve) => setTimeout(resolve, Math.random() * 10 * Math.min(tries, 20)));
-      return attempt(deadline, tries + 1);
-    }
-  };
-  if (target === undefined) return attempt();
-  const result = (waiting.get(target) ?? Promise.resolve()).then(() => attempt());
-  const done: Promise<unknown> = result
-    .catch(() => {})
-    .then(() => waiting.get(target) === done && waiting.delete(target));
-  waiting.set(target, done);
-  return result;
 }
 
 export function requireFound<T>(result: T | null, shape: Shape, where: Values): T {

@@ -43,6 +43,15 @@ export const RUN_AT_ONCE = words('create insertMany insertOne paginate');
 /** The methods of a document that reach the database. */
 export const DOCUMENT_OPERATIONS = words('save remove deleteOne updateOne update replaceOne populate execPopulate');
 
+export type Access = 'reads' | 'writes';
+
+/** What a site asks of the server. A find-and-modify is a write, and a pipeline may end in one. */
+export function accessOf({ method }: FoundSite): Access[] {
+  if (/^(find|findOne|findById|where|paginate|exists|distinct|count\w*|estimated\w+|\w*[pP]opulate)$/.test(method))
+    return ['reads'];
+  return /^(create|insert|save|update|delete|remove|find\w+And)/.test(method) ? ['writes'] : ['reads', 'writes'];
+}
+
 /** The names of the hooks that a site may fire. Validators count as `validate`. */
 export function hooksFiredBy({ node, method, on }: FoundSite): string[] {
   if (method === 'save' || method === 'create') return ['validate', 'save'];

@@ -43,8 +43,8 @@ export interface Context {
   rewrites(use: ts.Expression, shape: Shape, peers?: ts.Node[]): void;
   /** Leaves the site, unless the user has accepted this difference. */
   differs(reason: Reason, detail: string): void;
-  /** Leaves the site if nothing on this model may move. */
-  requireUsable(model: Collection): void;
+  /** Leaves the site if no read of this model may move. */
+  requireReadable(model: Collection): void;
 }
 
 export type Rule = (model: Collection, context: Context) => DocumentQuery;

@@ -22,22 +22,18 @@ import { keysGiven } from './sources.js';
 import { fits, objectsAt } from './values.js';
 
 /** The keys that an object of values may have, if they are all known. */
-function keysAt(given: ts.Expression, context: Context): string[] | undefined {
+function keysAt(given: ts.Expression): string[] | undefined {
   const node = unwrap(given);
   if (!ts.isObjectLiteralExpression(node)) return undefined;
   const keys = node.properties.map((property) =>
-    ts.isSpreadAssignment(property)
-      ? keysAt(property.expression, context)
-      : keyOf(property.name) && [keyOf(property.name)!],
+    ts.isSpreadAssignment(property) ? keysAt(property.expression) : keyOf(property.name) && [keyOf(property.name)!],
   );
   return keys.every(Array.isArray) ? keys.flat() : undefined;
 }
 
 /** The keys that the project is seen to put into it, besides any that come from outside. */
 export function seenKeys(node: ts.Expression, context: Context): string[] {
-  return (
-    keysAt(node, context) ?? [...objectsAt(node, context).flatMap(({ names }) => names), ...keysGiven(node, context)]
-  );
+  return keysAt(node) ?? [...objectsAt(node, context).flatMap(({ names }) => names), ...keysGiven(node, context)];
 }
 
 /** Prisma cannot write into an item of a list, and which fields a variant has depends on what is stored. */
@@ -45,7 +41,7 @@ export const isWrittenWhole = ({ list, shape }: DocumentField): boolean => list 
 
 /** The fields that some values may give. Leaves the site if the user's code would take part in setting them. */
 export function givenFields(model: Collection, node: ts.Expression | undefined, context: Context): DocumentField[] {
-  const keys = node ? keysAt(node, context) : [];
+  const keys = node ? keysAt(node) : [];
   const setter = lostNames(model.behaviour.setters).find((name) => keys?.includes(name) ?? true);
   if (setter) leave('model-setters', `${model.originalName}.${setter} has a setter that cannot be carried over`);
   for (const key of node ? seenKeys(node, context) : []) {

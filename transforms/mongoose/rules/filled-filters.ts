@@ -7,7 +7,8 @@ import type { Shape } from '../../../schema-converters/document-model.js';
 import { addedBy, type Assignment, type Clause } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
-import { branchesOf, clausesOf, keysIn, operatorClauses, readFilter } from './filters.js';
+import { branchesOf, clausesOf, keysIn, readFilter } from './filters.js';
+import { operatorClauses } from './field-clauses.js';
 
 const BOUND = /^\$[gl]te?$/;
 

@@ -8,9 +8,10 @@ import type { Clause } from '../../document-query.js';
 import { leave } from '../../reasons.js';
 import type { Context } from './context.js';
 import { entriesOf } from './entries.js';
-import { clausesOf, operatorClauses, readFilter } from './filters.js';
+import { clausesOf, readFilter } from './filters.js';
 import { operatorsOf } from './operators.js';
 import { nameOf, textOf } from './values.js';
+import { operatorClauses } from './field-clauses.js';
 
 const OPERATOR_LINKS = 'gt gte lt lte ne in nin all regex exists';
 const LOGIC_LINKS = 'or and nor';

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { lookUp, unique } from '../../../analysis/collections.js';
 import { itemsOf } from '../../../analysis/literals.js';
-import { bindingOf, referencesTo } from '../../../analysis/scope.js';
+import { bindingOf } from '../../../analysis/scope.js';
 import { excerpt } from '../../../analysis/source.js';
 import { isNull, isWithin, unwrap } from '../../../analysis/syntax.js';
 import { operandHelper } from '../../../client/mongoose/helpers.js';
@@ -10,126 +10,29 @@ import {
   fieldAt,
   isCollection,
   type Collection,
-  type DocumentField,
   type Shape,
 } from '../../../schema-converters/document-model.js';
 import type { Clause, Filter } from '../../document-query.js';
 import { attempt, leave, Leave } from '../../reasons.js';
-import { constantHop, ownValue, type Hop } from '../filter-sources.js';
+import { constantHop, type Hop } from '../filter-sources.js';
 import type { Context } from './context.js';
 import { entriesOf, type Entry } from './entries.js';
 import { assignmentsTo } from './filled-filters.js';
-import { negate, negateCondition } from './negation.js';
-import { existence, operatorsOf, readTests, testsOf, type Test } from './operators.js';
-import { nameOf, requirePath } from './values.js';
+import { negate } from './negation.js';
+import { operatorsOf, readTests } from './operators.js';
+import { nameOf } from './values.js';
 import { namedVariant } from './variants.js';
+import { fieldClauses } from './field-clauses.js';
 
 export type FilterReader = (model: Collection, node: ts.Expression | undefined, context: Context) => Filter;
 
 const LOGIC: Record<string, 'AND' | 'OR'> = { $and: 'AND', $or: 'OR', $nor: 'AND' };
 
-/** Puts a clause on the last field of a path inside the fields that lead there. */
-function inside(path: DocumentField[], clause: Clause, listsHave: 'some' | 'none' = 'some'): Clause {
-  const outermostList = path.find(({ list }) => list);
-  return path.reduceRight<Clause>(
-    (inner, field) => ({
-      kind: 'inside',
-      field,
-      how: field === outermostList ? listsHave : field.list ? 'some' : 'is',
-      filter: { clauses: [inner] },
-    }),
-    clause,
-  );
-}
-
-function scalarClauses(outer: DocumentField[], field: DocumentField, tests: Test[], context: Context): Clause[] {
-  const on = (...conditions: Test[]): Clause => ({ kind: 'field', field, conditions });
-  // Through a list, each operator may be met by another item, and a negation must hold for all of them.
-  if (outer.some(({ list }) => list))
-    return tests.map((test) => {
-      const isAbsence = test.operator === 'isSet' && 'constant' in test.value && !test.value.constant;
-      const positive = isAbsence ? { ...test, value: { constant: true, fits: true } } : test;
-      return inside(outer, on(positive), Boolean(test.negated) !== isAbsence ? 'none' : 'some');
-    });
-  const clauses = tests.map((test) => (test.negated ? negateCondition(field, test, context) : on(test)));
-  const conditions = clauses.flatMap((clause) => (clause.kind === 'field' ? clause.conditions : []));
-  const canShare =
-    !field.list &&
-    new Set(conditions.map(({ operator }) => operator)).size === clauses.length &&
-    conditions.every(({ operator }) => !/contains/i.test(operator));
-  return (canShare ? [on(...conditions)] : clauses).map((clause) => inside(outer, clause));
-}
-
-function compositeClauses(
-  outer: DocumentField[],
-  field: DocumentField,
-  node: ts.Expression,
-  context: Context,
-): Clause[] {
-  const is = (operator: 'equals' | 'isSet' | 'isEmpty', constant: boolean | null): Clause =>
-    inside(outer, { kind: 'field', field, conditions: [{ operator, value: { constant, fits: true } }] });
-  if (isNull(node) && !field.list) return [is('equals', null)];
-  const pairs = operatorsOf(node) ?? leave('column-type', `it compares ${field.path} as a whole`);
-  return pairs.map(({ name, value }) => {
-    const key = nameOf(name, 'dynamic-filter');
-    if (key === '$exists' && !outer.some(({ list }) => list)) return is('isSet', existence(value, context));
-    if (key === '$size' && field.list && context.known(value)?.value === 0) return is('isEmpty', true);
-    if (key !== '$elemMatch' || !field.list) leave('unknown-operator', `it has ${key} on ${field.path}`);
-    return inside(outer, {
-      kind: 'inside',
-      field,
-      how: 'some',
-      filter: requireFilled(readFilter(field.shape!, value, context), value),
-    });
-  });
-}
-
-function fieldClauses(shape: Shape, path: string, node: ts.Expression, context: Context): Clause[] {
-  const fields = requirePath(shape, path);
-  const [outer, field] = [fields.slice(0, -1), fields.at(-1)!];
-  if (field.shape) return compositeClauses(outer, field, node, context);
-  const name = unwrap(node);
-  const literal =
-    ts.isIdentifier(name) && referencesTo(bindingOf(name) ?? name).length === 1 ? ownValue(name) : undefined;
-  const isHeld = literal && outer.length === 0 && operatorsOf(literal);
-  const clauses = scalarClauses(
-    outer,
-    field,
-    readTests(isHeld ? literal : node, filterable(shape, path, field), context),
-    context,
-  );
-  if (!isHeld) return clauses;
-  const [only, ...others] = clauses;
-  if (only?.kind !== 'field' || others.length > 0)
-    return leave('dynamic-filter', `${excerpt(node)} becomes more than one condition`);
-  return [{ ...only, held: { name: name as ts.Identifier, literal } }];
-}
-
-/** The clauses for one operator that is named apart from its value. */
-export function operatorClauses(
-  shape: Shape,
-  path: string,
-  operator: string,
-  node: ts.Expression,
-  context: Context,
-): Clause[] {
-  const fields = requirePath(shape, path);
-  const field = filterable(shape, path, fields.at(-1)!);
-  return scalarClauses(fields.slice(0, -1), field, testsOf(operator, node, [], field, context), context);
-}
-
-function filterable(shape: Shape, path: string, field: DocumentField): DocumentField {
-  if (!operandHelper(field)) leave('column-type', `it filters on ${path}, which is ${field.type}`);
-  if (field.custom.has('set') || field.setter)
-    leave('model-setters', `${shape.name}.${path} has a setter, which Mongoose applies to filters too`);
-  return field;
-}
-
 const isFilled = ({ clauses }: Filter): boolean =>
   clauses.some((clause) => (clause.kind === 'AND' ? clause.filters.some(isFilled) : clause.kind !== 'choice'));
 
 /** Prisma drops an empty filter from a list, where MongoDB takes it to match everything. Under AND that is the same. */
-function requireFilled(filter: Filter, node: ts.Node): Filter {
+export function requireFilled(filter: Filter, node: ts.Node): Filter {
   return isFilled(filter) ? filter : leave('dynamic-filter', `${excerpt(node)} may be empty`);
 }
 
