@@ -347,7 +347,7 @@ export function whereField(
   return { kind: 'field', field, conditions: [{ operator, value }], from };
 }
 
-/** For the join rows whose target passes a filter. With none it must still exist: a table may lack the model's foreign key. */
+/** The join rows whose target exists and passes the filter. In a table without the foreign key, a link can outlive its target. */
 export const linksTo = ({ through }: Association, filter: Filter): Clause => ({
   kind: 'relation',
   relation: through!.relation!,
