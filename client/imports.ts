@@ -1,5 +1,6 @@
+import path from 'node:path/posix';
 import { unique } from '../analysis/collections.js';
-import type { GeneratedImport } from '../analysis/portable-code.js';
+import type { GeneratedImport, Statement } from '../analysis/portable-code.js';
 import { upperFirst } from '../schema-converters/names.js';
 import type { Layout } from './layout.js';
 
@@ -26,4 +27,13 @@ export function importStatements(imports: GeneratedImport[], layout: Layout, fil
     const specifier = JSON.stringify(layout.specifier(from, file));
     return items.length > 0 ? `${importLine(unique(items).sort(), specifier, layout.modules)};` : [];
   });
+}
+
+/** The statements that the code copied into a model's file needs above it. */
+export function openingOf(file: string, imports: GeneratedImport[], preamble: Statement[], layout: Layout): string[] {
+  const copied = preamble.map(({ before, module, isLocal, after = '' }) => {
+    const specifier = isLocal ? path.relative(path.dirname(file), module!).replace(/^(?!\.\.\/)/, './') : module;
+    return before + (specifier === undefined ? '' : JSON.stringify(specifier)) + after;
+  });
+  return [...(layout.modules ? importStatements(imports, layout, file) : []), ...copied];
 }

@@ -1,4 +1,3 @@
-import path from 'node:path/posix';
 import {
   allShapes,
   documentType,
@@ -13,7 +12,7 @@ import {
 } from '../../schema-converters/document-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import type { Layout } from '../layout.js';
-import { importStatements } from '../imports.js';
+import { openingOf } from '../imports.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
 import {
@@ -67,13 +66,8 @@ ${[...shapes.map((shape) => documentInterface(shape, (own) => layout.specifierOf
 /** What schema.prisma cannot say about this model and the objects inside it. */
 const ${shapesName(model)}: Record<string, Shape> = {\n${shapes.map((shape) => `${shape.name}: ${shapeCode(shape)}`).join(',\n')} };`);
   library.importFrom(layout.specifier('models', file), [], ['Shape', 'Own', 'Members', 'List', ...others]);
-  const preamble = model.preamble().map(({ before, module, isLocal, after = '' }) => {
-    const specifier = isLocal ? `./${path.relative(path.dirname(file), module!)}`.replace(/^\.\/\.\./, '..') : module;
-    return before + (specifier === undefined ? '' : JSON.stringify(specifier)) + after;
-  });
-  const imports = layout.modules ? importStatements(model.imports, layout, file) : [];
   const exported = [shapesName(model), ...shapes.map(documentType), ...withVariants(model).flatMap(staticsTypes)];
-  return moduleText(library, exported, layout, [...imports, ...preamble]);
+  return moduleText(library, exported, layout, openingOf(file, model.imports, model.preamble(), layout));
 }
 
 /** The text of each model's file and of their index, by path. A subdocument that models share is in the first one's. */

@@ -1,11 +1,10 @@
-import path from 'node:path/posix';
 import { unique } from '../../analysis/collections.js';
 import type { DataModel, Model } from '../../schema-converters/data-model.js';
 import { lowerFirst } from '../../schema-converters/names.js';
 import { hasCode, hasRowCode, type ModelCode } from '../../schema-converters/model-code.js';
 import { keyCode } from '../../schema-converters/sequelize/carrier.js';
 import { behaviourName, methodsName, rowTypeName, staticsName } from '../../schema-converters/sequelize/carry.js';
-import { importStatements } from '../imports.js';
+import { openingOf } from '../imports.js';
 import type { Layout } from '../layout.js';
 import { Library } from '../library.js';
 import { moduleText } from '../module-text.js';
@@ -73,16 +72,11 @@ const ${behaviourName(model)}: Behaviour<${rowTypeName(model)}> = ${block([
     part('methods', methods, methodsName(model)),
   ])};`);
   library.importFrom(layout.specifier('models', file), [], ['Behaviour', 'RowMembers']);
-  const preamble = code.preamble.map(({ before, module, isLocal, after = '' }) => {
-    const specifier = isLocal ? path.relative(path.dirname(file), module!).replace(/^(?!\.\.\/)/, './') : module;
-    return before + (specifier === undefined ? '' : JSON.stringify(specifier)) + after;
-  });
   const exported = [
     ...(hasRowCode(code) ? [behaviourName(model), rowTypeName(model)] : []),
     ...(code.statics.size > 0 ? [staticsName(model)] : []),
   ];
-  const imports = layout.modules ? importStatements(code.imports, layout, file) : [];
-  return moduleText(library, exported, layout, [...imports, ...preamble]);
+  return moduleText(library, exported, layout, openingOf(file, code.imports, code.preamble, layout));
 }
 
 /** The text of a file for each model that has code of its own, by path. In TypeScript they share their types. */

@@ -35,7 +35,7 @@ class Typegoose {
         [name, name[0]!.toUpperCase() + name.slice(1)].map((spelling) => [spelling, decorator(name)]),
       ),
     );
-    const timeStamps = this.timeStamps;
+    const { timeStamps } = this;
     return partial({
       ...decorators,
       mongoose: this.replay.library,

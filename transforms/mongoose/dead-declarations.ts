@@ -25,7 +25,7 @@ export function deadDeclarations(extenders: Iterable<Extender>, steps: Step[]): 
   return [...new Map(all.map((each) => [each.name, each])).values()].flatMap(({ name, statement: node }): Step[] => {
     const isAlone = !ts.isVariableStatement(node) || node.declarationList.declarations.length === 1;
     if (!isAlone || !referencesTo(name).every(isDropped)) return [];
-    // The comment right above it, goes with it, and so do the blank lines that would be left over.
+    // The comment right above it goes with it, and so do the blank lines that would be left over.
     const { text } = node.getSourceFile();
     const above = /(?<=\n)([ \t]*(\/\/.*|\/\*(?:[^*]|\*(?!\/))*\*\/)\r?\n)*[ \t]*$/.exec(
       text.slice(node.pos, node.getStart()),
