@@ -15,6 +15,9 @@ export interface Manifest {
   main?: string;
   scripts?: Record<string, string>;
   prettier?: unknown;
+  jest?: unknown;
+  mocha?: unknown;
+  ava?: unknown;
   _moduleAliases?: Record<string, string>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;

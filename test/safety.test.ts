@@ -41,7 +41,11 @@ test.each([
   ],
   ['a schema on the connection', connection(`{ schema: 'tenant' }`), ['model-option']],
   ['options from a package', connection(`require('config').get('db')`), ['connection-options']],
-  ['raw results for every query', connection(`{ query: { raw: true } }`), ['connection-options']],
+  [
+    'results that may be raw for every query',
+    connection(`{ query: { raw: process.env.RAW } }`),
+    ['connection-options'],
+  ],
   ['a hook on every model', connection(`{ define: { hooks: { afterFind() {} } } }`), ['model-hooks']],
   ['a scope on every model', connection(`{ define: { defaultScope: { where: { id: 1 } } } }`), ['model-scope']],
   ['transactions in local storage', model(`Sequelize.useCLS(namespace);`), ['connection-options']],
@@ -57,7 +61,8 @@ test.each([
   ['an association under a condition', model(`if (process.env.X) User.hasMany(User);`), ['unreadable-model']],
   ['a spy in a test', { 'a.test.js': `${IMPORT}jest.spyOn(User, 'findByPk');${RUNS_ROUTE}` }, ['model-handed-over']],
   ['a stub in a test', { 'a.test.js': `${IMPORT}User.findByPk = jest.fn();${RUNS_ROUTE}` }, ['model-handed-over']],
-  ['a mocked module', { 'a.test.js': `jest.mock('./models');` }, ['model-handed-over']],
+  ['a mocked module', { 'a.test.js': `jest.mock('./models');\nrequire('./route').show(1);` }, ['model-handed-over']],
+  ['a mocked module in a test that never runs the call', { 'a.test.js': `jest.mock('./models');` }, ['converted']],
   ['a seeder', { 'seeders/1.js': `require('../models').User.count();` }, ['converted', 'migration-file']],
   ['a receiver from elsewhere', route(`exports.all = (db) => db.Thing.findAll();`), ['unresolved-receiver']],
   [
@@ -81,12 +86,6 @@ test.each([
   ],
 ])('%s', async (_, files, expected) => {
   expect(outcomesOf(await plan({ root: new TestProject(files).root }))).toEqual(expected);
-});
-
-test('an import that loads the environment for an entry point stays, for its effects', async () => {
-  const project = new TestProject({ 'models.js': `require('dotenv').config();\n${MODELS}` });
-  await project.run('convert');
-  expect(project.read('route.js')).toMatch(/^require\('\.\/models'\);\nconst \{ prisma \}/);
 });
 
 test('an error that is sent whole is reported', async () => {

@@ -3,16 +3,13 @@ import { entry } from '../analysis/collections.js';
 import { isTestPath } from '../analysis/files.js';
 import { FlowGraph } from '../analysis/flow/graph.js';
 import { Reach } from '../analysis/flow/reach.js';
+import { isOneTest, preloadsOf } from '../analysis/preloads.js';
 import type { Source } from '../analysis/source.js';
-
-const isOneTest = ({ path }: Source): boolean => /[.-](test|spec)\.\w+$/.test(path);
 
 /** These runners load the modules anew for each file. With another, a spy lasts until it is restored. */
 const ISOLATES_FILES = /\b(jest|vi)\.|\bnode:test\b/;
 /** A request may reach routes that a framework has loaded by their paths. */
 const SENDS_REQUESTS = /\b(supertest|chai-http|light-my-request)\b|\.(inject|listen)\(/;
-
-const RUNNER_CONFIG = /(^|\/)(package\.json|\.mocharc\.\w+|(jest|vitest|vite)[\w.-]*\.(json|[cm]?[jt]s))$/;
 
 const reaches = new WeakMap<FlowGraph, Map<Source, Reach | null>>();
 
@@ -20,14 +17,7 @@ function reachOf(graph: FlowGraph, test: Source): Reach | null {
   const { project } = graph;
   const files = [...project.sources.values()].filter(({ path }) => isTestPath(path));
   const imported = new Set(files.flatMap((each) => project.dependenciesOf(each)));
-  const configs = project.paths.filter((file) => RUNNER_CONFIG.test(file)).map((file) => project.read(file)!);
-  const isSetup = ({ path }: Source): boolean => {
-    const name = /([^/]+)\.\w+$/.exec(path)![1]!;
-    return (
-      name === 'setupTests' || configs.some((text) => new RegExp(`/${name.replace(/\W/g, '\\$&')}[.'"]`).test(text))
-    );
-  };
-  const roots = [test, ...files.filter((each) => !isOneTest(each) && isSetup(each))];
+  const roots = [test, ...preloadsOf(project).setup];
   const sendsRequests = [...project.withDependencies(roots)].some(
     ({ path, text }) => isTestPath(path) && SENDS_REQUESTS.test(text),
   );

@@ -1,3 +1,5 @@
+import { isTestPath } from '../../analysis/files.js';
+import { preloadsOf, testsRunTogether } from '../../analysis/preloads.js';
 import type { Project } from '../../analysis/project.js';
 import type { Source } from '../../analysis/source.js';
 import { entry } from '../../analysis/collections.js';
@@ -30,26 +32,23 @@ export function importsToKeep(project: Project, removals: Removals, definitions:
     });
   const isRemoved = (source: Source, specifier: string): boolean => removals.get(source)?.has(specifier) ?? false;
   /** The files in the order that they finish loading, each with the imports that led to it. */
-  const load = (root: Source, after: boolean): Map<Source, [Source, string][]> => {
-    const [seen, order] = [new Set([root]), new Map<Source, [Source, string][]>()];
+  const load = (roots: Source[], after: boolean): Map<Source, [Source, string][]> => {
+    const [seen, order] = [new Set<Source>(), new Map<Source, [Source, string][]>()];
     const visit = (source: Source, trail: [Source, string][]): void => {
       for (const { specifier, target } of edges(source))
         if (!seen.has(target) && !(after && isRemoved(source, specifier)) && seen.add(target))
           visit(target, [...trail, [source, specifier]]);
       order.set(source, trail);
     };
-    visit(root, []);
+    for (const root of roots) if (!seen.has(root) && seen.add(root)) visit(root, []);
     return order;
   };
 
-  const imported = new Set([...project.sources.values()].flatMap((source) => project.dependenciesOf(source)));
-  const affected = [...project.withDependents(removals.keys())];
   const kept: Removals = new Map();
-  // An entry point that its tests import is still an entry point, so files with effects of their own count too.
-  for (const root of affected.filter((source) => !imported.has(source) || /\.listen\(|\.sync\(/.test(source.text))) {
-    const before = load(root, false);
+  for (const roots of waysToStart(project, project.withDependents(removals.keys()))) {
+    const before = load(roots, false);
     for (;;) {
-      const missed = missedFile([...before.keys()], [...load(root, true).keys()], definitions);
+      const missed = missedFile([...before.keys()], [...load(roots, true).keys()], definitions);
       const step = missed && before.get(missed)!.find(([source, specifier]) => isRemoved(source, specifier));
       if (!step) break;
       removals.get(step[0])!.delete(step[1]);
@@ -57,6 +56,20 @@ export function importsToKeep(project: Project, removals: Removals, definitions:
     }
   }
   return kept;
+}
+
+/** The lists of files that one process may be started with, where one of them is affected. */
+function waysToStart(project: Project, affected: Set<Source>): Source[][] {
+  const imported = new Set([...project.sources.values()].flatMap((source) => project.dependenciesOf(source)));
+  // An entry point that its tests import is still an entry point, so files with effects of their own count too.
+  const roots = [...affected].filter((source) => !imported.has(source) || /\.listen\(|\.sync\(/.test(source.text));
+  const { setup, required } = preloadsOf(project);
+  const preloaded = roots.map((root) => [...(isTestPath(root.path) ? setup : required), root]);
+  const together = [...preloaded, [...setup, ...testsRunTogether(project)]];
+  return [
+    ...roots.map((root) => [root]),
+    ...together.filter((files) => files.length > 1 && files.some((source) => affected.has(source))),
+  ];
 }
 
 /** A file that is no longer loaded though it matters, or that sets the environment later than it did. */
