@@ -12,6 +12,8 @@ export interface Preloads {
 }
 
 const RUNNER_CONFIG = /(^|\/)(\.mocharc\.\w+|mocha\.opts|(jest|vitest|vite|ava|jasmine)[\w.-]*\.(json|[cm]?[jt]s))$/;
+/** Settings that name files without loading them. */
+const PATTERN_LIST = /\b(exclude|include|ignore|\w+IgnorePatterns|collectCoverageFrom)['"]?\s*:\s*\[[^\]]*\]/g;
 const RUNS_TESTS = /test|\b(jest|mocha|ava|jasmine|tape?)\b/;
 const REQUIRE_FLAG = /(?<=\s(?:-r|--require|--import)[ =])\S+/g;
 const EXTENSION = /\.[cm]?[jt]sx?$/;
@@ -22,7 +24,7 @@ export const isOneTest = ({ path }: Source): boolean => /[.-](test|spec)\.\w+$/.
 function filesNamedIn(project: Project, texts: string[]): Source[] {
   const endings = new Set(
     texts
-      .flatMap((text) => text.match(/[\w./-]+/g) ?? [])
+      .flatMap((text) => text.replace(PATTERN_LIST, '').match(/[\w./-]+/g) ?? [])
       .filter((word) => word.includes('/') || EXTENSION.test(word))
       .map((word) => `/${word.replace(/^(\.*\/)+/, '').replace(EXTENSION, '')}`),
   );

@@ -40,6 +40,12 @@ test.each([
     { ...manifest({ devDependencies: { jest: '29' } }), 'a.test.js': SYNCS },
     false,
   ],
+  [
+    'a file left out of coverage',
+    'note.test.js',
+    manifest({ jest: { coveragePathIgnorePatterns: ['prepare.js'] } }),
+    false,
+  ],
   ['a setup file, which only tests load', 'main.js', manifest(JEST), false],
   [
     'another program',
