@@ -1,6 +1,6 @@
 // Imports that stay for what loading them does.
 import { expect, onTestFinished, test } from 'vitest';
-import { convert } from '../index.js';
+import { convert, plan } from '../index.js';
 import { MODELS, projectOf, TestProject } from './support/projects.js';
 import { databaseWith } from './support/schemas.js';
 import { Workspace } from './support/workspace.js';
@@ -70,4 +70,18 @@ test("a setup file's sync() still makes the table that a converted test reads", 
     ready().then(count).then((total) => process.stdout.write(String(total), () => process.exit()));`;
   for (const root of [workspace.before, workspace.after])
     expect(await workspace.node(root, ['-e', runner], { DATABASE_URL: await databaseWith('SELECT 1') })).toBe('0');
+});
+
+test('a test that would make its table without the column of an association is reported', async () => {
+  const project = projectOf({
+    ...NOTES,
+    ...manifest(JEST),
+    'author.js': `module.exports = require('./database').define('Author', {});\nmodule.exports.hasMany(require('./note'));`,
+    'alone.test.js': COUNTS,
+    'whole.test.js': `require('./author');\n${COUNTS}`,
+  });
+  const { diagnostics } = await plan({ root: project.root });
+  expect(diagnostics.filter(({ code }) => code === 'partial-sync')).toMatchObject([
+    { file: 'alone.test.js', message: expect.stringMatching(/AuthorId.*author\.js/) },
+  ]);
 });

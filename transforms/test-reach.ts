@@ -3,7 +3,7 @@ import { entry } from '../analysis/collections.js';
 import { isTestPath } from '../analysis/files.js';
 import { FlowGraph } from '../analysis/flow/graph.js';
 import { Reach } from '../analysis/flow/reach.js';
-import { isOneTest, preloadsOf } from '../analysis/preloads.js';
+import { isOneTest, preloadsOf } from '../analysis/entry-points.js';
 import type { Source } from '../analysis/source.js';
 
 /** These runners load the modules anew for each file. With another, a spy lasts until it is restored. */

@@ -1,5 +1,4 @@
-import { isTestPath } from '../../analysis/files.js';
-import { preloadsOf, testsRunTogether } from '../../analysis/preloads.js';
+import { waysToStart } from '../../analysis/entry-points.js';
 import type { Project } from '../../analysis/project.js';
 import type { Source } from '../../analysis/source.js';
 import { entry } from '../../analysis/collections.js';
@@ -56,20 +55,6 @@ export function importsToKeep(project: Project, removals: Removals, definitions:
     }
   }
   return kept;
-}
-
-/** The lists of files that one process may be started with, where one of them is affected. */
-function waysToStart(project: Project, affected: Set<Source>): Source[][] {
-  const imported = new Set([...project.sources.values()].flatMap((source) => project.dependenciesOf(source)));
-  // An entry point that its tests import is still an entry point, so files with effects of their own count too.
-  const roots = [...affected].filter((source) => !imported.has(source) || /\.listen\(|\.sync\(/.test(source.text));
-  const { setup, required } = preloadsOf(project);
-  const preloaded = roots.map((root) => [...(isTestPath(root.path) ? setup : required), root]);
-  const together = [...preloaded, [...setup, ...testsRunTogether(project)]];
-  return [
-    ...roots.map((root) => [root]),
-    ...together.filter((files) => files.length > 1 && files.some((source) => affected.has(source))),
-  ];
 }
 
 /** A file that is no longer loaded though it matters, or that sets the environment later than it did. */

@@ -7,6 +7,7 @@ import { holds, watchedNote } from '../mocks.js';
 import { visibleIncludes, type Query, type Selection } from '../query.js';
 import { isLeft, type Step } from '../units.js';
 import { findSentErrors, mayReach } from './error-handlers.js';
+import { partialSyncNotes } from './partial-sync.js';
 import type { SiteReader } from './reader.js';
 import { watches, type ModelSpy } from './spies.js';
 
@@ -75,6 +76,7 @@ export function notesOn(converted: ts.Node[], reader: SiteReader): Diagnostic[] 
       [...findings.syncs],
       'sync() goes on making the tables from the Sequelize models; keep them until Prisma Migrate takes over',
     ),
+    ...partialSyncNotes(converted, reader),
   ];
 }
 

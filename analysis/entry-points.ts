@@ -1,4 +1,4 @@
-// Files that run beside an entry point without being imported by it.
+// The files that a process starts with: an entry point, and what runs beside it without being imported.
 import { entry } from './collections.js';
 import { isTestPath } from './files.js';
 import type { Project } from './project.js';
@@ -55,8 +55,22 @@ export function preloadsOf(project: Project): Preloads {
 }
 
 /** The files of tests that a runner loads into one process. */
-export function testsRunTogether(project: Project): Source[] {
+function testsRunTogether(project: Project): Source[] {
   const sharesProcess = ({ path }: Source): boolean =>
     ['mocha', 'jasmine', 'tape'].some((runner) => project.dependsOn(runner, project.homeOf(path)));
   return [...project.sources.values()].filter((source) => isTestPath(source.path) && sharesProcess(source));
+}
+
+/** The lists of files that one process may be started with, where one of them is affected. */
+export function waysToStart(project: Project, affected: Set<Source>): Source[][] {
+  const imported = new Set([...project.sources.values()].flatMap((source) => project.dependenciesOf(source)));
+  // An entry point that its tests import is still an entry point, so files with effects of their own count too.
+  const roots = [...affected].filter((source) => !imported.has(source) || /\.listen\(|\.sync\(/.test(source.text));
+  const { setup, required } = preloadsOf(project);
+  const preloaded = roots.map((root) => [...(isTestPath(root.path) ? setup : required), root]);
+  const together = [...preloaded, [...setup, ...testsRunTogether(project)]];
+  return [
+    ...roots.map((root) => [root]),
+    ...together.filter((files) => files.length > 1 && files.some((source) => affected.has(source))),
+  ];
 }
