@@ -11,7 +11,8 @@ export interface Preloads {
   required: Source[];
 }
 
-const RUNNER_CONFIG = /(^|\/)(\.mocharc\.\w+|mocha\.opts|(jest|vitest|vite|ava|jasmine)[\w.-]*\.(json|[cm]?[jt]s))$/;
+const RUNNER_CONFIG =
+  /(^|\/)(\.mocharc\.\w+|mocha\.opts|(jest|jasmine)[\w.-]*\.json|(jest|vitest|vite|ava)[.-](?!setup)[\w.-]+\.[cm]?[jt]s)$/;
 /** Settings that name files without loading them. */
 const PATTERN_LIST = /\b(exclude|include|ignore|\w+IgnorePatterns|collectCoverageFrom)['"]?\s*:\s*\[[^\]]*\]/g;
 const RUNS_TESTS = /test|\b(jest|mocha|ava|jasmine|tape?)\b/;
