@@ -1,5 +1,5 @@
 // The files that a process starts with: an entry point, and what runs beside it without being imported.
-import { entry } from './collections.js';
+import { remembering } from './collections.js';
 import { isTestPath } from './files.js';
 import type { Project } from './project.js';
 import type { Source } from './source.js';
@@ -35,7 +35,7 @@ function filesNamedIn(project: Project, texts: string[]): Source[] {
   });
 }
 
-function findPreloads(project: Project): Preloads {
+export const preloadsOf = remembering((project: Project): Preloads => {
   const settings = project.paths.filter((file) => RUNNER_CONFIG.test(file)).map((file) => project.read(file)!);
   const required: string[] = [];
   for (const home of new Set([...project.sources.keys()].map((file) => project.homeOf(file)))) {
@@ -47,13 +47,7 @@ function findPreloads(project: Project): Preloads {
   }
   // Create React App's runner loads this one by convention.
   return { setup: filesNamedIn(project, [...settings, 'setupTests.js']), required: filesNamedIn(project, required) };
-}
-
-const known = new WeakMap<Project, Preloads>();
-
-export function preloadsOf(project: Project): Preloads {
-  return entry(known, project, () => findPreloads(project));
-}
+});
 
 /** The files of tests that a runner loads into one process. */
 function testsRunTogether(project: Project): Source[] {
@@ -64,9 +58,10 @@ function testsRunTogether(project: Project): Source[] {
 
 /** The lists of files that one process may be started with, where one of them is affected. */
 export function waysToStart(project: Project, affected: Set<Source>): Source[][] {
-  const imported = new Set([...project.sources.values()].flatMap((source) => project.dependenciesOf(source)));
   // An entry point that its tests import is still an entry point, so files with effects of their own count too.
-  const roots = [...affected].filter((source) => !imported.has(source) || /\.listen\(|\.sync\(/.test(source.text));
+  const roots = [...affected].filter(
+    (source) => project.importersOf(source).length === 0 || /\.listen\(|\.sync\(/.test(source.text),
+  );
   const { setup, required } = preloadsOf(project);
   const preloaded = roots.map((root) => [...(isTestPath(root.path) ? setup : required), root]);
   const together = [...preloaded, [...setup, ...testsRunTogether(project)]];

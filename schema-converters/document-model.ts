@@ -251,3 +251,7 @@ export function staticName(model: Shape, name: string): string {
   const isShared = withVariants(baseOf(model)).some((other) => other !== model && other.statics.has(name));
   return model.variantOf && isShared ? `${name}For${model.name}` : name;
 }
+
+/** Whether it has the validator of mongoose-unique-validator, which calls `find` in the course of a write. */
+export const checksUniqueness = ({ fields }: Collection): boolean =>
+  fields.some(({ checks }) => checks.some((check) => check.unique));

@@ -42,6 +42,10 @@ export function spyAt(node: ts.Node): Spy | undefined {
     : { node, target: unwrap((node as ts.PropertyAccessExpression).expression), method };
 }
 
+/** The `User` of `User.prototype`. */
+export const classOf = (node: ts.Node): ts.Node | undefined =>
+  ts.isPropertyAccessExpression(node) && node.name.text === 'prototype' ? node.expression : undefined;
+
 /** `sinon.mock(target)`. */
 export const isSinonMock = (node: ts.Node): node is ts.CallExpression =>
   ts.isCallExpression(node) &&

@@ -15,13 +15,11 @@ const reaches = new WeakMap<FlowGraph, Map<Source, Reach | null>>();
 
 function reachOf(graph: FlowGraph, test: Source): Reach | null {
   const { project } = graph;
-  const files = [...project.sources.values()].filter(({ path }) => isTestPath(path));
-  const imported = new Set(files.flatMap((each) => project.dependenciesOf(each)));
   const roots = [test, ...preloadsOf(project).setup];
   const sendsRequests = [...project.withDependencies(roots)].some(
     ({ path, text }) => isTestPath(path) && SENDS_REQUESTS.test(text),
   );
-  const standsAlone = isOneTest(test) && !imported.has(test);
+  const standsAlone = isOneTest(test) && !project.importersOf(test).some(({ path }) => isTestPath(path));
   return standsAlone && !sendsRequests ? new Reach(graph, roots) : null;
 }
 

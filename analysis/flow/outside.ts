@@ -76,7 +76,8 @@ export class Outsider extends Thing {
     world.noteOutsideUse({ name, node, receiver: this, called: true });
     if (name === 'pick' && /^(lodash|underscore)$/.test(this.owner)) return this.handOver(pickFromRows(world, call));
     if (name === 'set' && this.setSetting(call)) return;
-    if (settingReadAt(node) !== undefined) return this.getSetting(settingReadAt(node)!, call);
+    const setting = settingReadAt(node);
+    if (setting !== undefined) return this.getSetting(setting, call);
     if (this.owner.includes('passport')) this.callPassport(name, call);
     if ((name === 'login' || name === 'logIn') && this.given && args[0]) {
       this.logIn(args[0], node);

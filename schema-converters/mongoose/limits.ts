@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import { lookUp, unique } from '../../analysis/collections.js';
 import {
+  checksUniqueness,
   withAllFields,
   withInnerFields,
   withVariants,
@@ -23,9 +24,7 @@ const CONNECTION_OPTIONS: Record<string, 'reads' | 'writes'> = {
 function optionObstacle(model: Collection, option: string): DocumentObstacle {
   const [detail, only] = [`its schema sets the option ${option}`, lookUp(CONNECTION_OPTIONS, option)];
   if (!only) return { code: 'model-option', detail };
-  // The validator of mongoose-unique-validator reads in the course of a write.
-  const isChecked = model.fields.some(({ checks }) => checks.some((check) => check.unique));
-  return { code: 'connection-options', detail, only: isChecked ? undefined : only };
+  return { code: 'connection-options', detail, only: checksUniqueness(model) ? undefined : only };
 }
 
 /** Reports what keeps a model's sites on Mongoose. `node` is its definition. */

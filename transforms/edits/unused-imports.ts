@@ -62,7 +62,8 @@ function appOfSetting(node: ASTNode | null | undefined): ASTNode | undefined {
 function originOf(node: ASTNode | null | undefined): { specifier?: ASTNode; variable?: string } | undefined {
   if (j.MemberExpression.check(node)) return node.computed ? undefined : originOf(node.object);
   if (j.Identifier.check(node)) return { variable: node.name };
-  if (appOfSetting(node)) return originOf(appOfSetting(node));
+  const app = appOfSetting(node);
+  if (app) return originOf(app);
   const isRequire = j.CallExpression.check(node) && j.Identifier.check(node.callee) && node.callee.name === 'require';
   return isRequire && j.StringLiteral.check(node.arguments[0]) ? { specifier: node.arguments[0] } : undefined;
 }

@@ -1,12 +1,12 @@
-import { ts } from 'ts-morph';
+import type { ts } from 'ts-morph';
 import { lookUp, words } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { where } from '../../analysis/source.js';
-import { withVariants, type Collection } from '../../schema-converters/document-model.js';
+import { checksUniqueness, withVariants, type Collection } from '../../schema-converters/document-model.js';
 import { populatedModels, type DocumentQuery } from '../document-query.js';
 import type { FoundSite } from '../findings.js';
-import { asMock, findMocks, findSpies, holds, watchedNote, type Spy } from '../mocks.js';
+import { asMock, classOf, findMocks, findSpies, holds, watchedNote, type Spy } from '../mocks.js';
 import { leave } from '../reasons.js';
 import { mayRunUnder } from '../test-reach.js';
 import type { MongooseDomain } from './flow/domain.js';
@@ -26,12 +26,11 @@ const modelsAt = (graph: FlowGraph, node: ts.Node): Collection[] =>
 function modelSpies(graph: FlowGraph, domain: MongooseDomain): ModelSpy[] {
   return findSpies(graph).flatMap((spy) => {
     const { target, method } = spy;
-    const isOnDocuments = ts.isPropertyAccessExpression(target) && target.name.text === 'prototype';
-    const models = modelsAt(graph, isOnDocuments ? target.expression : target);
+    const isOnDocuments = classOf(target) !== undefined;
+    const models = modelsAt(graph, classOf(target) ?? target);
     // A variant's documents inherit from its base's.
     return (isOnDocuments ? models.flatMap(withVariants) : models).flatMap((model) => {
-      // The validator of mongoose-unique-validator finds, too.
-      const isChecked = method === 'find' && model.fields.some(({ checks }) => checks.some(({ unique }) => unique));
+      const isChecked = method === 'find' && checksUniqueness(model);
       const isOnSites = isOnDocuments
         ? Object.hasOwn(ON_DOCUMENTS, method) && !model.behaviour.methods.has(method)
         : (lookUp(MODEL_METHODS, method) ?? (method === 'startSession' || model.statics.has(method)));

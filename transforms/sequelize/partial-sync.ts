@@ -1,4 +1,5 @@
 import type { ts } from 'ts-morph';
+import { unique } from '../../analysis/collections.js';
 import type { Diagnostic } from '../../analysis/diagnostics.js';
 import { waysToStart } from '../../analysis/entry-points.js';
 import type { Model } from '../../schema-converters/data-model.js';
@@ -10,7 +11,7 @@ export function partialSyncNotes(converted: ts.Node[], reader: SiteReader): Diag
   const { syncs, sites } = reader.findings;
   if (syncs.size === 0) return [];
   const calls = converted.flatMap((node) => sites.get(node) ?? []);
-  const keys = [...new Set(calls.flatMap((site) => reader.modelsOf(site)))].flatMap(({ foreignKeys }) => foreignKeys);
+  const keys = unique(calls.flatMap((site) => reader.modelsOf(site))).flatMap(({ foreignKeys }) => foreignKeys);
   const notes = new Map<string, Diagnostic>();
   for (const roots of waysToStart(project, project.withDependents(calls.map(({ node }) => project.sourceOf(node))))) {
     const loaded = new Set([...project.withDependencies(roots)].map(({ path }) => path));

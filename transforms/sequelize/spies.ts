@@ -6,7 +6,7 @@ import { calledName, contains, keyOf, propertyOf, receiverOf, walk } from '../..
 import type { Model } from '../../schema-converters/data-model.js';
 import { BaseModel } from '../../schema-converters/sequelize/internals.js';
 import type { FoundSite } from '../findings.js';
-import { asMock, findMocks, findSpies, type Spy } from '../mocks.js';
+import { asMock, classOf, findMocks, findSpies, type Spy } from '../mocks.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf, MODEL_METHODS } from './flow/methods.js';
@@ -77,10 +77,6 @@ function providedMocks(graph: FlowGraph, domain: SequelizeDomain): ModelSpy[] {
 
 const modelsAt = (graph: FlowGraph, node: ts.Node): Model[] =>
   graph.thingsAt(node).flatMap((thing) => (thing instanceof ModelThing && thing.model) || []);
-
-/** The `User` of `User.prototype`. */
-const classOf = (node: ts.Node): ts.Node | undefined =>
-  ts.isPropertyAccessExpression(node) && node.name.text === 'prototype' ? node.expression : undefined;
 
 /** Whether a site may be on the model that is injected into one of these classes. */
 function isInjectedInto(classes: string[], { node, on }: FoundSite, model: Model): boolean {
