@@ -20,6 +20,7 @@ const VERSIONS = {
   'empty-updates': ALL,
   'server-values': ALL,
   callbacks: [5, 6],
+  'lenient-schemas': [5, 6],
   'mongoose-5': [5],
   'mongoose-6': [6],
 };

@@ -87,7 +87,11 @@ export class Definitions {
   fields(value: Obj, depth = 0): Record<string, unknown> {
     if (value.open) this.onOpen();
     const entries = [...value.properties].filter(([key]) => !key.split('.').includes('__proto__'));
-    return Object.fromEntries(entries.map(([key, item]) => [key, this.field(item, depth + 1)]));
+    // Before version 7, `false` for any path but `_id` makes a Mixed one, as in the common `_id: { id: false }`.
+    const isMixed = (key: string, item: Value): boolean => item === false && key !== '_id' && this.version < 7;
+    return Object.fromEntries(
+      entries.map(([key, item]) => [key, isMixed(key, item) ? Types.Mixed : this.field(item, depth + 1)]),
+    );
   }
 
   private foreign(what: string): Record<string, unknown> {

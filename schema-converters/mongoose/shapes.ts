@@ -115,6 +115,9 @@ export class Shapes {
     }
     const { behaviour } = shape;
     behaviour.hasIdVirtual &&= '_id' in real.paths && !('id' in real.paths) && !record?.virtuals.has('id');
+    // Mongoose 5 gives `id` the text of an `_id` that is a nested object.
+    if (this.context.version < 6 && fieldAt(shape, '_id')?.shape && !fieldAt(shape, 'id'))
+      shape.virtuals.set('id', undefined);
     dropEmptyPoints(shape, real);
     for (const [key, path] of paths)
       for (const alias of [path.options.alias ?? []].flat().map(String)) {
