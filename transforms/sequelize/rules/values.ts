@@ -41,12 +41,11 @@ export function fits(known: Known | undefined, field: Field, allowNull: boolean)
   }
 }
 
+const partsOf = (thing: Thing): Thing[] =>
+  thing.constructor === PlainObject || thing instanceof List ? (thing as PlainObject).contents : [];
+
 /** Everything in a value, however deep. */
-export function contentsOf(things: Thing[]): Set<Thing> {
-  return reachable(things, (thing) =>
-    thing.constructor === PlainObject || thing instanceof List ? (thing as PlainObject).contents : [],
-  );
-}
+export const contentsOf = (things: Thing[]): Set<Thing> => reachable(things, partsOf);
 
 /** A package's function may hand back what it is given, so the arguments in an expression count as well. */
 function mentions(
@@ -64,8 +63,16 @@ function mentions(
   return visit(written);
 }
 
-export const holdsSql = (things: Thing[]): boolean =>
-  [...contentsOf(things)].some((thing) => thing instanceof LibraryThing && thing.isSql);
+/** One value may lead to most objects of a large project, and is asked about for each use of each row. */
+const freeOfSql = new WeakSet<Thing>();
+
+export function holdsSql(things: Thing[]): boolean {
+  const unchecked = (some: Thing[]): Thing[] => some.filter((thing) => !freeOfSql.has(thing));
+  const reached = [...reachable(unchecked(things), (thing) => unchecked(partsOf(thing)))];
+  if (reached.some((thing) => thing instanceof LibraryThing && thing.isSql)) return true;
+  for (const thing of reached) freeOfSql.add(thing);
+  return false;
+}
 
 export function requireNoSql(node: ts.Expression, context: Pick<Context, 'thingsAt'>): void {
   if (holdsSql(context.thingsAt(node)) || mentions(node, context, ({ isSql }) => isSql))
