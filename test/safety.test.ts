@@ -63,6 +63,8 @@ test.each([
   ['a stub in a test', { 'a.test.js': `${IMPORT}User.findByPk = jest.fn();${RUNS_ROUTE}` }, ['model-handed-over']],
   ['a mocked module', { 'a.test.js': `jest.mock('./models');\nrequire('./route').show(1);` }, ['model-handed-over']],
   ['a mocked module in a test that never runs the call', { 'a.test.js': `jest.mock('./models');` }, ['converted']],
+  ['a model that a test compares', { 'a.test.js': `${IMPORT}expect(include.model).toBe(User);` }, ['converted']],
+  ['a hook on new connections', model(`sequelize.afterConnect(() => {});`), ['connection-options']],
   ['a seeder', { 'seeders/1.js': `require('../models').User.count();` }, ['converted', 'migration-file']],
   ['a receiver from elsewhere', route(`exports.all = (db) => db.Thing.findAll();`), ['unresolved-receiver']],
   [

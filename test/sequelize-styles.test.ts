@@ -31,6 +31,11 @@ test.each([
   ['nothing calls it', '', 'converted'],
   ['a package is given the models', "require('wire-up')({ User, Post });", 'unreadable-model'],
   ['a package is given the connection', "require('wire-up')(sequelize);", 'unreadable-model'],
+  [
+    'a session store is given the connection',
+    "const Store = require('connect-session-sequelize')(require('express-session').Store);\nnew Store({ db: sequelize });",
+    'converted',
+  ],
   ['code that was not evaluated calls it', "process.on('message', () => Post.associate());", 'unreadable-model'],
 ])('an associate function, where %s', async (_, more, outcome) => {
   const models = `${MODELS}const Post = sequelize.define('Post', {});\nPost.associate = () => Post.belongsTo(User);\n${more}`;

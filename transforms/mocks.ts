@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import { remembering, unique } from '../analysis/collections.js';
 import { byPlace, type Diagnostic, type Location } from '../analysis/diagnostics.js';
 import { isTestPath } from '../analysis/files.js';
+import { isExpectation } from '../analysis/flow/expectations.js';
 import type { FlowGraph } from '../analysis/flow/graph.js';
 import { packageOf } from '../analysis/imports.js';
 import type { Project } from '../analysis/project.js';
@@ -47,10 +48,13 @@ export const classOf = (node: ts.Node): ts.Node | undefined =>
   ts.isPropertyAccessExpression(node) && node.name.text === 'prototype' ? node.expression : undefined;
 
 /** `sinon.mock(target)`. */
-export const isSinonMock = (node: ts.Node): node is ts.CallExpression =>
+const isSinonMock = (node: ts.Node): node is ts.CallExpression =>
   ts.isCallExpression(node) &&
   node.arguments.length === 1 &&
   /^(sinon|\w*[sS]andbox)\.mock$/.test(node.expression.getText());
+
+/** A test only asserts something about the model that it gives here, or sets a mock or a spy that is accounted for. */
+export const isTestsOwnUse = (node: ts.Node): boolean => isExpectation(node) || !!spyAt(node) || isSinonMock(node);
 
 /** The tests are walked once, however many sites ask. */
 export const findSpies = remembering((graph: FlowGraph): Spy[] => {

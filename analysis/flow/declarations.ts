@@ -8,6 +8,7 @@ import { describedPart } from './described.js';
 import { assign } from './expressions.js';
 import { ClassThing, declaredParameters, type FunctionThing } from './functions.js';
 import type { FlowGraph } from './graph.js';
+import { isStore } from './stored-parameters.js';
 import type { Thing } from './thing.js';
 
 const CONTAINER_TYPES = words('Array ReadonlyArray Promise Record Map Set');
@@ -53,7 +54,7 @@ export function visitFunction(graph: FlowGraph, node: FunctionNode): FunctionThi
     if (parameter.initializer) graph.value(parameter.initializer).into(value);
     noteType(graph, value, parameter.type);
     bindName(graph, parameter.name, value);
-    if (ts.isParameterPropertyDeclaration(parameter, node))
+    if (ts.isParameterPropertyDeclaration(parameter, node) && !isStore(parameter))
       thing.self.each((self) => self.write({ name: parameter.name.text, node: parameter }, value));
   });
   noteType(graph, thing.returned, node.type);
@@ -98,7 +99,7 @@ export function visitClass(graph: FlowGraph, node: ts.ClassLikeDeclaration): Cla
       if (member.initializer) owner.write(property, graph.value(member.initializer));
       // A decorated field is filled in by a framework.
       else if (ts.getDecorators(member)) owner.write(property, injection?.field(member) ?? world.cell(world.outside));
-      if (member.type) noteType(graph, world.read(world.cell(owner), property), member.type);
+      if (member.type) noteType(graph, world.read(model ? world.cell(owner) : receivers, property), member.type);
     } else if (ts.isConstructorDeclaration(member) && member.body) {
       thing.initialiser = visitFunction(graph, member);
       receivers.into(thing.initialiser.self);

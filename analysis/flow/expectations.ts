@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import { words } from '../collections.js';
+import { isTestPath } from '../files.js';
 import { pairsOf } from '../literals.js';
-import { isWrapper, keyOf, stringOf, unwrap } from '../syntax.js';
+import { isWrapper, keyOf, rootOf, stringOf, unwrap } from '../syntax.js';
 
 /** Jest's, Vitest's and Chai's words for whether there is a value, and how many. They cannot tell one kind of row from another. */
 const BLIND = words(`not resolves toBeNull toBeDefined toBeUndefined toBeTruthy toBeFalsy toHaveLength
@@ -30,6 +31,11 @@ export function propertiesExpected(call: ts.CallExpression): string[] | undefine
     if (given) link = link.parent;
   }
   return link === call.parent ? undefined : names;
+}
+
+/** `expect(value)`, or one of its matchers. They change nothing in what they are given. */
+export function isExpectation(node: ts.Node): boolean {
+  return ts.isCallExpression(node) && isTestPath(node.getSourceFile().fileName) && rootOf(node).getText() === 'expect';
 }
 
 /** A matcher that does nothing with the class that it is given but compare. */

@@ -21,6 +21,7 @@ import type { FlowGraph } from './graph.js';
 import { isExportedInVain } from './links.js';
 import { Data } from './lists.js';
 import { Outsider } from './outside.js';
+import { isStore } from './stored-parameters.js';
 import type { Call, Property, Thing } from './thing.js';
 
 const K = ts.SyntaxKind;
@@ -238,7 +239,8 @@ export function assign(graph: FlowGraph, node: ts.Expression, value: Cell): void
     if (!binding && target.text !== 'exports') world.expose(value, { how: undeclared ? 'leaked' : 'escaped', node });
   } else if (isAccess(target)) {
     const [objects, property] = [graph.value(target.expression), propertyOf(graph, target)];
-    if (!writeResolved(graph, target, objects)) objects.each((thing) => thing.write(property, value));
+    if (!isStore(target) && !writeResolved(graph, target, objects))
+      objects.each((thing) => thing.write(property, value));
   } else if (isAssignment(target)) {
     assign(graph, target.left, value);
     assign(graph, target.left, graph.value(target.right));

@@ -1,8 +1,10 @@
 import { ts } from 'ts-morph';
+import { unique } from '../collections.js';
 import type { FunctionNode } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { PlainObject } from './objects.js';
 import { kindOfOwner } from './owners.js';
+import { storedParameters } from './stored-parameters.js';
 import type { Call, Exposure, Property, Thing } from './thing.js';
 import type { World } from './world.js';
 
@@ -43,16 +45,18 @@ export class FunctionThing extends PlainObject {
     return this.outsideCallers.size > 0;
   }
 
-  private pass(index: number, value: Cell): void {
+  private pass(index: number, value: Cell, self = this.self): void {
     const isRest = this.hasRest && index >= this.parameters.length - 1;
     const parameter = isRest ? this.world.listAt(this.node).unnamed : this.parameters[index];
     if (parameter) value.into(parameter);
+    for (const store of storedParameters(this.node))
+      if (store.index === index) self.each((instance) => instance.write(store, value));
   }
 
   override call({ node, args, spread, self, result }: Call): void {
     this.callers.add(node);
-    args.forEach((value, index) => this.pass(index, value));
-    if (spread) this.parameters.forEach((_, index) => this.pass(index, spread));
+    args.forEach((value, index) => this.pass(index, value, self));
+    if (spread) this.parameters.forEach((_, index) => this.pass(index, spread, self));
     self?.into(this.self);
     this.returned.into(result);
     if (this.usesArguments) for (const value of args) this.world.expose(value, { how: 'escaped', node });
@@ -122,19 +126,26 @@ export function declaredParameters(node: FunctionNode): ts.ParameterDeclaration[
 export class ClassThing extends PlainObject {
   readonly instance: PlainObject;
   readonly base = this.world.cell();
-  /** What `this` is in its methods. */
+  /** What `this` is in its methods: its own instances, and those of its subclasses. */
   readonly receivers = this.world.cell();
+  private readonly own: Cell;
   initialiser?: FunctionThing;
 
   /** A model passes the rows that stand for its instances. */
   constructor(world: World, node: ts.Node, receiver?: Thing) {
     super(world, receiver ? undefined : node);
     this.instance = new PlainObject(world, node);
-    this.receivers.add(receiver ?? this.instance);
+    this.own = world.cell(receiver ?? this.instance);
+    this.own.into(this.receivers);
     this.slot('prototype').add(this.instance);
     this.instance.slot('constructor').add(this);
     this.inherit(this.base);
     this.instance.inherit(world.read(this.base, { name: 'prototype', node }));
+  }
+
+  /** Its own instance and those of its subclasses. For use once the graph is solved. */
+  get instances(): PlainObject[] {
+    return unique([this.instance, ...this.receivers.things]).filter((thing) => thing instanceof PlainObject);
   }
 
   override read(property: Property, into: Cell): void {
@@ -143,7 +154,8 @@ export class ClassThing extends PlainObject {
   }
 
   override call(call: Call): void {
-    const self = call.self ?? this.receivers;
+    const self = call.self ?? this.own;
+    self.into(this.receivers);
     if (this.initialiser) this.initialiser.call({ ...call, self, result: this.world.cell() });
     else this.base.each((base) => base.call({ ...call, self, result: this.world.cell() }));
   }

@@ -7,9 +7,9 @@ import { hookNames } from './behaviour.js';
 import { mysqlDetails } from './mysql.js';
 import type { Connection } from './replay.js';
 
-const CONNECTION_HOOKS = words(
-  'beforeDefine afterDefine beforeConnect afterConnect beforeQuery afterQuery beforeAssociate',
-);
+const CONNECTION_HOOKS = words('beforeDefine afterDefine beforeQuery afterQuery beforeAssociate');
+/** Sequelize opens a SQLite file without its pool, and never runs these. */
+const POOL_HOOKS = words('beforeConnect afterConnect');
 
 /** The usual ways to make BIGINT, DECIMAL or dates come back as something else. */
 const CHANGES_PARSERS = /\bparseInt8\s*=\s*true|\bsetTypeParser\(|\.[A-Z]+\.parse\s*=|\.[A-Z]+\.prototype\._\w+\s*=/;
@@ -26,7 +26,9 @@ export function connectionObstacles(project: Project, connection: Connection, pr
   const isImportable = version === 6 || project.manifest(`${locate(node).file}/..`).type !== 'module';
   const details = [
     ...hookNames(real.options.hooks).flatMap((name) =>
-      CONNECTION_HOOKS.has(name) ? `the connection at ${where(node)} has a ${name} hook` : [],
+      CONNECTION_HOOKS.has(name) || (POOL_HOOKS.has(name) && provider !== 'sqlite')
+        ? `the connection at ${where(node)} has a ${name} hook`
+        : [],
     ),
     ...[...project.sources.values()].flatMap(({ path, text }) =>
       CHANGES_PARSERS.test(text) ? `${path} changes how column values are parsed` : [],

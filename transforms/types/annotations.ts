@@ -46,8 +46,11 @@ function annotationsAt(graph: FlowGraph, node: ts.Node): Annotation[] {
   const thing = graph.classes.get(node);
   if (!thing || !ts.isClassLike(node)) return [];
   const properties = node.members.filter(ts.isPropertyDeclaration).flatMap((member) => {
-    const owner = hasModifier(member, ts.SyntaxKind.StaticKeyword) ? thing : thing.instance;
-    return given(member.type, () => owner.slot(keyOf(member.name) ?? '').things);
+    const owners = hasModifier(member, ts.SyntaxKind.StaticKeyword) ? [thing] : thing.instances;
+    return given(
+      member.type,
+      () => new Set(owners.flatMap((owner) => [...owner.slot(keyOf(member.name) ?? '').things])),
+    );
   });
   // What it implements or extends declares its methods too.
   const bases = thing.receivers.things.has(thing.instance)

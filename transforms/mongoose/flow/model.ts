@@ -7,7 +7,7 @@ import { Thing, type Call, type Exposure, type Property } from '../../../analysi
 import { where } from '../../../analysis/source.js';
 import { booleanOf, calledName, propertyOf, unwrap, withWrappers } from '../../../analysis/syntax.js';
 import { withVariants, type Collection } from '../../../schema-converters/document-model.js';
-import { isSinonMock, spyAt } from '../../mocks.js';
+import { isTestsOwnUse, spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
 import type { MongooseDomain } from './domain.js';
 import { builtQuery, chainedCall, chainOf, extendersOf } from './chains.js';
@@ -92,7 +92,7 @@ export class ModelThing extends PlainObject {
   }
 
   override expose({ how, node, to, nested }: Exposure): void {
-    if (how === 'escaped' && !nested && to !== 'mongoose' && to !== 'error' && !spyAt(node) && !isSinonMock(node))
+    if (how === 'escaped' && !nested && to !== 'mongoose' && to !== 'error' && !isTestsOwnUse(node))
       this.stop(`${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`, node);
   }
 

@@ -19,7 +19,7 @@ import { NestInjection } from '../../nest/injection.js';
 import { Leave, type Reason } from '../../reasons.js';
 import { SequelizeFindings } from './findings.js';
 import { HelpersThing } from './helpers.js';
-import { isInIdleAssociate } from './idle-associate.js';
+import { isInIdleAssociate, mayCallAssociate } from './idle-associate.js';
 import { addsWriteHooks } from './late-hooks.js';
 import { ConnectionThing, isSequelizePackage, LibraryThing, NestThing } from './library.js';
 import type { RowShape } from './methods.js';
@@ -200,9 +200,9 @@ export class SequelizeDomain extends ModelDomain<Model> implements Domain {
     else this.noteMissed(method, call, models);
   }
 
-  /** For a model or the connection. Express only keeps what it is given. */
-  noteExposure({ how, to }: Exposure): void {
-    if (how === 'escaped' && to && !/^(sequelize|error|express)$/.test(to)) this.givenToPackage.add(this.world.outside);
+  /** For a model or the connection. */
+  noteExposure(exposure: Exposure): void {
+    if (mayCallAssociate(exposure)) this.givenToPackage.add(this.world.outside);
   }
 
   private noteMissed(method: string, { node, args }: Call, models: Model[]): void {

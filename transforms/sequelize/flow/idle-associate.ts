@@ -1,7 +1,13 @@
 import { ts } from 'ts-morph';
-import { remembering } from '../../../analysis/collections.js';
+import { remembering, words } from '../../../analysis/collections.js';
+import type { Exposure } from '../../../analysis/flow/thing.js';
 import type { Project } from '../../../analysis/project.js';
 import { assignmentOf, contains, enclosingFunction, isFunction } from '../../../analysis/syntax.js';
+import { isTestsOwnUse } from '../../mocks.js';
+import { moduleBehind } from './imported.js';
+
+/** These keep what they are given, or use the connection for a table of their own. */
+const IDLE_PACKAGES = words('sequelize error express umzug connect-session-sequelize');
 
 const isTheName = (node: ts.Node): boolean =>
   (ts.isIdentifier(node) || ts.isStringLiteralLike(node)) && node.text === 'associate';
@@ -24,4 +30,10 @@ export function isInIdleAssociate(project: Project, node: ts.Node): boolean {
   const owner = enclosingFunction(node);
   const isAssociate = owner && contains(owner.parent, (part) => isTheName(part) && functionNamed(part) === owner);
   return !!isAssociate && isNeverCalled(project);
+}
+
+/** Whether a package that gets a model or the connection here may call the models' `associate`. */
+export function mayCallAssociate({ how, to, node }: Exposure): boolean {
+  if (how !== 'escaped' || !to || IDLE_PACKAGES.has(to) || isTestsOwnUse(node)) return false;
+  return !ts.isNewExpression(node) || !IDLE_PACKAGES.has(moduleBehind(node.expression) ?? '');
 }

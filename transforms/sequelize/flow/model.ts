@@ -6,7 +6,7 @@ import { Thing, type Call, type Exposure, type Property } from '../../../analysi
 import { where } from '../../../analysis/source.js';
 import { associationOf, type Association, type Model } from '../../../schema-converters/data-model.js';
 import { ASSOCIATION_METHODS, BaseModel, isHookName } from '../../../schema-converters/sequelize/internals.js';
-import { isSinonMock, spyAt } from '../../mocks.js';
+import { isTestsOwnUse, spyAt } from '../../mocks.js';
 import type { Reason } from '../../reasons.js';
 import type { SequelizeDomain } from './domain.js';
 import { moduleOf } from './imported.js';
@@ -69,7 +69,7 @@ export class ModelThing extends ClassThing {
     const { how, node, to, nested } = exposure;
     this.domain.noteExposure(exposure);
     const isPassed = how === 'escaped' && !nested && to !== 'sequelize' && to !== 'error';
-    if (isPassed && !spyAt(node) && !isSinonMock(node) && !isMappedType(node))
+    if (isPassed && !isTestsOwnUse(node) && !isMappedType(node))
       this.stop(
         'model-handed-over',
         `${this.model?.originalName} is passed to ${to || 'code that could not be followed'}`,
