@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { entry, remembering } from './collections.js';
-import { isAssignment, isFunction, isIncrement, walk, withWrappers } from './syntax.js';
+import { isAccess, isAssignment, isFunction, isIncrement, walk, withWrappers } from './syntax.js';
 
 /** A variable is known by the identifier that first declares it. */
 export type Binding = ts.Identifier;
@@ -120,6 +120,14 @@ export function isWritten(expression: ts.Node): boolean {
     ts.isSpreadElement(parent) ||
     ts.isSpreadAssignment(parent);
   return inPattern ? isWritten(parent) : isIncrement(parent);
+}
+
+/** The `a.b.c` of `a.b.c = …` or `delete a.b.c`, for any of the paths that it starts with. */
+export function changedPathFrom(node: ts.Node): ts.Node | undefined {
+  const outer = withWrappers(node);
+  const { parent } = outer;
+  if (isAccess(parent) && parent.expression === outer) return changedPathFrom(parent);
+  return isAccess(node) && (isWritten(outer) || ts.isDeleteExpression(parent)) ? node : undefined;
 }
 
 export function isReassigned(binding: Binding): boolean {

@@ -98,6 +98,10 @@ export interface Hook {
   run?: CarriedFunction;
   /** Or the methods that it chains onto a query. With neither, it cannot be carried over. */
   links?: ts.CallExpression[];
+  /** It is a hook before a query that ends by calling `next`. */
+  callsNext?: boolean;
+  /** It switches `runValidators` on. */
+  validates?: boolean;
   /** It does nothing to an update that has none of these keys. */
   onlyFor?: string[];
 }

@@ -17,6 +17,7 @@ const VERSIONS = {
   'query-hooks': ALL,
   discriminators: ALL,
   'call-forms': ALL,
+  'schema-idioms': ALL,
   'empty-updates': ALL,
   'server-values': ALL,
   callbacks: [5, 6],

@@ -73,6 +73,13 @@ test.each([
     ['unresolved-receiver', 'row-needs-instance'],
   ],
   ['a row in a session', route(`exports.x = (req) => req.session.destroy();`), []],
+  [
+    "a row in the request's own locals",
+    route(`const app = require('express')();
+app.use(async (req, res, next) => { req.locals = { found: await User.findByPk(1) }; next(); });
+app.delete('/', async (req, res) => { await req.locals.found.destroy(); res.end(); });`),
+    ['converted', 'converted'],
+  ],
   ['a plain template', { ...render, 'views/user.ejs': '<%= user.name %>' }, ['converted']],
   [
     'a template that needs an instance',

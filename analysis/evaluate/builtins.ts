@@ -19,6 +19,7 @@ import {
 
 const STRING_METHODS = words(`charAt endsWith includes indexOf lastIndexOf match replace replaceAll slice split
   startsWith substr substring toLowerCase toString toUpperCase trim`);
+const RESIZING_METHODS = words('pop shift splice unshift');
 const ARRAY_METHODS = words('at concat flat includes indexOf join reverse slice sort');
 
 /** A library object of which we model some members. The others are unknown. */
@@ -75,6 +76,11 @@ function arrayMethod(evaluator: Evaluator, items: Value[], name: string): Value 
         return truths.includes(undefined) ? UNKNOWN : items[name]((_, index) => truths[index]);
       }
     }
+    if (RESIZING_METHODS.has(name)) {
+      if (evaluator.journal.uncertain || (name === 'splice' && !isData(args.slice(0, 2))))
+        return (items.push(UNKNOWN), UNKNOWN);
+      return (items[name as 'splice'] as (...given: Value[]) => Value)(...args);
+    }
     const moves = name === 'concat' || name === 'slice' || name === 'flat' || name === 'at' || name === 'reverse';
     if (!ARRAY_METHODS.has(name) || !(moves || (isData(items) && isData(args)))) return UNKNOWN;
     items.forEach(() => evaluator.step());
@@ -115,7 +121,8 @@ export function callUnknown(evaluator: Evaluator, name: Value, { self, args, nod
   if (name === 'catch' || name === 'finally') return self;
   if ((name === 'forEach' || name === 'map') && self instanceof Unknown)
     evaluator.journal.maybe(() => evaluator.call(first, { self: undefined, args: [UNKNOWN, UNKNOWN], node }));
-  if (typeof name === 'string' && /assign|merge|extend|defaults/i.test(name) && first instanceof Obj) first.open = true;
+  if (typeof name === 'string' && /assign|merge|extend|defaults|^(un)?set$/i.test(name) && first instanceof Obj)
+    first.open = true;
   return UNKNOWN;
 }
 

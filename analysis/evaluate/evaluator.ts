@@ -141,6 +141,7 @@ export class Evaluator {
       const inPlace = typeof key === 'number' && key >= 0 && key <= object.length && !this.journal.uncertain;
       object[inPlace ? key : object.length] = inPlace ? value : UNKNOWN;
     } else if (object instanceof Obj) {
+      object.forgetCodeOf(key);
       if (typeof key === 'string' || typeof key === 'number') this.journal.write(object.properties, String(key), value);
       else Object.assign(object, { open: true, unnamed: undefined });
     }
@@ -158,7 +159,8 @@ export class Evaluator {
 
   /** Copies own properties, as a spread or `Object.assign` does. */
   copy(from: Value, into: (key: string, value: Value) => void, target: Obj): void {
-    const sides = from instanceof Unknown ? from.candidates : [from];
+    // `condition && { … }` may also be no object.
+    const sides = from instanceof Unknown ? [...from.candidates, ...(from.open ? [undefined] : [])] : [from];
     const objects = sides.filter((side) => side instanceof Obj);
     if ((from instanceof Unknown && from.open && !from.primitive) || objects.some((side) => side.open))
       target.open = true;

@@ -90,8 +90,8 @@ function evaluateUnary(evaluator: Evaluator, node: ts.Node, frame: Frame): Value
   if (ts.isDeleteExpression(node) && isAccess(node.expression)) {
     const [object, key] = [value(node.expression.expression), keyOf(evaluator, node.expression, frame)];
     const certain = object instanceof Obj && typeof key === 'string' && !evaluator.journal.uncertain;
-    if (certain) return object.properties.delete(key);
     evaluator.set(object, key, undefined);
+    if (certain) return object.properties.delete(key);
   }
   if (ts.isRegularExpressionLiteral(node)) return regularExpression(node.text);
   return ts.isMetaProperty(node) ? evaluator.modules.meta(frame.source) : UNKNOWN;

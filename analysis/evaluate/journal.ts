@@ -25,6 +25,12 @@ export class Journal {
     return this.open.length > 0;
   }
 
+  /** Gives a test of whether the code that is evaluated then is sure to run, given that the present code does. */
+  mark(): () => boolean {
+    const sides = [...this.open];
+    return () => this.open.every((side) => sides.includes(side));
+  }
+
   write<K>(slots: Map<K, Value>, key: K, value: Value): void {
     this.open.at(-1)?.push({ slots, key, existed: slots.has(key), before: slots.get(key), after: value });
     slots.set(key, value);

@@ -28,7 +28,7 @@ export class Obj {
   unnamed?: Value[];
   /** For an object literal, the code that gave each property. */
   written?: Map<string, ts.Node>;
-  /** The object literal that made it. */
+  /** The object literal that made it, unless it has been changed since. */
   literal?: ts.ObjectLiteralExpression;
   /** For one of JavaScript's own classes, its name. */
   global?: string;
@@ -38,6 +38,12 @@ export class Obj {
     public parent?: Obj,
   ) {
     this.properties = new Map(Object.entries(properties));
+  }
+
+  /** For a property that is changed. */
+  forgetCodeOf(key: Value): void {
+    this.literal = undefined;
+    if (typeof key === 'string') this.written?.delete(key);
   }
 
   get(name: string): Value {

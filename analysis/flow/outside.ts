@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { words } from '../collections.js';
 import { isOnApp, settingReadAt } from '../settings.js';
-import { calledName, receiverOf, rootOf, stringOf } from '../syntax.js';
+import { calledName, isAccess, receiverOf, rootOf, stringOf } from '../syntax.js';
 import type { Cell } from './cell.js';
 import { FunctionThing } from './functions.js';
 import { pickFromRows } from './lodash.js';
@@ -42,14 +42,15 @@ export class Outsider extends Thing {
     if (name !== undefined && REQUEST_INPUT.has(name) && given) return into.add(world.input);
     world.noteOutsideUse({ name, node, receiver: this, called: false });
     const part = (role?: Outsider['role']): Outsider => world.outsider(kindOfOwner(this.owner), given, role);
-    if (name === undefined || !world.storedNames.has(name)) return into.add(part(name === 'locals' ? name : undefined));
+    const locals = name === 'locals' && !isOnRequest(node) ? name : undefined;
+    if (name === undefined || !world.storedNames.has(name)) return into.add(part(locals));
     // Elsewhere, what was stored has left the analysis, and may be coming back.
     if (!this.carries(node)) return into.add(world.outsider(kindOfOwner(this.owner), true));
     const stored = world.sharedProperty(name);
     stored.into(into);
     const isObject = (thing: Thing): boolean => thing !== world.primitive && !(thing instanceof Outsider);
     world.solver.whenSettled(() =>
-      into.add(part(name === 'locals' ? name : [...stored.things].some(isObject) ? 'stored' : undefined)),
+      into.add(part(locals ?? ([...stored.things].some(isObject) ? 'stored' : undefined))),
     );
   }
 
@@ -168,6 +169,9 @@ export class Outsider extends Thing {
       call.args[0]?.each((thing) => thing instanceof FunctionThing && call.result.add(thing));
   }
 }
+
+/** Templates see `res.locals` and `app.locals`. `req.locals` is the application's own. */
+const isOnRequest = (node: ts.Node): boolean => isAccess(node) && /^(req|request)$/.test(node.expression.getText());
 
 function receiverText(node: ts.Node): string {
   return (ts.isCallExpression(node) && receiverOf(node)?.getText()) || '';

@@ -116,17 +116,18 @@ export class Carrier {
     this.deferred.push(deferred);
   }
 
-  /** The value of an option, given as its property. The functions in it have the document as `this`. */
+  /** The value of an option, given as its property or as the arguments of its method. The functions in it have the document as `this`. */
   option({ value, node }: { value: Value; node?: ts.Node }): string | undefined {
     const carried = this.function(value);
     if (value instanceof Closure) return carried && functionCode(carried);
-    const expression = node && ts.isPropertyAssignment(node) ? node.initializer : undefined;
-    if (!expression) return undefined;
+    if (!node || !(ts.isPropertyAssignment(node) || ts.isCallExpression(node))) return undefined;
+    const parts = ts.isCallExpression(node) ? node.arguments : [node.initializer];
     // A function that it only names would not be looked into.
-    const namesFunction = contains(expression, (part) => ts.isIdentifier(part) && isFunctionWithThis(part));
-    return !namesFunction && this.usesOnlyKept(expression, []) && this.porter.admit(expression)
-      ? expression.getText()
-      : undefined;
+    const isPlain = (part: ts.Node): boolean =>
+      !contains(part, (each) => ts.isIdentifier(each) && isFunctionWithThis(each)) && this.usesOnlyKept(part, []);
+    if (!parts.every(isPlain) || !this.porter.admit(node, parts)) return undefined;
+    const text = parts.map((part) => part.getText()).join(', ');
+    return ts.isCallExpression(node) ? `[${text}]` : text;
   }
 
   /** Whether a converted document has this, as Mongoose's did. An unknown name is one that the code itself puts there. */

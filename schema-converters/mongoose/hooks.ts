@@ -69,6 +69,11 @@ function statementsOf({ node }: Closure): ts.Statement[] | undefined {
   return statements;
 }
 
+const switchesValidatorsOn = (statement: ts.Statement): boolean =>
+  /^this\.(options\.runValidators=true|setOptions\(\{runValidators:true,?\}\));?$/.test(
+    statement.getText().replace(/\s/g, ''),
+  );
+
 /** The methods that a hook chains onto each query, if it does nothing else. */
 function linksOf(statements: ts.Statement[]): ts.CallExpression[] | undefined {
   const chains = statements.map((each) => (ts.isExpressionStatement(each) ? chainOnThis(each.expression) : undefined));
@@ -101,7 +106,9 @@ function documentParameter({ name, on, when }: Hook, { node }: Closure, shape: S
 function carry(carrier: Carrier, hook: Hook, run: Closure): void {
   if (hook.on === 'query' && hook.when === 'pre') {
     const statements = statementsOf(run);
-    hook.links = statements && linksOf(statements);
+    hook.callsNext = declaredParameters(run.node).length > 0;
+    hook.validates = statements?.some(switchesValidatorsOn);
+    hook.links = statements && linksOf(statements.filter((each) => !switchesValidatorsOn(each)));
     hook.onlyFor = statements && !hook.links ? guardedKeys(statements) : undefined;
     return;
   }

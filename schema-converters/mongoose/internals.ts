@@ -14,6 +14,7 @@ export interface RealPath {
   instance?: string;
   options: Record<string, unknown>;
   validators: RealValidator[];
+  validate(validator: () => void): void;
   originalRequiredValue?: unknown;
   /** The type of an array's items. */
   caster?: RealPath;

@@ -1,5 +1,5 @@
 import { words } from '../../analysis/collections.js';
-import { Obj, type Value } from '../../analysis/evaluate/values.js';
+import { Obj, Unknown, type Value } from '../../analysis/evaluate/values.js';
 import type { ShapeBehaviour } from '../document-model.js';
 import { QUERY_METHODS } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
@@ -15,6 +15,9 @@ const OFF_BY_DEFAULT = words(`capped collation collectionOptions defaultSort enc
   expireAfterSeconds lean noId optimisticConcurrency pluginTags read readConcern readPreference safe shardKey strictRead
   timeseries useNestedStrict validateModifiedOnly writeConcern`);
 
+/** Mongoose calls these for every value of a document, or for every save. */
+const CORE_METHODS = words('get set $set $save isModified');
+
 export function unsupportedOptions(record: SchemaRecord): string[] {
   const { options } = record;
   const timestamps = options.get('timestamps');
@@ -22,7 +25,9 @@ export function unsupportedOptions(record: SchemaRecord): string[] {
     value !== undefined && (ON_BY_DEFAULT.has(name) ? value !== true : OFF_BY_DEFAULT.has(name) && value !== false);
   return [
     ...[...options.properties].flatMap(([name, value]) => (isChanged(name, value) ? name : [])),
+    ...['id', 'minimize'].filter((name) => options.get(name) instanceof Unknown),
     ...(timestamps instanceof Obj && timestamps.properties.has('currentTime') ? ['timestamps.currentTime'] : []),
+    ...[...record.members('methods').keys()].flatMap((name) => (CORE_METHODS.has(name) ? `methods.${name}` : [])),
     // A helper with a new name only keeps the chains that use it.
     ...[...record.members('query').keys()].flatMap((name) => (QUERY_METHODS.has(name) ? `query.${name}` : [])),
   ];

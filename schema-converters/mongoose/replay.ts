@@ -40,7 +40,7 @@ export class Replay implements SchemaContext {
   readonly given = new Map<ts.Node, Set<Value>>();
   readonly diagnostics: Diagnostic[] = [];
   readonly library: Obj;
-  private readonly plugins: Invocation[] = [];
+  private readonly plugins: (Invocation & { isSure: boolean })[] = [];
   private pluralize: ((name: string) => string) | undefined = mongoose.pluralize();
 
   constructor(
@@ -83,7 +83,8 @@ export class Replay implements SchemaContext {
   }
 
   private setPluralize({ args }: Invocation): Value {
-    if (args.length > 0) this.pluralize = args[0] == null ? (name) => name : undefined;
+    const isOff = args[0] == null && !this.evaluator.journal.uncertain;
+    if (args.length > 0) this.pluralize = isOff ? (name) => name : undefined;
     return UNKNOWN;
   }
 
@@ -97,7 +98,7 @@ export class Replay implements SchemaContext {
         return model;
       }),
       modelNames: new Native(() => [...models.properties.keys()]),
-      plugin: this.recorded((call) => void this.plugins.push(call)),
+      plugin: this.recorded((call) => void this.plugins.push({ ...call, isSure: !this.evaluator.journal.uncertain })),
       asPromise: new Native(() => handle),
       useDb: new Native(() => this.connection()),
     });
@@ -132,7 +133,11 @@ export class Replay implements SchemaContext {
     if (args.length < 2) return this.evaluator.fail();
     const schema = this.schemaFrom(given, node);
     if (!schema) return skip('its schema is only known at run time');
-    for (const plugin of this.plugins) schema.plugin(plugin.args, plugin.node);
+    for (const plugin of this.plugins) {
+      const apply = (): void => schema.plugin(plugin.args, plugin.node);
+      if (plugin.isSure) apply();
+      else this.evaluator.journal.maybe(apply);
+    }
     const named = collectionArgument ?? schema.options.get('collection') ?? this.pluralize?.(name);
     const collection = typeof named === 'string' ? named : undefined;
     const definition: Definition = { name, node, schema, collection, connection: models, discriminators: [] };

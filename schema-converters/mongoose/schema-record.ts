@@ -13,9 +13,9 @@ import {
   type Value,
 } from '../../analysis/evaluate/values.js';
 import { excerpt, where } from '../../analysis/source.js';
-import { data, Definitions, FOREIGN, realValues, UNCHECKED, VARIANTS } from './definitions.js';
+import { data, Definitions, FOREIGN, givenValues, realValues, UNCHECKED, VARIANTS } from './definitions.js';
 import { addDiscriminator, type Discriminator } from './discriminators.js';
-import { inert, mongoose, type RealSchema } from './internals.js';
+import { inert, mongoose, type RealPath, type RealSchema } from './internals.js';
 import { KnownPlugin, type PluginUse } from './plugins.js';
 
 export interface Virtual {
@@ -44,9 +44,12 @@ export interface SchemaContext {
 /** The options that decide which paths a schema has. The real schema gets these. */
 const SHAPING_OPTIONS = words('_id timestamps typeKey');
 
+/** Under a condition, these methods of a schema stop only the calls that depend on them. Any other stops the model. */
+const NARROW_METHODS = words('pre post plugin index set path clone');
+
 const MEMBERS = ['methods', 'statics', 'query'] as const;
 
-const PATH_OPTIONS: Record<string, string> = { validate: UNCHECKED, required: UNCHECKED, set: 'set', get: 'get' };
+const PATH_OPTIONS: Record<string, string> = { required: UNCHECKED, set: 'set', get: 'get' };
 
 /** Stands in for one `Schema` during evaluation. It repeats the paths and indexes on a real one, and notes the rest. */
 export class SchemaRecord {
@@ -68,6 +71,8 @@ export class SchemaRecord {
   private readonly pathOptions: [path: string, option: string, value: unknown][] = [];
   /** The decorated class that it was made from. */
   declaredBy?: Class;
+  /** Whether the code that is being evaluated is sure to run wherever this schema is made. */
+  private readonly isSure: () => boolean;
   real: RealSchema = new mongoose.Schema({}, {});
 
   constructor(
@@ -77,6 +82,7 @@ export class SchemaRecord {
     readonly givenOptions: Value,
   ) {
     const { evaluator } = context;
+    this.isSure = evaluator.journal.mark();
     evaluator.copy(givenOptions, (key, value) => this.options.properties.set(key, value), this.options);
     if (this.options.open) this.problem(node, "the schema's options are only known at run time");
     this.options.open = false;
@@ -115,9 +121,10 @@ export class SchemaRecord {
     const named = (node as ts.CallExpression).arguments?.[0] ?? node;
     if (plugin instanceof Closure)
       this.context.evaluator.call(plugin, { self: undefined, args: [this.handle, options], node });
-    else if (plugin instanceof KnownPlugin)
+    else if (plugin instanceof KnownPlugin) {
+      this.requireSure(node);
       this.plugins.push({ name: plugin.name, options, indexes: this.real.indexes() });
-    else this.problem(node, `the plugin ${excerpt(named)} comes from a package`);
+    } else this.problem(node, `the plugin ${excerpt(named)} comes from a package`);
   }
 
   add(definition: Value, prefix: Value, node: ts.Node): void {
@@ -129,10 +136,27 @@ export class SchemaRecord {
       this.setOnPath((typeof prefix === 'string' ? prefix : '') + path, option, value);
   }
 
+  private requireSure(node: ts.Node): void {
+    if (!this.isSure()) this.problem(node, 'its schema is changed only under a condition');
+  }
+
+  private ifSure(value: Value): Value {
+    return this.isSure() ? value : UNKNOWN;
+  }
+
   private setOnPath(name: string, option: string, value: unknown): void {
     const path = this.real.path(name);
     if (path) path.options[option] = value;
     this.pathOptions.push([name, option, value]);
+  }
+
+  /** Its arguments are what the option `validate` takes as a list. A copy of the schema may or may not get it. */
+  private addValidator(path: RealPath, { args, node }: Invocation): void {
+    if (!this.isSure()) return this.setOnPath(path.path, UNCHECKED, inert);
+    const stand = (): void => {};
+    givenValues.set(stand, { value: args.length === 1 ? args[0] : args, node });
+    path.validate(stand);
+    this.pathOptions.push([path.path, UNCHECKED, inert]);
   }
 
   private inherit(other: SchemaRecord): void {
@@ -204,19 +228,21 @@ export class SchemaRecord {
     const handle = new Obj();
     handle.properties.set(
       'get',
-      this.recorded(({ args }) => void (args[0] && virtual.getters.push(args[0])), handle),
+      this.recorded(({ args }) => void (args[0] && virtual.getters.push(this.ifSure(args[0]))), handle),
     );
     handle.properties.set(
       'set',
-      this.recorded(({ args }) => void (args[0] && virtual.setters.push(args[0])), handle),
+      this.recorded(({ args }) => void (args[0] && virtual.setters.push(this.ifSure(args[0]))), handle),
     );
     return handle;
   }
 
-  /** What `schema.path(name)` gives. Anything that is called on it is noted as an option of that path. */
+  /** What `schema.path(name)` gives. Anything but a validator is noted as an option of that path. */
   private pathHandle({ args: [name, type], node }: Invocation): Value {
-    if (typeof name === 'string' && type !== undefined)
+    if (typeof name === 'string' && type !== undefined) {
+      this.requireSure(node);
       return void this.add(new Obj({ [name]: type }), undefined, node);
+    }
     const path = typeof name === 'string' ? this.real.path(name) : undefined;
     if (!path) return UNKNOWN;
     const handle: Obj = new Lookup((method) =>
@@ -225,9 +251,11 @@ export class SchemaRecord {
         : this.recorded((call) => {
             const option = lookUp(PATH_OPTIONS, method);
             const base = method === 'discriminator' && this.context.records.get(path.schema!);
-            if (option) this.setOnPath(path.path, option, inert);
+            if (method === 'validate') this.addValidator(path, call);
+            else if (option) this.setOnPath(path.path, option, inert);
             else if (!base) this.setOnPath(path.path, FOREIGN, `${method}() at ${where(call.node)}`);
             else {
+              this.requireSure(call.node);
               const list = [...((path.options[VARIANTS] as Discriminator[] | undefined) ?? [])];
               addDiscriminator(list, base, this.recordOf(call.args[1]), call);
               this.setOnPath(path.path, VARIANTS, list);
@@ -260,7 +288,7 @@ export class SchemaRecord {
     const hook = (when: 'pre' | 'post', { args: [names, run, more], node }: Invocation): void => {
       for (const each of Array.isArray(names) ? names : [names]) {
         if (typeof each === 'string' || each instanceof RegExp)
-          this.hooks.push({ name: each, when, run: more ?? run, options: more && run });
+          this.hooks.push({ name: each, when, run: this.ifSure(more ?? run), options: more && run });
         else this.problem(node, "a hook's name is only known at run time");
       }
     };
@@ -278,11 +306,12 @@ export class SchemaRecord {
       path: (call) => this.pathHandle(call),
       index: ({ args: [keys, options], node }) =>
         this.attempt(node, () => {
-          let isKnown = true;
+          let isKnown = this.isSure();
           const [given, more] = [keys, options].map((each) => data(each, () => void (isKnown = false)));
           this.real.index(given ?? {}, isKnown ? more : { ...more!, [FOREIGN]: true });
         }),
-      set: ({ args: [key, value], node }) => {
+      set: ({ args: [key, given], node }) => {
+        const value = this.ifSure(given);
         if (typeof key !== 'string') return this.problem(node, "an option's name is only known at run time");
         this.options.properties.set(key, value);
         if (SHAPING_OPTIONS.has(key)) this.attempt(node, () => this.real.set(key, this.known(value, node, key)));
@@ -293,7 +322,11 @@ export class SchemaRecord {
       },
     };
     const run = lookUp(calls, name);
-    if (run) return this.recorded(run);
+    if (run)
+      return this.recorded((call) => {
+        if (!NARROW_METHODS.has(name)) this.requireSure(call.node);
+        return run(call);
+      });
     if (name === 'get') return new Native(({ args }) => this.context.evaluator.get(this.options, args[0]));
     const { options, methods, statics, query } = this;
     return lookUp({ options, methods, statics, query }, name) ?? UNKNOWN;

@@ -209,7 +209,7 @@ export class Replay {
       });
     if (name === 'removeAttribute')
       return onModel(({ real, obstacles }, { args: [attribute], node }) => {
-        if (typeof attribute === 'string') real.removeAttribute(attribute);
+        if (typeof attribute === 'string' && !this.evaluator.journal.uncertain) real.removeAttribute(attribute);
         else this.unreadable(obstacles, node, 'the attribute to remove is only known at run time');
         return undefined;
       });

@@ -1,6 +1,9 @@
 import { ts } from 'ts-morph';
+import { reachable } from '../../analysis/collections.js';
 import { Closure, Obj, type Value } from '../../analysis/evaluate/values.js';
 import { unwrap } from '../../analysis/syntax.js';
+
+const isPlain = (value: Value): value is Obj => value instanceof Obj && value.constructor === Obj;
 
 /** The object literal that a scope is, or that a scope function without parameters returns. */
 export function scopeLiteral(value: Value): ts.Expression | undefined {
@@ -10,9 +13,11 @@ export function scopeLiteral(value: Value): ts.Expression | undefined {
     const result = ts.isBlock(body!) ? first && ts.isReturnStatement(first) && first.expression : body;
     return result && parameters.length === 0 && ts.isObjectLiteralExpression(unwrap(result)) ? result : undefined;
   }
-  // One that has gained or lost a property is no longer what its literal says.
-  const literal = value instanceof Obj && !value.open ? value.literal : undefined;
-  return literal?.properties.length === (value as Obj | undefined)?.properties?.size ? literal : undefined;
+  if (!(value instanceof Obj) || value.literal?.properties.length !== value.properties.size) return undefined;
+  const parts = reachable<Value>([value], (each) =>
+    Array.isArray(each) ? each : isPlain(each) ? each.properties.values() : [],
+  );
+  return !value.open && [...parts].filter(isPlain).every(({ literal }) => literal) ? value.literal : undefined;
 }
 
 /** The scopes in a model's options. `defaultScope` is among them under that name. */

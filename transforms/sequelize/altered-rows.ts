@@ -6,6 +6,7 @@ import type { SequelizeModels } from '../../schema-converters/sequelize/read.js'
 import { hiddenAttributes } from './class-fields.js';
 import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
+import { coreOverride } from './flow/patches.js';
 
 /** A decorator has made it an attribute or an association. */
 function isDeclared(model: Model, name: string, { definedAt }: SequelizeModels): boolean {
@@ -20,6 +21,8 @@ function isDeclared(model: Model, name: string, { definedAt }: SequelizeModels):
 export function noteAlteredRows(graph: FlowGraph, domain: SequelizeDomain): void {
   const { models } = domain.origins.dataModel;
   for (const model of models) {
+    const override = coreOverride(model);
+    if (override) domain.stop(model, 'model-hooks', `it goes through ${model.originalName}'s own ${override}`);
     const added = domain
       .modelThing(model)
       .instance.names.find(

@@ -168,6 +168,7 @@ export class SiteReader {
     requireUnmocked(this.graph, this.findings.mocks, [model], call);
     if (model.implicit) leave('association', `${model.originalName} has become an implicit relation`);
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
+    if (this.findings.patch) this.differs('connection-options', this.findings.patch);
     if (this.findings.hidden.has(model)) this.differs('class-field', this.findings.hidden.get(model)!);
   }
 

@@ -27,6 +27,7 @@ import type { SequelizeDomain } from './flow/domain.js';
 import { accessorOf } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
 import { loaderName } from './loader-names.js';
+import { requireNoOverride } from './inner-calls.js';
 import { ModelRowUses } from './model-row-uses.js';
 import { changesRow, ModelRows } from './model-rows.js';
 import { SiteReader } from './reader.js';
@@ -102,7 +103,9 @@ export class Rewriter {
   /** A site, or the building of a row. */
   query(node: ts.CallExpression): Replacement[] {
     const { reader, modelRows } = this;
-    this.requireUnwatched(reader.findings.sites.get(node));
+    const found = reader.findings.sites.get(node);
+    this.requireUnwatched(found);
+    if (found) requireNoOverride(found, reader.modelsOf(found), this.domain.origins.dataModel.models);
     const transaction = reader.findings.transactions.get(node);
     if (transaction)
       return startCode(transaction, this.domain.connection, this.domain.origins.dataModel.models, reader);

@@ -1,38 +1,19 @@
 import { ts } from 'ts-morph';
-import { lookUp, words } from '../../analysis/collections.js';
+import { lookUp } from '../../analysis/collections.js';
 import { itemsOf } from '../../analysis/literals.js';
 import { where } from '../../analysis/source.js';
-import { calledName, contains, keyOf, propertyOf, receiverOf, walk } from '../../analysis/syntax.js';
+import { calledName, keyOf, propertyOf, receiverOf, walk } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { BaseModel } from '../../schema-converters/sequelize/internals.js';
 import type { FoundSite } from '../findings.js';
 import { asMock, classOf, findMocks, findSpies, type Spy } from '../mocks.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
 import type { SequelizeDomain } from './flow/domain.js';
-import { accessorOf, MODEL_METHODS } from './flow/methods.js';
+import { MODEL_METHODS } from './flow/methods.js';
 import { ModelThing } from './flow/model.js';
+import { goesThrough } from './inner-calls.js';
 import type { SiteReader } from './reader.js';
 import { mayRunUnder } from '../test-reach.js';
-
-/** The static methods that Sequelize calls on the way, for each method that a site may call. */
-const CALLS_THROUGH: Record<string, string> = {
-  findOne: 'findAll',
-  findByPk: 'findOne findAll',
-  findAndCountAll: 'findAll count aggregate',
-  findOrCreate: 'findOne findAll create',
-  count: 'aggregate',
-  sum: 'aggregate',
-  min: 'aggregate',
-  max: 'aggregate',
-  truncate: 'destroy',
-  decrement: 'increment',
-};
-
-const ROW_CALLS_THROUGH: Record<string, string> = {
-  reload: 'findOne findAll',
-  increment: 'increment',
-  decrement: 'increment',
-};
 
 /** With `within`, a testing module gives those classes a mock in place of the whole model. */
 export type ModelSpy = Spy & { model: Model; within?: string[] };
@@ -107,22 +88,5 @@ export function noteWatchers(graph: FlowGraph, domain: SequelizeDomain): ModelSp
 export function watches(spy: ModelSpy, site: FoundSite, reader: SiteReader): boolean {
   const models = reader.modelsOf(site);
   if (spy.within) return models.includes(spy.model) && isInjectedInto(spy.within, site, spy.model);
-  return callsSpied(spy, site, models) && mayRunUnder(reader.graph, spy.node, site.node);
-}
-
-/** Whether a site, which is on one of `models` or on its rows, calls the method that a spy is on. */
-function callsSpied({ model, method }: ModelSpy, site: FoundSite, models: Model[]): boolean {
-  const isSeparate = (node: ts.Node): boolean =>
-    ts.isPropertyAssignment(node) &&
-    /^(separate|limit)$/.test(keyOf(node.name) ?? '') &&
-    node.parent.parent !== site.node;
-  // A separate include is a query of its own, on a model that this does not work out.
-  if (method === 'findAll' && contains(site.node, isSeparate)) return true;
-  return models.some((own) => {
-    const { association } = (site.on === 'row' && accessorOf(own, site.method)) || {};
-    if (association)
-      return lookUp(MODEL_METHODS, method) && [association.target, association.through?.model].includes(model);
-    const through = words(lookUp(site.on === 'row' ? ROW_CALLS_THROUGH : CALLS_THROUGH, site.method) ?? '');
-    return own === model && (through.has(method) || (site.on === 'model' && site.method === method));
-  });
+  return goesThrough(spy, site, models) && mayRunUnder(reader.graph, spy.node, site.node);
 }

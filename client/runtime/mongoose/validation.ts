@@ -8,7 +8,7 @@ import { states } from './states.js';
 
 export type Errors = Record<string, Error>;
 
-/** The errors of asynchronous validators, which Mongoose lists last. */
+/** The errors of asynchronous validators, which Mongoose lists last before version 9. */
 export const lateErrors = new WeakSet<Error>();
 
 export function passes({ kind, limit }: Check, value: never): boolean {
@@ -78,7 +78,7 @@ export async function validateField(
       const { isLate, ...details } = failure;
       const error = new mongoose.Error.ValidatorError({ ...details, path: at, value: item, ...length } as never);
       errors[prefix + at] = error;
-      if (isLate) lateErrors.add(error);
+      if (isLate && mongooseVersion < 9) lateErrors.add(error);
     }
   };
   const isRequired = field.required && (!field.requiredIf || field.requiredIf.call(document));

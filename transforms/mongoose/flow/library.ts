@@ -4,6 +4,7 @@ import type { Cell } from '../../../analysis/flow/cell.js';
 import { Thing, type Call, type Property } from '../../../analysis/flow/thing.js';
 import { excerpt, where } from '../../../analysis/source.js';
 import { enclosingFunction, propertyOf, stringOf } from '../../../analysis/syntax.js';
+import { spyAt } from '../../mocks.js';
 import type { MongooseDomain } from './domain.js';
 import { SchemaThing } from './schema.js';
 
@@ -49,6 +50,11 @@ export class LibraryThing extends Thing {
       this.affectsAll(node);
     // A class that extends it has a name of its own.
     if (name !== 'name' || this.name !== 'Document') into.add(this.member(name));
+  }
+
+  override write(property: Property, value: Cell): void {
+    if (this.name === 'Model' && !spyAt(property.node)) this.affectsAll(property.node);
+    super.write(property, value);
   }
 
   override callMethod(name: string | undefined, call: Call): void {

@@ -4,12 +4,13 @@ import type { Cell } from '../../../analysis/flow/cell.js';
 import { FunctionThing } from '../../../analysis/flow/functions.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
-import { where } from '../../../analysis/source.js';
-import { calledName, isAccess } from '../../../analysis/syntax.js';
+import { constantValue } from '../../../analysis/scope.js';
+import { excerpt, where } from '../../../analysis/source.js';
+import { accessedName, calledName, isAccess, unwrap } from '../../../analysis/syntax.js';
 import type { MongooseDomain } from './domain.js';
 
 const DEFINING_METHODS = words(`add remove pre post plugin virtual path set loadClass method static alias eachPath
-  discriminator validate required default removeVirtual queue push`);
+  discriminator validate required default removeVirtual queue push on`);
 
 const isDefining = (name: string | undefined, count: number): boolean =>
   DEFINING_METHODS.has(name ?? 'add') && !(name === 'path' && count === 1);
@@ -23,6 +24,16 @@ export function changesAfter(node: ts.Node): ts.CallExpression[] {
     calledName(parent) !== 'eachPath' &&
     isDefining(calledName(parent), parent.arguments.length);
   return [...(changes ? [parent] : []), ...changesAfter(parent)];
+}
+
+/** Whether an expression is taken from a schema's paths, where evaluation follows no assignment. */
+function leadsToPaths(expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  if (isAccess(node) && /^(paths?|tree|obj|virtuals)$/.test(accessedName(node) ?? '')) return true;
+  const inner = ts.isIdentifier(node)
+    ? constantValue(node)
+    : (isAccess(node) || ts.isCallExpression(node)) && node.expression;
+  return !!inner && inner.end < node.end && leadsToPaths(inner);
 }
 
 /** A schema, and whatever is taken from it. Evaluation has read it already; this finds what evaluation passed by. */
@@ -64,8 +75,13 @@ export class SchemaThing extends Thing {
     into.add(this);
   }
 
-  override write({ node }: Property, value: Cell): void {
-    this.take(value, node);
+  override write(property: Property, value: Cell): void {
+    this.remove(property);
+    this.take(value, property.node);
+  }
+
+  override remove({ node }: Property): void {
+    if (isAccess(node) && leadsToPaths(node.expression)) this.stop(`${excerpt(node)} is changed`, node);
   }
 
   override call(call: Call): void {

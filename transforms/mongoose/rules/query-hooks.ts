@@ -14,6 +14,8 @@ interface QueryHooks {
   links: ts.CallExpression[];
   /** The name under which carried hooks wait for its result. */
   fires?: string;
+  /** They switch `runValidators` on, whatever the call says. */
+  validates: boolean;
   /** They add conditions. */
   narrows: boolean;
   /** The call's filter with their conditions, and that of the model's variant. */
@@ -38,7 +40,10 @@ export function queryHooks(model: Collection, name: string, context: Context, up
   const keys = update && updatedKeys(update, context);
   const isIdle = ({ onlyFor }: Hook): boolean =>
     !!keys && !!onlyFor?.every((key) => !keys.includes(key) && !fieldAt(model, key)?.timestamp);
-  const hooks = model.behaviour.hooks.filter((hook) => hook.on === 'query' && hook.name === name && !isIdle(hook));
+  const all = model.behaviour.hooks.filter((hook) => hook.on === 'query' && hook.name === name);
+  if (context.version > 8 && all.some(({ callsNext }) => callsNext))
+    leave('model-hooks', `a ${name} hook of ${model.name} takes a \`next\`, which Mongoose 9 does not give`);
+  const hooks = all.filter((hook) => !isIdle(hook));
   // A copy that is given the result is only known to work on the model's own documents.
   if (hooks.some(({ run, links }) => (!run || model.variants) && !links))
     leave('model-hooks', `${model.name} has a ${name} hook that cannot be carried over`);
@@ -57,6 +62,7 @@ export function queryHooks(model: Collection, name: string, context: Context, up
   return {
     links: links.filter((link) => !isFilter(link)),
     fires: hooks.some(({ run }) => run) ? name : undefined,
+    validates: hooks.some(({ validates }) => validates),
     narrows: links.some(isFilter),
     narrow: (filter) => withinVariant(model, links.filter(isFilter).reduce(narrow, filter), context),
   };

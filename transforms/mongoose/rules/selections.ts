@@ -97,6 +97,9 @@ function readPopulate(model: Collection, request: Request, context: Context, dep
   return populate;
 }
 
+const leaveHidden = (path: Populate['path']): never =>
+  leave('association', `${pathText(path)} has select: false, and is populated`);
+
 /** A second query matches its documents by this field. */
 function requireKey({ path, selection }: Populate): void {
   const key = path.at(-1)!.join?.foreign ?? selection.model.key;
@@ -112,7 +115,10 @@ export function readPopulates(model: Collection, calls: ts.CallExpression[], con
     calls.map((call) => [...call.arguments]),
     context,
   );
-  for (const each of populates) requireKey(each);
+  for (const each of populates) {
+    requireKey(each);
+    if (each.path[0]!.hidden) leaveHidden(each.path);
+  }
   for (const each of populates.flatMap(({ selection }) => withPopulated(selection)))
     requireDocumentHooks(each.model, 'init');
   return populates;
@@ -125,16 +131,16 @@ function readSelection(
   context: Context,
   depth = 0,
 ): Selection {
-  const { only, omit } = projection(
-    model,
-    selects.flatMap((node) => wordsOf(node, context)),
-  );
   const requests = new Map(
     populates.flatMap((args) => requestsOf(args, context)).map((request) => [request.path, request]),
   );
   const all = [...requests.values()].map((request) => readPopulate(model, request, context, depth));
-  const hidden = all.find(({ path }) => path[0]!.hidden);
-  if (hidden) leave('association', `${pathText(hidden.path)} has select: false, and is populated`);
+  const hidden = all.map(({ path }) => path).filter(([field]) => field!.hidden);
+  const given = selects.flatMap((node) => wordsOf(node, context));
+  // Whether `-name` still leaves such a field out depends on the version.
+  const unsure = hidden.find((path) => path.length > 1 || given.includes(`-${pathText(path)}`));
+  if (unsure) leaveHidden(unsure);
+  const { only, omit } = projection(model, [...given, ...hidden.map((path) => `+${pathText(path)}`)]);
   const blind = all.find(
     ({ path: [field] }) =>
       field!.join && !selectedFields({ model, only, omit, populates: [] }).includes(field!.join.local),

@@ -149,9 +149,10 @@ export const updater =
     if (hooks.narrows && settings.flag('upsert'))
       leave('model-hooks', 'a hook adds conditions, which an upsert would store');
     const variant = updatedVariant(model, given, filter, context);
-    if (variant !== model && (settings.flag('upsert') || settings.flag('runValidators')))
+    const validates = (settings.flag('runValidators') ?? false) || hooks.validates;
+    if (variant !== model && (settings.flag('upsert') || validates))
       leave('unknown-option', `it is on ${model.originalName}, and upserts or validates a ${variant.originalName}`);
-    const [change, onInsert] = readChange(variant, update, settings.flag('runValidators') ?? false, context);
+    const [change, onInsert] = readChange(variant, update, validates, context);
     if (change.validates) requireNoQueryHooks(model, 'validate');
     if (change.held && settings.flag('upsert'))
       leave('dynamic-options', `an upsert would take values from ${change.held.name.text}`);
@@ -201,6 +202,9 @@ const deleter =
     const hooks = queryHooks(model, hook, context);
     const settings = new Settings(finds ? `${READING} sort` : 'lean', context, options).withLinks(hooks.links);
     const gives = !finds ? counts(context, 'n deletedCount ok') : context.isUsed || hooks.fires ? 'before' : 'nothing';
+    const isUnfiltered = hook === 'findOneAndDelete' && context.version < 6 && gives === 'before';
+    const hidden = isUnfiltered && model.fields.find((field) => field.hidden);
+    if (hidden) leave('model-option', `Mongoose 5 gives ${hidden.path} here, though it has select: false`);
     const reading = finds
       ? readReading(model, settings, context, hooks.fires)
       : { selection: wholeDocument(model), lean: false };

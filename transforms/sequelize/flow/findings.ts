@@ -20,6 +20,8 @@ export class SequelizeFindings extends Findings<RowThing, Model> {
   readonly lateHooks = new Map<Model, ts.Node>();
   /** The models where code uses an attribute that a class field hides, each with the place. */
   hidden = new Map<Model, string>();
+  /** Where code changes the connection or Sequelize itself, if it does. */
+  patch?: string;
   /** What `this` is in each model's methods. */
   readonly selves = new Map<Model, RowThing>();
 

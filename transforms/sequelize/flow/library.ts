@@ -8,6 +8,7 @@ import { isFunction, stringOf, unwrap } from '../../../analysis/syntax.js';
 import { isHookName } from '../../../schema-converters/sequelize/internals.js';
 import type { SequelizeDomain } from './domain.js';
 import { ModelThing, ScopedModel } from './model.js';
+import { connectionPatch, libraryPatch } from './patches.js';
 import { TransactionThing } from './transaction.js';
 
 const SQL_BUILDERS = words('literal fn col cast where and or json');
@@ -42,7 +43,17 @@ export class LibraryThing extends Thing {
     );
   }
 
-  read({ name }: Property, into: Cell): void {
+  private notePatch(property: Property): void {
+    this.domain.findings.patch ??= libraryPatch(this.path, property, this.domain.origins.dataModel.models);
+  }
+
+  override write(property: Property): void {
+    this.notePatch(property);
+  }
+
+  read(property: Property, into: Cell): void {
+    const { name } = property;
+    if (name === 'prototype') this.notePatch(property);
     // The base class adds nothing to the user's own members.
     if (this.path !== 'Model') into.add(this.member(name ?? '[computed]'));
   }
@@ -82,8 +93,18 @@ export class ConnectionThing extends PlainObject {
     return this === this.domain.connection;
   }
 
+  private notePatch(property: Property): void {
+    if (this.isOwn) this.domain.findings.patch ??= connectionPatch(property);
+  }
+
+  override write(property: Property, value: Cell): void {
+    this.notePatch(property);
+    super.write(property, value);
+  }
+
   override read(property: Property, into: Cell): void {
     const { name } = property;
+    this.notePatch(property);
     if (name === 'models') into.add(this.models);
     else if (name === 'Sequelize' || name === 'constructor') into.add(this.domain.library);
     else if (name === 'Op' || SQL_BUILDERS.has(name ?? '')) into.add(this.domain.library.member(name!));

@@ -11,6 +11,7 @@ import type { Reason } from '../../reasons.js';
 import type { SequelizeDomain } from './domain.js';
 import { moduleOf } from './imported.js';
 import { MODEL_METHODS } from './methods.js';
+import { modelPatch } from './patches.js';
 
 const REDEFINING_METHODS = words('init addHook removeHook addScope removeAttribute refreshAttributes');
 const SCOPING_METHODS = words('scope unscoped schema');
@@ -50,8 +51,14 @@ export class ModelThing extends ClassThing {
     if (this.model) this.domain.stop(this.model, reason, `${what} at ${where(node)}`);
   }
 
+  private notePatch(property: Property): void {
+    const patch = modelPatch(property);
+    if (patch && this.model) this.domain.stop(this.model, 'unreadable-model', patch);
+  }
+
   override read(property: Property, into: Cell): void {
     const { name } = property;
+    this.notePatch(property);
     if (name === 'sequelize') into.add(this.domain.connection);
     else if (name === 'associations' && this.model) into.add(new AssociationTable(this.domain, this.model));
     else super.read(property, into);
@@ -60,6 +67,7 @@ export class ModelThing extends ClassThing {
 
   override write(property: Property, value: Cell): void {
     const { name, node } = property;
+    this.notePatch(property);
     if (lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!) && !spyAt(node))
       this.stop('model-handed-over', `${name} is replaced`, node);
     super.write(property, value);

@@ -24,6 +24,8 @@ interface Effects {
   validates?: true;
   stamps?: true;
   versions?: true;
+  /** Sequelize does it through a row's `save`. */
+  saves?: true;
 }
 
 /** What each action sets off in a model. */
@@ -31,14 +33,14 @@ const EFFECTS: Record<Action, Effects> = {
   find: { hooks: /Find/ },
   count: { hooks: /Count/ },
   include: {},
-  create: { hooks: ROW_HOOKS.create, event: 'create', validates: true },
+  create: { hooks: ROW_HOOKS.create, event: 'create', validates: true, saves: true },
   bulkCreate: { hooks: ROW_HOOKS.createMany, event: 'createMany' },
   upsert: { hooks: /Validate|Upsert|^validationFailed$/, validates: true, stamps: true, versions: true },
   update: { hooks: ROW_HOOKS.updateMany, event: 'updateMany', validates: true, stamps: true },
   increment: { stamps: true, versions: true },
   destroy: { hooks: /BulkDestroy/ },
-  restore: { hooks: /BulkRestore/ },
-  rowUpdate: { hooks: ROW_HOOKS.save, event: 'save', validates: true, stamps: true, versions: true },
+  restore: { hooks: /BulkRestore/, saves: true },
+  rowUpdate: { hooks: ROW_HOOKS.save, event: 'save', saves: true, validates: true, stamps: true, versions: true },
   rowDestroy: { hooks: ROW_HOOKS.destroy, event: 'destroy', versions: true },
 };
 
@@ -57,9 +59,17 @@ function requireEvenStamps(model: Model): void {
     leave('computed-default', `${originalName}'s timestamps have a type or a default of their own`);
 }
 
+function requireBuiltInWrite({ behaviour, originalName }: Model, action: Action): void {
+  const saves = EFFECTS[action].saves ?? (action === 'rowDestroy' && behaviour.softDeletes);
+  const called = saves ? ['save', 'validate'] : EFFECTS[action].validates ? ['validate'] : [];
+  const own = called.find((name) => behaviour.methods.has(name));
+  if (own) leave('model-hooks', `it goes through ${originalName}'s own ${own}`);
+}
+
 /** What no carried code makes up for. */
 function requireOrdinary(model: Model, action: Action, context: Context): void {
   context.requireUsable(model);
+  requireBuiltInWrite(model, action);
   if (EFFECTS[action].versions && model.behaviour.versioned)
     leave('model-version', `${model.originalName} has a version attribute`);
   if (EFFECTS[action].stamps) requireEvenStamps(model);
