@@ -50,6 +50,23 @@ const User = mongoose.model('User', schema);`;
   expect(await outcomes({ mongoose: '8' }, text)).toEqual(expected);
 });
 
+test.each([
+  [`schema.pre('save', ${HOOK});`, ['model-hooks', 'converted']],
+  [`inner.pre('save', ${HOOK});`, ['model-hooks', 'converted']],
+  ['schema.methods.toJSON = () => 1;', both('unreadable-model')],
+  ["schema.virtual('title').get(() => 1);", both('unreadable-model')],
+  ['schema.add({ age: Number });', both('unreadable-model')],
+  ["schema.set('timestamps', true);", both('unreadable-model')],
+  ['schema.index({ name: 1 });', both('converted')],
+])('Mongoose, after the model is made: %s', async (change, expected) => {
+  const text = `const mongoose = require('mongoose');
+const inner = new mongoose.Schema({ name: String });
+const schema = new mongoose.Schema({ name: String, pets: [inner] });
+const User = mongoose.model('User', schema);
+${change}`;
+  expect(await outcomes({ mongoose: '8' }, text)).toEqual(expected);
+});
+
 test('a schema that is made under a condition is sure to get the hooks beside it', async () => {
   const text = `const mongoose = require('mongoose');
 if (process.env.ON) {
@@ -92,6 +109,26 @@ test.each([
   ['exports.later = () => { Model.prototype.save = () => null; };', both('connection-options')],
   ['sequelize.options.omitNull = true;', both('connection-options')],
   ['sequelize.options.logging = false;', both('converted')],
+  ["sequelize.config.database = 'other';", both('connection-options')],
+  ["User.hasMany(User).scope = { name: 'a' };", both('unreadable-model')],
+  ['User.beforeAssociate(() => {});', both('unreadable-model')],
+  ["sequelize.query('SET search_path TO other');", ['raw-sql', ...both('connection-options')]],
+  ["sequelize.query('SET session_replication_role = replica');", ['raw-sql', 'connection-options', 'converted']],
+  ["sequelize.query('SET NAMES utf8');", ['raw-sql', ...both('converted')]],
+  [
+    "exports.run = async () => { await sequelize.query('BEGIN'); await exports.add(); await sequelize.query('COMMIT'); };",
+    ['raw-sql', 'raw-sql', 'connection-options', 'converted'],
+  ],
+  [
+    'class Admin extends User {}\nexports.admins = () => [Admin.count(), Admin.count()];',
+    [...both('unresolved-receiver'), ...both('converted')],
+  ],
+  [
+    `require('moment-timezone').tz.setDefault('Asia/Tokyo');
+     exports.since = (day) => User.count({ where: { createdAt: day } });
+     exports.now = () => User.count({ where: { createdAt: new Date() } });`,
+    ['connection-options', 'converted', ...both('converted')],
+  ],
   ['sequelize.query = () => [];', both('connection-options')],
   ['Sequelize.prototype.query = () => [];', both('connection-options')],
 ])('Sequelize: %s', async (change, expected) => {

@@ -169,6 +169,7 @@ export function readMongooseModels(
   const declared = user && versionFor(project, user, 'mongoose')?.[0];
   const replay = new Replay(project, declared ?? USUAL_VERSION);
   const missed = evaluateDefinitions(sources, replay);
+  for (const record of replay.records.values()) record.checkMembers();
   const diagnostics = [...replay.diagnostics, ...missed];
   const all = unique(replay.definitions.values());
   const definitions = usableDefinitions(all, diagnostics).sort((a, b) => (a.name < b.name ? -1 : 1));

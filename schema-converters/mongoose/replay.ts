@@ -138,6 +138,7 @@ export class Replay implements SchemaContext {
       if (plugin.isSure) apply();
       else this.evaluator.journal.maybe(apply);
     }
+    schema.noteCompiled();
     const named = collectionArgument ?? schema.options.get('collection') ?? this.pluralize?.(name);
     const collection = typeof named === 'string' ? named : undefined;
     const definition: Definition = { name, node, schema, collection, connection: models, discriminators: [] };
@@ -149,6 +150,7 @@ export class Replay implements SchemaContext {
       const { discriminators, schema } = definition;
       const added = addDiscriminator(discriminators, schema, this.schemaFrom(call.args[1], call.node), call);
       if (!added) return UNKNOWN;
+      added.schema.noteCompiled();
       const model = this.register(definition, added.name);
       this.discriminators.set(model, added);
       entry(this.given, call.node, () => new Set()).add(model);

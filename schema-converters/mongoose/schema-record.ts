@@ -44,7 +44,7 @@ export interface SchemaContext {
 /** The options that decide which paths a schema has. The real schema gets these. */
 const SHAPING_OPTIONS = words('_id timestamps typeKey');
 
-/** Under a condition, these methods of a schema stop only the calls that depend on them. Any other stops the model. */
+/** Under a condition, or once a model is made, these methods of a schema stop only the calls that depend on them. Any other stops the model. */
 const NARROW_METHODS = words('pre post plugin index set path clone');
 
 const MEMBERS = ['methods', 'statics', 'query'] as const;
@@ -73,6 +73,8 @@ export class SchemaRecord {
   declaredBy?: Class;
   /** Whether the code that is being evaluated is sure to run wherever this schema is made. */
   private readonly isSure: () => boolean;
+  /** Its functions when the first model was made from it. Mongoose ignores most of what is added later. */
+  private compiled?: Map<string, Value>[];
   real: RealSchema = new mongoose.Schema({}, {});
 
   constructor(
@@ -112,6 +114,19 @@ export class SchemaRecord {
     return new Map([...this[kind].properties, ...(assigned instanceof Obj ? assigned.properties : [])]);
   }
 
+  noteCompiled(): void {
+    if (this.compiled) return;
+    this.compiled = MEMBERS.map((kind) => this.members(kind));
+    for (const { schema } of this.real.childSchemas) this.context.records.get(schema)?.noteCompiled();
+  }
+
+  /** For use once all is evaluated. */
+  checkMembers(): void {
+    for (const [index, before] of (this.compiled ?? []).entries())
+      for (const [name, value] of this.members(MEMBERS[index]!))
+        if (before.get(name) !== value) this.problem(this.node, `its schema gets ${name} after the model is made`);
+  }
+
   problem(node: ts.Node, message: string): void {
     this.problems.push({ node, message });
   }
@@ -140,8 +155,13 @@ export class SchemaRecord {
     if (!this.isSure()) this.problem(node, 'its schema is changed only under a condition');
   }
 
-  private ifSure(value: Value): Value {
-    return this.isSure() ? value : UNKNOWN;
+  private requireEffective(node: ts.Node): void {
+    this.requireSure(node);
+    if (this.compiled) this.problem(node, 'its schema is changed after the model is made');
+  }
+
+  private ifEffective(value: Value): Value {
+    return this.isSure() && !this.compiled ? value : UNKNOWN;
   }
 
   private setOnPath(name: string, option: string, value: unknown): void {
@@ -228,11 +248,11 @@ export class SchemaRecord {
     const handle = new Obj();
     handle.properties.set(
       'get',
-      this.recorded(({ args }) => void (args[0] && virtual.getters.push(this.ifSure(args[0]))), handle),
+      this.recorded(({ args }) => void (args[0] && virtual.getters.push(this.ifEffective(args[0]))), handle),
     );
     handle.properties.set(
       'set',
-      this.recorded(({ args }) => void (args[0] && virtual.setters.push(this.ifSure(args[0]))), handle),
+      this.recorded(({ args }) => void (args[0] && virtual.setters.push(this.ifEffective(args[0]))), handle),
     );
     return handle;
   }
@@ -240,7 +260,7 @@ export class SchemaRecord {
   /** What `schema.path(name)` gives. Anything but a validator is noted as an option of that path. */
   private pathHandle({ args: [name, type], node }: Invocation): Value {
     if (typeof name === 'string' && type !== undefined) {
-      this.requireSure(node);
+      this.requireEffective(node);
       return void this.add(new Obj({ [name]: type }), undefined, node);
     }
     const path = typeof name === 'string' ? this.real.path(name) : undefined;
@@ -288,7 +308,7 @@ export class SchemaRecord {
     const hook = (when: 'pre' | 'post', { args: [names, run, more], node }: Invocation): void => {
       for (const each of Array.isArray(names) ? names : [names]) {
         if (typeof each === 'string' || each instanceof RegExp)
-          this.hooks.push({ name: each, when, run: this.ifSure(more ?? run), options: more && run });
+          this.hooks.push({ name: each, when, run: this.ifEffective(more ?? run), options: more && run });
         else this.problem(node, "a hook's name is only known at run time");
       }
     };
@@ -311,9 +331,10 @@ export class SchemaRecord {
           this.real.index(given ?? {}, isKnown ? more : { ...more!, [FOREIGN]: true });
         }),
       set: ({ args: [key, given], node }) => {
-        const value = this.ifSure(given);
+        const value = this.isSure() ? given : UNKNOWN;
         if (typeof key !== 'string') return this.problem(node, "an option's name is only known at run time");
         this.options.properties.set(key, value);
+        if (SHAPING_OPTIONS.has(key) || key === 'collection') this.requireEffective(node);
         if (SHAPING_OPTIONS.has(key)) this.attempt(node, () => this.real.set(key, this.known(value, node, key)));
       },
       clone: ({ node }) => {
@@ -324,7 +345,7 @@ export class SchemaRecord {
     const run = lookUp(calls, name);
     if (run)
       return this.recorded((call) => {
-        if (!NARROW_METHODS.has(name)) this.requireSure(call.node);
+        if (!NARROW_METHODS.has(name)) this.requireEffective(call.node);
         return run(call);
       });
     if (name === 'get') return new Native(({ args }) => this.context.evaluator.get(this.options, args[0]));

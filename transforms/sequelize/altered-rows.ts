@@ -23,6 +23,13 @@ export function noteAlteredRows(graph: FlowGraph, domain: SequelizeDomain): void
   for (const model of models) {
     const override = coreOverride(model);
     if (override) domain.stop(model, 'model-hooks', `it goes through ${model.originalName}'s own ${override}`);
+    if (model.behaviour.hooks.has('beforeAssociate'))
+      for (const each of [model, ...model.associations.map(({ target }) => target)])
+        domain.stop(
+          each,
+          'unreadable-model',
+          `a beforeAssociate hook of ${model.originalName} may change its associations`,
+        );
     const added = domain
       .modelThing(model)
       .instance.names.find(

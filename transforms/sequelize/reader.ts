@@ -29,6 +29,7 @@ import type { SequelizeFindings } from './flow/findings.js';
 import { ConnectionThing, LibraryThing } from './flow/library.js';
 import { accessorOf } from './flow/methods.js';
 import { ModelThing, ScopedModel } from './flow/model.js';
+import { zoneSetter } from './flow/patches.js';
 import { RowThing } from './flow/row.js';
 import { knownProperty } from './known-fields.js';
 import { loaderName } from './loader-names.js';
@@ -169,7 +170,14 @@ export class SiteReader {
     if (model.implicit) leave('association', `${model.originalName} has become an implicit relation`);
     for (const { code, detail } of model.obstacles) this.differs(code, detail);
     if (this.findings.patch) this.differs('connection-options', this.findings.patch);
+    if (model.fields.some(({ kind }) => kind === 'day')) this.requireLocalZone();
     if (this.findings.hidden.has(model)) this.differs('class-field', this.findings.hidden.get(model)!);
+  }
+
+  private requireLocalZone(): void {
+    const file = zoneSetter(this.graph.project);
+    if (file)
+      this.differs('connection-options', `${file} sets Moment's default time zone, which Sequelize reads dates in`);
   }
 
   private context(call: ts.CallExpression, scoping?: ts.CallExpression): Context {
@@ -206,6 +214,7 @@ export class SiteReader {
       thingsAt: (node) => this.thingsAt(node),
       knownProperty: (row, name) => knownProperty(this, row, name),
       requireUsable: (model) => this.requireUsable(model, call),
+      requireLocalZone: () => this.requireLocalZone(),
       warn: (code, node, message) => void warnings.push(diagnostic(code, node, message)),
     };
   }

@@ -34,6 +34,7 @@ import { SiteReader } from './reader.js';
 import { RowUses } from './row-uses.js';
 import { requireCode } from './rules/behaviour.js';
 import { scalarOf } from './rules/constants.js';
+import { requireUsualSession } from './session-state.js';
 import { noteWatchers, watches, type ModelSpy } from './spies.js';
 import { findStrays } from './strays.js';
 import { clientIn, requireJoinable, startCode } from './transactions.js';
@@ -118,6 +119,7 @@ export class Rewriter {
     if (query.kind === 'build') this.requireNoCopiedSave(node);
     const writes = query.kind === 'sql' ? query.gives === 'nothing' : !READS.has(query.kind);
     if (writes && query.kind !== 'sql') this.requireNoLateHook(node, query);
+    if (found) requireUsualSession(node, writes, reader);
     const handler = writes && this.detailReads.find(({ guards }) => !guards || mayReach(reader.graph, node, guards));
     if (handler) reader.differs('error-details', `${handler.node.getText()} is read at ${where(handler.node)}`);
 

@@ -1,10 +1,22 @@
 import { ts } from 'ts-morph';
-import { entry, lookUp, remembering, words } from '../../analysis/collections.js';
+import { entry, lookUp, reachable, remembering, words } from '../../analysis/collections.js';
+import { ClassThing } from '../../analysis/flow/functions.js';
 import type { FlowGraph } from '../../analysis/flow/graph.js';
+import type { Thing } from '../../analysis/flow/thing.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
 import { where } from '../../analysis/source.js';
-import { accessedName, isAccess, ownerOf, propertyOf, receiverOf, stringOf, unwrap } from '../../analysis/syntax.js';
+import {
+  accessedName,
+  calledName,
+  isAccess,
+  ownerOf,
+  propertyOf,
+  receiverOf,
+  stringOf,
+  unwrap,
+  walk,
+} from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { isHookName } from '../../schema-converters/sequelize/internals.js';
 import { NAMED_ACCESSORS } from '../../schema-converters/sequelize/row-members.js';
@@ -12,6 +24,7 @@ import type { Strays } from '../unfollowed-uses.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { addsWriteHooks } from './flow/late-hooks.js';
 import { accessorOf, isBuiltInMember, MODEL_METHODS, ROW_METHODS } from './flow/methods.js';
+import { ModelThing } from './flow/model.js';
 
 /** Only a Sequelize model has these. */
 const TELLING_STATICS = words('findAll findByPk findAndCountAll findOrCreate findOrBuild findCreateFind bulkCreate');
@@ -55,6 +68,22 @@ function mayBeOnRow(use: OutsideUse & { name: string }, models: Model[]): boolea
   );
 }
 
+/** The queries on classes that extend a model, and are no models of their own. */
+function inheritedCalls(graph: FlowGraph): ts.CallExpression[] {
+  const basesOf = (thing: Thing): Iterable<Thing> => (thing instanceof ClassThing ? thing.base.things : []);
+  const isModel = (thing: Thing): boolean => thing instanceof ModelThing;
+  const heirs: Thing[] = [...graph.classes.values()].filter(
+    (thing) => !isModel(thing) && [...reachable<Thing>([thing], basesOf)].some(isModel),
+  );
+  const calls: ts.CallExpression[] = [];
+  for (const { tree } of heirs.length > 0 ? graph.sources : [])
+    walk(tree, (node) => {
+      if (!ts.isCallExpression(node) || !lookUp(MODEL_METHODS, calledName(node))) return;
+      if (graph.thingsAt(receiverOf(node)!).some((thing) => heirs.includes(thing))) calls.push(node);
+    });
+  return calls;
+}
+
 /** Adds the calls on unknown receivers to the sites, and notes the hooks that are added to those. */
 export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
   const { models } = domain.origins.dataModel;
@@ -77,5 +106,7 @@ export function findStrays(graph: FlowGraph, domain: SequelizeDomain): Strays {
         if (addsWriteHooks(name, call)) entry(domain.findings.lateHooks, model, () => call);
         else domain.stop(model, 'unreadable-model', `the ${hook} hook at ${where(call)} may be on any model`);
   }
+  for (const node of inheritedCalls(graph))
+    if (!sites.has(node)) sites.set(node, { node, method: calledName(node)!, on: 'unknown' });
   return { memberUses };
 }

@@ -11,7 +11,7 @@ import type { Reason } from '../../reasons.js';
 import type { SequelizeDomain } from './domain.js';
 import { moduleOf } from './imported.js';
 import { MODEL_METHODS } from './methods.js';
-import { modelPatch } from './patches.js';
+import { modelPatch, patchAt } from './patches.js';
 
 const REDEFINING_METHODS = words('init addHook removeHook addScope removeAttribute refreshAttributes');
 const SCOPING_METHODS = words('scope unscoped schema');
@@ -151,13 +151,23 @@ export class ScopedModel extends Thing {
 /** What `Post.belongsTo(…)` returns. */
 export class AssociationThing extends Thing {
   constructor(
-    domain: SequelizeDomain,
+    private readonly domain: SequelizeDomain,
     readonly association: Association,
   ) {
     super(domain.world);
   }
 
-  read(_property: Property, into: Cell): void {
+  private notePatch({ node }: Property): void {
+    const patch = patchAt(node);
+    if (patch) this.domain.stop(this.association.target, 'unreadable-model', patch);
+  }
+
+  override write(property: Property): void {
+    this.notePatch(property);
+  }
+
+  read(property: Property, into: Cell): void {
+    this.notePatch(property);
     into.add(this.world.outside);
   }
 }

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
-import { words } from '../../../analysis/collections.js';
+import { remembering, words } from '../../../analysis/collections.js';
 import { isTestPath } from '../../../analysis/files.js';
 import type { Property } from '../../../analysis/flow/thing.js';
+import type { Project } from '../../../analysis/project.js';
 import { changedPathFrom } from '../../../analysis/scope.js';
 import { excerpt, where } from '../../../analysis/source.js';
 import { accessedName, isAccess } from '../../../analysis/syntax.js';
@@ -18,7 +19,7 @@ const MODEL_INSIDES = words(
 );
 
 /** What every query on a connection goes through. */
-const CONNECTION_INSIDES = words('options dialect query queryInterface transaction');
+const CONNECTION_INSIDES = words('options config connectionManager dialect query queryInterface transaction');
 const HARMLESS_OPTION = /\.(logging|benchmark|logQueryParameters|pool|retry)\b/;
 
 /** A member of Sequelize's that nothing on a model works without, if the model has its own version of one. */
@@ -33,10 +34,13 @@ export function coreOverride({ behaviour: { statics, methods } }: Model): string
 const described = (changed: ts.Node | undefined | false): string | undefined =>
   changed ? `${excerpt(changed)} is changed at ${where(changed)}` : undefined;
 
+/** Says so if an expression starts a path that is assigned or deleted. */
+export const patchAt = (node: ts.Node): string | undefined => described(changedPathFrom(node));
+
 /** Says so if a use of a model's property changes its definition, in a way that evaluation does not follow. */
 export function modelPatch({ name = '', node }: Property): string | undefined {
   const isCore = CORE_STATICS.has(name) && !isTestPath(node.getSourceFile().fileName);
-  return described((MODEL_INSIDES.has(name) || isCore) && changedPathFrom(node));
+  return MODEL_INSIDES.has(name) || isCore ? patchAt(node) : undefined;
 }
 
 /** The same for the connection. A test's assignment is a spy. */
@@ -56,3 +60,9 @@ export function libraryPatch(path: string, { name, node }: Property, models: Mod
   const isEvaluated = models.every(({ behaviour }) => behaviour[kind].has(member));
   return described(path === 'Model' && member in owner && !isEvaluated && changed);
 }
+
+/** The file that calls `moment.tz.setDefault`, if any does. Sequelize shares that package with the application. */
+export const zoneSetter = remembering(
+  ({ sources }: Project): string =>
+    [...sources.values()].find(({ text }) => /\btz\.setDefault\(/.test(text))?.path ?? '',
+);

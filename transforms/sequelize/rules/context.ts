@@ -40,6 +40,8 @@ export interface Context {
   differs(reason: Reason, detail: string): void;
   /** Leaves the site if nothing on this model may move. */
   requireUsable(model: Model): void;
+  /** Leaves the site if the application sets the zone in which Sequelize reads a day, or a time that names none. */
+  requireLocalZone(): void;
   /** Tells the user of something in a site that is converted. */
   warn(code: string, node: ts.Node, message: string): void;
 }

@@ -82,6 +82,8 @@ export function requireNoSql(node: ts.Expression, context: Pick<Context, 'things
 /** A value that a column is compared with. An object that the application built may be operators, so it stops the rule. */
 export function operand(node: ts.Expression, field: Field, allowNull: boolean, context: Context): Value {
   requireNoSql(node, context);
+  const isInstant = ts.isNewExpression(unwrap(node)) || /^(date|null)$/.test(context.known(node)?.type ?? '');
+  if (field.kind === 'date' && !isInstant) context.requireLocalZone();
   const things = context
     .thingsAt(node)
     .flatMap((thing) => (thing.constructor === List ? (thing as List).contents : thing));
