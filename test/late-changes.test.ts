@@ -37,9 +37,17 @@ test.each([
   ],
   ["const age = { type: Number }; require('lodash').set(age, 'min', 1); schema.add({ age });", both('column-type')],
   ["const path = schema.path('name'); path.validators = [];", both('unreadable-model')],
+  [
+    "const names = {}; require('lodash').each(['en'], (key) => { names[key] = String; }); schema.add(names);",
+    both('unreadable-model'),
+  ],
   ['delete schema.paths.name;', both('unreadable-model')],
   ["schema.on('init', (model) => require('extend-model')(model));", both('unreadable-model')],
   ['schema.methods.get = () => 1;', both('model-option')],
+  ["exports.watch = () => User.on('save', console.log);", both('model-handed-over')],
+  ["exports.watch = () => User.on('index', console.log);", both('converted')],
+  ['mongoose.options.runValidators = true;', both('connection-options')],
+  ['mongoose.Aggregate.prototype.exec = () => [];', both('connection-options')],
   ['mongoose.Model.findOne = () => null;', both('connection-options')],
 ])('Mongoose: %s', async (change, expected) => {
   const text = `const mongoose = require('mongoose');
@@ -129,6 +137,15 @@ test.each([
      exports.now = () => User.count({ where: { createdAt: new Date() } });`,
     ['connection-options', 'converted', ...both('converted')],
   ],
+  ["require('sequelize-audit')(sequelize);", both('connection-options')],
+  [
+    "const { Trail } = require('@acme/sequelize-trail'); new Trail({ db: sequelize }).start();",
+    both('connection-options'),
+  ],
+  ["const trees = require('sequelize-trees'); trees.extend(Model);", both('connection-options')],
+  ["require('sequelize-trees')();", both('connection-options')],
+  ["require('sequelize-filters').parse('a=1');", both('converted')],
+  ["new (require('connect-session-sequelize')(Object))({ db: sequelize });", both('converted')],
   ['sequelize.query = () => [];', both('connection-options')],
   ['Sequelize.prototype.query = () => [];', both('connection-options')],
 ])('Sequelize: %s', async (change, expected) => {

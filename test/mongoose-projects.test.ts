@@ -64,6 +64,7 @@ describe('a query stays when', () => {
       },
       'unknown-operator',
     ],
+    ['it is called through `call`', { 'route.js': ROUTE.replace('find()', 'find.call(User)') }, 'unresolved-receiver'],
     ['a path gets a getter', withMore("userSchema.path('name').get(() => 'x');"), 'model-getters'],
     ['the schema has a collation', withMore("userSchema.set('collation', { locale: 'en' });"), 'model-option'],
     [

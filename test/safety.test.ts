@@ -46,6 +46,13 @@ test.each([
     connection(`{ query: { raw: process.env.RAW } }`),
     ['connection-options'],
   ],
+  ['foreign keys that are off', connection(`{ foreignKeys: false }`), ['connection-options']],
+  [
+    'settings for each session',
+    connection(`{ dialectOptions: { options: '-c search_path=a' } }`),
+    ['connection-options'],
+  ],
+  ['a bound finder', route(`exports.all = User.findAll.bind(User);`), ['unresolved-receiver']],
   ['a hook on every model', connection(`{ define: { hooks: { afterFind() {} } } }`), ['model-hooks']],
   ['a scope on every model', connection(`{ define: { defaultScope: { where: { id: 1 } } } }`), ['model-scope']],
   ['transactions in local storage', model(`Sequelize.useCLS(namespace);`), ['connection-options']],

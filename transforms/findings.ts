@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { entry } from '../analysis/collections.js';
 import type { Exposure } from '../analysis/flow/thing.js';
 import type { Mock } from './mocks.js';
@@ -39,6 +39,17 @@ export class Findings<Row extends { origin: ts.Node }, Model> {
 
   use(use: Use<Row>): void {
     entry(this.uses, use.row.origin, () => []).push(use);
+  }
+
+  /** For a read of a model's query method. `User.findAll.call(…)`, `apply` and `bind` are sites, which no rule converts. */
+  noteDetached(method: string, { parent }: ts.Node): void {
+    const node = parent.parent;
+    if (
+      ts.isPropertyAccessExpression(parent) &&
+      /^(call|apply|bind)$/.test(parent.name.text) &&
+      ts.isCallExpression(node)
+    )
+      this.sites.set(node, { node, method, on: 'unknown' });
   }
 
   usesOf(origin: ts.Node): Use<Row>[] {

@@ -19,6 +19,8 @@ import {
 
 const STRING_METHODS = words(`charAt endsWith includes indexOf lastIndexOf match replace replaceAll slice split
   startsWith substr substring toLowerCase toString toUpperCase trim`);
+/** The methods of lists, and Lodash's functions, that call a function for each item at once. */
+const LOOPS = words('each every filter flatMap forEach forIn forOwn map mapValues reduce some times');
 const RESIZING_METHODS = words('pop shift splice unshift');
 const ARRAY_METHODS = words('at concat flat includes indexOf join reverse slice sort');
 
@@ -119,8 +121,8 @@ export function callUnknown(evaluator: Evaluator, name: Value, { self, args, nod
   // Promises are not told apart from their results.
   if (name === 'then') return evaluator.call(first, { self: undefined, args: [self], node });
   if (name === 'catch' || name === 'finally') return self;
-  if ((name === 'forEach' || name === 'map') && self instanceof Unknown)
-    evaluator.journal.maybe(() => evaluator.call(first, { self: undefined, args: [UNKNOWN, UNKNOWN], node }));
+  for (const callback of typeof name === 'string' && LOOPS.has(name) ? args : [])
+    evaluator.journal.maybe(() => evaluator.call(callback, { self: undefined, args: [UNKNOWN, UNKNOWN], node }));
   if (typeof name === 'string' && /assign|merge|extend|defaults|^(un)?set$/i.test(name) && first instanceof Obj)
     first.open = true;
   return UNKNOWN;

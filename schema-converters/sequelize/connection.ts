@@ -81,7 +81,11 @@ export function connectionSettings(args: Value[], node: ts.Node, get: Get): Conn
   const set = [...QUERY_OPTIONS].filter((name) => mayBeSet(name, options));
   const queries = candidatesOf(options).flatMap((each) => candidatesOf(option('query', each ?? null)));
   if (isUnread('query', options) || !queries.every(setsOnlyRaw)) set.push('query');
-  if (candidatesOf(option('quoteIdentifiers')).includes(false)) set.push('quoteIdentifiers');
+  set.push(...['quoteIdentifiers', 'foreignKeys'].filter((name) => candidatesOf(option(name)).includes(false)));
+  // As texts, these are settings or SQL for each new session.
+  for (const name of ['options', 'initSql'])
+    if (candidatesOf(option(name, option('dialectOptions') ?? null)).some((each) => typeof each === 'string'))
+      set.push(`dialectOptions.${name}`);
   if (set.length > 0) stop(`the connection sets ${set.join(', ')}`);
   else if (unreadable.length > 0) stop("the connection's options are only known at run time");
 

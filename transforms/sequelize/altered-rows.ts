@@ -7,6 +7,7 @@ import { hiddenAttributes } from './class-fields.js';
 import { foreignDecorators } from './decorators.js';
 import type { SequelizeDomain } from './flow/domain.js';
 import { coreOverride } from './flow/patches.js';
+import { findGlobalPlugin } from './plugins.js';
 
 /** A decorator has made it an attribute or an association. */
 function isDeclared(model: Model, name: string, { definedAt }: SequelizeModels): boolean {
@@ -44,5 +45,6 @@ export function noteAlteredRows(graph: FlowGraph, domain: SequelizeDomain): void
       );
   }
   for (const [model, detail] of foreignDecorators(domain.origins)) domain.stop(model, 'model-handed-over', detail);
+  domain.findings.patch ??= findGlobalPlugin(graph, domain);
   domain.findings.hidden = hiddenAttributes(graph, domain);
 }

@@ -46,15 +46,19 @@ export class LibraryThing extends Thing {
   }
 
   read({ name, node }: Property, into: Cell): void {
-    if (name === 'prototype' && !ts.isClassLike(node) && /^(Query|Model|Document)$/.test(this.name))
+    if (
+      name === 'prototype' &&
+      !ts.isClassLike(node) &&
+      /^(Query|Model|Document|Aggregate|Schema|SchemaType)$/.test(this.name)
+    )
       this.affectsAll(node);
     // A class that extends it has a name of its own.
     if (name !== 'name' || this.name !== 'Document') into.add(this.member(name));
   }
 
-  override write(property: Property, value: Cell): void {
-    if (this.name === 'Model' && !spyAt(property.node)) this.affectsAll(property.node);
-    super.write(property, value);
+  override write(property: Property): void {
+    const isSetting = this.name === 'options' && !HARMLESS_SETTINGS.has(property.name ?? '');
+    if (isSetting || (this.name === 'Model' && !spyAt(property.node))) this.affectsAll(property.node);
   }
 
   override callMethod(name: string | undefined, call: Call): void {

@@ -5,7 +5,7 @@ import { List } from '../../../analysis/flow/lists.js';
 import { PlainObject } from '../../../analysis/flow/objects.js';
 import { Thing, type Call, type Exposure, type Property } from '../../../analysis/flow/thing.js';
 import { where } from '../../../analysis/source.js';
-import { booleanOf, calledName, propertyOf, unwrap, withWrappers } from '../../../analysis/syntax.js';
+import { booleanOf, calledName, propertyOf, stringOf, unwrap, withWrappers } from '../../../analysis/syntax.js';
 import { withVariants, type Collection } from '../../../schema-converters/document-model.js';
 import { isTestsOwnUse, spyAt } from '../../mocks.js';
 import { DocumentThing } from './document.js';
@@ -60,6 +60,7 @@ export class ModelThing extends PlainObject {
       this.stop(`the prototype of ${this.model?.originalName} is used`, node);
     if (name === 'schema' && changesAfter(node).some((call) => !this.domain.origins.replayed.has(call)))
       this.stop(`the schema of ${this.model?.originalName} is changed`, node);
+    if (lookUp(MODEL_METHODS, name) && !this.model?.statics.has(name!)) this.domain.findings.noteDetached(name!, node);
     if (name === 'db' || name === 'base') into.add(this.domain.library);
     else if (name === 'discriminators') into.add(this.variantsByName());
     else if (
@@ -133,6 +134,9 @@ export class ModelThing extends PlainObject {
       return domain.modelsAt(node).forEach((thing) => result.add(thing));
     if (name === 'startSession') return domain.startSession(name, call);
     if (name === 'hydrate') return result.add(this.world.outsider('mongoose', true));
+    const event =
+      /^(on|once|addListener)$/.test(name ?? '') && ts.isCallExpression(call.node) && call.node.arguments[0];
+    if (event && !/^(index|error)/.test(stringOf(event) ?? '')) this.stop('its events are listened to', call.node);
     if (UPKEEP_METHODS.has(name ?? '')) return domain.handOver(call);
     const isBuiltIn = name === undefined || (lookUp(MODEL_METHODS, name) && !model?.statics.has(name));
     if (isBuiltIn) return this.query(name ?? '[computed]', call);

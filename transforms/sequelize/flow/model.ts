@@ -62,7 +62,9 @@ export class ModelThing extends ClassThing {
     if (name === 'sequelize') into.add(this.domain.connection);
     else if (name === 'associations' && this.model) into.add(new AssociationTable(this.domain, this.model));
     else super.read(property, into);
-    if (lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!)) into.add(this.world.outside);
+    if (!lookUp(MODEL_METHODS, name) || this.model?.behaviour.statics.has(name!)) return;
+    into.add(this.world.outside);
+    this.domain.findings.noteDetached(name!, property.node);
   }
 
   override write(property: Property, value: Cell): void {
