@@ -48,6 +48,11 @@ test.each([
   ["exports.watch = () => User.on('index', console.log);", both('converted')],
   ['mongoose.options.runValidators = true;', both('connection-options')],
   ['mongoose.Aggregate.prototype.exec = () => [];', both('connection-options')],
+  [
+    "require('@nestjs/mongoose').MongooseModule.forRoot('', { connectionFactory: (each) => each.plugin(require('audit')) });",
+    both('unreadable-model'),
+  ],
+  [`mongoose.plugin((each) => each.pre('save', ${HOOK}), { tags: ['audited'] });`, both('unreadable-model')],
   ['mongoose.Model.findOne = () => null;', both('connection-options')],
 ])('Mongoose: %s', async (change, expected) => {
   const text = `const mongoose = require('mongoose');

@@ -18,6 +18,7 @@ const VERSIONS = {
   discriminators: ALL,
   'call-forms': ALL,
   'schema-idioms': ALL,
+  'global-plugins': ALL,
   'empty-updates': ALL,
   'server-values': ALL,
   callbacks: [5, 6],

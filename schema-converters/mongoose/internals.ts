@@ -25,6 +25,7 @@ export interface RealPath {
 
 export interface RealSchema {
   paths: Record<string, RealPath>;
+  options: Record<string, unknown>;
   childSchemas: { schema: RealSchema }[];
   $timestamps?: { createdAt: string | null; updatedAt: string | null };
   path(name: string): RealPath | undefined;

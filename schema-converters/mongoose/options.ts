@@ -1,7 +1,7 @@
 import { words } from '../../analysis/collections.js';
 import { Obj, Unknown, type Value } from '../../analysis/evaluate/values.js';
 import type { ShapeBehaviour } from '../document-model.js';
-import { QUERY_METHODS } from './internals.js';
+import { QUERY_METHODS, type RealPath } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
 
 /**
@@ -32,6 +32,10 @@ export function unsupportedOptions(record: SchemaRecord): string[] {
     ...[...record.members('query').keys()].flatMap((name) => (QUERY_METHODS.has(name) ? `query.${name}` : [])),
   ];
 }
+
+/** The options, besides `minimize`, that a schema which Mongoose makes from a plain object takes from its parent's. */
+export const inheritedConversions = ({ instance }: RealPath, version: number): ('toJSON' | 'toObject')[] =>
+  instance === 'Array' && version > 6 ? ['toJSON', 'toObject'] : [];
 
 /** What the options say. The user's functions are added later. */
 export function behaviourOf(record: SchemaRecord | undefined): ShapeBehaviour {

@@ -8,6 +8,7 @@ import type { Project } from '../../analysis/project.js';
 import { diagnostic, where } from '../../analysis/source.js';
 import { realValues, schemaType, valueClass } from './definitions.js';
 import { addDiscriminator, type Discriminator } from './discriminators.js';
+import { GlobalPlugins } from './global-plugins.js';
 import { mongoose, type RealSchema } from './internals.js';
 import { nestLibrary } from './nest.js';
 import { knownPlugins } from './plugins.js';
@@ -40,7 +41,7 @@ export class Replay implements SchemaContext {
   readonly given = new Map<ts.Node, Set<Value>>();
   readonly diagnostics: Diagnostic[] = [];
   readonly library: Obj;
-  private readonly plugins: (Invocation & { isSure: boolean })[] = [];
+  private readonly plugins = new GlobalPlugins(this);
   private pluralize: ((name: string) => string) | undefined = mongoose.pluralize();
 
   constructor(
@@ -59,6 +60,7 @@ export class Replay implements SchemaContext {
       if (name === 'connect') return new Native(() => this.library);
       if (name === 'connection') return connection;
       if (name === 'createConnection') return new Native(() => this.connection());
+      if (name === 'plugin') return this.recorded((call) => (this.plugins.add(call), this.library));
       if (name === 'pluralize') return this.recorded((call) => this.setPluralize(call));
       return TYPE_NAMES.has(name) ? schemaType(name) : connection.get(name);
     });
@@ -89,16 +91,16 @@ export class Replay implements SchemaContext {
   }
 
   connection(): Obj {
-    const models = new Obj();
+    const [models, plugins] = [new Obj(), new GlobalPlugins(this)];
     const handle: Obj = partial({
       models,
       model: this.recorded((call) => {
-        const model = this.model(models, call);
+        const model = this.model(models, call, call.self === handle ? [plugins, this.plugins] : [this.plugins]);
         entry(this.given, call.node, () => new Set()).add(model);
         return model;
       }),
       modelNames: new Native(() => [...models.properties.keys()]),
-      plugin: this.recorded((call) => void this.plugins.push({ ...call, isSure: !this.evaluator.journal.uncertain })),
+      plugin: this.recorded((call) => (plugins.add(call), handle)),
       asPromise: new Native(() => handle),
       useDb: new Native(() => this.connection()),
     });
@@ -124,7 +126,7 @@ export class Replay implements SchemaContext {
     return this.skip(node, `the model at ${where(first.node)} has its name`);
   }
 
-  private model(models: Obj, { args, node }: Invocation): Value {
+  private model(models: Obj, { args, node }: Invocation, plugins: GlobalPlugins[]): Value {
     const [name, given, collectionArgument] = args;
     const skip = (why: string): Value => this.skip(node, why);
     if (typeof name !== 'string') return args.length > 1 ? skip('its name cannot be worked out') : UNKNOWN;
@@ -133,11 +135,7 @@ export class Replay implements SchemaContext {
     if (args.length < 2) return this.evaluator.fail();
     const schema = this.schemaFrom(given, node);
     if (!schema) return skip('its schema is only known at run time');
-    for (const plugin of this.plugins) {
-      const apply = (): void => schema.plugin(plugin.args, plugin.node);
-      if (plugin.isSure) apply();
-      else this.evaluator.journal.maybe(apply);
-    }
+    for (const each of plugins) each.applyTo(schema);
     schema.noteCompiled();
     const named = collectionArgument ?? schema.options.get('collection') ?? this.pluralize?.(name);
     const collection = typeof named === 'string' ? named : undefined;
@@ -150,6 +148,7 @@ export class Replay implements SchemaContext {
       const { discriminators, schema } = definition;
       const added = addDiscriminator(discriminators, schema, this.schemaFrom(call.args[1], call.node), call);
       if (!added) return UNKNOWN;
+      this.plugins.applyInside(added.schema);
       added.schema.noteCompiled();
       const model = this.register(definition, added.name);
       this.discriminators.set(model, added);

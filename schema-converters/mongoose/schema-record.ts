@@ -47,6 +47,9 @@ const SHAPING_OPTIONS = words('_id timestamps typeKey');
 /** Under a condition, or once a model is made, these methods of a schema stop only the calls that depend on them. Any other stops the model. */
 const NARROW_METHODS = words('pre post plugin index set path clone');
 
+/** An option of our own on a real schema, which its clones keep: a function that gives its record. */
+const ORIGINAL = '$original';
+
 const MEMBERS = ['methods', 'statics', 'query'] as const;
 
 const PATH_OPTIONS: Record<string, string> = { required: UNCHECKED, set: 'set', get: 'get' };
@@ -104,8 +107,33 @@ export class SchemaRecord {
       const [getter, setter, more] = ['get', 'set', 'options'].map((key) => evaluator.get(given, key));
       this.virtuals.set(name, { getters: getter ? [getter] : [], setters: setter ? [setter] : [], options: more });
     }
-    realValues.set(this.handle, this.real);
-    context.records.set(this.real, this);
+    this.standFor(this.real);
+  }
+
+  standFor(real: RealSchema): void {
+    this.context.records.delete(this.real);
+    this.real = real;
+    realValues.set(this.handle, real);
+    this.context.records.set(real, this);
+    real.options[ORIGINAL] = () => this;
+    this.recordClones(real);
+  }
+
+  /** For `{ type: schema, _id: false }` Mongoose makes a clone, which has the functions that the schema has by then. */
+  private recordClones({ paths }: RealSchema): void {
+    for (const { schema } of Object.values(paths)) {
+      if (!schema || this.context.records.has(schema)) continue;
+      const original = (schema.options[ORIGINAL] as (() => SchemaRecord) | undefined)?.();
+      if (!original) {
+        this.recordClones(schema);
+        continue;
+      }
+      const clone = new SchemaRecord(this.context, original.node, undefined, original.givenOptions);
+      clone.inherit(original);
+      for (const [key, value] of original.options.properties) clone.options.properties.set(key, value);
+      clone.declaredBy = original.declaredBy;
+      clone.standFor(schema);
+    }
   }
 
   /** The user's methods, statics or query helpers. They may have been added one by one, or assigned as a whole. */
@@ -146,6 +174,7 @@ export class SchemaRecord {
     const other = this.recordOf(definition);
     const added = other?.real ?? this.definition(definition, node);
     this.attempt(node, () => this.real.add(added, typeof prefix === 'string' ? prefix : undefined));
+    this.recordClones(this.real);
     if (other) this.inherit(other);
     for (const [path, option, value] of other?.pathOptions ?? [])
       this.setOnPath((typeof prefix === 'string' ? prefix : '') + path, option, value);
@@ -186,7 +215,7 @@ export class SchemaRecord {
     this.plugins.push(...other.plugins);
     this.problems.push(...other.problems);
     for (const [name, virtual] of other.virtuals) this.virtuals.set(name, virtual);
-    for (const name of MEMBERS) this.addMembers(this[name], [other[name]]);
+    for (const name of MEMBERS) this.addMembers(this[name], [new Obj(Object.fromEntries(other.members(name)))]);
     for (const [key, value] of other.options.properties)
       if (!this.options.properties.has(key)) this.options.properties.set(key, value);
   }

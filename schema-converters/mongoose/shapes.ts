@@ -25,7 +25,7 @@ import {
 } from './discriminators.js';
 import { fieldsIn } from './field-functions.js';
 import type { RealPath, RealSchema } from './internals.js';
-import { behaviourOf } from './options.js';
+import { behaviourOf, inheritedConversions } from './options.js';
 import { blankField, itemOf, readPath } from './paths.js';
 import { SchemaRecord, type SchemaContext } from './schema-record.js';
 
@@ -235,9 +235,8 @@ export class Shapes {
         : this.read(real, typeName(), 'subdocument'),
     );
     if (isNew && !origin && owner) {
-      // A schema that Mongoose makes from a plain object takes some of the options that its parent was made with.
       shape.behaviour.minimize = behaviourOf(owner).minimize;
-      for (const name of field.list && this.context.version > 6 ? (['toJSON', 'toObject'] as const) : [])
+      for (const name of inheritedConversions(path, this.context.version))
         shape.behaviour[name] = conversionOf(
           this.carrier(shape),
           this.context.evaluator.get(owner.givenOptions ?? new Obj(), name),

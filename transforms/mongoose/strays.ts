@@ -4,6 +4,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { Outsider } from '../../analysis/flow/outside.js';
 import { ORMS } from '../../analysis/flow/owners.js';
 import type { OutsideUse } from '../../analysis/flow/world.js';
+import { where } from '../../analysis/source.js';
 import { accessedName, isAccess, receiverOf, unwrap, walk } from '../../analysis/syntax.js';
 import { allShapes, withVariants, type Collection } from '../../schema-converters/document-model.js';
 import { DOCUMENT_MEMBERS } from '../../schema-converters/mongoose/internals.js';
@@ -110,6 +111,10 @@ export function findStrays(graph: FlowGraph, domain: MongooseDomain): Strays {
     // What Mongoose hands to a hook or a method is its own document, never one of ours.
     if (onDocument && !isMongooses) memberUses.push({ name, node });
     if (!called || !ts.isCallExpression(node) || sites.has(node)) continue;
+    // NestJS gives its connection to a `connectionFactory`.
+    if (name === 'plugin' && isMongooses && !domain.origins.replayed.has(node))
+      for (const model of models)
+        domain.stop(model, 'unreadable-model', `the plugin at ${where(node)} may be on any model`);
     if ((onDocument && OPERATIONS.has(name)) || looksLikeModelCall(name, node, use, models))
       sites.set(node, { node, method: name, on: 'unknown' });
   }
