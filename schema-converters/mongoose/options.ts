@@ -4,6 +4,9 @@ import type { ShapeBehaviour } from '../document-model.js';
 import { QUERY_METHODS, type RealPath } from './internals.js';
 import type { SchemaRecord } from './schema-record.js';
 
+/** The options that decide which paths a schema has. The real schema gets these. */
+export const SHAPING_OPTIONS = words('_id timestamps typeKey');
+
 /**
  * The schema options of Mongoose 5 to 9 that change what a query does and are not carried over, by their default.
  * Mongoose ignores an option that it does not know, such as a misspelt one.

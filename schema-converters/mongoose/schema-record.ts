@@ -1,22 +1,13 @@
-import { ts } from 'ts-morph';
-import { entry, lookUp, words } from '../../analysis/collections.js';
+import type { ts } from 'ts-morph';
 import type { Evaluator } from '../../analysis/evaluate/evaluator.js';
-import {
-  Class,
-  Closure,
-  Getter,
-  Lookup,
-  Native,
-  Obj,
-  UNKNOWN,
-  type Invocation,
-  type Value,
-} from '../../analysis/evaluate/values.js';
-import { excerpt, where } from '../../analysis/source.js';
-import { data, Definitions, FOREIGN, givenValues, realValues, UNCHECKED, VARIANTS } from './definitions.js';
-import { addDiscriminator, type Discriminator } from './discriminators.js';
-import { inert, mongoose, type RealPath, type RealSchema } from './internals.js';
+import { Closure, Lookup, Obj, UNKNOWN, type Class, type Value } from '../../analysis/evaluate/values.js';
+import { excerpt } from '../../analysis/source.js';
+import { data, Definitions, realValues } from './definitions.js';
+import type { Discriminator } from './discriminators.js';
+import { inert, mongoose, type RealSchema } from './internals.js';
+import { SHAPING_OPTIONS } from './options.js';
 import { KnownPlugin, type PluginUse } from './plugins.js';
+import { SchemaHandle } from './schema-handle.js';
 
 export interface Virtual {
   getters: Value[];
@@ -41,22 +32,14 @@ export interface SchemaContext {
   records: Map<RealSchema, SchemaRecord>;
 }
 
-/** The options that decide which paths a schema has. The real schema gets these. */
-const SHAPING_OPTIONS = words('_id timestamps typeKey');
-
-/** Under a condition, or once a model is made, these methods of a schema stop only the calls that depend on them. Any other stops the model. */
-const NARROW_METHODS = words('pre post plugin index set path clone');
-
 /** An option of our own on a real schema, which its clones keep: a function that gives its record. */
 const ORIGINAL = '$original';
 
 const MEMBERS = ['methods', 'statics', 'query'] as const;
 
-const PATH_OPTIONS: Record<string, string> = { required: UNCHECKED, set: 'set', get: 'get' };
-
-/** Stands in for one `Schema` during evaluation. It repeats the paths and indexes on a real one, and notes the rest. */
+/** What evaluation has learnt of one `Schema`. It repeats the paths and indexes on a real one, and notes the rest. */
 export class SchemaRecord {
-  readonly handle: Obj = new Lookup((name) => this.member(name));
+  readonly handle: Obj = new Lookup((name) => new SchemaHandle(this, this.context).member(name));
   readonly options = new Obj();
   readonly methods = new Obj();
   readonly statics = new Obj();
@@ -71,11 +54,11 @@ export class SchemaRecord {
   /** Those that it has wherever it is that of a subdocument. */
   readonly discriminators: Discriminator[] = [];
   /** The options that were put on its paths afterwards. A copy of its definition lacks them. */
-  private readonly pathOptions: [path: string, option: string, value: unknown][] = [];
+  readonly pathOptions: [path: string, option: string, value: unknown][] = [];
   /** The decorated class that it was made from. */
   declaredBy?: Class;
   /** Whether the code that is being evaluated is sure to run wherever this schema is made. */
-  private readonly isSure: () => boolean;
+  readonly isSure: () => boolean;
   /** Its functions when the first model was made from it. Mongoose ignores most of what is added later. */
   private compiled?: Map<string, Value>[];
   real: RealSchema = new mongoose.Schema({}, {});
@@ -155,6 +138,10 @@ export class SchemaRecord {
         if (before.get(name) !== value) this.problem(this.node, `its schema gets ${name} after the model is made`);
   }
 
+  clone(node: ts.Node): SchemaRecord {
+    return new SchemaRecord(this.context, node, [this.handle], this.options);
+  }
+
   problem(node: ts.Node, message: string): void {
     this.problems.push({ node, message });
   }
@@ -180,32 +167,23 @@ export class SchemaRecord {
       this.setOnPath((typeof prefix === 'string' ? prefix : '') + path, option, value);
   }
 
-  private requireSure(node: ts.Node): void {
+  requireSure(node: ts.Node): void {
     if (!this.isSure()) this.problem(node, 'its schema is changed only under a condition');
   }
 
-  private requireEffective(node: ts.Node): void {
+  requireEffective(node: ts.Node): void {
     this.requireSure(node);
     if (this.compiled) this.problem(node, 'its schema is changed after the model is made');
   }
 
-  private ifEffective(value: Value): Value {
+  ifEffective(value: Value): Value {
     return this.isSure() && !this.compiled ? value : UNKNOWN;
   }
 
-  private setOnPath(name: string, option: string, value: unknown): void {
+  setOnPath(name: string, option: string, value: unknown): void {
     const path = this.real.path(name);
     if (path) path.options[option] = value;
     this.pathOptions.push([name, option, value]);
-  }
-
-  /** Its arguments are what the option `validate` takes as a list. A copy of the schema may or may not get it. */
-  private addValidator(path: RealPath, { args, node }: Invocation): void {
-    if (!this.isSure()) return this.setOnPath(path.path, UNCHECKED, inert);
-    const stand = (): void => {};
-    givenValues.set(stand, { value: args.length === 1 ? args[0] : args, node });
-    path.validate(stand);
-    this.pathOptions.push([path.path, UNCHECKED, inert]);
   }
 
   private inherit(other: SchemaRecord): void {
@@ -220,15 +198,15 @@ export class SchemaRecord {
       if (!this.options.properties.has(key)) this.options.properties.set(key, value);
   }
 
-  private recordOf(value: Value): SchemaRecord | undefined {
+  recordOf(value: Value): SchemaRecord | undefined {
     return value instanceof Obj ? this.context.records.get(realValues.get(value) as RealSchema) : undefined;
   }
 
-  private known(value: Value, node: ts.Node, what: string): unknown {
+  known(value: Value, node: ts.Node, what: string): unknown {
     return data(value, () => this.problem(node, `${what} is only known at run time`));
   }
 
-  private attempt(node: ts.Node, run: () => void): void {
+  attempt(node: ts.Node, run: () => void): void {
     // Mongoose warns of repeated indexes and the like. Those warnings are not ours to print.
     const { emitWarning } = process;
     process.emitWarning = inert;
@@ -253,132 +231,8 @@ export class SchemaRecord {
   }
 
   /** `method('a', f)` or `method({ a })`. */
-  private addMembers(owner: Obj, [first, second]: Value[]): void {
+  addMembers(owner: Obj, [first, second]: Value[]): void {
     if (typeof first === 'string') owner.properties.set(first, second);
     else this.context.evaluator.copy(first, (key, value) => owner.properties.set(key, value), owner);
-  }
-
-  private virtual(name: string): Virtual {
-    return entry(this.virtuals, name, () => ({ getters: [], setters: [] }));
-  }
-
-  private recorded(run: (call: Invocation) => Value | void, otherwise: Value = this.handle): Native {
-    return new Native((call) => {
-      this.context.calls.add(call.node);
-      return run(call) ?? otherwise;
-    });
-  }
-
-  private virtualHandle({ args: [name, options], node }: Invocation): Value {
-    if (typeof name !== 'string') return void this.problem(node, "a virtual's name is only known at run time");
-    const virtual = this.virtual(name);
-    if (!(options instanceof Obj) || options.open || ['ref', 'refPath', 'localField'].some((key) => options.get(key)))
-      virtual.options ??= options;
-    const handle = new Obj();
-    handle.properties.set(
-      'get',
-      this.recorded(({ args }) => void (args[0] && virtual.getters.push(this.ifEffective(args[0]))), handle),
-    );
-    handle.properties.set(
-      'set',
-      this.recorded(({ args }) => void (args[0] && virtual.setters.push(this.ifEffective(args[0]))), handle),
-    );
-    return handle;
-  }
-
-  /** What `schema.path(name)` gives. Anything but a validator is noted as an option of that path. */
-  private pathHandle({ args: [name, type], node }: Invocation): Value {
-    if (typeof name === 'string' && type !== undefined) {
-      this.requireEffective(node);
-      return void this.add(new Obj({ [name]: type }), undefined, node);
-    }
-    const path = typeof name === 'string' ? this.real.path(name) : undefined;
-    if (!path) return UNKNOWN;
-    const handle: Obj = new Lookup((method) =>
-      method === 'schema'
-        ? (this.context.records.get(path.schema!)?.handle ?? UNKNOWN)
-        : this.recorded((call) => {
-            const option = lookUp(PATH_OPTIONS, method);
-            const base = method === 'discriminator' && this.context.records.get(path.schema!);
-            if (method === 'validate') this.addValidator(path, call);
-            else if (option) this.setOnPath(path.path, option, inert);
-            else if (!base) this.setOnPath(path.path, FOREIGN, `${method}() at ${where(call.node)}`);
-            else {
-              this.requireSure(call.node);
-              const list = [...((path.options[VARIANTS] as Discriminator[] | undefined) ?? [])];
-              addDiscriminator(list, base, this.recordOf(call.args[1]), call);
-              this.setOnPath(path.path, VARIANTS, list);
-            }
-          }, handle),
-    );
-    return handle;
-  }
-
-  private loadClass(given: Value, node: ts.Node): void {
-    if (!(given instanceof Class)) return this.problem(node, 'the class to load is only known at run time');
-    if (given.parent) this.loadClass(given.parent, node);
-    for (const [name, value] of given.properties)
-      if (name !== 'name' && name !== 'prototype') this.statics.properties.set(name, value);
-    for (const [name, value] of given.prototype.properties) {
-      if (!(value instanceof Closure)) continue;
-      const setter = (given.node as ts.ClassLikeDeclaration).members.find(
-        (each): each is ts.SetAccessorDeclaration => ts.isSetAccessor(each) && each.name.getText() === name,
-      );
-      if (!(value instanceof Getter) && !setter) this.methods.properties.set(name, value);
-      else
-        this.virtuals.set(name, {
-          getters: value instanceof Getter ? [value] : [],
-          setters: setter ? [new Closure(setter, value.frame)] : [],
-        });
-    }
-  }
-
-  private member(name: string): Value {
-    const hook = (when: 'pre' | 'post', { args: [names, run, more], node }: Invocation): void => {
-      for (const each of Array.isArray(names) ? names : [names]) {
-        if (typeof each === 'string' || each instanceof RegExp)
-          this.hooks.push({ name: each, when, run: this.ifEffective(more ?? run), options: more && run });
-        else this.problem(node, "a hook's name is only known at run time");
-      }
-    };
-    const calls: Record<string, (call: Invocation) => Value | void> = {
-      pre: (call) => hook('pre', call),
-      post: (call) => hook('post', call),
-      add: ({ args, node }) => this.add(args[0], args[1], node),
-      remove: ({ args, node }) => this.attempt(node, () => this.real.remove(this.known(args[0], node, 'a path'))),
-      plugin: ({ args, node }) => this.plugin(args, node),
-      method: ({ args }) => this.addMembers(this.methods, args),
-      static: ({ args }) => this.addMembers(this.statics, args),
-      discriminator: (call) => void addDiscriminator(this.discriminators, this, this.recordOf(call.args[1]), call),
-      loadClass: ({ args, node }) => this.loadClass(args[0], node),
-      virtual: (call) => this.virtualHandle(call),
-      path: (call) => this.pathHandle(call),
-      index: ({ args: [keys, options], node }) =>
-        this.attempt(node, () => {
-          let isKnown = this.isSure();
-          const [given, more] = [keys, options].map((each) => data(each, () => void (isKnown = false)));
-          this.real.index(given ?? {}, isKnown ? more : { ...more!, [FOREIGN]: true });
-        }),
-      set: ({ args: [key, given], node }) => {
-        const value = this.isSure() ? given : UNKNOWN;
-        if (typeof key !== 'string') return this.problem(node, "an option's name is only known at run time");
-        this.options.properties.set(key, value);
-        if (SHAPING_OPTIONS.has(key) || key === 'collection') this.requireEffective(node);
-        if (SHAPING_OPTIONS.has(key)) this.attempt(node, () => this.real.set(key, this.known(value, node, key)));
-      },
-      clone: ({ node }) => {
-        const copy = new SchemaRecord(this.context, node, [this.handle], this.options);
-        return copy.handle;
-      },
-    };
-    const run = lookUp(calls, name);
-    if (run)
-      return this.recorded((call) => {
-        if (!NARROW_METHODS.has(name)) this.requireEffective(call.node);
-        return run(call);
-      });
-    if (name === 'get') return new Native(({ args }) => this.context.evaluator.get(this.options, args[0]));
-    const { options, methods, statics, query } = this;
-    return lookUp({ options, methods, statics, query }, name) ?? UNKNOWN;
   }
 }
