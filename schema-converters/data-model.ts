@@ -78,6 +78,8 @@ export type ValueKind =
   | 'unsupported';
 
 export interface ColumnType {
+  /** It is a day that SQLite keeps as text, and so a `String` to Prisma. */
+  isDayText?: true;
   kind: ValueKind;
   /** The database's own type, as Prisma spells it after `@db.`; or its SQL, for an unsupported one. */
   native?: string;

@@ -13,7 +13,7 @@ const BY_HAND = 'Convert the call by hand.';
 export const REASONS = {
   // What the model does
   'model-hooks': {
-    cause: 'The call fires a hook that cannot be carried over.',
+    cause: 'The call fires a hook, or runs an override of a built-in method, that cannot be carried over.',
     next: 'Move the hook into a Prisma Client extension or into the callers.',
   },
   'model-code': {
@@ -64,7 +64,7 @@ export const REASONS = {
     acceptable: true,
   },
   'connection-options': {
-    cause: "The connection's options, or the version of the old ORM, may change what every query does.",
+    cause: "The connection's options or state, a plugin, or the version of the old ORM may change what queries do.",
     next: 'Check that they change nothing that Prisma would miss.',
     acceptable: true,
   },

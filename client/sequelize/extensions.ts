@@ -26,7 +26,7 @@ export function readerOf(field: Field, provider: Provider): string | undefined {
     case 'decimal':
       return field.readAsNumber ? '(value) => value.toNumber()' : `(value) => value.toFixed(${field.scale ?? ''})`;
     case 'day':
-      return 'dayText';
+      return field.isDayText ? undefined : 'dayText';
     case 'time':
       return 'timeText';
     case 'bytes':

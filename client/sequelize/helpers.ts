@@ -117,6 +117,7 @@ export class Helpers {
       operand = `operandOf(${declare(`cast ${word}`, `to${word}`, `enumOf(${text(type)}, { ${names.join(', ')} })`)}, ${text(type)})`;
     }
     if (this.dataModel.provider === 'mysql') operand = MYSQL_OPERANDS[field.kind] ?? operand;
+    if (field.isDayText) operand = 'dayOperand';
     if (field.dropsMilliseconds) operand = 'secondOperand';
     if (field.coerced) operand = 'coercedTextOperand';
     if (operand === '') return;

@@ -50,7 +50,7 @@ function literal(field: Field, value: unknown): string {
 
 export function typeCode(field: Field): string {
   if (field.kind === 'unsupported') return `Unsupported(${quote(field.native!)})`;
-  return field.kind === 'enum' ? field.enum!.name : SCALARS[field.kind];
+  return field.kind === 'enum' ? field.enum!.name : SCALARS[field.isDayText ? 'text' : field.kind];
 }
 
 export function defaultCode(field: Field): string | undefined {

@@ -116,6 +116,7 @@ export function columnType(sql: string, provider: Provider): ColumnType {
     if (!match || (list && provider !== 'postgresql')) continue;
     const type = make(...match.slice(1));
     if (provider !== 'sqlite') return { ...type, list };
+    if (type.kind === 'day') return { kind: 'day', isDayText: true };
     return { kind: type.kind === 'uuid' ? 'text' : type.kind };
   }
   return { kind: 'unsupported', native: sql.toLowerCase() };

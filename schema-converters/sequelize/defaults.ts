@@ -33,7 +33,7 @@ function storedValue(type: ColumnType, value: unknown): unknown {
     case 'enum':
       return type.enum?.values.some((each) => each.value === value) ? value : undefined;
     case 'day':
-      return /^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T00:00:00.000Z` : undefined;
+      return /^\d{4}-\d\d-\d\d$/.test(text) ? text + (type.isDayText ? '' : 'T00:00:00.000Z') : undefined;
     case 'time':
       return /^\d\d:\d\d:\d\d$/.test(text) ? `1970-01-01T${text}.000Z` : undefined;
     default:

@@ -6,7 +6,7 @@ import type { FlowGraph } from '../../analysis/flow/graph.js';
 import { awaitOf, declarationOf } from '../../analysis/promises.js';
 import { bindingOf, constantValue, isReassigned } from '../../analysis/scope.js';
 import { excerpt, where } from '../../analysis/source.js';
-import { isFunction, keyOf, receiverOf, unwrap } from '../../analysis/syntax.js';
+import { isFunction, keyOf, ownerOf, receiverOf, unwrap } from '../../analysis/syntax.js';
 import type { Model } from '../../schema-converters/data-model.js';
 import { argumentsOf } from '../arguments.js';
 import { call, helper, helperType, record, source, string, type Code, type Replacement } from '../edits/code.js';
@@ -129,10 +129,10 @@ export function startCode(
   if (given.length > 1) leave('dynamic-options', 'its function is not written out');
   if (otherUse) leave('transaction', `${otherUse.what} at ${where(otherUse.node)}`);
   const [ending] = endings;
-  if (body && ending) leave('transaction', `it is ended by hand at ${where(ending)}`);
+  if (body && ending) leave('transaction', `it is ended by hand, or asked whether it has ended, at ${where(ending)}`);
   const isOnStarted = (each: ts.Node): boolean => {
-    const owner = receiverOf(each as ts.CallExpression)!;
-    return ts.isIdentifier(owner) && bindingOf(owner)?.parent === declarationOf(node);
+    const owner = ownerOf(each);
+    return !!owner && ts.isIdentifier(owner) && bindingOf(owner)?.parent === declarationOf(node);
   };
   if (thing.types.size > 0 && ![...endings].every(isOnStarted))
     leave('transaction', 'it is ended where it has a named type');

@@ -48,8 +48,8 @@ export function asHeld(table: Table, name: string, value: unknown): unknown {
   const convert = table.columns[name];
   const isFlag = convert === toBoolean && ['true', 'false', 1, 0].includes(value as string);
   if (isFlag || (value && isForDates(convert))) return isFlag ? toBoolean(value) : new Date(value as string);
-  const day = value && convert === toDay && toDay(value);
-  return day instanceof Date ? day.toISOString().slice(0, 10) : value;
+  const day: unknown = value && convert === toDay && toDay(value);
+  return day instanceof Date ? day.toISOString().slice(0, 10) : typeof day === 'string' ? day : value;
 }
 
 /** Sets values on a row and writes those that changed it. Its key and its timestamps cannot be set. */

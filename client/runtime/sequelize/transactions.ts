@@ -1,4 +1,5 @@
 export interface Endings {
+  readonly finished?: string;
   commit(): Promise<void>;
   rollback(): Promise<void>;
 }
@@ -22,7 +23,8 @@ export function beginTransaction<Client extends { $transaction: unknown }>(
           await ended.catch((error) => error === undone || Promise.reject(error));
         };
         const commit = { value: () => end('commit', 'committed') };
-        started(Object.create(inside, { commit, rollback: { value: () => end('rollback', 'rolled back') } }));
+        const rollback = { value: () => end('rollback', 'rolled back') };
+        started(Object.create(inside, { commit, rollback, finished: { get: () => state } }));
       });
     const ended = start.call(client, run, options);
     ended.catch(failed);

@@ -1,14 +1,21 @@
 import { ts } from 'ts-morph';
-import { type Call, type Exposure } from '../../../analysis/flow/thing.js';
+import type { Cell } from '../../../analysis/flow/cell.js';
+import type { Call, Exposure, Property } from '../../../analysis/flow/thing.js';
 import { HandleThing } from '../../handle-thing.js';
 
 /** The transactions that one call of `sequelize.transaction` starts. */
 export class TransactionThing extends HandleThing {
   protected readonly orm = 'sequelize';
-  /** Its own `commit` and `rollback`. */
+  /** Its own `commit` and `rollback`, and the reads of `finished`. */
   readonly endings = new Set<ts.Node>();
   /** The places that give it Sequelize's own type. */
   readonly types = new Set<ts.TypeReferenceNode>();
+
+  override read(property: Property, into: Cell): void {
+    if (property.name !== 'finished') return super.read(property, into);
+    this.endings.add(property.node);
+    into.add(this.world.primitive);
+  }
 
   override expose({ how, node, to, nested }: Exposure): void {
     const type = ts.isUnionTypeNode(node) ? node.types[0]! : node;

@@ -147,7 +147,7 @@ export function requireDefaults(model: Model, action: Action, name: string, cont
 }
 
 function isProven({ kind }: Field, { provider, mysql }: Asker): boolean {
-  if (provider === 'sqlite') return ['int', 'bigint', 'text', 'float', 'boolean', 'date', 'json'].includes(kind);
+  if (provider === 'sqlite') return ['int', 'bigint', 'text', 'float', 'boolean', 'date', 'day', 'json'].includes(kind);
   // What the mariadb driver makes of a decimal depends on its version.
   return mysql?.driver !== 'mariadb' || kind !== 'decimal';
 }

@@ -41,7 +41,12 @@ function clause(
   const isExact =
     (field.kind === 'int' || field.kind === 'text') &&
     (['match', 'equals', 'not', 'in', 'notIn'].includes(operator) || (operator === 'except' && !field.nullable));
-  if (context.provider === 'sqlite' && !value.fits && !isExact && (field.kind !== 'date' || operator === 'except'))
+  if (
+    context.provider === 'sqlite' &&
+    !value.fits &&
+    !isExact &&
+    (!/^da(te|y)$/.test(field.kind) || operator === 'except')
+  )
     context.differs('sqlite-loose-types', `the type of ${excerpt(node)} is not known`);
   return [{ kind: 'field', field, conditions: [{ operator, value, from: node }], from: node }];
 }

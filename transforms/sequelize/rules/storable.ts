@@ -8,13 +8,13 @@ import type { RowUse } from '../flow/findings.js';
 import type { Context } from './context.js';
 import { fits } from './values.js';
 
-/** SQLite keeps a value of the wrong type, and Prisma cannot. Text, dates, JSON, the row's id and foreign keys are safe. */
+/** SQLite keeps a value of the wrong type, and Prisma cannot. Text, dates, days, JSON, the row's id and foreign keys are safe. */
 export function requireStorable(model: Model, unknown: Field[], context: Context): void {
   if (context.provider !== 'sqlite') return;
   const isChecked = (field: Field): boolean =>
     field.kind === 'int' &&
     (field.default?.kind === 'autoincrement' || model.foreignKeys.some((key) => key.field === field));
-  const loose = unknown.find((field) => !['text', 'date', 'json'].includes(field.kind) && !isChecked(field));
+  const loose = unknown.find((field) => !['text', 'date', 'day', 'json'].includes(field.kind) && !isChecked(field));
   if (loose)
     context.differs('sqlite-loose-types', `the type of the value for ${model.originalName}.${loose.name} is not known`);
 }

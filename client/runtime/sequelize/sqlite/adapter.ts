@@ -27,7 +27,7 @@ export function withSequelizeDates<T extends Queryable>(connection: T): T {
     const DATE_TIME = 10;
     const read = (value: unknown, column: number): unknown =>
       result.columnTypes[column] === DATE_TIME && typeof value === 'string'
-        ? value.replace(/^(\S+) (\S+) ?/, '$1T$2')
+        ? value.replace(/^(\d\S+) (\S+) ?/, '$1T$2')
         : value;
     return { ...result, rows: result.rows.map((row) => row.map(read)) };
   };

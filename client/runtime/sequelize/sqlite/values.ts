@@ -51,6 +51,15 @@ export const toDate = cast((_, value) => {
 
 export const dateOperand: Operand<Date> = (value) => toDate(localDate(value));
 
+/** A day is stored as text, and so is what is no date. */
+export const toDay = cast((_, value) => {
+  const date = localDate(value);
+  if (Number.isNaN(date.getTime())) return 'Invalid date';
+  return new Date(Date.UTC(date.getFullYear(), date.getMonth(), date.getDate())).toISOString().slice(0, 10);
+});
+
+export const dayOperand: Operand<string> = operandOf(toDay, 'date', 'number', 'boolean');
+
 /** For `take`. SQLite takes a negative limit for none, and a negative offset for 0. */
 export function toCount(value: unknown): number | undefined {
   if (value == null) return undefined;
