@@ -41,16 +41,18 @@ export const toDate = cast((_, value) => {
 export function localDate(value: unknown): Date {
   const parts = typeof value === 'string' && /^(\d{4})-(\d\d)(?:-(\d\d))?$/.exec(value);
   if (!parts) return new Date(typeof value === 'boolean' ? NaN : (value as string));
-  const date = new Date(Number(parts[1]), Number(parts[2]) - 1, Number(parts[3] ?? 1));
+  const date = new Date(`${parts[1]}-${parts[2]}-${parts[3] ?? '01'}T00:00`);
   return date.getMonth() === Number(parts[2]) - 1 ? date : new Date(NaN);
 }
 
-/** Prisma takes a day as its midnight in UTC. */
-export const toDay = cast((_, value) => {
+/** The local day of a value, as its midnight in UTC. `Date.UTC` would read the years up to 99 as 1900 to 1999. */
+export function utcDay(value: unknown): Date | undefined {
   const date = localDate(value);
-  if (Number.isNaN(date.getTime())) return invalid('date', 'Invalid date');
-  return new Date(Date.UTC(date.getFullYear(), date.getMonth(), date.getDate()));
-});
+  const time = new Date(0).setUTCFullYear(date.getFullYear(), date.getMonth(), date.getDate());
+  return Number.isNaN(time) ? undefined : new Date(time);
+}
+
+export const toDay = cast((_, value) => utcDay(value) ?? invalid('date', 'Invalid date'));
 
 /** Prisma takes a time of day as that time on 1 January 1970. */
 export const toTime = cast((text) => {

@@ -2,7 +2,7 @@ import { inspect } from 'util';
 import { ForeignKeyConstraintError } from 'sequelize';
 import { finite, isPlainObject, operandOf, type Operand } from '../filters.js';
 import { asText, invalid, refuse } from '../refusals.js';
-import { cast, localDate, NUMBER } from '../values.js';
+import { cast, localDate, NUMBER, utcDay } from '../values.js';
 
 /** The driver binds a number that is no 32-bit integer as a real one, which SQLite writes with 15 digits. */
 export const toText = cast((text, value) => {
@@ -52,11 +52,7 @@ export const toDate = cast((_, value) => {
 export const dateOperand: Operand<Date> = (value) => toDate(localDate(value));
 
 /** A day is stored as text, and so is what is no date. */
-export const toDay = cast((_, value) => {
-  const date = localDate(value);
-  if (Number.isNaN(date.getTime())) return 'Invalid date';
-  return new Date(Date.UTC(date.getFullYear(), date.getMonth(), date.getDate())).toISOString().slice(0, 10);
-});
+export const toDay = cast((_, value) => utcDay(value)?.toISOString().slice(0, 10) ?? 'Invalid date');
 
 export const dayOperand: Operand<string> = operandOf(toDay, 'date', 'number', 'boolean');
 
