@@ -3,6 +3,7 @@ import type { Diagnostic } from '../analysis/diagnostics.js';
 import type { Project } from '../analysis/project.js';
 import { shellWord } from './command-text.js';
 import type { Migration } from './orms/orm.js';
+import { OLDEST_TYPESCRIPT } from './orms/typescript-version.js';
 
 const MANAGERS = [
   { lockFile: 'pnpm-lock.yaml', add: 'pnpm add --save-exact', dev: '--save-dev', run: 'pnpm exec' },
@@ -69,7 +70,9 @@ export function setUpCommands(
     ...enter(home),
     ...(runtime ? [`${add} ${runtime}`] : []),
     ...(tool ? [`${add} ${dev} ${tool}`] : []),
-    ...(diagnostics.some(({ code }) => code === 'typescript-version') ? [`${add} ${dev} typescript@5.9.3`] : []),
+    ...(diagnostics.some(({ code }) => code === 'typescript-version')
+      ? [`${add} ${dev} typescript@${OLDEST_TYPESCRIPT}`]
+      : []),
     `${run} prisma generate`,
   ];
 }

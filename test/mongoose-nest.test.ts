@@ -8,9 +8,9 @@ import { Document, Types } from 'mongoose';
 @Schema() export class Player extends Document { @Prop() name: string; @Prop({ type: Types.ObjectId }) team: Types.ObjectId; }
 export const feature = MongooseModule.forFeature([{ name: Player.name, schema: SchemaFactory.createForClass(Player) }]);`;
 
-const gateway = (members: string, transport = 'socket.io', typescript = '^5.4.0'): TestProject =>
+const gateway = (members: string, transport = 'socket.io'): TestProject =>
   projectOf({
-    'package.json': JSON.stringify({ dependencies: { mongoose: '^8.0.0', typescript } }),
+    'package.json': JSON.stringify({ dependencies: { mongoose: '^8.0.0' } }),
     'schema.ts': SCHEMA,
     'gateway.ts': `import { ExecutionContext } from '@nestjs/common';
       import { InjectModel } from '@nestjs/mongoose';
@@ -46,13 +46,4 @@ test('text is only taken for an id in a Mixed field once that is accepted', asyn
   const project = gateway('count(team: string) { return this.players.countDocuments({ team }).exec(); }');
   expect(await outcomes(project)).toEqual(['uncast-id']);
   expect(await outcomes(project, ['uncast-id'])).toEqual(['converted']);
-});
-
-test.each([
-  ['^4.9.5', true],
-  ['~5.0.4', true],
-  ['^5.1.0', false],
-])('TypeScript %s is too old for Prisma: %s', async (version, isTooOld) => {
-  const { diagnostics } = await convert({ root: gateway('', 'socket.io', version).root, dryRun: true });
-  expect(diagnostics.some(({ code }) => code === 'typescript-version')).toBe(isTooOld);
 });

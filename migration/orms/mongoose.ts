@@ -28,7 +28,7 @@ export const read: Reader = (project, options) => {
     ...dataModel.models[0]!.location,
     message,
   }));
-  notes.push(...typescriptNotes(project, models.example, PRISMA_VERSION, 1));
+  notes.push(...typescriptNotes(project, models.example));
   // Loading a model builds its indexes, and lets Mongoose find it and its collection by name.
   const all = new Set([...models.replayed].map((node) => project.sourceOf(node)));
   return {

@@ -64,7 +64,7 @@ export const read: Reader = (project, options) => {
   const defining = [...models.replayed].map((node) => project.sourceOf(node));
   return {
     dataModel: asPrinted(dataModel),
-    diagnostics: [...diagnostics, ...typescriptNotes(project, connections[0]!, PRISMA_VERSION, 4)],
+    diagnostics: [...diagnostics, ...typescriptNotes(project, connections[0]!)],
     layout,
     helpers,
     definitions: { connections: new Set(connections), all: new Set([...connections, ...defining]) },

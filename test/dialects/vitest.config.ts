@@ -9,6 +9,7 @@ const onServer = { ...shared, include: ['mysql.test.ts', 'prisma1.test.ts'], glo
 export default defineConfig({
   test: {
     root: import.meta.dirname,
+    globalSetup: '../support/oldest-typescript.ts',
     projects: [
       { test: { ...shared, name: 'sqlite', include: ['sqlite.test.ts'] } },
       ...['mariadb', ...(MYSQLD ? ['mysql'] : [])].map((name) => ({ test: { ...onServer, name } })),

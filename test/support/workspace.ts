@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
+import { OLDEST_PACKAGES } from './oldest-typescript.js';
 import { link, PACKAGES, REPOSITORY, temporaryFolder, writeFiles } from './repository.js';
 
 /** Keeps Prisma's CLI from downloading engines and from reporting usage. */
@@ -73,8 +74,10 @@ export class Workspace {
       if (!names.includes(other)) link(path.join(PACKAGES, other), path.join(folder, other));
   }
 
+  /** The converted copy must also compile with the oldest TypeScript that the product accepts. */
   async typeCheck(root: string): Promise<void> {
-    await this.node(root, [path.join(PACKAGES, 'typescript/bin/tsc'), '--noEmit']);
+    for (const packages of root === this.after ? [PACKAGES, OLDEST_PACKAGES] : [PACKAGES])
+      await this.node(root, [path.join(packages, 'typescript/bin/tsc'), '--noEmit']);
   }
 
   remove(): void {

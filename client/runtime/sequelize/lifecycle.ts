@@ -54,7 +54,8 @@ export async function storeRow<New, Changes>(
   hooks = true,
   chosen?: string[],
 ): Promise<void> {
-  const { create, update, fields } = typeof writes === 'function' ? { update: writes } : writes;
+  const { create, update, fields } =
+    typeof writes === 'function' ? { create: undefined, update: writes, fields: undefined } : writes;
   const { model, changed, previous } = stateOf(row);
   const { table } = model;
   const [isNew, all] = [row.isNewRecord, attributesOf(model)];
