@@ -50,6 +50,10 @@ export class ModelThing extends PlainObject {
     return this.world.outside;
   }
 
+  private isBuiltInQuery(name: string | undefined): boolean {
+    return !!lookUp(MODEL_METHODS, name) && !this.model?.statics.has(name!);
+  }
+
   private stop(what: string, node: ts.Node): void {
     if (this.model) this.domain.stop(this.model, 'model-handed-over', `${what} at ${where(node)}`);
   }
@@ -60,14 +64,10 @@ export class ModelThing extends PlainObject {
       this.stop(`the prototype of ${this.model?.originalName} is used`, node);
     if (name === 'schema' && changesAfter(node).some((call) => !this.domain.origins.replayed.has(call)))
       this.stop(`the schema of ${this.model?.originalName} is changed`, node);
-    if (lookUp(MODEL_METHODS, name) && !this.model?.statics.has(name!)) this.domain.findings.noteDetached(name!, node);
+    if (this.isBuiltInQuery(name)) this.domain.findings.noteDetached(name!, node);
     if (name === 'db' || name === 'base') into.add(this.domain.library);
     else if (name === 'discriminators') into.add(this.variantsByName());
-    else if (
-      name === 'collection' ||
-      name === 'schema' ||
-      (lookUp(MODEL_METHODS, name) && !this.model?.statics.has(name!))
-    )
+    else if (name === 'collection' || name === 'schema' || this.isBuiltInQuery(name))
       into.add(this.world.outsider('mongoose', false));
     else super.read(property, into);
   }
@@ -138,8 +138,7 @@ export class ModelThing extends PlainObject {
       /^(on|once|addListener)$/.test(name ?? '') && ts.isCallExpression(call.node) && call.node.arguments[0];
     if (event && !/^(index|error)/.test(stringOf(event) ?? '')) this.stop('its events are listened to', call.node);
     if (UPKEEP_METHODS.has(name ?? '')) return domain.handOver(call);
-    const isBuiltIn = name === undefined || (lookUp(MODEL_METHODS, name) && !model?.statics.has(name));
-    if (isBuiltIn) return this.query(name ?? '[computed]', call);
+    if (name === undefined || this.isBuiltInQuery(name)) return this.query(name ?? '[computed]', call);
     if (model?.statics.has(name) && ts.isCallExpression(node)) {
       entry(domain.staticCalls, node, () => new Set()).add(model);
       if (!domain.connectsCall(node)) return;

@@ -51,6 +51,10 @@ export class ModelThing extends ClassThing {
     if (this.model) this.domain.stop(this.model, reason, `${what} at ${where(node)}`);
   }
 
+  private isBuiltInQuery(name: string | undefined): boolean {
+    return !!lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!);
+  }
+
   private notePatch(property: Property): void {
     const patch = modelPatch(property);
     if (patch && this.model) this.domain.stop(this.model, 'unreadable-model', patch);
@@ -62,7 +66,7 @@ export class ModelThing extends ClassThing {
     if (name === 'sequelize') into.add(this.domain.connection);
     else if (name === 'associations' && this.model) into.add(new AssociationTable(this.domain, this.model));
     else super.read(property, into);
-    if (!lookUp(MODEL_METHODS, name) || this.model?.behaviour.statics.has(name!)) return;
+    if (!this.isBuiltInQuery(name)) return;
     into.add(this.world.outside);
     this.domain.findings.noteDetached(name!, property.node);
   }
@@ -70,8 +74,7 @@ export class ModelThing extends ClassThing {
   override write(property: Property, value: Cell): void {
     const { name, node } = property;
     this.notePatch(property);
-    if (lookUp(MODEL_METHODS, name) && !this.model?.behaviour.statics.has(name!) && !spyAt(node))
-      this.stop('model-handed-over', `${name} is replaced`, node);
+    if (this.isBuiltInQuery(name) && !spyAt(node)) this.stop('model-handed-over', `${name} is replaced`, node);
     super.write(property, value);
   }
 
